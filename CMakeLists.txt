@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.20)
+file(STRINGS core/valid3d.h version_line REGEX "^#define V3D_VERSION ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(Valid3D VERSION ${version} DESCRIPTION "ISO 19107 validation of 3D geometry" LANGUAGES C CXX)
+
+option(VALID3D_WERROR "Treat compiler warnings as errors" OFF)
+set(VALID3D_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+include(CTest)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+# Fused multiply-adds would make measures, and so verdicts at a tolerance, depend on the processor.
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno
+                    $<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes> $<$<BOOL:${VALID3D_WERROR}>:-Werror>)
+if(VALID3D_SANITIZE)
+    add_compile_options(-fsanitize=${VALID3D_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=${VALID3D_SANITIZE})
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(simdjson REQUIRED)
+pkg_check_modules(GDAL REQUIRED IMPORTED_TARGET gdal>=3.6)
+pkg_check_modules(GEOS REQUIRED IMPORTED_TARGET geos>=3.10)
+pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
+
+add_subdirectory(core)
+add_subdirectory(ogr_plugin)
+add_subdirectory(algorithms)
+if(BUILD_TESTING)
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,173 @@
+/* The command line of `valid3d check`: the shared options, and those about input and output. */
+#include "cli.h"
+
+typedef enum flag_kind { SWITCH, TEXT, LIST } flag_kind;
+
+typedef struct flag {
+    const char *name;
+    char letter;
+    flag_kind kind;
+    size_t offset;
+    const char *value, *help;
+} flag;
+
+#define AT(member) offsetof(v3d_arguments, member)
+
+static const flag flags[] = {
+    {"output", 'o', TEXT, AT(output), "FILE", "Write tagged features, in any format that OGR writes"},
+    {"format", 'f', TEXT, AT(format), "NAME", "The output's OGR driver, if its extension does not say"},
+    {"lco", 0, LIST, AT(layer_options), "NAME=VALUE", "A layer creation option for the output; repeatable"},
+    {"overwrite", 0, SWITCH, AT(overwrite), "", "Replace an existing output"},
+    {"report", 'r', LIST, AT(reports), "FILE", "Write a JSON report; repeatable"},
+    {"oo", 0, LIST, AT(source_options), "NAME=VALUE", "An open option for the input's OGR driver; repeatable"},
+    {"inner-shell", 0, LIST, AT(inner_shells), "FILE", "A cavity for a POLY solid; repeatable"},
+    {"fail-on-invalid", 0, SWITCH, AT(fail_on_invalid), "", "Exit with status 1 if a feature is invalid"},
+    {"quiet", 'q', SWITCH, AT(quiet), "", "Print no summary and no progress"},
+    {"help", 'h', SWITCH, AT(help), "", "Print this help"},
+};
+
+static void refuse(v3d_arguments *arguments, const char *message)
+{
+    if (!arguments->error[0])
+        CPLStrlcpy(arguments->error, message, sizeof arguments->error);
+}
+
+/* An option word is --name, --name=value or -x. */
+static bool is_named(const char *word, const char *name, char letter)
+{
+    if (word[1] != '-')
+        return word[1] == letter && !word[2];
+    size_t length = strcspn(word + 2, "=");
+    return length == strlen(name) && strncmp(word + 2, name, length) == 0;
+}
+
+typedef struct cursor {
+    char **at, **end;
+} cursor;
+
+static const char *take_value(v3d_arguments *arguments, const char *word, cursor *words)
+{
+    if (strchr(word, '='))
+        return strchr(word, '=') + 1;
+    if (words->at < words->end)
+        return *words->at++;
+    refuse(arguments, CPLSPrintf("%s needs a value", word));
+    return NULL;
+}
+
+static void apply_flag(v3d_arguments *arguments, const flag *found, const char *word, cursor *words)
+{
+    void *target = (char *)arguments + found->offset;
+    if (found->kind == SWITCH) {
+        *(bool *)target = true;
+        if (strchr(word, '='))
+            refuse(arguments, CPLSPrintf("--%s takes no value", found->name));
+        return;
+    }
+    const char *value = take_value(arguments, word, words);
+    if (value && strchr(found->value, '=') && !strchr(value, '='))
+        refuse(arguments, CPLSPrintf("--%s is '%.80s', but must be NAME=VALUE", found->name, value));
+    else if (value && found->kind == TEXT)
+        *(const char **)target = value;
+    else if (value)
+        *(char ***)target = CSLAddString(*(char ***)target, value);
+}
+
+static void apply_option(v3d_arguments *arguments, const v3d_option *option, const char *word, cursor *words)
+{
+    const char *value =
+        option->kind == V3D_OPTION_SWITCH && !strchr(word, '=') ? "YES" : take_value(arguments, word, words);
+    char message[V3D_MESSAGE_SIZE];
+    v3d_code_set ignored = arguments->options.ignored;
+    if (value && !v3d_option_apply(option, CPLSPrintf("--%s", option->flag), value, &arguments->options, message))
+        refuse(arguments, message);
+    for (int code = 0; (code = v3d_code_set_next(&ignored, code));)
+        v3d_code_set_add(&arguments->options.ignored, code); /* --ignore may be repeated */
+}
+
+static void apply_word(v3d_arguments *arguments, const char *word, cursor *words)
+{
+    for (size_t i = 0; i < V3D_COUNT(flags); i++) {
+        if (is_named(word, flags[i].name, flags[i].letter)) {
+            apply_flag(arguments, &flags[i], word, words);
+            return;
+        }
+    }
+    const v3d_option *option;
+    for (size_t i = 0; (option = v3d_option_at(i)); i++) {
+        if (is_named(word, option->flag, option->letter)) {
+            apply_option(arguments, option, word, words);
+            return;
+        }
+    }
+    refuse(arguments, CPLSPrintf("there is no option '%.80s'; 'valid3d check --help' lists them", word));
+}
+
+static void check_combination(v3d_arguments *arguments)
+{
+    if (!arguments->inputs)
+        refuse(arguments, "name a file, a folder, or - for standard input");
+    if (!arguments->output && (arguments->format || arguments->layer_options || arguments->options.error_layer))
+        refuse(arguments, "--format, --lco and --error-layer need an output: add -o FILE");
+    if (arguments->inner_shells && CSLCount(arguments->inputs) > 1)
+        refuse(arguments, "--inner-shell needs a single input");
+}
+
+void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
+{
+    *arguments = (v3d_arguments){.options = v3d_options_default()};
+    bool has_options = true;
+    for (cursor rest = {words, words + count}; rest.at < rest.end;) {
+        const char *word = *rest.at++;
+        if (has_options && strcmp(word, "--") == 0)
+            has_options = false;
+        else if (has_options && word[0] == '-' && word[1])
+            apply_word(arguments, word, &rest);
+        else
+            arguments->inputs =
+                CSLAddString(arguments->inputs, word + (STARTS_WITH_CI(word, V3D_PREFIX) ? strlen(V3D_PREFIX) : 0));
+    }
+    check_combination(arguments);
+}
+
+void v3d_arguments_free(v3d_arguments *arguments)
+{
+    for (size_t i = 0; i < V3D_COUNT(flags); i++)
+        if (flags[i].kind == LIST)
+            CSLDestroy(*(char ***)((char *)arguments + flags[i].offset));
+    CSLDestroy(arguments->inputs);
+}
+
+static void write_usage(FILE *file, char letter, const char *name, const char *value, const char *help)
+{
+    fprintf(file, "  %-3s %-28s %s", letter ? CPLSPrintf("-%c,", letter) : "", CPLSPrintf("--%s %s", name, value),
+            help);
+}
+
+void v3d_arguments_help(FILE *file)
+{
+    static const char *const values[] = {
+        [V3D_OPTION_CHOICE] = "NAME",  [V3D_OPTION_LENGTH] = "METRES", [V3D_OPTION_ANGLE] = "DEGREES",
+        [V3D_OPTION_CODES] = "CODES",  [V3D_OPTION_SWITCH] = "",       [V3D_OPTION_LOD] = "LEVEL",
+        [V3D_OPTION_THREADS] = "COUNT"};
+    fputs("Usage: valid3d check INPUT... [OPTION...]\n\n"
+          "An input is a file, a folder, anything else that OGR opens, or - for standard input.\n\n",
+          file);
+    for (size_t i = 0; i < V3D_COUNT(flags); i++) {
+        write_usage(file, flags[i].letter, flags[i].name, flags[i].value, flags[i].help);
+        fputc('\n', file);
+    }
+    fputc('\n', file);
+    const v3d_option *option;
+    for (size_t i = 0; (option = v3d_option_at(i)); i++) {
+        write_usage(file, option->letter, option->flag, values[option->kind], option->help);
+        if (*option->initial && option->kind != V3D_OPTION_SWITCH)
+            fprintf(file, " (default %s)", option->initial);
+        for (const char *const *choice = option->choices; choice && *choice; choice++)
+            fprintf(file, "%s%s", choice == option->choices ? CPLSPrintf("\n%35s", "") : ", ", *choice);
+        fputc('\n', file);
+    }
+    fputs("\nExit status: 0 when the run completed, whatever the verdicts; 1 for invalid features under\n"
+          "--fail-on-invalid; 2 for wrong usage, or input that could not be read in whole or in part.\n",
+          file);
+}

@@ -1,0 +1,286 @@
+/* valid3d check */
+#include "reports.h"
+
+enum { MOST_PRINTED = 20 };
+
+typedef struct run {
+    v3d_arguments arguments;
+    v3d_tally tally;
+    v3d_report_file *reports;
+    int report_count;
+    v3d_output *output;
+    bool uses_stdout;     /* for data, so that the summary must go elsewhere */
+    bool output_is_whole; /* no input broke off after its layers were begun */
+    v3d_progress progress;
+    uint64_t gdal_warnings;
+    char **inputs;
+    int input_count, inputs_done, inputs_read;
+    const char *format; /* of the inputs */
+    v3d_dataset *dataset;
+    v3d_pass *pass;
+} run;
+
+static void tell(run *job, const char *file, const v3d_notice *notice)
+{
+    v3d_tally_add_notice(&job->tally, file, notice);
+    uint64_t count = job->tally.notice_counts[notice->severity];
+    v3d_progress_clear(&job->progress);
+    if (count <= MOST_PRINTED || notice->severity == V3D_BROKEN_FILE)
+        v3d_print_notice(file, notice);
+    else if (count == MOST_PRINTED + 1)
+        fprintf(stderr, "valid3d: more %s follow; a report lists them\n", notice->code ? "errors" : "warnings");
+}
+
+static void refuse(run *job, const char *file, const char *cause)
+{
+    tell(job, file, &(v3d_notice){V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, cause});
+}
+
+static void on_notice(void *data, const v3d_notice *notice)
+{
+    run *job = data;
+    job->output_is_whole &= notice->severity != V3D_BROKEN_FILE;
+    if (!v3d_caught_signal())
+        tell(job, job->dataset->path, notice);
+}
+
+static void on_feature(void *data, const v3d_layer *layer, const v3d_feature *feature)
+{
+    run *job = data;
+    v3d_origin origin = {job->input_count > 1 ? job->dataset->path : NULL, layer->source ? layer->name : NULL};
+    v3d_tally_add_feature(&job->tally, feature);
+    for (int i = 0; i < job->report_count; i++)
+        if (job->reports[i].file)
+            v3d_json_report_add(&job->reports[i].json, feature, origin);
+}
+
+static bool is_interrupted(void *data)
+{
+    (void)data;
+    return v3d_caught_signal() != 0;
+}
+
+static bool may_go_on(const run *job)
+{
+    return !v3d_caught_signal() && !(job->output && v3d_output_failure(job->output));
+}
+
+static void show_progress(run *job, int layer)
+{
+    double share = v3d_pass_progress(job->pass);
+    if (layer >= 0 && (share >= 0 || job->input_count > 1))
+        share = (layer + fmax(share, 0)) / (double)job->dataset->layers.count;
+    if (share >= 0 || job->input_count > 1)
+        share = (job->inputs_done + fmax(share, 0)) / job->input_count;
+    v3d_progress_show(&job->progress, share, v3d_tally_features(&job->tally));
+}
+
+static void check_layer(run *job, int layer)
+{
+    v3d_pass_plan plan = v3d_pass_plan_for(job->dataset, layer);
+    plan.request.attributes = job->output != NULL;
+    plan.request.should_stop = is_interrupted;
+    plan.on_notice = on_notice;
+    plan.on_feature = on_feature;
+    plan.data = job;
+    job->pass = v3d_pass_start(&plan);
+    if (!job->pass)
+        v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);
+    for (v3d_record *record; may_go_on(job) && (record = v3d_pass_next(job->pass));) {
+        if (job->output)
+            v3d_output_write(job->output, record);
+        if (job->progress.enabled)
+            show_progress(job, layer);
+    }
+    v3d_pass_stop(job->pass);
+    job->pass = NULL;
+}
+
+static v3d_dataset *open_input(run *job, const char *path, bool for_rows)
+{
+    v3d_opening opening = {path, job->arguments.options, job->arguments.source_options, for_rows};
+    v3d_dataset *dataset = v3d_dataset_open(&opening);
+    if (!dataset)
+        v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);
+    for (size_t i = 0; i < dataset->notices.count && !v3d_caught_signal(); i++)
+        tell(job, path, &dataset->notices.items[i]);
+    return dataset;
+}
+
+static bool add_cavities(run *job)
+{
+    bool added = true;
+    for (char **path = job->arguments.inner_shells; added && path && *path; path++) {
+        v3d_dataset *cavity = open_input(job, *path, false);
+        added = !v3d_notices_are_fatal(&cavity->notices);
+        const char *cause = added ? v3d_mesh_file_add_cavity(job->dataset->native, cavity->native) : NULL;
+        if (cause)
+            refuse(job, *path, cause);
+        added &= !cause;
+        v3d_dataset_close(cavity);
+    }
+    return added;
+}
+
+static void check_input(run *job, const char *path)
+{
+    v3d_dataset *dataset = job->dataset = open_input(job, path, job->output != NULL);
+    bool is_mixed = job->format && strcmp(job->format, dataset->format) != 0;
+    job->format = is_mixed ? "mixed" : dataset->format;
+    if (!v3d_notices_are_fatal(&dataset->notices) && add_cavities(job)) {
+        job->inputs_read++;
+        if (job->output)
+            v3d_output_begin_dataset(job->output, dataset);
+        if (v3d_dataset_is_interleaved(dataset))
+            check_layer(job, -1);
+        for (size_t i = 0; i < dataset->layers.count && !v3d_dataset_is_interleaved(dataset); i++)
+            check_layer(job, (int)i);
+    }
+    v3d_dataset_close(dataset);
+    job->dataset = NULL;
+}
+
+static void find_inputs(run *job)
+{
+    char **outputs = CSLDuplicate(job->arguments.reports), **passed_over = NULL;
+    if (job->arguments.output)
+        outputs = CSLAddString(outputs, job->arguments.output);
+    for (char **path = job->arguments.inputs; *path; path++) {
+        int before = job->input_count;
+        v3d_find_inputs(*path, outputs, &job->inputs, &passed_over);
+        job->input_count = CSLCount(job->inputs);
+        if (job->input_count == before)
+            tell(job, *path, &(v3d_notice){V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "the folder holds no dataset"});
+    }
+    for (char **path = passed_over; path && *path; path++)
+        tell(job, *path, &(v3d_notice){V3D_WARNING, 0, "not checked, as it is in no known format"});
+    CSLDestroy(passed_over);
+    CSLDestroy(outputs);
+}
+
+static void open_outputs(run *job)
+{
+    const v3d_arguments *arguments = &job->arguments;
+    job->report_count = CSLCount(arguments->reports);
+    job->reports = V3D_ZEROED(&job->tally.arena, v3d_report_file, (size_t)job->report_count);
+    for (int i = 0; i < job->report_count; i++) {
+        const char *cause = v3d_report_file_open(&job->reports[i], arguments->reports[i], arguments);
+        if (cause)
+            refuse(job, NULL, CPLSPrintf("report %.500s: %s", arguments->reports[i], cause));
+        job->uses_stdout |= job->reports[i].file == stdout;
+    }
+    if (arguments->error[0])
+        refuse(job, NULL, arguments->error);
+    if (arguments->output && v3d_tally_input_errors(&job->tally) == 0) {
+        job->output = v3d_output_open(arguments);
+        job->uses_stdout |= STARTS_WITH(arguments->output, "/vsistdout");
+    }
+}
+
+static void finish_output(run *job)
+{
+    if (job->output_is_whole && job->inputs_read > 0)
+        v3d_output_commit(job->output);
+    if (v3d_output_failure(job->output))
+        tell(job, NULL, v3d_output_failure(job->output));
+    else if (!job->output_is_whole || job->inputs_read == 0)
+        tell(job, job->arguments.output, &(v3d_notice){V3D_WARNING, 0, "not written, as it would be incomplete"});
+}
+
+static void finish_reports(run *job)
+{
+    v3d_text names = {0};
+    v3d_text_add(&job->tally.arena, &names, "");
+    for (char **input = job->arguments.inputs; input && *input; input++) {
+        v3d_text_add(&job->tally.arena, &names, names.count ? ", " : "");
+        v3d_text_add(&job->tally.arena, &names, *input);
+    }
+    for (v3d_report_file *report = job->reports; report < job->reports + job->report_count; report++) {
+        if (!report->file)
+            continue;
+        v3d_json_report_end(&report->json, &job->tally, &job->arguments.options, names.items,
+                            job->format ? job->format : "unknown");
+        const char *cause = v3d_report_file_commit(report);
+        if (cause)
+            tell(job, report->path, &(v3d_notice){V3D_BROKEN_FILE, V3D_UNKNOWN_ERROR, cause});
+    }
+}
+
+static void write_summary(const run *job)
+{
+    FILE *file = job->uses_stdout ? stderr : stdout;
+    const char *title = job->input_count > 1 ? CPLSPrintf("%s files", v3d_grouped((uint64_t)job->input_count).text)
+                        : v3d_is_standard_input(job->inputs[0]) ? "standard input"
+                                                                : job->inputs[0];
+    v3d_summary_write(file, &job->tally, &job->arguments.options, title, v3d_wants_colour(file));
+}
+
+static void run_check(void *data)
+{
+    run *job = data;
+    open_outputs(job);
+    if (v3d_tally_input_errors(&job->tally) == 0 && may_go_on(job))
+        find_inputs(job);
+    for (; job->inputs_done < job->input_count && may_go_on(job); job->inputs_done++)
+        check_input(job, job->inputs[job->inputs_done]);
+    v3d_progress_clear(&job->progress);
+    if (v3d_caught_signal())
+        return;
+    if (job->output)
+        finish_output(job);
+    finish_reports(job);
+    if (!job->arguments.quiet && job->inputs_read > 0)
+        write_summary(job);
+}
+
+/* Failures reach the user through the call that failed, which knows the file and the feature. */
+static void CPL_STDCALL print_gdal_warning(CPLErr level, CPLErrorNum number, const char *message)
+{
+    run *job = CPLGetErrorHandlerUserData();
+    if (level == CE_Debug || level == CE_Fatal)
+        CPLDefaultErrorHandler(level, number, message);
+    if (level != CE_Warning || job->gdal_warnings++ >= MOST_PRINTED)
+        return;
+    v3d_progress_clear(&job->progress);
+    v3d_print_notice(NULL, &(v3d_notice){V3D_WARNING, 0, message});
+}
+
+static int exit_status(const run *job, v3d_status status)
+{
+    if (v3d_caught_signal()) {
+        fputs("valid3d: interrupted; nothing was written\n", stderr);
+        return V3D_EXIT_SIGNAL + v3d_caught_signal();
+    }
+    if (status != V3D_OK)
+        v3d_print_notice(NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
+    if (status != V3D_OK || v3d_tally_input_errors(&job->tally) > 0)
+        return V3D_EXIT_FAILED;
+    return job->arguments.fail_on_invalid && job->tally.invalid > 0 ? V3D_EXIT_INVALID : V3D_EXIT_DONE;
+}
+
+int v3d_command_check(int count, char **words)
+{
+    run *job = CPLCalloc(1, sizeof *job);
+    v3d_status status = V3D_OK;
+    v3d_arguments_parse(&job->arguments, count, words);
+    job->output_is_whole = true;
+    job->progress = v3d_progress_start(!job->arguments.quiet);
+    v3d_catch_signals();
+    CPLPushErrorHandlerEx(print_gdal_warning, job);
+    if (job->arguments.help)
+        v3d_arguments_help(stdout);
+    else
+        status = v3d_arena_try(&job->tally.arena, NULL, run_check, job);
+    int result = exit_status(job, status);
+    v3d_pass_stop(job->pass);
+    v3d_dataset_close(job->dataset);
+    v3d_output_close(job->output);
+    CPLPopErrorHandler();
+    for (int i = 0; i < job->report_count && job->reports; i++)
+        v3d_report_file_close(&job->reports[i]);
+    CSLDestroy(job->inputs);
+    v3d_arguments_free(&job->arguments);
+    v3d_arena_free(&job->tally.arena);
+    CPLFree(job);
+    return result;
+}

@@ -1,0 +1,104 @@
+/* Between the files of the `valid3d` command. */
+#ifndef V3D_CLI_H
+#define V3D_CLI_H
+
+#include "pass.h"
+#include "report/report.h"
+
+enum { V3D_EXIT_DONE = 0, V3D_EXIT_INVALID = 1, V3D_EXIT_FAILED = 2, V3D_EXIT_SIGNAL = 128 };
+
+/* ---- arguments.c. Lists are GDAL's string lists ---- */
+
+typedef struct v3d_arguments {
+    v3d_options options;
+    char **inputs, **reports, **inner_shells, **source_options, **layer_options;
+    const char *output, *format;
+    bool overwrite, fail_on_invalid, quiet, help;
+    char error[V3D_MESSAGE_SIZE]; /* the first thing that is wrong, or empty */
+} v3d_arguments;
+
+/* Reads on after an error, so that the report can still be written. */
+void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words);
+void v3d_arguments_free(v3d_arguments *arguments);
+void v3d_arguments_help(FILE *file);
+
+/* ---- The commands. Each returns its exit status ---- */
+
+int v3d_command_check(int count, char **words);
+int v3d_command_explain(int count, char **words);
+
+/* ---- terminal.c ---- */
+
+/* From now on SIGINT and SIGTERM only set a flag. A second one ends the process. */
+void v3d_catch_signals(void);
+int v3d_caught_signal(void);
+
+void v3d_print_notice(const char *file, const v3d_notice *notice);
+bool v3d_wants_colour(FILE *file);
+
+typedef struct v3d_progress {
+    bool enabled, shown;
+    double due; /* in seconds */
+} v3d_progress;
+
+/* Enabled only where standard error is a terminal. */
+v3d_progress v3d_progress_start(bool wanted);
+
+/* `share` is negative if unknown. */
+void v3d_progress_show(v3d_progress *progress, double share, uint64_t features);
+void v3d_progress_clear(v3d_progress *progress);
+
+/* ---- inputs.c ---- */
+
+bool v3d_same_file(const char *a, const char *b);
+
+/*
+ * Appends a file, or the datasets in a folder and below it, sorted. Files there that are in no known format go to
+ * `passed_over`; `outputs` and the sidecar files of datasets go nowhere.
+ */
+void v3d_find_inputs(const char *path, CSLConstList outputs, char ***inputs, char ***passed_over);
+
+/* ---- staging.c: files are written in a hidden folder beside their place, and moved there once complete ---- */
+
+typedef struct v3d_staging {
+    char *target, *folder;
+    char *path; /* what to write to */
+} v3d_staging;
+
+/* These two return NULL, or else the cause, which holds until GDAL's next string function. */
+const char *v3d_staging_begin(v3d_staging *staging, const char *target);
+const char *v3d_staging_commit(v3d_staging *staging, bool overwrite);
+
+/* Deletes whatever was not moved. Safe on all zeros. */
+void v3d_staging_end(v3d_staging *staging);
+
+/* ---- output.c: tagged features, in any format that OGR writes ---- */
+
+typedef struct v3d_output v3d_output;
+
+/* Never NULL. After a failure, the other calls do nothing. */
+v3d_output *v3d_output_open(const v3d_arguments *arguments);
+
+/* NULL, or the first thing that went wrong. */
+const v3d_notice *v3d_output_failure(const v3d_output *output);
+
+/* Creates the layers for this input's records. */
+void v3d_output_begin_dataset(v3d_output *output, const v3d_dataset *dataset);
+void v3d_output_write(v3d_output *output, v3d_record *record);
+
+/* Puts the output in its place. Without this, closing discards it. */
+void v3d_output_commit(v3d_output *output);
+void v3d_output_close(v3d_output *output);
+
+/* ---- writers.c: what differs between formats ---- */
+
+/* By name, or else by the path's extension or prefix. NULL if there is none that can write. */
+GDALDriverH v3d_writer_find(const char *name, const char *path);
+bool v3d_writer_is_database(GDALDriverH driver, const char *path);
+bool v3d_writer_has_layers(GDALDriverH driver);
+bool v3d_writer_keeps_fids(GDALDriverH driver);
+
+/* The options that keep 3D geometry intact, for CSLDestroy. */
+char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, const char *fid_column);
+
+#endif

@@ -1,0 +1,185 @@
+/* The geometry builder and v3d_validate of the public header. */
+#include "checks/validate.h"
+
+struct v3d_geometry {
+    v3d_arena arena;
+    v3d_status status;
+    v3d_shape shape; /* the last solid, shell and face are kept ended, so that it is whole after each call */
+    v3d_vecs vertices;
+};
+
+/* A verdict that the caller frees, with the memory that it lives in. */
+typedef struct owned_verdict {
+    v3d_verdict verdict;
+    v3d_arena arena;
+} owned_verdict;
+
+typedef struct addition {
+    v3d_geometry *geometry;
+    const void *items;
+    size_t count;
+} addition;
+
+v3d_geometry *v3d_geometry_new(const v3d_context *context, v3d_primitive primitive)
+{
+    if (!context || (unsigned)primitive > V3D_COMPOSITE_SOLID)
+        return NULL;
+    v3d_geometry *geometry = v3d_allocate(&context->scratch.allocator, sizeof *geometry);
+    if (geometry)
+        *geometry = (v3d_geometry){.arena.allocator = context->scratch.allocator,
+                                   .shape = {.primitive = primitive, .loose = primitive == V3D_AUTO}};
+    return geometry;
+}
+
+static void free_with_arena(void *owner, v3d_arena *arena)
+{
+    v3d_allocator allocator = arena->allocator;
+    v3d_arena_free(arena);
+    v3d_release(&allocator, owner);
+}
+
+void v3d_geometry_free(v3d_geometry *geometry)
+{
+    if (geometry)
+        free_with_arena(geometry, &geometry->arena);
+}
+
+static v3d_status extend(v3d_geometry *geometry, void (*work)(void *data), const void *items, size_t count)
+{
+    if (!geometry)
+        return V3D_BAD_ARGUMENT;
+    if (geometry->status == V3D_OK && (count > V3D_MOST_CORNERS || (count > 0 && !items)))
+        geometry->status = V3D_BAD_ARGUMENT;
+    if (geometry->status == V3D_OK)
+        geometry->status = v3d_arena_try(&geometry->arena, NULL, work, &(addition){geometry, items, count});
+    return geometry->status;
+}
+
+static void require(v3d_geometry *geometry, bool condition)
+{
+    if (!condition)
+        v3d_arena_abandon(&geometry->arena, V3D_BAD_ARGUMENT);
+}
+
+static void add_vertices(void *data)
+{
+    const addition *job = data;
+    v3d_geometry *geometry = job->geometry;
+    require(geometry, geometry->vertices.count + job->count <= V3D_MOST_CORNERS);
+    V3D_RESERVE(&geometry->arena, geometry->vertices, job->count);
+    const double *xyz = job->items;
+    for (size_t i = 0; i < job->count; i++, xyz += 3)
+        geometry->vertices.items[geometry->vertices.count++] = v3d_vec_make(xyz[0], xyz[1], xyz[2]);
+    geometry->shape.vertices = geometry->vertices.items;
+}
+
+static void begin_solid(void *data)
+{
+    v3d_geometry *geometry = ((const addition *)data)->geometry;
+    require(geometry, geometry->shape.solid_ends.count == 0 || geometry->shape.primitive > V3D_SOLID);
+    v3d_shape_end_solid(&geometry->arena, &geometry->shape);
+}
+
+static void begin_shell(void *data)
+{
+    v3d_geometry *geometry = ((const addition *)data)->geometry;
+    v3d_shape *shape = &geometry->shape;
+    require(geometry, shape->shell_ends.count == 0 || v3d_primitive_is_solid(shape->primitive));
+    if (shape->solid_ends.count == 0)
+        begin_solid(data);
+    v3d_shape_end_shell(&geometry->arena, shape);
+    V3D_LAST(shape->solid_ends)++;
+}
+
+static void add_ring(void *data)
+{
+    const addition *job = data;
+    v3d_geometry *geometry = job->geometry;
+    v3d_shape *shape = &geometry->shape;
+    require(geometry, shape->face_ends.count > 0 && shape->corners.count + job->count <= V3D_MOST_CORNERS);
+    for (const uint32_t *vertex = job->items; vertex != (const uint32_t *)job->items + job->count; vertex++) {
+        require(geometry, *vertex < geometry->vertices.count);
+        V3D_PUSH(&geometry->arena, shape->corners) = *vertex;
+    }
+    v3d_shape_end_ring(&geometry->arena, shape);
+    V3D_LAST(shape->face_ends)++;
+}
+
+static void add_face(void *data)
+{
+    v3d_geometry *geometry = ((const addition *)data)->geometry;
+    v3d_shape *shape = &geometry->shape;
+    if (shape->solid_ends.count == 0 ||
+        v3d_range_size(v3d_range_at(&shape->solid_ends, shape->solid_ends.count - 1)) == 0)
+        begin_shell(data);
+    v3d_shape_end_face(&geometry->arena, shape);
+    V3D_LAST(shape->shell_ends)++;
+    add_ring(data);
+}
+
+v3d_status v3d_geometry_add_vertices(v3d_geometry *geometry, const double *xyz, size_t count)
+{
+    return extend(geometry, add_vertices, xyz, count);
+}
+
+v3d_status v3d_geometry_begin_solid(v3d_geometry *geometry)
+{
+    return extend(geometry, begin_solid, NULL, 0);
+}
+
+v3d_status v3d_geometry_begin_shell(v3d_geometry *geometry)
+{
+    return extend(geometry, begin_shell, NULL, 0);
+}
+
+v3d_status v3d_geometry_add_face(v3d_geometry *geometry, const uint32_t *vertices, size_t count)
+{
+    return extend(geometry, add_face, vertices, count);
+}
+
+v3d_status v3d_geometry_add_hole(v3d_geometry *geometry, const uint32_t *vertices, size_t count)
+{
+    return extend(geometry, add_ring, vertices, count);
+}
+
+typedef struct validation {
+    v3d_context *context;
+    const v3d_geometry *geometry;
+    owned_verdict *result;
+} validation;
+
+static void run_validation(void *data)
+{
+    const validation *job = data;
+    v3d_units units = v3d_units_metres();
+    v3d_subject subject = {.shape = &job->geometry->shape, .verdict = &job->result->verdict};
+    v3d_validate_together(job->context, &job->result->arena, &units, &subject, 1);
+}
+
+v3d_status v3d_validate(v3d_context *context, const v3d_geometry *geometry, v3d_verdict **verdict)
+{
+    if (verdict)
+        *verdict = NULL;
+    if (!context || !geometry || !verdict)
+        return V3D_BAD_ARGUMENT;
+    if (geometry->status != V3D_OK)
+        return geometry->status;
+    owned_verdict *result = v3d_allocate(&context->scratch.allocator, sizeof *result);
+    if (!result)
+        return V3D_OUT_OF_MEMORY;
+    *result = (owned_verdict){v3d_verdict_empty(), {.allocator = context->scratch.allocator}};
+    validation job = {context, geometry, result};
+    v3d_status status = v3d_arena_try(&context->scratch, &result->arena, run_validation, &job);
+    v3d_arena_clear(&context->scratch);
+    if (status == V3D_OK)
+        *verdict = &result->verdict;
+    else
+        v3d_verdict_free(&result->verdict);
+    return status;
+}
+
+void v3d_verdict_free(v3d_verdict *verdict)
+{
+    if (verdict)
+        free_with_arena(verdict, &((owned_verdict *)verdict)->arena);
+}

@@ -1,0 +1,104 @@
+/* Turns what a check found into an error with a message and a place. */
+#include "checks/check.h"
+
+#include <stdio.h>
+
+int v3d_check_face_number(const v3d_check *check, uint32_t slot)
+{
+    return (int)(check->shape.loose ? v3d_shape_face(&check->shape, slot) : slot - check->first_slot);
+}
+
+/* Names a solid or shell only where there are several. */
+static void describe_member(const v3d_check *check, uint32_t slot, v3d_text *text)
+{
+    const v3d_shape *shape = &check->shape;
+    const char *words[] = {"solid", "shell", "face"};
+    int numbers[] = {shape->solid_ends.count > 1 ? check->solid : -1,
+                     shape->shell_ends.count > shape->solid_ends.count ? check->shell : -1,
+                     slot == V3D_NONE ? -1 : v3d_check_face_number(check, slot)};
+    for (size_t i = 0; i < V3D_COUNT(words); i++) {
+        if (numbers[i] < 0)
+            continue;
+        v3d_text_add(check->results, text, words[i]);
+        v3d_text_add(check->results, text, " ");
+        v3d_text_add(check->results, text, v3d_fixed(numbers[i], 0).text);
+        v3d_text_add(check->results, text, ", ");
+    }
+}
+
+/* To about a millimetre, in whatever unit the source has. */
+static void describe_location(const v3d_check *check, v3d_vec source, v3d_text *text)
+{
+    v3d_text_add(check->results, text, "near");
+    for (int i = 0; i < 3; i++) {
+        double metres = check->lattice->step.c[i] * check->lattice->scale.c[i];
+        v3d_text_add(check->results, text, " ");
+        v3d_text_add(check->results, text, v3d_fixed(source.c[i], metres > 10 ? 8 : 3).text);
+    }
+}
+
+static v3d_fault *add_fault(v3d_check *check, v3d_code code, uint32_t slot, const char *detail)
+{
+    v3d_fault *fault = v3d_verdict_add(check->results, check->verdict, code, detail);
+    fault->error.solid = check->solid;
+    fault->error.shell = check->shell;
+    if (slot != V3D_NONE) {
+        fault->error.face = v3d_check_face_number(check, slot);
+        fault->faces[0] = v3d_shape_face(&check->shape, slot);
+    }
+    return fault;
+}
+
+v3d_fault *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot, v3d_vec at, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *finding = v3d_format_list(check->scratch, format, arguments);
+    va_end(arguments);
+
+    v3d_vec source = v3d_lattice_source(check->lattice, at);
+    v3d_text detail = {0};
+    V3D_RESERVE(check->results, detail, 128);
+    v3d_text_add(check->results, &detail, finding);
+    v3d_text_add(check->results, &detail, " (");
+    describe_member(check, slot, &detail);
+    describe_location(check, source, &detail);
+    v3d_text_add(check->results, &detail, ")");
+
+    v3d_fault *fault = add_fault(check, code, slot, detail.items);
+    for (int i = 0; i < 3; i++)
+        fault->error.location[i] = source.c[i];
+    return fault;
+}
+
+v3d_outcome v3d_check_report_empty(v3d_check *check, const char *what, uint32_t slot)
+{
+    if (!v3d_check_wants(check, V3D_EMPTY_PRIMITIVE))
+        return V3D_UNFIT;
+    v3d_text member = {0};
+    describe_member(check, slot, &member);
+    add_fault(check, V3D_EMPTY_PRIMITIVE, slot,
+              member.count
+                  ? v3d_format(check->results, "the %s is empty (%.*s)", what, (int)member.count - 2, member.items)
+                  : v3d_format(check->results, "the %s is empty", what));
+    return V3D_FAILED;
+}
+
+void v3d_check_add_outline(v3d_check *check, v3d_fault *fault, const v3d_point *points, const uint32_t *outline,
+                           uint32_t count)
+{
+    double *xyz = V3D_NEW(check->results, double, 3 * (size_t)count);
+    fault->error.outline = xyz;
+    fault->error.outline_count = count;
+    for (uint32_t i = 0; i < count; i++) {
+        v3d_vec source = v3d_lattice_source(check->lattice, v3d_vec_of(&points[outline[i]]));
+        for (int axis = 0; axis < 3; axis++)
+            *xyz++ = source.c[axis];
+    }
+}
+
+void v3d_check_skip(v3d_check *check, const char *what)
+{
+    if (!check->verdict->unchecked)
+        check->verdict->unchecked = v3d_format(check->results, "not checked, because of an ignored error: %s", what);
+}

@@ -1,0 +1,122 @@
+/* What the levels of checks share. Each level runs only on members that passed the level below. */
+#ifndef V3D_CHECK_H
+#define V3D_CHECK_H
+
+#include "geometry/mesh.h"
+#include "text.h"
+#include "verdict.h"
+
+/* The checking of one shape. */
+typedef struct v3d_check {
+    v3d_context *context;
+    v3d_arena *scratch, *results;
+    const v3d_lattice *lattice;
+    v3d_shape shape; /* with its shells and solids known */
+    v3d_verdict *verdict;
+    v3d_snapped all_snapped; /* all faces as one shell, if sorting loose faces left that behind */
+    int solid, shell;        /* the ones in hand, or -1 */
+    uint32_t first_slot;     /* of that shell */
+} v3d_check;
+
+typedef enum v3d_outcome {
+    V3D_PASSED,
+    V3D_UNFIT,  /* an ignored error leaves it unfit for the next level */
+    V3D_FAILED, /* an error was reported */
+} v3d_outcome;
+
+static inline v3d_outcome v3d_worse(v3d_outcome a, v3d_outcome b)
+{
+    return a > b ? a : b;
+}
+
+static inline bool v3d_check_wants(const v3d_check *check, v3d_code code)
+{
+    return !v3d_code_set_has(&check->context->options.ignored, (int)code);
+}
+
+/* ---- check.c ---- */
+
+/*
+ * Reports a fault at a position in lattice steps, on the face in `slot`, which may be V3D_NONE. The caller may add its
+ * measures to the result, until the next report.
+ */
+v3d_fault *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot, v3d_vec at, const char *format, ...)
+    V3D_PRINTF(5);
+
+/* Reports 902 for "solid", "shell" or the like, unless it is ignored. */
+v3d_outcome v3d_check_report_empty(v3d_check *check, const char *what, uint32_t slot);
+
+void v3d_check_add_outline(v3d_check *check, v3d_fault *fault, const v3d_point *points, const uint32_t *outline,
+                           uint32_t count);
+
+/* Notes that an ignored code kept `what` from being checked. The geometry can then no longer be called valid. */
+void v3d_check_skip(v3d_check *check, const char *what);
+
+/* The number by which users know a face of the shell in hand. */
+int v3d_check_face_number(const v3d_check *check, uint32_t slot);
+
+/* A face as the source gave it, with its corners snapped. */
+typedef struct v3d_raw_face {
+    uint32_t slot;
+    const v3d_point *points;
+    const uint32_t *point_of; /* for each of its corners, as the source lists them */
+} v3d_raw_face;
+
+/* ---- ring.c: 101 to 104 ---- */
+
+/* Collects the face's rings, without closing or repeated points. The polygon has no rings if ignored errors left none.
+ */
+v3d_outcome v3d_check_ring_points(v3d_check *check, const v3d_raw_face *face, v3d_polygon *polygon);
+v3d_outcome v3d_check_rings_simple(v3d_check *check, uint32_t slot, const v3d_polygon *polygon, bool collapsed);
+
+/* Reports a fault at a spot of the projected polygon, with the edge that it lies on. */
+v3d_outcome v3d_check_report_spot(v3d_check *check, v3d_code code, uint32_t slot, const v3d_polygon *polygon,
+                                  v3d_spot spot, const char *detail);
+
+/* ---- polygon.c: 201 to 208 ---- */
+
+/* Checks a face at the ring and polygon levels. If it passes and `mesh` is not NULL, it is added there. */
+v3d_outcome v3d_check_face(v3d_check *check, const v3d_raw_face *face, v3d_mesh *mesh);
+
+/* ---- shell.c: 301 to 307, and 405 ---- */
+
+typedef enum v3d_shell_role {
+    V3D_LOOSE_FACES, /* a MultiSurface */
+    V3D_OPEN_SHELL,  /* a CompositeSurface */
+    V3D_OUTER_SHELL,
+    V3D_INNER_SHELL,
+} v3d_shell_role;
+
+typedef struct v3d_shell {
+    v3d_shell_role role;
+    v3d_mesh mesh;
+    double volume; /* enclosed, in cubic metres; NaN unless the shell is closed and simple */
+} v3d_shell;
+
+/* Checks the faces in `slots`, and then what they form. */
+v3d_outcome v3d_check_shell(v3d_check *check, v3d_range slots, v3d_shell *shell);
+
+/* ---- manifold.c: the topology of a shell. Each returns whether the rule holds, and reports unless ignored ---- */
+
+bool v3d_check_manifold(v3d_check *check, v3d_shell *shell);
+bool v3d_check_connected(v3d_check *check, v3d_shell *shell);
+bool v3d_check_closed(v3d_check *check, v3d_shell *shell);
+
+/* Reports as 303 the edges along which faces meet inside a third. Returns whether it did. */
+bool v3d_check_report_chords(v3d_check *check, v3d_shell *shell, v3d_face_pairs intersecting);
+
+/* ---- orientation.c. Where their code is ignored, these mark the faces as flipped ---- */
+
+bool v3d_check_faces_agree(v3d_check *check, v3d_shell *shell);
+bool v3d_check_shell_direction(v3d_check *check, v3d_shell *shell);
+
+/* ---- solid.c ---- */
+
+v3d_outcome v3d_check_solids(v3d_check *check);
+
+/* ---- loose.c ---- */
+
+/* Decides which primitive loose faces are meant as, unless `wanted` says, and sorts them into shells and solids. */
+void v3d_check_sort_faces(v3d_check *check, v3d_primitive wanted);
+
+#endif

@@ -1,0 +1,169 @@
+/*
+ * Simple Features have no solid type, so a source may give only loose faces. This decides which primitive they are
+ * meant as, and sorts them into shells and solids.
+ */
+#include "checks/check.h"
+#include "geometry/pieces.h"
+
+typedef struct sorting {
+    v3d_check *check;
+    v3d_primitive primitive;
+    uint32_t *order;
+    uint32_t slot_count;
+    v3d_indices shell_ends, solid_ends;
+} sorting;
+
+/* Terrain, footprints and loose walls fail this. A building that lacks its floor does not. */
+static bool is_meant_as_solid(const v3d_check *check, const v3d_mesh *mesh)
+{
+    uint32_t shared = 0, alone = 0;
+    for (uint32_t edge = 0; edge < mesh->edge_count; edge++) {
+        alone += v3d_mesh_is_free(mesh, edge);
+        shared += mesh->mate[edge] > edge; /* true for one use of each shared segment */
+    }
+    bool up = false, down = false;
+    for (uint32_t face = 0; face < mesh->face_count && !(up && down); face++) {
+        v3d_vec normal = v3d_metric_normal(&mesh->faces[face].normal, check->lattice->step);
+        double lean = 1e-3 * v3d_vec_length(normal); /* a wall counts as both */
+        up |= normal.c[2] > -lean;
+        down |= normal.c[2] < lean;
+    }
+    return mesh->face_count >= 4 && shared > alone && up && down;
+}
+
+static void add_faces(sorting *job, const v3d_mesh *mesh, const v3d_piece *piece)
+{
+    for (uint32_t i = 0; i < piece->face_count; i++)
+        job->order[job->slot_count++] = mesh->faces[piece->faces[i]].slot;
+}
+
+static void end_shell(sorting *job)
+{
+    V3D_PUSH(job->check->scratch, job->shell_ends) = job->slot_count;
+}
+
+static void end_solid(sorting *job)
+{
+    V3D_PUSH(job->check->scratch, job->solid_ends) = (uint32_t)job->shell_ends.count;
+}
+
+static void add_one_shell(sorting *job, const v3d_mesh *mesh)
+{
+    for (uint32_t face = 0; face < mesh->face_count; face++)
+        job->order[job->slot_count++] = mesh->faces[face].slot;
+    end_shell(job);
+    end_solid(job);
+}
+
+/* Each piece is a solid, unless it faces inward inside another. */
+static void add_nested(sorting *job, const v3d_mesh *mesh, v3d_pieces pieces)
+{
+    v3d_pieces_nest(job->check->context, mesh, pieces);
+    for (size_t i = 0; i < pieces.count; i++) {
+        if (pieces.items[i].is_cavity)
+            continue;
+        for (uint32_t shell = (uint32_t)i; shell != V3D_NONE; shell = pieces.items[shell].next_cavity) {
+            add_faces(job, mesh, &pieces.items[shell]);
+            end_shell(job);
+        }
+        end_solid(job);
+    }
+}
+
+/* Where one solid is called for, the largest piece bounds it. A closed piece that lies in it or faces inward is a
+ * cavity. */
+static void add_one_solid(sorting *job, const v3d_mesh *mesh, v3d_pieces pieces)
+{
+    const v3d_piece *outer = pieces.items;
+    for (size_t i = 1; i < pieces.count; i++)
+        if (fabs(pieces.items[i].volume) > fabs(outer->volume) ||
+            (pieces.items[i].volume > 0 && pieces.items[i].volume == -outer->volume))
+            outer = &pieces.items[i];
+    for (int cavities = 0; cavities < 2; cavities++) {
+        for (const v3d_piece *piece = pieces.items; piece < pieces.items + pieces.count; piece++) {
+            bool is_cavity = piece != outer && ((piece->closed && piece->volume < 0) ||
+                                                (piece->face_count >= 4 && v3d_box_holds(&outer->box, &piece->box)));
+            if (is_cavity == cavities)
+                add_faces(job, mesh, piece);
+            if (is_cavity && cavities)
+                end_shell(job);
+        }
+        if (!cavities)
+            end_shell(job);
+    }
+    end_solid(job);
+}
+
+static void add_solids(sorting *job, const v3d_mesh *mesh)
+{
+    v3d_arena *scratch = job->check->scratch;
+    /* Solids that share faces can only be told apart by the order of the faces. That needs a source that says so. */
+    v3d_pieces pieces = v3d_mesh_closed_pieces(scratch, mesh);
+    if (pieces.count == 0 && job->primitive != V3D_AUTO)
+        pieces = v3d_mesh_pieces_in_order(scratch, mesh);
+    if (pieces.count <= 1)
+        add_one_shell(job, mesh);
+    else if (job->primitive == V3D_SOLID)
+        add_one_solid(job, mesh, pieces);
+    else
+        add_nested(job, mesh, pieces);
+}
+
+/* A collection of solids. Returns false, with nothing added, if a member is no solid. */
+static bool add_members(sorting *job)
+{
+    v3d_check *check = job->check;
+    size_t count = check->shape.shell_ends.count;
+    v3d_mesh *members = V3D_NEW(check->scratch, v3d_mesh, count);
+    for (size_t i = 0; i < count; i++) {
+        v3d_range slots = v3d_range_at(&check->shape.shell_ends, i);
+        v3d_snapped snapped = v3d_snap(check->context, check->lattice, &check->shape, slots);
+        members[i] = v3d_mesh_unchecked(check->scratch, &check->shape, slots, &snapped);
+        if (!is_meant_as_solid(check, &members[i]))
+            return false;
+    }
+    if (job->primitive == V3D_AUTO)
+        job->primitive = V3D_MULTI_SOLID;
+    v3d_primitive whole = job->primitive;
+    for (size_t i = 0; i < count; i++) {
+        job->primitive = V3D_AUTO;
+        add_solids(job, &members[i]);
+    }
+    job->primitive = whole;
+    return true;
+}
+
+static void add_pooled(sorting *job)
+{
+    v3d_check *check = job->check;
+    v3d_range all = {0, (uint32_t)check->shape.face_ends.count};
+    check->all_snapped = v3d_snap(check->context, check->lattice, &check->shape, all);
+    v3d_mesh mesh = v3d_mesh_unchecked(check->scratch, &check->shape, all, &check->all_snapped);
+    if (job->primitive == V3D_AUTO && !is_meant_as_solid(check, &mesh))
+        return;
+    add_solids(job, &mesh);
+    if (job->primitive == V3D_AUTO)
+        job->primitive = job->solid_ends.count > 1 ? V3D_MULTI_SOLID : V3D_SOLID;
+}
+
+void v3d_check_sort_faces(v3d_check *check, v3d_primitive wanted)
+{
+    v3d_shape *shape = &check->shape;
+    uint32_t count = (uint32_t)shape->face_ends.count;
+    sorting job = {.check = check, .primitive = wanted, .order = V3D_NEW(check->scratch, uint32_t, count)};
+    bool may_be_solid = wanted == V3D_AUTO ? count >= 4 : v3d_primitive_is_solid(wanted);
+    if (may_be_solid && !(shape->collection && wanted != V3D_SOLID && add_members(&job)))
+        add_pooled(&job);
+    if (job.solid_ends.count == 0) {
+        job.slot_count = count;
+        end_shell(&job);
+        end_solid(&job);
+    }
+    if (job.primitive == V3D_AUTO)
+        job.primitive = shape->connected ? V3D_COMPOSITE_SURFACE : V3D_MULTI_SURFACE;
+    shape->primitive = job.primitive;
+    shape->loose = true;
+    shape->order = job.shell_ends.count > 1 ? job.order : NULL;
+    shape->shell_ends = job.shell_ends;
+    shape->solid_ends = job.solid_ends;
+}

@@ -1,0 +1,155 @@
+#include "checks/validate.h"
+
+#include "checks/check.h"
+
+/* Far beyond any coordinate system, yet small enough for every product of coordinates to stay finite. */
+#define LARGEST_COORDINATE 1e15
+
+static double largest_coordinate(const v3d_bounds *bounds)
+{
+    double largest = 0;
+    for (int i = 0; i < 3; i++)
+        largest = fmax(largest, fmax(-bounds->low.c[i], bounds->high.c[i]));
+    return largest;
+}
+
+/* Adds the shape to the bounds, or reports why it cannot be checked. */
+static bool admit(v3d_arena *results, const v3d_subject *subject, v3d_bounds *bounds)
+{
+    v3d_verdict *verdict = subject->verdict;
+    verdict->primitive = subject->shape->primitive;
+    verdict->face_count = subject->shape->face_ends.count;
+    v3d_bounds wider = *bounds;
+    if (subject->shape->corners.count + subject->shape->ring_ends.count > V3D_MOST_CORNERS)
+        v3d_verdict_add(results, verdict, V3D_LIMIT_EXCEEDED, "the geometry has over 200 million corners");
+    else if (!v3d_bounds_add_shape(&wider, subject->shape))
+        v3d_verdict_add(results, verdict, V3D_INVALID_INPUT_FILE, "a coordinate is not a finite number");
+    else if (largest_coordinate(&wider) > LARGEST_COORDINATE)
+        v3d_verdict_add(
+            results, verdict, V3D_LIMIT_EXCEEDED,
+            v3d_format(results, "a coordinate of size %s is out of range", v3d_rough(largest_coordinate(&wider)).text));
+    else
+        *bounds = wider;
+    return verdict->faults.count == 0;
+}
+
+/* A coarse lattice would merge points in silence. */
+static bool is_resolved(v3d_check *check)
+{
+    double step = fmax(check->lattice->step.c[0], fmax(check->lattice->step.c[1], check->lattice->step.c[2]));
+    if (step <= fmax(check->context->options.snap_tol, 0.005))
+        return true;
+    v3d_verdict_add(
+        check->results, check->verdict, V3D_LIMIT_EXCEEDED,
+        v3d_format(check->results, "the coordinates are so large that they resolve only %s m", v3d_rough(step).text));
+    return false;
+}
+
+/* The PRIMITIVE option overrules the source. Solids keep their shells where it allows that. */
+static void settle_primitive(v3d_check *check)
+{
+    v3d_shape *shape = &check->shape;
+    v3d_primitive wanted = (v3d_primitive)check->context->options.primitive;
+    if (wanted == V3D_AUTO)
+        wanted = shape->primitive;
+    bool fits = wanted == shape->primitive || (shape->primitive > V3D_SOLID && wanted > V3D_SOLID);
+    if (shape->loose || !fits)
+        v3d_check_sort_faces(check, wanted);
+    else
+        shape->primitive = wanted;
+    check->verdict->primitive = shape->primitive;
+}
+
+static void check_shape(v3d_check *check)
+{
+    if (check->shape.face_ends.count == 0) {
+        v3d_check_report_empty(check, "geometry", V3D_NONE);
+        return;
+    }
+    if (!is_resolved(check))
+        return;
+    settle_primitive(check);
+    check->verdict->area = 0;
+    if (v3d_primitive_is_solid(check->shape.primitive)) {
+        v3d_check_solids(check);
+        return;
+    }
+    v3d_shell surface = {.role = check->shape.primitive == V3D_MULTI_SURFACE ? V3D_LOOSE_FACES : V3D_OPEN_SHELL};
+    v3d_check_shell(check, (v3d_range){0, (uint32_t)check->shape.face_ends.count}, &surface);
+}
+
+void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_units *units,
+                           const v3d_subject *subjects, size_t count)
+{
+    v3d_arena *scratch = &context->scratch;
+    v3d_mark mark = v3d_arena_mark(scratch);
+    v3d_context_poll(context);
+    v3d_lattice lattice;
+    v3d_bounds bounds = v3d_bounds_empty();
+    const v3d_shape **shapes = V3D_NEW(scratch, const v3d_shape *, count);
+    v3d_check *checks = V3D_NEW(scratch, v3d_check, count);
+    size_t admitted = 0;
+    for (const v3d_subject *subject = subjects; subject < subjects + count; subject++) {
+        if (!admit(results, subject, &bounds))
+            continue;
+        shapes[admitted] = subject->shape;
+        checks[admitted++] = (v3d_check){context,         scratch,          results,     &lattice,
+                                         *subject->shape, subject->verdict, .solid = -1, .shell = -1};
+    }
+    lattice = v3d_lattice_fit(units, &bounds, shapes, admitted);
+    for (size_t i = 0; i < admitted; i++) {
+        check_shape(&checks[i]);
+        if (count > 1 && checks[i].verdict->faults.count == 0)
+            checks[i].verdict->unchecked = "not checked: the contact between parts";
+    }
+    v3d_arena_rewind(scratch, mark);
+}
+
+static bool has_solids(const v3d_context *context, const v3d_row *row)
+{
+    v3d_primitive wanted = (v3d_primitive)context->options.primitive;
+    return v3d_primitive_is_solid(wanted == V3D_AUTO ? row->shape->primitive : wanted);
+}
+
+static bool is_pending(const v3d_row *row)
+{
+    return row->shape && row->verdict.faults.count == 0;
+}
+
+/* Lists the row and, if it is a part of a whole, the later solids of its level of detail. */
+static size_t gather_level(const v3d_context *context, v3d_feature *feature, size_t first, bool *taken,
+                           v3d_subject *subjects)
+{
+    v3d_row *rows = feature->rows.items;
+    bool compares = feature->has_parts && has_solids(context, &rows[first]);
+    size_t count = 0;
+    for (size_t i = first; i < (compares ? feature->rows.count : first + 1); i++) {
+        if (i > first && (taken[i] || !is_pending(&rows[i]) || !has_solids(context, &rows[i]) ||
+                          !v3d_same_lod(rows[i].lod, rows[first].lod)))
+            continue;
+        taken[i] = true;
+        subjects[count++] = (v3d_subject){rows[i].shape, &rows[i].verdict, rows[i].object->id};
+    }
+    return count;
+}
+
+static void require_geometry(v3d_context *context, v3d_arena *results, v3d_feature *feature)
+{
+    if (context->options.require_geometry && feature->lacks_geometry && feature->rows.count > 0 &&
+        !v3d_code_set_has(&context->options.ignored, V3D_CITYOBJECT_HAS_NO_GEOMETRY))
+        v3d_verdict_add(results, &feature->rows.items[0].verdict, V3D_CITYOBJECT_HAS_NO_GEOMETRY,
+                        "neither it nor a part of it has a geometry of its own");
+}
+
+void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature *feature)
+{
+    v3d_mark mark = v3d_arena_mark(&context->scratch);
+    v3d_subject *subjects = V3D_NEW(&context->scratch, v3d_subject, feature->rows.count);
+    bool *taken = V3D_ZEROED(&context->scratch, bool, feature->rows.count);
+    for (size_t i = 0; i < feature->rows.count; i++)
+        if (!taken[i] && is_pending(&feature->rows.items[i]))
+            v3d_validate_together(context, results, feature->units, subjects,
+                                  gather_level(context, feature, i, taken, subjects));
+    require_geometry(context, results, feature);
+    v3d_arena_rewind(&context->scratch, mark);
+}

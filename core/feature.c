@@ -1,0 +1,67 @@
+#include "feature.h"
+
+#include "text.h"
+
+#include <string.h>
+
+bool v3d_feature_next_entry(const v3d_feature *feature, v3d_entry *entry)
+{
+    size_t first = entry->rows ? (size_t)(entry->rows - feature->rows.items) + entry->count : 0, end = first;
+    if (first == feature->rows.count)
+        return false;
+    const v3d_row *rows = feature->rows.items;
+    while (end < feature->rows.count && (feature->is_one || rows[end].object == rows[first].object))
+        end++;
+    *entry = (v3d_entry){rows + first, end - first};
+    return true;
+}
+
+v3d_validity v3d_entry_validity(v3d_entry entry)
+{
+    bool any_valid = false, any_left_out = false;
+    for (size_t i = 0; i < entry.count; i++) {
+        const v3d_verdict *verdict = &entry.rows[i].verdict;
+        v3d_validity validity = v3d_verdict_validity(verdict);
+        if (validity == V3D_INVALID)
+            return V3D_INVALID;
+        any_valid |= validity == V3D_VALID;
+        any_left_out |= validity == V3D_UNCHECKED && verdict->face_count > 0;
+    }
+    return any_valid && !any_left_out ? V3D_VALID : V3D_UNCHECKED;
+}
+
+size_t v3d_entry_faces(v3d_entry entry)
+{
+    size_t faces = 0;
+    for (size_t i = 0; i < entry.count; i++)
+        faces += entry.rows[i].verdict.face_count;
+    return faces;
+}
+
+v3d_row *v3d_feature_add_row(v3d_arena *arena, v3d_feature *feature, const v3d_object *object)
+{
+    V3D_PUSH(arena, feature->rows) = (v3d_row){.object = object, .verdict = v3d_verdict_empty()};
+    return &V3D_LAST(feature->rows);
+}
+
+static bool parse_lod(const char *lod, double *level)
+{
+    const char *end = lod + strlen(lod);
+    return v3d_parse_double(lod, end, level) == end;
+}
+
+bool v3d_same_lod(const char *a, const char *b)
+{
+    if (!a || !b)
+        return a == b;
+    double first, second;
+    return strcmp(a, b) == 0 || (parse_lod(a, &first) && parse_lod(b, &second) && first == second);
+}
+
+bool v3d_lod_is_wanted(const v3d_options *options, const char *lod)
+{
+    if (!options->lod[0] || !lod || v3d_same_lod(options->lod, lod))
+        return true;
+    size_t length = strlen(options->lod);
+    return strncmp(lod, options->lod, length) == 0 && lod[length] == '.';
+}

@@ -1,0 +1,74 @@
+/* What flows from a source, through the checks, to the sinks. */
+#ifndef V3D_FEATURE_H
+#define V3D_FEATURE_H
+
+#include "geometry/lattice.h"
+#include "verdict.h"
+
+/* From narrow to wide: a field takes the widest kind among its values. */
+typedef enum v3d_value_kind {
+    V3D_VALUE_NULL,
+    V3D_VALUE_BOOLEAN,
+    V3D_VALUE_INTEGER,
+    V3D_VALUE_INTEGER64,
+    V3D_VALUE_REAL,
+    V3D_VALUE_JSON, /* a list or an object, as text */
+    V3D_VALUE_STRING,
+} v3d_value_kind;
+
+typedef struct v3d_attribute {
+    const char *name;
+    v3d_value_kind kind;
+    int64_t integer; /* also a boolean */
+    double real;     /* also an integer */
+    const char *text;
+} v3d_attribute;
+
+typedef struct v3d_object {
+    const char *id, *type;
+    const char *parent; /* may be NULL */
+    V3D_LIST(v3d_attribute) attributes;
+} v3d_object;
+
+/* One geometry of an object. An object without any has one row too. */
+typedef struct v3d_row {
+    const v3d_object *object;
+    int number;             /* among the object's geometries */
+    const char *lod;        /* may be NULL */
+    const v3d_shape *shape; /* NULL if there is nothing to check, or it could not be read */
+    v3d_verdict verdict;
+} v3d_row;
+
+/* Objects that are checked together: one by itself, or a building, bridge or tunnel, followed by its parts. */
+typedef struct v3d_feature {
+    V3D_LIST(v3d_row) rows;
+    const v3d_units *units;
+    bool has_parts;      /* solids of one level of detail must not overlap */
+    bool is_one;         /* reports count all its objects as one feature */
+    bool lacks_geometry; /* for 609 */
+    size_t other_lods;   /* geometries that the LOD option left out */
+    void *origin;        /* the source's own */
+} v3d_feature;
+
+/* What reports count as a feature: some rows in a run, under the id and type of the first. */
+typedef struct v3d_entry {
+    const v3d_row *rows;
+    size_t count;
+} v3d_entry;
+
+/* Start with an entry of all zeros. Returns false after the last. */
+bool v3d_feature_next_entry(const v3d_feature *feature, v3d_entry *entry);
+
+/* Invalid if any row is; valid if something was checked, and nothing left out. */
+v3d_validity v3d_entry_validity(v3d_entry entry);
+size_t v3d_entry_faces(v3d_entry entry);
+
+v3d_row *v3d_feature_add_row(v3d_arena *arena, v3d_feature *feature, const v3d_object *object);
+
+/* "2" and "2.0" are the same. Either may be NULL. */
+bool v3d_same_lod(const char *a, const char *b);
+
+/* Whether the LOD option lets a geometry through. One that states no level always passes. */
+bool v3d_lod_is_wanted(const v3d_options *options, const char *lod);
+
+#endif

@@ -1,0 +1,78 @@
+/* Between the files of the CityJSON reader. */
+#ifndef V3D_CITYJSON_H
+#define V3D_CITYJSON_H
+
+#include "formats/format.h"
+#include "formats/json_common.h"
+
+typedef struct v3d_cityjson_template {
+    const v3d_shape *shape; /* NULL for points and lines, or if broken */
+    const char *lod, *cause;
+} v3d_cityjson_template;
+
+/* What all objects of a file, or of a stretch of a sequence, have in common. */
+typedef struct v3d_cityjson_header {
+    bool is_cityjson, has_transform;
+    double scale[3], translate[3];
+    const char *crs;
+    V3D_LIST(v3d_cityjson_template) templates;
+} v3d_cityjson_header;
+
+/* ---- cityjson_header.c ---- */
+
+/* Whether a member of the root object matters to the header. */
+bool v3d_cityjson_header_needs(const char *key);
+
+/* Returns NULL, or else what is wrong with the member. */
+const char *v3d_cityjson_header_add(v3d_arena *arena, v3d_cityjson_header *header, const char *key, v3d_json value);
+
+void v3d_cityjson_apply_transform(const v3d_cityjson_header *header, v3d_vec *vertices, size_t count);
+
+/* ---- cityjson_objects.c ---- */
+
+typedef enum v3d_cityjson_tag {
+    V3D_TAG_TYPE,
+    V3D_TAG_PARENTS,
+    V3D_TAG_PARENT,
+    V3D_TAG_CHILDREN,
+} v3d_cityjson_tag;
+
+extern const char *const v3d_cityjson_tag_keys[];
+
+typedef struct v3d_city_object {
+    const char *id, *type, *parent;
+    uint32_t root;      /* the building, bridge or tunnel that it is a part of; or itself */
+    uint32_t next_part; /* a root's parts form a list that ends in V3D_NONE */
+    const char *missing_child;
+} v3d_city_object;
+
+/* Given the ids, fills in the rest from the tags. */
+void v3d_cityjson_link(v3d_arena *scratch, v3d_city_object *objects, size_t count, const v3d_json_tag *tags,
+                       size_t tag_count);
+
+typedef struct v3d_cityjson_decoding {
+    const v3d_source *source;
+    const v3d_request *request;
+    v3d_arena *scratch;
+    v3d_json_parser *parser;
+    v3d_batch *batch;
+    const v3d_cityjson_header *header;
+    const v3d_vec *vertices;
+    size_t vertex_count;
+    uint64_t line;      /* 0 in a whole file */
+    const char *broken; /* why no geometry can be read here, or NULL */
+    v3d_shape draft;
+} v3d_cityjson_decoding;
+
+v3d_cityjson_decoding v3d_cityjson_start(const v3d_source *source, v3d_decoder *decoder, v3d_batch *batch);
+
+/* Adds the object's rows. A root starts a feature; a part joins the last. With a `cause`, it is tagged instead. */
+void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *objects, uint32_t index, v3d_json json,
+                             const char *cause);
+
+/* ---- cityjson_seq.c ---- */
+
+bool v3d_cityjson_is_sequence(v3d_input *input);
+void v3d_cityjson_open_sequence(v3d_source *source, v3d_input *input);
+
+#endif

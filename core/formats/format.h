@@ -1,0 +1,32 @@
+/* The native formats, all behind one interface. */
+#ifndef V3D_FORMAT_H
+#define V3D_FORMAT_H
+
+#include "formats/input.h"
+
+typedef struct v3d_format_reader {
+    const char *name;
+    const char *extensions; /* each with its dot and a space after it */
+    /* By content. It may read as far as it needs to, but from a pipe only the head. */
+    bool (*recognises)(v3d_input *input);
+    /* Sets the source's functions. It runs under v3d_arena_try on the source's arena. */
+    void (*open)(v3d_source *source, v3d_input *input, const char *name);
+} v3d_format_reader;
+
+extern const v3d_format_reader v3d_cityjson_format, v3d_obj_format, v3d_off_format, v3d_poly_format;
+
+/* These return NULL if there is none. The extension is a last resort, to explain why a file is broken. */
+const v3d_format_reader *v3d_format_by_content(v3d_input *input);
+const v3d_format_reader *v3d_format_by_extension(const char *path);
+
+/*
+ * Takes over the input. `name` is the id for an object that has none. Returns NULL only when out of memory; other
+ * failures are in the source's notices.
+ */
+v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, const char *name);
+void v3d_source_close(v3d_source *source);
+
+/* Adds the one shell of a mesh file, as a cavity, to the one solid of another. Returns NULL, or else why not. */
+const char *v3d_mesh_file_add_cavity(v3d_source *solid, const v3d_source *cavity);
+
+#endif

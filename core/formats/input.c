@@ -1,0 +1,250 @@
+#include "formats/input.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { HEAD_SIZE = 1 << 16, LEAST_READ = 1 << 16 };
+
+static void fail(v3d_input *input, v3d_code code, const char *cause)
+{
+    input->at_end = true;
+    input->failure = cause;
+    input->failure_code = code;
+}
+
+static size_t read_stream(v3d_input *input, void *buffer, size_t size)
+{
+    ptrdiff_t count = input->stream.read(input->stream.data, buffer, size);
+    if (count < 0)
+        fail(input, V3D_INVALID_INPUT_FILE, "reading failed; the file is damaged or cut off");
+    input->at_end = count <= 0;
+    input->stream_offset += count > 0 ? (uint64_t)count : 0;
+    return count > 0 ? (size_t)count : 0;
+}
+
+static bool make_room(v3d_input *input, size_t extra)
+{
+    size_t needed = input->window_size + extra + V3D_PADDING;
+    if (needed <= input->capacity)
+        return true;
+    size_t capacity = needed > input->capacity / 2 * 3 ? needed : input->capacity / 2 * 3;
+    char *window = realloc(input->window, capacity);
+    if (!window) {
+        fail(input, V3D_LIMIT_EXCEEDED, "there is not enough memory to read it");
+        return false;
+    }
+    input->window = window;
+    input->capacity = capacity;
+    return true;
+}
+
+static void append_character(v3d_input *input, uint32_t point)
+{
+    static const unsigned char leads[] = {0, 0xC0, 0xE0, 0xF0};
+    int more = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
+    input->window[input->window_size++] = (char)(leads[more] | point >> 6 * more);
+    while (more-- > 0)
+        input->window[input->window_size++] = (char)(0x80 | (point >> 6 * more & 0x3F));
+}
+
+static uint32_t unit_at(const v3d_input *input, const unsigned char *bytes)
+{
+    return input->encoding == V3D_UTF16_BIG ? (uint32_t)bytes[0] << 8 | bytes[1] : (uint32_t)bytes[1] << 8 | bytes[0];
+}
+
+static void read_utf16(v3d_input *input)
+{
+    unsigned char raw[1 << 14];
+    memcpy(raw, input->odd, input->odd_size);
+    size_t size = input->odd_size + read_stream(input, raw + input->odd_size, sizeof raw - input->odd_size), at = 0;
+    for (; at + 2 <= size; at += 2) {
+        uint32_t point = unit_at(input, raw + at);
+        if ((point & 0xFC00) == 0xD800) {
+            if (at + 4 > size)
+                break;
+            at += 2;
+            point = 0x10000 + ((point & 0x3FF) << 10 | (unit_at(input, raw + at) & 0x3FF));
+        }
+        append_character(input, point);
+    }
+    input->odd_size = size - at;
+    memcpy(input->odd, raw + at, input->odd_size);
+}
+
+/* Reads until the window holds `size` bytes. Room grows with what has come, and with the stated size only up to it. */
+static void fill(v3d_input *input, size_t size)
+{
+    while (input->window_size < size && !input->at_end) {
+        size_t missing = size - input->window_size, most = input->window_size / 2 + LEAST_READ;
+        if (input->stream.size > input->stream_offset && input->stream.size - input->stream_offset < 64 * most)
+            most = (size_t)(input->stream.size - input->stream_offset);
+        size_t wanted = missing < most ? missing : most;
+        wanted = wanted > LEAST_READ ? wanted : LEAST_READ;
+        if (!make_room(input, wanted))
+            break;
+        if (input->encoding == V3D_BYTES)
+            input->window_size += read_stream(input, input->window + input->window_size, wanted);
+        else
+            read_utf16(input);
+    }
+    memset(input->window + input->window_size, 0, V3D_PADDING);
+}
+
+static void discard(v3d_input *input, size_t size)
+{
+    if (size > 0)
+        memmove(input->window, input->window + size, input->window_size - size);
+    input->window_size -= size;
+    input->window_offset += size;
+}
+
+/* A place in UTF-16 can only be found by decoding from the start. */
+static void move_to(v3d_input *input, uint64_t offset)
+{
+    if (input->encoding == V3D_BYTES || offset < input->window_offset) {
+        input->window_offset = input->encoding == V3D_BYTES ? offset : 0;
+        input->stream_offset = input->window_offset + input->mark_size;
+        input->window_size = input->odd_size = 0;
+        input->at_end = false;
+        if (!input->stream.seek || !input->stream.seek(input->stream.data, input->stream_offset))
+            fail(input, V3D_INVALID_INPUT_FILE, "it cannot be read a second time");
+    }
+    while (input->window_offset + input->window_size < offset && !input->at_end) {
+        discard(input, input->window_size);
+        fill(input, 1);
+    }
+}
+
+v3d_span v3d_input_view(v3d_input *input, uint64_t offset, size_t size)
+{
+    if (offset < input->window_offset || offset > input->window_offset + input->window_size)
+        move_to(input, offset);
+    if (offset < input->window_offset || offset > input->window_offset + input->window_size)
+        return (v3d_span){input->window, input->window};
+    size_t before = (size_t)(offset - input->window_offset);
+    if (input->window_size - before < size && !input->at_end) {
+        discard(input, before);
+        before = 0;
+        fill(input, size);
+    }
+    return (v3d_span){input->window + before, input->window + input->window_size};
+}
+
+v3d_span v3d_input_head(v3d_input *input)
+{
+    v3d_span head = v3d_input_view(input, 0, HEAD_SIZE);
+    head.end = v3d_span_size(head) > HEAD_SIZE ? head.at + HEAD_SIZE : head.end;
+    return head;
+}
+
+v3d_span v3d_input_lines(v3d_input *input, uint64_t offset, size_t size)
+{
+    for (size_t searched = size - 1;;) {
+        v3d_span view = v3d_input_view(input, offset, searched + 1);
+        if (v3d_span_size(view) <= searched)
+            return view;
+        const char *end = memchr(view.at + searched, input->newline, v3d_span_size(view) - searched);
+        if (end)
+            return (v3d_span){view.at, end + 1};
+        searched = v3d_span_size(view);
+    }
+}
+
+/* Text formats start in ASCII, so UTF-16 without a mark shows as every other byte being zero. */
+static void detect_encoding(v3d_input *input)
+{
+    unsigned char *first = input->odd;
+    while (input->odd_size < sizeof input->odd && !input->at_end)
+        input->odd_size += read_stream(input, first + input->odd_size, sizeof input->odd - input->odd_size);
+    bool ascii_pair[2] = {first[0] >= '\t' && first[0] < 0x7F && !first[1] && first[2] >= '\t' && !first[3],
+                          first[1] >= '\t' && first[1] < 0x7F && !first[0] && first[3] >= '\t' && !first[2]};
+    input->mark_size = memcmp(first, "\xEF\xBB\xBF", 3) == 0                                    ? 3
+                       : memcmp(first, "\xFF\xFE", 2) == 0 || memcmp(first, "\xFE\xFF", 2) == 0 ? 2
+                                                                                                : 0;
+    if (input->mark_size == 2 || ascii_pair[0] || ascii_pair[1])
+        input->encoding = first[0] == 0xFF || ascii_pair[0] ? V3D_UTF16_LITTLE : V3D_UTF16_BIG;
+    input->odd_size -= input->mark_size;
+    memmove(first, first + input->mark_size, input->odd_size);
+    if (input->encoding == V3D_BYTES) {
+        memcpy(input->window, first, input->odd_size);
+        input->window_size = input->odd_size;
+        input->odd_size = 0;
+    }
+}
+
+v3d_input *v3d_input_open(v3d_stream stream)
+{
+    v3d_input *input = calloc(1, sizeof *input);
+    if (!input || !make_room(input, HEAD_SIZE)) {
+        free(input);
+        if (stream.close)
+            stream.close(stream.data);
+        return NULL;
+    }
+    input->stream = stream;
+    detect_encoding(input);
+    fill(input, 0);
+    v3d_span head = v3d_input_head(input);
+    const char *cr = memchr(head.at, '\r', v3d_span_size(head));
+    input->newline = cr && cr + 1 < head.end && !memchr(head.at, '\n', v3d_span_size(head)) ? '\r' : '\n';
+    return input;
+}
+
+void v3d_input_close(v3d_input *input)
+{
+    if (!input)
+        return;
+    if (input->stream.close)
+        input->stream.close(input->stream.data);
+    free(input->window);
+    free(input);
+}
+
+double v3d_input_progress(const v3d_input *input, uint64_t offset)
+{
+    if (input->stream.size == 0)
+        return -1;
+    return fmin(1, (double)(input->encoding == V3D_BYTES ? offset : input->stream_offset) / (double)input->stream.size);
+}
+
+bool v3d_input_failed(const v3d_input *input, v3d_arena *arena, v3d_notices *notices)
+{
+    if (input->failure)
+        v3d_notify(arena, notices, V3D_BROKEN_FILE, input->failure_code, "after byte %s: %s",
+                   v3d_grouped(input->stream_offset).text, input->failure);
+    return input->failure != NULL;
+}
+
+uint64_t v3d_count_lines(v3d_span span, char newline)
+{
+    uint64_t count = 0;
+    for (; (span.at = memchr(span.at, newline, v3d_span_size(span))); span.at++)
+        count++;
+    return count;
+}
+
+v3d_span v3d_span_trimmed(v3d_span span)
+{
+    while (span.at < span.end && v3d_is_space(*span.at))
+        span.at++;
+    while (span.at < span.end && v3d_is_space(span.end[-1]))
+        span.end--;
+    return span;
+}
+
+char *v3d_span_string(v3d_arena *arena, v3d_span span)
+{
+    char *copy = V3D_NEW(arena, char, 2 * v3d_span_size(span) + 1), *to = copy;
+    while (span.at < span.end) {
+        size_t length = v3d_utf8_length(span.at, span.end);
+        if (length == 0) {
+            unsigned char byte = (unsigned char)*span.at++;
+            *to++ = (char)(0xC0 | byte >> 6);
+            *to++ = (char)(0x80 | (byte & 0x3F));
+        }
+        for (; length > 0; length--)
+            *to++ = *span.at++;
+    }
+    *to = '\0';
+    return copy;
+}

@@ -1,0 +1,74 @@
+/* The one place where bytes come in. It drops a byte-order mark and turns UTF-16 into UTF-8. */
+#ifndef V3D_INPUT_H
+#define V3D_INPUT_H
+
+#include "source.h"
+
+typedef struct v3d_stream {
+    /* Returns the number of bytes read: at least 1, or 0 at the end, or -1 on an error. */
+    ptrdiff_t (*read)(void *data, void *buffer, size_t size);
+    bool (*seek)(void *data, uint64_t offset); /* NULL for a pipe */
+    void (*close)(void *data);                 /* may be NULL */
+    void *data;
+    uint64_t size; /* 0 if unknown */
+} v3d_stream;
+
+typedef struct v3d_span {
+    const char *at, *end;
+} v3d_span;
+
+static inline size_t v3d_span_size(v3d_span span)
+{
+    return (size_t)(span.end - span.at);
+}
+
+/* The JSON parser may read this far past the end of a view. */
+enum { V3D_PADDING = 64 };
+
+typedef enum v3d_encoding { V3D_BYTES, V3D_UTF16_LITTLE, V3D_UTF16_BIG } v3d_encoding;
+
+/* A window that slides over the decoded bytes. */
+typedef struct v3d_input {
+    v3d_stream stream;
+    v3d_encoding encoding;
+    size_t mark_size;
+    char newline; /* CR in old Mac files, else LF */
+    char *window;
+    size_t window_size, capacity;
+    uint64_t window_offset, stream_offset;
+    unsigned char odd[4]; /* the start of a UTF-16 character */
+    size_t odd_size;
+    bool at_end;
+    const char *failure; /* why the input ended early, or NULL */
+    v3d_code failure_code;
+} v3d_input;
+
+/* Takes over the stream. NULL when out of memory. */
+v3d_input *v3d_input_open(v3d_stream stream);
+void v3d_input_close(v3d_input *input);
+
+/*
+ * The bytes from `offset` on: at least `size` of them, unless the input ends first. The view holds until the next call,
+ * which may discard what lies before its own offset.
+ */
+v3d_span v3d_input_view(v3d_input *input, uint64_t offset, size_t size);
+
+/* The first 64 KB, for recognising a format. */
+v3d_span v3d_input_head(v3d_input *input);
+
+/* At least `size` bytes, or what is left, in whole lines. */
+v3d_span v3d_input_lines(v3d_input *input, uint64_t offset, size_t size);
+
+/* How much of the stream lies before `offset`; negative if unknown. */
+double v3d_input_progress(const v3d_input *input, uint64_t offset);
+
+/* Adds a fatal notice and returns true if the input ended early. */
+bool v3d_input_failed(const v3d_input *input, v3d_arena *arena, v3d_notices *notices);
+
+uint64_t v3d_count_lines(v3d_span span, char newline);
+v3d_span v3d_span_trimmed(v3d_span span);
+
+/* A copy in UTF-8. Text that is not UTF-8 already is taken as Latin-1. */
+char *v3d_span_string(v3d_arena *arena, v3d_span span);
+
+#endif

@@ -1,0 +1,107 @@
+#include "geometry/lattice.h"
+
+#include "text.h"
+
+#include <float.h>
+
+enum { MILLIMETRES = 3, NANOMETRES = 9, FINEST = 200 };
+
+v3d_bounds v3d_bounds_empty(void)
+{
+    return (v3d_bounds){{{INFINITY, INFINITY, INFINITY}}, {{-INFINITY, -INFINITY, -INFINITY}}};
+}
+
+bool v3d_bounds_add_shape(v3d_bounds *bounds, const v3d_shape *shape)
+{
+    v3d_bounds wider = *bounds;
+    double zero = 0; /* stays zero unless a coordinate is infinite or NaN */
+    for (uint32_t corner = 0; corner < shape->corners.count; corner++) {
+        v3d_vec p = v3d_shape_corner(shape, corner);
+        for (int i = 0; i < 3; i++) {
+            wider.low.c[i] = p.c[i] < wider.low.c[i] ? p.c[i] : wider.low.c[i];
+            wider.high.c[i] = p.c[i] > wider.high.c[i] ? p.c[i] : wider.high.c[i];
+        }
+        zero += p.c[0] * 0 + p.c[1] * 0 + p.c[2] * 0;
+    }
+    if (zero == 0)
+        *bounds = wider;
+    return zero == 0;
+}
+
+/* Angles are measured along the parallel and the meridian through the middle of the bounds. */
+static v3d_vec metres_per_unit(const v3d_units *units, const v3d_bounds *bounds)
+{
+    if (units->semi_major_axis == 0)
+        return v3d_vec_make(units->horizontal, units->horizontal, units->vertical);
+    double latitude = (bounds->low.c[1] / 2 + bounds->high.c[1] / 2) * units->horizontal;
+    double flattened = 1 - units->eccentricity_squared * sin(latitude) * sin(latitude);
+    double across = units->semi_major_axis / sqrt(flattened) * units->horizontal;
+    return v3d_vec_make(across * fmax(fabs(cos(latitude)), 1e-4),
+                        across * (1 - units->eccentricity_squared) / flattened, units->vertical);
+}
+
+/* The most decimals that keep `size`, which is positive, at or below `most`. */
+static int decimals_within(double size, double most)
+{
+    double decimals = floor(log10(most) - log10(size));
+    return decimals > FINEST ? FINEST : decimals < -DBL_MAX_10_EXP ? -DBL_MAX_10_EXP : (int)decimals;
+}
+
+/*
+ * A step must be several times the rounding error of a double, and the extent must stay under 2^40 steps. Steps below
+ * a nanometre would only record the noise of earlier arithmetic, unless the shape is itself that small.
+ */
+static int finest_decimals(const v3d_bounds *bounds, const int bias[3])
+{
+    double extent = DBL_MIN, magnitude = DBL_MIN;
+    for (int i = 0; i < 3; i++) {
+        double factor = v3d_power_of_ten(bias[i]);
+        extent = fmax(extent, (bounds->high.c[i] - bounds->low.c[i]) * factor);
+        magnitude = fmax(magnitude, fmax(fabs(bounds->low.c[i]), fabs(bounds->high.c[i])) * factor);
+    }
+    int resolved = decimals_within(magnitude, 1 / (4 * DBL_EPSILON));
+    int fitting = decimals_within(extent, 1e12);
+    int useful = fitting - 5 > NANOMETRES ? fitting - 5 : NANOMETRES;
+    int finest = resolved < fitting ? resolved : fitting;
+    return finest < useful ? finest : useful;
+}
+
+static void set_decimals(v3d_lattice *lattice, int decimals, const int bias[3])
+{
+    for (int i = 0; i < 3; i++)
+        lattice->scale.c[i] = v3d_power_of_ten(decimals + bias[i]);
+}
+
+static bool lies_on(const v3d_lattice *lattice, const v3d_shape *shape, double slack)
+{
+    for (uint32_t corner = 0; corner < shape->corners.count; corner++) {
+        v3d_vec source = v3d_shape_corner(shape, corner);
+        v3d_point nearest = v3d_lattice_point(lattice, source);
+        v3d_vec steps = v3d_vec_scaled(v3d_vec_minus(source, lattice->origin), lattice->scale);
+        v3d_vec off = v3d_vec_minus(steps, v3d_vec_of(&nearest));
+        if (fabs(off.c[0]) > slack || fabs(off.c[1]) > slack || fabs(off.c[2]) > slack)
+            return false;
+    }
+    return true;
+}
+
+v3d_lattice v3d_lattice_fit(const v3d_units *units, const v3d_bounds *bounds, const v3d_shape *const *shapes,
+                            size_t count)
+{
+    v3d_bounds at_zero = {{{0}}, {{0}}};
+    if (bounds->low.c[0] > bounds->high.c[0])
+        bounds = &at_zero;
+    v3d_vec unit = metres_per_unit(units, bounds);
+    int bias[3]; /* extra decimals for long units such as degrees, so that steps are about as long on every axis */
+    for (int i = 0; i < 3; i++)
+        bias[i] = unit.c[i] == 1 ? 0 : (int)lround(log10(unit.c[i]));
+
+    v3d_lattice lattice = {.origin = bounds->low};
+    int finest = finest_decimals(bounds, bias), decimals = finest < MILLIMETRES ? finest : MILLIMETRES;
+    set_decimals(&lattice, decimals, bias);
+    for (size_t i = 0; i < count; i++)
+        while (decimals < finest && !lies_on(&lattice, shapes[i], 0.5 / v3d_power_of_ten(finest - decimals)))
+            set_decimals(&lattice, ++decimals, bias);
+    lattice.step = v3d_vec_unscaled(unit, lattice.scale);
+    return lattice;
+}

@@ -1,0 +1,62 @@
+/*
+ * The decimal lattice. Coordinates are shifted to a local origin and counted in steps of a power of ten, so that
+ * decimals are judged as the decimals that they are, whatever doubles made of them.
+ */
+#ifndef V3D_LATTICE_H
+#define V3D_LATTICE_H
+
+#include "geometry/shape.h"
+
+/* How long a source's units are. */
+typedef struct v3d_units {
+    double horizontal;                            /* metres, or radians where x and y are longitude and latitude */
+    double vertical;                              /* metres */
+    double semi_major_axis, eccentricity_squared; /* of the ellipsoid; 0 unless x and y are angles */
+} v3d_units;
+
+static inline v3d_units v3d_units_metres(void)
+{
+    v3d_units units = {1, 1, 0, 0};
+    return units;
+}
+
+/*
+ * Each axis is only scaled. Planes stay planes and walls stay vertical, so the exact predicates work on the source's
+ * own decimals, and only measures need `step`.
+ */
+typedef struct v3d_lattice {
+    v3d_vec origin; /* in source coordinates */
+    v3d_vec scale;  /* steps in a source unit */
+    v3d_vec step;   /* metres in a step */
+} v3d_lattice;
+
+typedef struct v3d_bounds {
+    v3d_vec low, high;
+} v3d_bounds;
+
+v3d_bounds v3d_bounds_empty(void);
+
+/* Adds the shape's corners. Returns false, with the bounds unchanged, if one of them is not finite. */
+bool v3d_bounds_add_shape(v3d_bounds *bounds, const v3d_shape *shape);
+
+/* One lattice for shapes within `bounds`: the coarsest, from millimetres down, on which all their corners lie. */
+v3d_lattice v3d_lattice_fit(const v3d_units *units, const v3d_bounds *bounds, const v3d_shape *const *shapes,
+                            size_t count);
+
+static inline v3d_point v3d_lattice_point(const v3d_lattice *lattice, v3d_vec source)
+{
+    v3d_point point;
+    for (int i = 0; i < 3; i++) {
+        double steps = (source.c[i] - lattice->origin.c[i]) * lattice->scale.c[i] + 0.5; /* never negative */
+        point.c[i] = (int64_t)steps;
+    }
+    return point;
+}
+
+/* The source coordinates of a position given in steps. */
+static inline v3d_vec v3d_lattice_source(const v3d_lattice *lattice, v3d_vec steps)
+{
+    return v3d_vec_plus(lattice->origin, v3d_vec_unscaled(steps, lattice->scale));
+}
+
+#endif

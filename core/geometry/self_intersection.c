@@ -1,0 +1,238 @@
+/*
+ * Finds faces of one mesh that meet where they should not. The mesh is seen as flat patches: whole plain faces, and
+ * the single triangles of the others. Most pairs of patches are settled by one lying to one side of the other's
+ * plane, so most plain faces are never triangulated.
+ */
+#include "geometry/facet.h"
+#include "geometry/index.h"
+#include "geometry/mesh.h"
+
+#include <stdlib.h>
+
+/* A flat mesh laid over itself has as many intersections as pairs of faces. Past this many, the rest go unlisted. */
+enum { MOST_PAIRS = 1000000 };
+
+typedef struct patch {
+    v3d_normal normal;
+    const uint32_t *points;
+    uint32_t count;
+    uint32_t face;
+    uint32_t triangle; /* V3D_NONE for a whole face */
+    uint32_t rim;      /* of a triangle */
+} patch;
+
+typedef struct search {
+    v3d_context *context;
+    v3d_mesh *mesh;
+    patch *patches;
+    v3d_box *boxes;
+    uint32_t patch_count;
+    v3d_face_pairs found;
+} search;
+
+static uint32_t position_in(const uint32_t *points, uint32_t count, uint32_t point)
+{
+    for (uint32_t i = 0; i < count; i++)
+        if (points[i] == point)
+            return i;
+    return V3D_NONE;
+}
+
+/* Whether the corners at two positions are joined by an edge of the face. */
+static bool is_edge(const patch *at, uint32_t i, uint32_t j)
+{
+    uint32_t low = i < j ? i : j, high = i < j ? j : i;
+    uint32_t side = high - low == 1 ? low : high - low == at->count - 1 ? high : V3D_NONE;
+    return side != V3D_NONE && (at->triangle == V3D_NONE || at->rim >> side & 1);
+}
+
+/* Whether `a` stays to one side of the plane of `b`, and reaches it only in one point or edge that both have. */
+static bool stays_clear(const v3d_point *points, const patch *a, const patch *b)
+{
+    const v3d_point *on = &points[b->points[0]];
+    uint32_t in_a[2], in_b[2], shared = 0;
+    bool above = false, below = false;
+    for (uint32_t i = 0; i < a->count; i++) {
+        v3d_int128 height = v3d_height(&b->normal, on, &points[a->points[i]]);
+        above |= height > 0;
+        below |= height < 0;
+        if (above && below)
+            return false;
+        if (height != 0)
+            continue;
+        if (shared == 2)
+            return false;
+        in_a[shared] = i;
+        in_b[shared] = position_in(b->points, b->count, a->points[i]);
+        if (in_b[shared++] == V3D_NONE)
+            return false;
+    }
+    return shared < 2 || (is_edge(a, in_a[0], in_a[1]) && is_edge(b, in_b[0], in_b[1]));
+}
+
+static v3d_facet facet_of(const v3d_point *points, const patch *triangle)
+{
+    const uint32_t *at = triangle->points;
+    return (v3d_facet){triangle->normal, {&points[at[0]], &points[at[1]], &points[at[2]]}};
+}
+
+/* For triangles with a side in common, opposite their corners `tip_a` and `tip_b`: does one lie on the other? */
+static bool is_folded(const v3d_facet *a, uint32_t tip_a, const v3d_facet *b, uint32_t tip_b)
+{
+    if (v3d_facet_side(a, b->v[tip_b]) != 0)
+        return false;
+    int axis = v3d_normal_axis(&a->normal);
+    v3d_flat from = v3d_flatten(a->v[(tip_a + 1) % 3], axis), to = v3d_flatten(a->v[(tip_a + 2) % 3], axis);
+    return v3d_orient2(from, to, v3d_flatten(b->v[tip_b], axis)) == v3d_sign(a->normal.c[axis]);
+}
+
+static bool triangles_clash(const v3d_point *points, const patch *a, const patch *b, v3d_vec *at)
+{
+    uint32_t in_a[3], in_b[3], shared = 0;
+    for (uint32_t i = 0; i < 3; i++) {
+        in_a[shared] = i;
+        in_b[shared] = position_in(b->points, 3, a->points[i]);
+        shared += in_b[shared] != V3D_NONE;
+    }
+    v3d_facet first = facet_of(points, a), second = facet_of(points, b);
+    if (shared == 0)
+        return v3d_facets_meet(&first, &second, at);
+    if (shared == 1) /* what else they have in common is convex, so it reaches the far side of one */
+        return v3d_facet_meets_segment(&second, first.v[(in_a[0] + 1) % 3], first.v[(in_a[0] + 2) % 3], at) ||
+               v3d_facet_meets_segment(&first, second.v[(in_b[0] + 1) % 3], second.v[(in_b[0] + 2) % 3], at);
+    *at = v3d_vec_between(v3d_vec_of(first.v[in_a[0]]), v3d_vec_of(first.v[in_a[1]]), 0.5);
+    return shared == 3 || !is_edge(a, in_a[0], in_a[1]) || !is_edge(b, in_b[0], in_b[1]) ||
+           is_folded(&first, 3 - in_a[0] - in_a[1], &second, 3 - in_b[0] - in_b[1]);
+}
+
+static patch triangle_patch(const v3d_mesh *mesh, uint32_t face, uint32_t triangle)
+{
+    const uint32_t *at = mesh->triangles[triangle].points;
+    v3d_normal normal = mesh->faces[face].plain
+                            ? mesh->faces[face].normal
+                            : v3d_normal_of(&mesh->points[at[0]], &mesh->points[at[1]], &mesh->points[at[2]]);
+    return (patch){normal, at, 3, face, triangle, mesh->triangles[triangle].rim};
+}
+
+static v3d_box patch_box(const v3d_point *points, const patch *at)
+{
+    v3d_box box = v3d_box_at(&points[at->points[0]]);
+    for (uint32_t i = 1; i < at->count; i++)
+        v3d_box_add(&box, &points[at->points[i]]);
+    return box;
+}
+
+/* Splits the larger patch into its triangles until the pair is settled. */
+static bool patches_clash(search *job, const patch *a, const v3d_box *box_a, const patch *b, const v3d_box *box_b,
+                          v3d_vec *at)
+{
+    const v3d_point *points = job->mesh->points;
+    if (a->count > b->count)
+        return patches_clash(job, b, box_b, a, box_a, at);
+    if (stays_clear(points, a, b) || stays_clear(points, b, a))
+        return false;
+    if (b->count == 3)
+        return triangles_clash(points, a, b, at);
+    v3d_range triangles = v3d_mesh_triangles(job->context, job->mesh, b->face);
+    for (uint32_t t = triangles.first; t < triangles.end; t++) {
+        patch part = triangle_patch(job->mesh, b->face, t);
+        v3d_box box = patch_box(points, &part);
+        if (v3d_boxes_meet(&box, box_a) && patches_clash(job, a, box_a, &part, &box, at))
+            return true;
+    }
+    return false;
+}
+
+static void visit_pair(void *data, uint32_t a, uint32_t b)
+{
+    search *job = data;
+    const patch *first = &job->patches[a], *second = &job->patches[b];
+    v3d_vec at;
+    /* The triangles of one face do not even overlap in its plane. */
+    if (first->face != second->face && job->found.count < MOST_PAIRS &&
+        patches_clash(job, first, &job->boxes[a], second, &job->boxes[b], &at))
+        V3D_PUSH(&job->context->scratch, job->found) = (v3d_face_pair){first->face, second->face, at};
+}
+
+static void make_patches(search *job)
+{
+    const v3d_mesh *mesh = job->mesh;
+    size_t most = (size_t)mesh->face_count + mesh->triangle_count;
+    job->patches = V3D_NEW(&job->context->scratch, patch, most);
+    job->boxes = V3D_NEW(&job->context->scratch, v3d_box, most);
+    for (uint32_t f = 0; f < mesh->face_count; f++) {
+        const v3d_mesh_face *face = &mesh->faces[f];
+        if (face->plain)
+            job->patches[job->patch_count++] =
+                (patch){face->normal, mesh->from + face->edges.first, v3d_range_size(face->edges), f, V3D_NONE, 0};
+        for (uint32_t t = face->triangles.first; t < face->triangles.end && !face->plain; t++)
+            job->patches[job->patch_count++] = triangle_patch(mesh, f, t);
+    }
+    for (uint32_t i = 0; i < job->patch_count; i++)
+        job->boxes[i] = patch_box(mesh->points, &job->patches[i]);
+}
+
+static int compare_pairs(const void *left, const void *right)
+{
+    const v3d_face_pair *a = left, *b = right;
+    if (a->first != b->first)
+        return a->first < b->first ? -1 : 1;
+    return (a->second > b->second) - (a->second < b->second);
+}
+
+v3d_face_pairs v3d_mesh_intersections(v3d_context *context, v3d_mesh *mesh)
+{
+    search job = {.context = context, .mesh = mesh};
+    make_patches(&job);
+    v3d_boxes_each_pair(context, job.boxes, job.patch_count, visit_pair, &job);
+    if (job.found.count < 2)
+        return job.found;
+    qsort(job.found.items, job.found.count, sizeof *job.found.items, compare_pairs);
+    size_t kept = 1;
+    for (size_t i = 1; i < job.found.count; i++)
+        if (compare_pairs(&job.found.items[kept - 1], &job.found.items[i]) != 0)
+            job.found.items[kept++] = job.found.items[i];
+    job.found.count = kept;
+    return job.found;
+}
+
+/* Whether the ray from the triangle's corner i to `target` starts inside the face. */
+static bool leads_inside(const v3d_point *points, const patch *triangle, uint32_t i, const v3d_point *target)
+{
+    v3d_facet facet = facet_of(points, triangle);
+    int axis = v3d_normal_axis(&facet.normal), turn = v3d_sign(facet.normal.c[axis]);
+    v3d_flat from = v3d_flatten(facet.v[i], axis), to = v3d_flatten(target, axis);
+    int past_first = turn * v3d_orient2(from, v3d_flatten(facet.v[(i + 1) % 3], axis), to);
+    int before_second = turn * v3d_orient2(from, to, v3d_flatten(facet.v[(i + 2) % 3], axis));
+    return v3d_facet_side(&facet, target) == 0 && past_first >= (int)(triangle->rim >> i & 1) &&
+           before_second >= (int)(triangle->rim >> (i + 2) % 3 & 1);
+}
+
+static bool is_chord(v3d_context *context, v3d_mesh *mesh, uint32_t face, uint32_t from, uint32_t to)
+{
+    v3d_range triangles = v3d_mesh_triangles(context, mesh, face);
+    for (uint32_t t = triangles.first; t < triangles.end; t++) {
+        uint32_t corner = position_in(mesh->triangles[t].points, 3, from);
+        if (corner == V3D_NONE)
+            continue;
+        patch triangle = triangle_patch(mesh, face, t);
+        if (leads_inside(mesh->points, &triangle, corner, &mesh->points[to]))
+            return true;
+    }
+    return false;
+}
+
+uint32_t v3d_mesh_find_chord(v3d_context *context, v3d_mesh *mesh, uint32_t face, uint32_t other)
+{
+    v3d_range own = mesh->faces[face].edges, edges = mesh->faces[other].edges;
+    for (uint32_t edge = edges.first; edge < edges.end; edge++) {
+        uint32_t from = mesh->from[edge], to = v3d_mesh_to(mesh, edge);
+        v3d_context_poll(context);
+        if (v3d_mesh_is_paired(mesh, edge) &&
+            position_in(mesh->from + own.first, v3d_range_size(own), from) != V3D_NONE &&
+            position_in(mesh->from + own.first, v3d_range_size(own), to) != V3D_NONE &&
+            (is_chord(context, mesh, face, from, to) || is_chord(context, mesh, face, to, from)))
+            return edge;
+    }
+    return V3D_NONE;
+}

@@ -1,0 +1,219 @@
+#include "report/report.h"
+
+#include <time.h>
+
+/* Bytes that are not UTF-8 become U+FFFD, so that the report is always sound JSON. */
+static void write_escaped(FILE *file, const char *text)
+{
+    const char *end = text + strlen(text), *plain = text;
+    while (text < end) {
+        unsigned char c = (unsigned char)*text;
+        size_t length = c < 0x80 ? 1 : v3d_utf8_length(text, end);
+        if (length > 0 && c >= ' ' && c != '"' && c != '\\') {
+            text += length;
+            continue;
+        }
+        fwrite(plain, 1, (size_t)(text - plain), file);
+        if (c == '"' || c == '\\')
+            fprintf(file, "\\%c", c);
+        else
+            fprintf(file, "\\u%04x", length ? c : 0xFFFD);
+        plain = ++text;
+    }
+    fwrite(plain, 1, (size_t)(end - plain), file);
+}
+
+static void write_string(FILE *file, const char *before, const char *text)
+{
+    fputs(before, file);
+    fputc('"', file);
+    write_escaped(file, text);
+    fputc('"', file);
+}
+
+static void write_number(FILE *file, const char *before, double value)
+{
+    fputs(before, file);
+    fputs(isfinite(value) ? v3d_exact(value).text : "null", file);
+}
+
+static void write_index(FILE *file, const char *before, int index)
+{
+    if (index >= 0)
+        fprintf(file, "%s%d", before, index);
+}
+
+static void write_code(FILE *file, v3d_code code)
+{
+    fprintf(file, "{\"code\":%d,\"description\":\"%s\"", (int)code, v3d_code_find((int)code)->name);
+}
+
+static void write_error(FILE *file, const v3d_row *row, const v3d_fault *fault)
+{
+    const v3d_error *error = &fault->error;
+    write_code(file, error->code);
+    fputs(",\"id\":\"coid=", file);
+    write_escaped(file, row->object->id);
+    write_index(file, "|geom=", row->verdict.primitive != V3D_AUTO ? row->number : -1);
+    write_index(file, "|solid=", row->verdict.primitive > V3D_SOLID ? error->solid : -1);
+    write_index(file, "|shell=", error->shell);
+    write_index(file, "|face=", error->face);
+    write_string(file, "\",\"info\":", fault->detail);
+    if (!isnan(error->location[0])) {
+        for (int i = 0; i < 3; i++)
+            write_number(file, i ? "," : ",\"location\":[", error->location[i]);
+        fputc(']', file);
+    }
+    if (!isnan(error->value))
+        write_number(file, ",\"value\":", error->value);
+    if (!isnan(error->tolerance))
+        write_number(file, ",\"tolerance\":", error->tolerance);
+    write_index(file, ",\"other_face\":", error->other_face);
+    if (row->lod)
+        write_string(file, ",\"lod\":", row->lod);
+    fputc('}', file);
+}
+
+static void write_errors(FILE *file, v3d_entry entry)
+{
+    const char *separator = "";
+    for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
+        for (size_t i = 0; i < row->verdict.faults.count; i++) {
+            fputs(separator, file);
+            write_error(file, row, &row->verdict.faults.items[i]);
+            separator = ",";
+        }
+    }
+}
+
+static void write_entry(FILE *file, v3d_entry entry, v3d_origin origin)
+{
+    size_t faces = v3d_entry_faces(entry);
+    v3d_validity validity = v3d_entry_validity(entry);
+    write_string(file, "{\"id\":", entry.rows->object->id);
+    write_string(file, ",\"type\":", entry.rows->object->type);
+    if (origin.file)
+        write_string(file, ",\"file\":", origin.file);
+    if (origin.layer)
+        write_string(file, ",\"layer\":", origin.layer);
+    fprintf(file, ",\"validity\":%s,\"faces\":%zu",
+            validity == V3D_INVALID               ? "false"
+            : validity == V3D_VALID || faces == 0 ? "true"
+                                                  : "null",
+            faces);
+    for (size_t i = 0; i < entry.count && validity != V3D_VALID; i++) {
+        if (entry.rows[i].verdict.unchecked) {
+            write_string(file, ",\"unchecked\":", entry.rows[i].verdict.unchecked);
+            break;
+        }
+    }
+    fputs(",\"errors\":[", file);
+    write_errors(file, entry);
+    fputs("]}", file);
+}
+
+v3d_json_report v3d_json_report_begin(FILE *file)
+{
+    fputs("{\"type\":\"val3dity_report\",\"val3dity_version\":\"2.6.0\",\"generator\":\"Valid3D " V3D_VERSION "\",\n"
+          "\"features\":[",
+          file);
+    return (v3d_json_report){file, false};
+}
+
+void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin)
+{
+    for (v3d_entry entry = {0}; v3d_feature_next_entry(feature, &entry); report->has_features = true) {
+        fputs(report->has_features ? ",\n" : "\n", report->file);
+        write_entry(report->file, entry, origin);
+    }
+}
+
+static void write_share(FILE *file, bool first, const char *type, v3d_share share)
+{
+    write_string(file, first ? "{\"type\":" : ",{\"type\":", type);
+    fprintf(file, ",\"total\":%llu,\"valid\":%llu}", (unsigned long long)share.total, (unsigned long long)share.valid);
+}
+
+static void write_overviews(FILE *file, const v3d_tally *tally)
+{
+    fputs(",\n\"features_overview\":[", file);
+    for (size_t i = 0; i < tally->by_type.count; i++)
+        write_share(file, i == 0, tally->types.list.items[i], tally->by_type.items[i]);
+    fputs("],\n\"primitives_overview\":[", file);
+    for (int primitive = V3D_MULTI_SURFACE, written = 0; primitive <= V3D_COMPOSITE_SOLID; primitive++)
+        if (tally->by_primitive[primitive].total)
+            write_share(file, written++ == 0, v3d_primitive_name(primitive), tally->by_primitive[primitive]);
+    fputc(']', file);
+}
+
+static void write_codes(FILE *file, const char *before, const v3d_code_set *codes)
+{
+    fprintf(file, "%s[", before);
+    for (int code = 0, count = 0; (code = v3d_code_set_next(codes, code)); count++)
+        fprintf(file, count ? ",%d" : "%d", code);
+    fputc(']', file);
+}
+
+static void write_notices(FILE *file, const v3d_tally *tally, bool warnings)
+{
+    fputs(warnings ? ",\n\"warnings\":[" : ",\n\"dataset_errors\":[", file);
+    for (size_t i = 0, written = 0; i < tally->notices.count; i++) {
+        const v3d_file_notice *at = &tally->notices.items[i];
+        if ((at->notice.severity == V3D_WARNING) != warnings)
+            continue;
+        fputs(written++ ? ",\n" : "", file);
+        if (!warnings)
+            write_code(file, at->notice.code);
+        fputs(warnings ? "\"" : ",\"info\":\"", file);
+        write_escaped(file, at->file ? at->file : "");
+        fputs(at->file ? ": " : "", file);
+        write_escaped(file, at->notice.text);
+        fputs(warnings ? "\"" : "\"}", file);
+    }
+    fputc(']', file);
+}
+
+static void write_parameters(FILE *file, const v3d_options *options)
+{
+    write_number(file, ",\n\"parameters\":{\"snap_tol\":", options->snap_tol);
+    write_number(file, ",\"overlap_tol\":", options->overlap_tol > 0 ? options->overlap_tol : -1);
+    write_number(file, ",\"planarity_d2p_tol\":", options->planarity_d2p_tol);
+    write_number(file, ",\"planarity_n_tol\":", options->planarity_n_tol);
+    if (v3d_code_set_next(&options->ignored, 0))
+        write_codes(file, ",\"ignore\":", &options->ignored);
+    if (options->lod[0])
+        write_string(file, ",\"lod\":", options->lod);
+    if (options->primitive != V3D_AUTO)
+        write_string(file, ",\"primitive\":", v3d_primitive_name(options->primitive));
+    fputc('}', file);
+}
+
+void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
+                         const char *input_file, const char *input_type)
+{
+    FILE *file = report->file;
+    char stamp[32] = "";
+    time_t now = time(NULL);
+    struct tm parts;
+    if (gmtime_r(&now, &parts))
+        strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%S (UTC)", &parts);
+    write_string(file, "\n],\n\"input_file\":", input_file);
+    write_string(file, ",\"input_file_type\":", input_type);
+    write_string(file, ",\"time\":", stamp);
+    write_parameters(file, options);
+    write_overviews(file, tally);
+    write_notices(file, tally, false);
+    write_notices(file, tally, true);
+    write_codes(file, ",\n\"all_errors\":", &tally->codes);
+    fprintf(file, ",\n\"validity\":%s}\n",
+            v3d_code_set_next(&tally->codes, 0) ? "false"
+            : tally->incomplete                 ? "null"
+                                                : "true");
+}
+
+/* val3dity sorts its keys, so its own reports start with another. */
+bool v3d_is_report(const char *head, size_t size)
+{
+    const char *end = head + (size < 64 ? size : 64);
+    return v3d_find_text(head, end, "\"val3dity_report\"") || v3d_find_text(head, end, "\"all_errors\"");
+}

@@ -1,0 +1,97 @@
+/* The summary that ends a run of the command. */
+#include "report/report.h"
+
+void v3d_write_plain(FILE *file, const char *text)
+{
+    for (const char *end = text + strlen(text); text < end;) {
+        size_t length = v3d_utf8_length(text, end);
+        unsigned char lead = (unsigned char)text[0];
+        if (length == 0 || lead < ' ' || lead == 0x7F || (lead == 0xC2 && (unsigned char)text[1] < 0xA0))
+            fputc('?', file);
+        else
+            fwrite(text, 1, length, file);
+        text += length ? length : 1;
+    }
+}
+
+/* Never rounds to 0 or 100 unless it is so. */
+static v3d_number percentage(uint64_t count, uint64_t total)
+{
+    double share = 100 * (double)count / (double)total;
+    return v3d_fixed(count == 0 || count == total ? share : fmin(99.9, fmax(0.1, share)), 1);
+}
+
+static void write_count(FILE *file, const char *label, const char *colour, uint64_t count, uint64_t total)
+{
+    bool coloured = colour && count > 0;
+    fprintf(file, "  %s%-9s %11s%s", coloured ? colour : "", label, v3d_grouped(count).text, coloured ? "\033[0m" : "");
+    if (count > 0)
+        fprintf(file, " %5s%%", percentage(count, total).text);
+}
+
+static void write_counts(FILE *file, const v3d_tally *tally, bool colour)
+{
+    uint64_t total = v3d_tally_features(tally);
+    write_count(file, "valid", colour ? "\033[1;34m" : NULL, tally->valid, total);
+    fputc('\n', file);
+    write_count(file, "invalid", colour ? "\033[1;31m" : NULL, tally->invalid, total);
+    fputc('\n', file);
+    write_count(file, "unchecked", NULL, tally->empty + tally->incomplete, total);
+    if (tally->empty)
+        fprintf(file, "  %s with nothing to check", v3d_grouped(tally->empty).text);
+    if (tally->incomplete)
+        fprintf(file, "%s %s checked only in part", tally->empty ? "," : " ", v3d_grouped(tally->incomplete).text);
+    fputc('\n', file);
+}
+
+static void write_codes(FILE *file, const v3d_tally *tally)
+{
+    for (int code = 0, written = 0; (code = v3d_code_set_next(&tally->codes, code));) {
+        const v3d_code_tally *counts = &tally->by_code[code];
+        if (counts->errors == 0)
+            continue;
+        fprintf(file, "%s  %d %s: %s error%s", written++ ? "" : "\n", code, v3d_code_find(code)->name,
+                v3d_grouped(counts->errors).text, v3d_plural(counts->errors));
+        fprintf(file, " in %s feature%s\n      ", v3d_grouped(counts->features).text, v3d_plural(counts->features));
+        v3d_write_plain(file, counts->example_id);
+        fputs(": ", file);
+        v3d_write_plain(file, counts->example);
+        fputc('\n', file);
+    }
+}
+
+static void write_settings(FILE *file, const v3d_tally *tally, const v3d_options *options)
+{
+    fprintf(file, "\nTolerances: snap %s m, planarity %s m and %s°, overlap %s m\n", v3d_exact(options->snap_tol).text,
+            v3d_exact(options->planarity_d2p_tol).text, v3d_exact(options->planarity_n_tol).text,
+            v3d_exact(options->overlap_tol).text);
+    for (int code = 0, written = 0; (code = v3d_code_set_next(&options->ignored, code));)
+        fprintf(file, "%s%d%s", written++ ? ", " : "Ignored: ", code,
+                v3d_code_set_next(&options->ignored, code) ? "" : "\n");
+    if (options->lod[0])
+        fprintf(file, "Only LoD %s: %s of other levels left out\n", options->lod, v3d_grouped(tally->other_lods).text);
+}
+
+static int commonest_code(const v3d_tally *tally)
+{
+    int commonest = 0;
+    for (int code = 0; (code = v3d_code_set_next(&tally->codes, code));)
+        if (tally->by_code[code].features > tally->by_code[commonest].features)
+            commonest = code;
+    return commonest;
+}
+
+void v3d_summary_write(FILE *file, const v3d_tally *tally, const v3d_options *options, const char *title, bool colour)
+{
+    uint64_t total = v3d_tally_features(tally), unread = v3d_tally_input_errors(tally);
+    v3d_write_plain(file, title);
+    fprintf(file, ": %s feature%s, %s face%s\n\n", v3d_grouped(total).text, v3d_plural(total),
+            v3d_grouped(tally->faces).text, v3d_plural(tally->faces));
+    write_counts(file, tally, colour);
+    write_codes(file, tally);
+    write_settings(file, tally, options);
+    if (commonest_code(tally))
+        fprintf(file, "What a code means, and how to fix it: valid3d explain %d\n", commonest_code(tally));
+    if (unread)
+        fprintf(file, "Incomplete: %s error%s in the input or output\n", v3d_grouped(unread).text, v3d_plural(unread));
+}

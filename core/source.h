@@ -1,0 +1,83 @@
+/*
+ * A source of features: a native reader or an OGR layer. It works in two steps. Reading is serial and does as little as
+ * it can; decoding runs on many batches at once.
+ */
+#ifndef V3D_SOURCE_H
+#define V3D_SOURCE_H
+
+#include "feature.h"
+#include "text.h"
+
+typedef enum v3d_severity {
+    V3D_WARNING,
+    V3D_BROKEN_OBJECT, /* it is tagged, and the rest is read */
+    V3D_BROKEN_FILE,   /* an unknown amount of data is lost */
+} v3d_severity;
+
+/* Something to tell the user about the input. The text gives the place and the cause, but not the file. */
+typedef struct v3d_notice {
+    v3d_severity severity;
+    v3d_code code; /* 0 for a warning */
+    const char *text;
+} v3d_notice;
+
+typedef V3D_LIST(v3d_notice) v3d_notices;
+
+void v3d_notify(v3d_arena *arena, v3d_notices *notices, v3d_severity severity, v3d_code code, const char *format, ...)
+    V3D_PRINTF(5);
+bool v3d_notices_are_fatal(const v3d_notices *notices);
+
+/* A place in a source, in its own terms. All zeros is the start. A native source can go back to any that it gave. */
+typedef struct v3d_cursor {
+    uint64_t offset, line, part;
+} v3d_cursor;
+
+/* What a pass over a source needs. */
+typedef struct v3d_request {
+    v3d_options options;
+    bool attributes, shapes, verdicts;
+    bool (*should_stop)(void *data); /* may be NULL; called on any thread */
+    void *stop_data;
+} v3d_request;
+
+typedef struct v3d_batch {
+    v3d_arena arena; /* holds all that the batch owns */
+    v3d_cursor start;
+    double progress; /* from 0 to 1 after this batch; negative if unknown */
+    void *raw;       /* from reading to decoding */
+    V3D_LIST(v3d_feature) features;
+    v3d_notices notices;
+} v3d_batch;
+
+/* What one thread decodes with. */
+typedef struct v3d_decoder {
+    const v3d_request *request;
+    v3d_arena *scratch;
+    void *tools; /* the source's own, kept from batch to batch */
+    void (*free_tools)(void *tools);
+} v3d_decoder;
+
+typedef struct v3d_source v3d_source;
+
+struct v3d_source {
+    /* Fills the batch and moves the cursor. Returns whether more may follow. */
+    bool (*read)(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch);
+    /* These three may be NULL. `release` frees what a batch holds outside its arena. */
+    void (*decode)(const v3d_source *source, v3d_decoder *decoder, v3d_batch *batch);
+    void (*release)(const v3d_source *source, v3d_batch *batch);
+    void (*close)(v3d_source *source);
+    void *state;
+    v3d_arena arena;    /* lasts as long as the source */
+    const char *format; /* "CityJSON" */
+    const char *crs;    /* as the file names it, or NULL */
+    v3d_units units;
+    v3d_notices notices; /* from opening; after a fatal one there is nothing to read */
+};
+
+/* Appends a feature without rows. The pointer holds until the next one is added. */
+v3d_feature *v3d_batch_add_feature(v3d_batch *batch, const v3d_source *source);
+
+/* Tags the row with a fault of the input, and tells the user. `place` is a line, an object or both. */
+void v3d_batch_reject(v3d_batch *batch, v3d_row *row, v3d_code code, const char *place, const char *cause);
+
+#endif

@@ -1,0 +1,222 @@
+/*
+ * libvalid3d: is this 3D geometry valid under ISO 19107, and if not, where and why?
+ *
+ *     v3d_context *context = v3d_context_new(NULL);
+ *     v3d_geometry *solid = v3d_geometry_new(context, V3D_SOLID);
+ *     v3d_geometry_add_vertices(solid, xyz, 8);
+ *     for (int face = 0; face < 6; face++)
+ *         v3d_geometry_add_face(solid, corners[face], 4);
+ *
+ *     v3d_verdict *verdict;
+ *     if (v3d_validate(context, solid, &verdict) == V3D_OK) {
+ *         for (size_t i = 0; i < v3d_verdict_error_count(verdict); i++)
+ *             puts(v3d_verdict_error(verdict, i)->message);
+ *         v3d_verdict_free(verdict);
+ *     }
+ *     v3d_geometry_free(solid);
+ *     v3d_context_free(context);
+ *
+ * The library has no global state and prints nothing. Give each thread its own context. Finished geometries and
+ * verdicts are read-only, may be shared between threads, and may outlive the context that made them.
+ */
+#ifndef VALID3D_H
+#define VALID3D_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__) && !defined(_WIN32)
+#define V3D_API __attribute__((visibility("default")))
+#else
+#define V3D_API
+#endif
+
+#define V3D_VERSION "0.1.0"
+
+/* The version of the library that is running, which may be newer than V3D_VERSION. */
+V3D_API const char *v3d_version(void);
+
+/* Whether a call did its work. An invalid geometry is a result, not a failure. */
+typedef enum v3d_status {
+    V3D_OK = 0,
+    V3D_OUT_OF_MEMORY = 1,
+    V3D_INTERRUPTED = 2,
+    V3D_BAD_ARGUMENT = 3,
+} v3d_status;
+
+/* ---- Error codes: val3dity's, and 907 ---- */
+
+typedef enum v3d_code {
+    V3D_TOO_FEW_POINTS = 101,
+    V3D_CONSECUTIVE_POINTS_SAME = 102,
+    V3D_RING_NOT_CLOSED = 103,
+    V3D_RING_SELF_INTERSECTION = 104,
+    V3D_INTERSECTION_RINGS = 201,
+    V3D_DUPLICATED_RINGS = 202,
+    V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE = 203,
+    V3D_NON_PLANAR_POLYGON_NORMALS_DEVIATION = 204,
+    V3D_POLYGON_INTERIOR_DISCONNECTED = 205,
+    V3D_INNER_RING_OUTSIDE = 206,
+    V3D_INNER_RINGS_NESTED = 207,
+    V3D_ORIENTATION_RINGS_SAME = 208,
+    V3D_TOO_FEW_POLYGONS = 301,
+    V3D_SHELL_NOT_CLOSED = 302,
+    V3D_NON_MANIFOLD_CASE = 303,
+    V3D_MULTIPLE_CONNECTED_COMPONENTS = 305,
+    V3D_SHELL_SELF_INTERSECTION = 306,
+    V3D_POLYGON_WRONG_ORIENTATION = 307,
+    V3D_INTERSECTION_SHELLS = 401,
+    V3D_DUPLICATED_SHELLS = 402,
+    V3D_INNER_SHELL_OUTSIDE = 403,
+    V3D_SOLID_INTERIOR_DISCONNECTED = 404,
+    V3D_WRONG_ORIENTATION_SHELL = 405,
+    V3D_INTERSECTION_SOLIDS = 501,
+    V3D_DUPLICATED_SOLIDS = 502,
+    V3D_DISCONNECTED_SOLIDS = 503,
+    V3D_BUILDINGPARTS_OVERLAP = 601,
+    V3D_CITYOBJECT_HAS_NO_GEOMETRY = 609,
+    V3D_INVALID_INPUT_FILE = 901,
+    V3D_EMPTY_PRIMITIVE = 902,
+    V3D_WRONG_INPUT_PARAMETERS = 903,
+    V3D_FORMAT_NOT_SUPPORTED = 904,
+    V3D_LIMIT_EXCEEDED = 907,
+    V3D_UNKNOWN_ERROR = 999,
+} v3d_code;
+
+typedef struct v3d_code_info {
+    v3d_code code;
+    const char *name;    /* "SHELL_NOT_CLOSED" */
+    const char *title;   /* "shell not closed" */
+    const char *meaning; /* the rule that is broken */
+    const char *cause;   /* how that usually comes about */
+    const char *fix;     /* what people usually do about it */
+} v3d_code_info;
+
+/* Static text about a code; NULL if there is no such code. */
+V3D_API const v3d_code_info *v3d_code_find(int code);
+
+/* All codes in ascending order; NULL past the last. */
+V3D_API const v3d_code_info *v3d_code_at(size_t index);
+
+/* ---- Context: options, and working memory that is reused from call to call ---- */
+
+typedef struct v3d_context v3d_context;
+
+/* `allocate` returns memory aligned as malloc's is, or NULL. GEOS, which judges large faces, uses its own. */
+typedef struct v3d_allocator {
+    void *(*allocate)(void *data, size_t size);
+    void (*release)(void *data, void *memory);
+    void *data;
+} v3d_allocator;
+
+/* The allocator is copied; NULL means malloc. Returns NULL when out of memory. Free with v3d_context_free. */
+V3D_API v3d_context *v3d_context_new(const v3d_allocator *allocator);
+V3D_API void v3d_context_free(v3d_context *context);
+
+/*
+ * Sets PRIMITIVE, SNAP_TOL, PLANARITY_D2P_TOL, PLANARITY_N_TOL, OVERLAP_TOL or IGNORE, as the open option of that
+ * name does. After V3D_BAD_ARGUMENT the option is unchanged, and v3d_context_message says what is allowed.
+ */
+V3D_API v3d_status v3d_context_set_option(v3d_context *context, const char *name, const char *value);
+
+/* Why the last option was refused. The context owns the text. */
+V3D_API const char *v3d_context_message(const v3d_context *context);
+
+/* v3d_validate calls `should_stop` often, and ends with V3D_INTERRUPTED once it returns true. NULL removes it. */
+V3D_API void v3d_context_set_interrupt(v3d_context *context, bool (*should_stop)(void *data), void *data);
+
+/* ---- Geometry ---- */
+
+typedef enum v3d_primitive {
+    V3D_AUTO = 0, /* loose faces: the library works out which of the five they are meant as */
+    V3D_MULTI_SURFACE = 1,
+    V3D_COMPOSITE_SURFACE = 2,
+    V3D_SOLID = 3,
+    V3D_MULTI_SOLID = 4,
+    V3D_COMPOSITE_SOLID = 5,
+} v3d_primitive;
+
+/* Static text, such as "CompositeSolid". */
+V3D_API const char *v3d_primitive_name(v3d_primitive primitive);
+
+typedef struct v3d_geometry v3d_geometry;
+
+/*
+ * An empty geometry that uses the context's allocator; NULL when out of memory or `primitive` is none of the above.
+ * Free with v3d_geometry_free. The calls that fill it copy their arrays. Once one fails, all later calls on the
+ * geometry return the same status, v3d_validate included, so that one test at the end is enough.
+ */
+V3D_API v3d_geometry *v3d_geometry_new(const v3d_context *context, v3d_primitive primitive);
+V3D_API void v3d_geometry_free(v3d_geometry *geometry);
+
+/* Appends `count` points, given as x, y, z, x, y, z, ... Vertices are numbered from 0 in the order added. */
+V3D_API v3d_status v3d_geometry_add_vertices(v3d_geometry *geometry, const double *xyz, size_t count);
+
+/* Starts the next solid of a MultiSolid or CompositeSolid. The first solid needs no call. */
+V3D_API v3d_status v3d_geometry_begin_solid(v3d_geometry *geometry);
+
+/* Starts the next shell of the current solid. The first is the outer shell and needs no call; the rest are cavities. */
+V3D_API v3d_status v3d_geometry_begin_shell(v3d_geometry *geometry);
+
+/* Adds a face by its outer ring: vertex numbers, counterclockwise from outside, the first not repeated. */
+V3D_API v3d_status v3d_geometry_add_face(v3d_geometry *geometry, const uint32_t *vertices, size_t count);
+
+/* Adds an inner ring, clockwise from outside, to the last face. */
+V3D_API v3d_status v3d_geometry_add_hole(v3d_geometry *geometry, const uint32_t *vertices, size_t count);
+
+/* ---- Validation ---- */
+
+typedef struct v3d_verdict v3d_verdict;
+
+typedef enum v3d_validity {
+    V3D_INVALID = 0,
+    V3D_VALID = 1,
+    V3D_UNCHECKED = 2, /* no error was found, but an ignored one kept later checks from running */
+} v3d_validity;
+
+/* One fault. Later versions may add members at the end. Indices count from 0; -1 and NaN mean "does not apply". */
+typedef struct v3d_error {
+    v3d_code code;
+    const char *message;          /* the fault, its size and its place, in UTF-8 */
+    double location[3];           /* on the fault, in the geometry's coordinates */
+    int solid, shell, face;       /* a face is counted within its shell; loose faces keep their own order */
+    int other_solid, other_shell; /* the second party to an overlap */
+    int other_face;               /* the second face of an intersection */
+    double value;                 /* the measured distance, angle, area, volume or count */
+    double tolerance;             /* the limit that was exceeded */
+    const double *outline;        /* the offending edge, or the rim of a hole: x, y, z, ... */
+    size_t outline_count;         /* points in `outline` */
+} v3d_error;
+
+/* On V3D_OK, *verdict is the caller's, to free with v3d_verdict_free. Otherwise it is NULL. */
+V3D_API v3d_status v3d_validate(v3d_context *context, const v3d_geometry *geometry, v3d_verdict **verdict);
+V3D_API void v3d_verdict_free(v3d_verdict *verdict);
+
+V3D_API v3d_validity v3d_verdict_validity(const v3d_verdict *verdict);
+
+/* What the geometry was checked as. */
+V3D_API v3d_primitive v3d_verdict_primitive(const v3d_verdict *verdict);
+
+/* The verdict owns its errors. v3d_verdict_error returns NULL past the last. */
+V3D_API size_t v3d_verdict_error_count(const v3d_verdict *verdict);
+V3D_API const v3d_error *v3d_verdict_error(const v3d_verdict *verdict, size_t index);
+
+/* What could not be checked, or NULL if nothing was left out. The verdict owns the text. */
+V3D_API const char *v3d_verdict_unchecked(const v3d_verdict *verdict);
+
+/* The volume of a valid solid, or the sum over valid solids; NaN for anything else. */
+V3D_API double v3d_verdict_volume(const v3d_verdict *verdict);
+
+/* The area in 3D of all faces; NaN if there are none. */
+V3D_API double v3d_verdict_area(const v3d_verdict *verdict);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

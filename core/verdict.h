@@ -1,0 +1,32 @@
+/* What the checks found out about one geometry. */
+#ifndef V3D_VERDICT_H
+#define V3D_VERDICT_H
+
+#include "arena.h"
+#include "options.h"
+
+typedef struct v3d_fault {
+    v3d_error error;
+    const char *detail; /* the message without its code and title */
+    uint32_t faces[2];  /* the shape's own numbers of the faces concerned, or V3D_NONE */
+    double thickness;   /* of an overlap; otherwise NaN */
+} v3d_fault;
+
+struct v3d_verdict {
+    v3d_primitive primitive; /* V3D_AUTO if there was nothing to check */
+    V3D_LIST(v3d_fault) faults;
+    const char *unchecked; /* what could not be checked, and why */
+    size_t face_count;
+    double volume, area;
+};
+
+#define V3D_ONLY_POINTS_OR_LINES "not checked: it has only points or lines"
+
+v3d_verdict v3d_verdict_empty(void);
+
+/* A fault without a place or a measure. `detail` is not copied. The pointer holds until the next one is added. */
+v3d_fault *v3d_verdict_add(v3d_arena *arena, v3d_verdict *verdict, v3d_code code, const char *detail);
+
+void v3d_verdict_codes(const v3d_verdict *verdict, v3d_code_set *codes);
+
+#endif

@@ -1,0 +1,237 @@
+/* Finds out what an input is, and opens it. */
+#include "dataset.h"
+
+#include "tags.h"
+
+#include <errno.h>
+
+#define FAIL(dataset, code, ...) v3d_notify(&(dataset)->arena, &(dataset)->notices, V3D_BROKEN_FILE, code, __VA_ARGS__)
+
+void v3d_register_drivers(void)
+{
+    if (GDALGetDriverCount() == 0)
+        GDALAllRegister();
+}
+
+const v3d_format_reader *v3d_native_format(const char *path)
+{
+    v3d_input *input = v3d_open_input(path);
+    const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
+    v3d_input_close(input);
+    return format;
+}
+
+GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset)
+{
+    return GDALOpenEx(dataset->place, GDAL_OF_VECTOR | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR, NULL,
+                      (const char *const *)dataset->source_options, NULL);
+}
+
+bool v3d_dataset_is_interleaved(const v3d_dataset *dataset)
+{
+    return dataset->ogr && GDALDatasetTestCapability(dataset->ogr, ODsCRandomLayerRead);
+}
+
+static const char *keep(v3d_dataset *dataset, const char *text)
+{
+    return v3d_arena_string(&dataset->arena, text, strlen(text));
+}
+
+/* The file's name up to its first dot, so that town.city.json gives "town". */
+static const char *stem_of(v3d_dataset *dataset)
+{
+    const char *name = v3d_is_standard_input(dataset->path) ? "stdin" : CPLGetFilename(dataset->path);
+    size_t length = strcspn(name, ".");
+    return length ? v3d_span_string(&dataset->arena, (v3d_span){name, name + length}) : "objects";
+}
+
+static void add_layer(v3d_dataset *dataset, const char *name, OGRLayerH source)
+{
+    int index = (int)dataset->layers.count;
+    V3D_PUSH(&dataset->arena, dataset->layers) = (v3d_layer){dataset, index, name, .source = source};
+}
+
+static void open_native(v3d_dataset *dataset, const v3d_format_reader *format, v3d_input *input)
+{
+    const char *name = stem_of(dataset);
+    dataset->native = v3d_source_open(format, input, name);
+    if (!dataset->native)
+        v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);
+    dataset->format = dataset->native->format;
+    for (size_t i = 0; i < dataset->native->notices.count; i++)
+        V3D_PUSH(&dataset->arena, dataset->notices) = dataset->native->notices.items[i];
+    if (!v3d_notices_are_fatal(&dataset->notices))
+        add_layer(dataset, name, NULL);
+}
+
+static void CPL_STDCALL collect_message(CPLErr level, CPLErrorNum number, const char *message)
+{
+    (void)number;
+    if (level >= CE_Warning) {
+        char ***messages = CPLGetErrorHandlerUserData();
+        *messages = CSLAddString(*messages, message);
+    }
+}
+
+/* Returns GDAL's complaint if it cannot open the input. If it can, its complaints are warnings. */
+static const char *open_ogr(v3d_dataset *dataset)
+{
+    v3d_register_drivers();
+    char **messages = NULL;
+    CPLPushErrorHandlerEx(collect_message, &messages);
+    dataset->ogr = v3d_dataset_reopen(dataset);
+    int count = dataset->ogr ? GDALDatasetGetLayerCount(dataset->ogr) : 0;
+    CPLPopErrorHandler();
+    CPLErrorReset();
+    const char *complaint = dataset->ogr ? NULL : keep(dataset, messages ? messages[0] : "GDAL cannot open it");
+    for (char **message = messages; dataset->ogr && message && *message; message++)
+        v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "%s", *message);
+    CSLDestroy(messages);
+    if (dataset->ogr)
+        dataset->format = GDALGetDriverShortName(GDALGetDatasetDriver(dataset->ogr));
+    for (int i = 0; i < count; i++) {
+        OGRLayerH layer = GDALDatasetGetLayer(dataset->ogr, i);
+        if (layer)
+            add_layer(dataset, keep(dataset, OGR_L_GetName(layer)), layer);
+        else
+            FAIL(dataset, V3D_INVALID_INPUT_FILE, "layer %d cannot be opened", i);
+    }
+    return complaint;
+}
+
+/* Standard input can be read only once. Rows need a pass of their own to learn their fields, and OGR needs a file. */
+static v3d_input *spool_input(v3d_dataset *dataset, v3d_input *input)
+{
+    dataset->place = dataset->spool = v3d_spool(input);
+    int cause = errno;
+    v3d_input_close(input);
+    if (dataset->spool)
+        return v3d_open_input(dataset->spool);
+    FAIL(dataset, V3D_INVALID_INPUT_FILE, "it cannot be copied to a temporary file: %s", strerror(cause));
+    return NULL;
+}
+
+/* Neither Valid3D nor GDAL knows the content. The name may still tell which reader can say what is wrong. */
+static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *complaint)
+{
+    bool is_empty = input && input->at_end && v3d_span_size(v3d_span_trimmed(v3d_input_head(input))) == 0;
+    bool is_unknown = strstr(complaint, "not recognized as") != NULL;
+    const v3d_format_reader *format = is_unknown ? v3d_format_by_extension(dataset->path) : NULL;
+    if (input && format) {
+        open_native(dataset, format, input);
+        return;
+    }
+    v3d_input_close(input);
+    if (is_empty)
+        FAIL(dataset, V3D_INVALID_INPUT_FILE, "the file is empty");
+    else if (is_unknown)
+        FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "it is in no format that Valid3D or GDAL reads");
+    else
+        FAIL(dataset, V3D_INVALID_INPUT_FILE, "%s",
+             STARTS_WITH(complaint, CPLSPrintf("%s: ", dataset->place)) ? complaint + strlen(dataset->place) + 2
+                                                                        : complaint);
+}
+
+static void open_input(v3d_dataset *dataset, bool for_rows)
+{
+    v3d_input *input = v3d_open_input(dataset->place);
+    const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
+    if (input && !input->stream.seek && (for_rows || !format)) {
+        input = spool_input(dataset, input);
+        if (!input)
+            return;
+    }
+    if (format) {
+        open_native(dataset, format, input);
+        return;
+    }
+    const char *complaint = open_ogr(dataset);
+    if (complaint)
+        explain_failure(dataset, input, complaint);
+    else
+        v3d_input_close(input);
+}
+
+static bool has_layer(const v3d_dataset *dataset, const char *name)
+{
+    for (size_t i = 0; i < dataset->layers.count; i++)
+        if (EQUAL(dataset->layers.items[i].name, name))
+            return true;
+    return false;
+}
+
+static void define_layers(v3d_dataset *dataset, bool for_rows)
+{
+    for (v3d_layer *layer = dataset->layers.items; layer < dataset->layers.items + dataset->layers.count; layer++) {
+        layer->errors_name = v3d_format(&dataset->arena, "%s_errors", layer->name);
+        for (int number = 2; has_layer(dataset, layer->errors_name); number++)
+            layer->errors_name = v3d_format(&dataset->arena, "%s_errors_%d", layer->name, number);
+        if (layer->source)
+            v3d_ogr_layer_define(layer);
+        else if (for_rows)
+            v3d_native_layer_define(layer);
+        if (layer->tagged)
+            v3d_tags_define(layer);
+    }
+}
+
+typedef struct job {
+    v3d_dataset *dataset;
+    const v3d_opening *opening;
+} job;
+
+static void open_dataset(void *data)
+{
+    v3d_dataset *dataset = ((job *)data)->dataset;
+    const v3d_opening *opening = ((job *)data)->opening;
+    dataset->place = dataset->path = keep(dataset, opening->path);
+    open_input(dataset, opening->for_rows);
+    if (v3d_notices_are_fatal(&dataset->notices))
+        dataset->layers.count = 0;
+    define_layers(dataset, opening->for_rows);
+}
+
+v3d_dataset *v3d_dataset_open(const v3d_opening *opening)
+{
+    v3d_dataset *dataset = calloc(1, sizeof *dataset);
+    if (!dataset)
+        return NULL;
+    dataset->options = opening->options;
+    dataset->format = "unknown";
+    /* GDAL would leave these beside the input. '@' marks an option that other drivers need not know. */
+    dataset->source_options = CSLDuplicate((char **)opening->source_options);
+    if (!CSLFetchNameValue(dataset->source_options, "WRITE_GFS"))
+        dataset->source_options = CSLAddString(dataset->source_options, "@WRITE_GFS=NO");
+    static const char properties[] = "CPL_VSIL_GZIP_WRITE_PROPERTIES";
+    bool is_unset = !CPLGetConfigOption(properties, NULL);
+    if (is_unset)
+        CPLSetThreadLocalConfigOption(properties, "NO");
+    v3d_status status = v3d_arena_try(&dataset->arena, NULL, open_dataset, &(job){dataset, opening});
+    if (is_unset)
+        CPLSetThreadLocalConfigOption(properties, NULL);
+    if (status == V3D_OK)
+        return dataset;
+    v3d_dataset_close(dataset);
+    return NULL;
+}
+
+void v3d_dataset_close(v3d_dataset *dataset)
+{
+    if (!dataset)
+        return;
+    for (size_t i = 0; i < dataset->layers.count; i++) {
+        if (dataset->layers.items[i].tagged)
+            OGR_FD_Release(dataset->layers.items[i].tagged);
+        if (dataset->layers.items[i].errors)
+            OGR_FD_Release(dataset->layers.items[i].errors);
+    }
+    v3d_source_close(dataset->native);
+    if (dataset->ogr)
+        GDALClose(dataset->ogr);
+    if (dataset->spool)
+        VSIUnlink(dataset->spool);
+    CPLFree(dataset->spool);
+    CSLDestroy(dataset->source_options);
+    v3d_arena_free(&dataset->arena);
+    free(dataset);
+}

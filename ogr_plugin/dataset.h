@@ -1,0 +1,120 @@
+/* Any input, native or OGR, as layers with validity fields. The driver and the command are both built on this. */
+#ifndef V3D_DATASET_H
+#define V3D_DATASET_H
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <gdal.h>
+#include <ogr_api.h>
+#include <ogr_srs_api.h>
+
+CPL_C_START
+
+#include "formats/format.h"
+#include "names.h"
+#include "pipeline.h"
+
+#define V3D_PREFIX "VALID3D:"
+
+typedef struct v3d_dataset v3d_dataset;
+
+typedef struct v3d_layer {
+    v3d_dataset *dataset;
+    int index;
+    const char *name, *errors_name;
+    OGRLayerH source;               /* NULL for a native format */
+    OGRFeatureDefnH tagged, errors; /* NULL unless the dataset was opened for rows */
+    int *field_of;                  /* for each source field or attribute: its place in `tagged`, or -1 */
+    int first_tag;                  /* where the v3d_ fields start */
+    int type_field, id_field;       /* in the source, or -1 */
+} v3d_layer;
+
+/* Where a native source can be entered to find a row. */
+typedef struct v3d_checkpoint {
+    v3d_cursor cursor;
+    int64_t rows_before;
+} v3d_checkpoint;
+
+typedef struct v3d_opening {
+    const char *path; /* "-" and "/vsistdin/" are standard input */
+    v3d_options options;
+    CSLConstList source_options; /* for the wrapped driver */
+    bool for_rows;               /* else only verdicts are wanted, and one pass will do */
+} v3d_opening;
+
+struct v3d_dataset {
+    v3d_arena arena;
+    const char *path;  /* as the user knows it */
+    const char *place; /* as GDAL opens it */
+    const char *format;
+    v3d_options options;
+    char **source_options;
+    v3d_notices notices; /* from opening; after a fatal one there are no layers */
+    V3D_LIST(v3d_layer) layers;
+    GDALDatasetH ogr;
+    char *spool; /* a temporary copy of standard input */
+    /* For a native format: */
+    v3d_source *native;
+    v3d_names attributes;
+    V3D_LIST(v3d_checkpoint) checkpoints;
+    int64_t row_count;
+};
+
+/* NULL only when out of memory. */
+v3d_dataset *v3d_dataset_open(const v3d_opening *opening);
+void v3d_dataset_close(v3d_dataset *dataset);
+
+/* A second handle on the wrapped OGR source, with its own place and filters. The caller closes it. */
+GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset);
+
+/* Whether its layers can only be read together, as OSM's can. */
+bool v3d_dataset_is_interleaved(const v3d_dataset *dataset);
+
+/* Unless GDAL has its drivers already. Native formats need none, and start sooner without. */
+void v3d_register_drivers(void);
+
+/* The native format of a file, by content; NULL if it has none, or is no file. */
+const v3d_format_reader *v3d_native_format(const char *path);
+
+/* ---- streams.c ---- */
+
+bool v3d_is_standard_input(const char *path);
+
+/* NULL if the file cannot be opened. */
+v3d_input *v3d_open_input(const char *path);
+
+/* Copies the input to a temporary file, and returns its path for CPLFree; NULL on failure, with errno set. */
+char *v3d_spool(v3d_input *input);
+
+/* ---- native_layer.c: these run under v3d_arena_try on the dataset's arena ---- */
+
+/* Reads the whole source once, to learn its attributes and count its rows. */
+void v3d_native_layer_define(v3d_layer *layer);
+void v3d_native_layer_fill(const v3d_layer *layer, const v3d_row *row, OGRFeatureH feature);
+
+/* ---- ogr_layer.c ---- */
+
+void v3d_ogr_layer_define(v3d_layer *layer);
+
+/* What an OGR source leaves in a feature's `origin`. */
+typedef struct v3d_ogr_feature {
+    const v3d_layer *layer;
+    OGRFeatureH feature;
+} v3d_ogr_feature;
+
+/* Which features of a wrapped dataset to read. */
+typedef struct v3d_ogr_reading {
+    const v3d_dataset *dataset;
+    GDALDatasetH handle;
+    int layer;     /* -1 for all, interleaved */
+    bool only_one; /* just the feature `fid` */
+    GIntBig fid;
+    GIntBig count, done; /* for progress */
+} v3d_ogr_reading;
+
+/* The reading must outlive the source, whose arena the caller frees. */
+v3d_source v3d_ogr_source(v3d_ogr_reading *reading);
+
+CPL_C_END
+
+#endif

@@ -1,0 +1,176 @@
+#include "pass.h"
+
+#include "tags.h"
+
+struct v3d_pass {
+    v3d_pass_plan plan;
+    v3d_ogr_reading reading;
+    v3d_source ogr;
+    v3d_pipeline *pipeline;
+    v3d_batch *batch;
+    size_t feature, row; /* the next */
+    int64_t rows_before;
+    double progress;
+    v3d_record record;
+};
+
+v3d_pass_plan v3d_pass_plan_for(v3d_dataset *dataset, int layer)
+{
+    return (v3d_pass_plan){dataset, layer, .request = {dataset->options, true, true, true, NULL, NULL}};
+}
+
+/* The last checkpoint before a row. */
+static v3d_checkpoint checkpoint_for(const v3d_dataset *dataset, GIntBig fid)
+{
+    v3d_checkpoint found = {0};
+    for (size_t low = 0, high = dataset->checkpoints.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (dataset->checkpoints.items[middle].rows_before < fid) {
+            found = dataset->checkpoints.items[middle];
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return found;
+}
+
+static v3d_source *start_ogr(v3d_pass *pass)
+{
+    const v3d_pass_plan *plan = &pass->plan;
+    pass->reading = (v3d_ogr_reading){plan->dataset, plan->handle ? plan->handle : plan->dataset->ogr, plan->layer,
+                                      plan->only_one, .fid = plan->fid};
+    OGRLayerH layer = plan->layer < 0 ? NULL : GDALDatasetGetLayer(pass->reading.handle, plan->layer);
+    if (!layer) {
+        GDALDatasetResetReading(pass->reading.handle);
+    } else if (!plan->only_one) {
+        if (plan->on_feature && OGR_L_TestCapability(layer, OLCFastFeatureCount))
+            pass->reading.count = OGR_L_GetFeatureCount(layer, FALSE);
+        OGR_L_ResetReading(layer);
+    }
+    pass->ogr = v3d_ogr_source(&pass->reading);
+    return &pass->ogr;
+}
+
+v3d_pass *v3d_pass_start(const v3d_pass_plan *plan)
+{
+    v3d_pass *pass = calloc(1, sizeof *pass);
+    if (!pass)
+        return NULL;
+    pass->plan = *plan;
+    pass->progress = -1;
+    v3d_checkpoint from = plan->only_one ? checkpoint_for(plan->dataset, plan->fid) : (v3d_checkpoint){0};
+    if (plan->only_one)
+        pass->plan.request.options.threads = 1;
+    pass->rows_before = from.rows_before;
+    pass->pipeline = v3d_pipeline_start(plan->dataset->native ? plan->dataset->native : start_ogr(pass),
+                                        &pass->plan.request, from.cursor);
+    if (pass->pipeline)
+        return pass;
+    free(pass);
+    return NULL;
+}
+
+void v3d_pass_stop(v3d_pass *pass)
+{
+    if (!pass)
+        return;
+    v3d_pipeline_stop(pass->pipeline);
+    v3d_arena_free(&pass->ogr.arena);
+    free(pass);
+}
+
+static bool reach_feature(v3d_pass *pass)
+{
+    while (!pass->batch || pass->feature == pass->batch->features.count) {
+        pass->batch = v3d_pipeline_next(pass->pipeline);
+        pass->feature = 0;
+        if (!pass->batch)
+            return false;
+        pass->progress = pass->batch->progress;
+        for (size_t i = 0; i < pass->batch->notices.count && pass->plan.on_notice; i++)
+            pass->plan.on_notice(pass->plan.data, &pass->batch->notices.items[i]);
+    }
+    return true;
+}
+
+v3d_record *v3d_pass_next(v3d_pass *pass)
+{
+    if (!reach_feature(pass))
+        return NULL;
+    const v3d_feature *feature = &pass->batch->features.items[pass->feature];
+    const v3d_ogr_feature *origin = pass->plan.dataset->native ? NULL : feature->origin;
+    if (origin)
+        pass->record = (v3d_record){origin->layer,
+                                    {feature->rows.items, feature->rows.count},
+                                    origin->feature,
+                                    .fid = OGR_F_GetFID(origin->feature)};
+    else
+        pass->record = (v3d_record){
+            pass->plan.dataset->layers.items, {feature->rows.items + pass->row, 1}, .fid = ++pass->rows_before};
+    if (pass->row == 0 && pass->plan.on_feature)
+        pass->plan.on_feature(pass->plan.data, pass->record.layer, feature);
+    pass->row += pass->record.entry.count;
+    if (pass->row == feature->rows.count) {
+        pass->row = 0;
+        pass->feature++;
+    }
+    return &pass->record;
+}
+
+double v3d_pass_progress(const v3d_pass *pass)
+{
+    return pass->progress > 1 ? 1 : pass->progress;
+}
+
+bool v3d_record_is_kept(const v3d_record *record)
+{
+    int keep = record->layer->dataset->options.keep;
+    return keep == V3D_KEEP_ALL ||
+           v3d_entry_validity(record->entry) == (keep == V3D_KEEP_VALID ? V3D_VALID : V3D_INVALID);
+}
+
+void v3d_move_feature(OGRFeatureH from, OGRFeatureH to, const int *field_of)
+{
+    int count = OGR_F_GetGeomFieldCount(from), room = OGR_F_GetGeomFieldCount(to);
+    OGRGeometryH few[4], *geometries = count <= 4 ? few : CPLCalloc((size_t)count, sizeof(OGRGeometryH));
+    for (int i = 0; i < count; i++)
+        geometries[i] = OGR_F_StealGeometryEx(from, i);
+    OGR_F_SetFromWithMap(to, from, TRUE, field_of);
+    for (int i = 0; i < count; i++) {
+        if (i < room)
+            OGR_F_SetGeomFieldDirectly(to, i, geometries[i]);
+        else
+            OGR_G_DestroyGeometry(geometries[i]);
+    }
+    if (geometries != few)
+        CPLFree(geometries);
+}
+
+OGRFeatureH v3d_record_take_feature(v3d_record *record)
+{
+    OGRFeatureH feature = OGR_F_Create(record->layer->tagged);
+    if (record->source)
+        v3d_move_feature(record->source, feature, record->layer->field_of);
+    else
+        v3d_native_layer_fill(record->layer, record->entry.rows, feature);
+    v3d_tags_fill(record->layer, record->entry, feature);
+    OGR_F_SetFID(feature, record->fid);
+    record->is_taken = true;
+    return feature;
+}
+
+OGRFeatureH v3d_record_next_error(v3d_record *record)
+{
+    for (; record->row < record->entry.count; record->row++, record->fault = 0) {
+        const v3d_row *row = &record->entry.rows[record->row];
+        if (record->fault == row->verdict.faults.count)
+            continue;
+        int field = record->layer->id_field;
+        bool has_id = record->source && field >= 0 && OGR_F_IsFieldSetAndNotNull(record->source, field);
+        return v3d_error_feature(record->layer, record->fid,
+                                 has_id ? OGR_F_GetFieldAsString(record->source, field) : row->object->id, row,
+                                 &row->verdict.faults.items[record->fault++]);
+    }
+    return NULL;
+}

@@ -1,0 +1,58 @@
+/* One pass over a layer, or over interleaved layers, record by record. A record is what becomes one tagged feature. */
+#ifndef V3D_PASS_H
+#define V3D_PASS_H
+
+#include "dataset.h"
+
+CPL_C_START
+
+typedef struct v3d_pass v3d_pass;
+
+typedef struct v3d_pass_plan {
+    v3d_dataset *dataset;
+    int layer;           /* -1 for all, interleaved */
+    GDALDatasetH handle; /* NULL for the dataset's own */
+    v3d_request request;
+    bool only_one; /* just the record `fid` */
+    GIntBig fid;
+    /* These may be NULL. They are called on the caller's thread, before the records concerned. */
+    void (*on_notice)(void *data, const v3d_notice *notice);
+    void (*on_feature)(void *data, const v3d_layer *layer, const v3d_feature *feature);
+    void *data;
+} v3d_pass_plan;
+
+typedef struct v3d_record {
+    const v3d_layer *layer;
+    v3d_entry entry; /* a row of a native format, or the geometries of an OGR feature */
+    OGRFeatureH source;
+    GIntBig fid;
+    bool is_taken;
+    size_t row, fault; /* the next error */
+} v3d_record;
+
+/* A plan for full records of one layer. */
+v3d_pass_plan v3d_pass_plan_for(v3d_dataset *dataset, int layer);
+
+/* Starts at the beginning, under the source's own filters. NULL when out of memory. */
+v3d_pass *v3d_pass_start(const v3d_pass_plan *plan);
+void v3d_pass_stop(v3d_pass *pass);
+
+/* The record holds until the next call. NULL at the end. */
+v3d_record *v3d_pass_next(v3d_pass *pass);
+
+/* From 0 to 1; negative if unknown. */
+double v3d_pass_progress(const v3d_pass *pass);
+
+/* Whether the KEEP option lets it through. */
+bool v3d_record_is_kept(const v3d_record *record);
+
+/* The caller owns these. The first takes the source's geometry, so it works once. The second ends with NULL. */
+OGRFeatureH v3d_record_take_feature(v3d_record *record);
+OGRFeatureH v3d_record_next_error(v3d_record *record);
+
+/* Copies what a feature has onto another of a different definition, but moves its geometries. */
+void v3d_move_feature(OGRFeatureH from, OGRFeatureH to, const int *field_of);
+
+CPL_C_END
+
+#endif

@@ -1,0 +1,87 @@
+/* Bytes for the native readers, from GDAL's virtual files or from standard input. */
+#include "dataset.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+bool v3d_is_standard_input(const char *path)
+{
+    return strcmp(path, "-") == 0 || strcmp(path, "/vsistdin/") == 0;
+}
+
+/* A damaged archive shows only as an error message, and would otherwise look like the end. */
+static ptrdiff_t read_virtual(void *data, void *buffer, size_t size)
+{
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    CPLErrorReset();
+    size_t count = VSIFReadL(buffer, 1, size, data);
+    bool failed = CPLGetLastErrorType() == CE_Failure;
+    CPLErrorReset();
+    CPLPopErrorHandler();
+    return failed ? -1 : (ptrdiff_t)count;
+}
+
+static bool seek_virtual(void *data, uint64_t offset)
+{
+    return VSIFSeekL(data, offset, SEEK_SET) == 0;
+}
+
+static void close_virtual(void *data)
+{
+    VSIFCloseL(data);
+}
+
+static ptrdiff_t read_standard_input(void *data, void *buffer, size_t size)
+{
+    (void)data;
+    return read(STDIN_FILENO, buffer, size);
+}
+
+v3d_input *v3d_open_input(const char *path)
+{
+    if (strcmp(path, "-") == 0)
+        return v3d_input_open((v3d_stream){.read = read_standard_input});
+    /* Asking for the size of a gzip file would unpack all of it. */
+    VSIStatBufL status = {0};
+    bool is_stream = v3d_is_standard_input(path);
+    if (!is_stream && !strstr(path, "/vsigzip/") && VSIStatL(path, &status) == 0) {
+        if (VSI_ISDIR(status.st_mode))
+            return NULL;
+        is_stream = !VSI_ISREG(status.st_mode);
+    }
+    VSILFILE *file = VSIFOpenL(path, "rb");
+    if (!file)
+        return NULL;
+    return v3d_input_open((v3d_stream){read_virtual, is_stream ? NULL : seek_virtual, close_virtual, file,
+                                       is_stream ? 0 : (uint64_t)status.st_size});
+}
+
+static bool copy_input(v3d_input *input, FILE *file)
+{
+    for (uint64_t offset = 0;;) {
+        v3d_span span = v3d_input_view(input, offset, 1);
+        if (span.at == span.end)
+            return !input->failure;
+        if (fwrite(span.at, 1, v3d_span_size(span), file) != v3d_span_size(span))
+            return false;
+        offset += v3d_span_size(span);
+    }
+}
+
+char *v3d_spool(v3d_input *input)
+{
+    const char *folder =
+        CPLGetConfigOption("CPL_TMPDIR", CPLGetConfigOption("TMPDIR", CPLGetConfigOption("TEMP", "/tmp")));
+    char *path = CPLStrdup(CPLFormFilename(folder, "valid3d-XXXXXX", NULL));
+    int descriptor = mkstemp(path);
+    FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
+    bool copied = file && copy_input(input, file);
+    if (file && fclose(file) == 0 && copied)
+        return path;
+    int cause = errno;
+    if (descriptor >= 0)
+        unlink(path);
+    CPLFree(path);
+    errno = cause;
+    return NULL;
+}

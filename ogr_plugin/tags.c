@@ -1,0 +1,229 @@
+#include "tags.h"
+
+#include "geometry.h"
+
+/* Names have at most ten characters, and messages 254 bytes, so that Shapefiles take them. */
+enum { MESSAGE_BYTES = 254 };
+
+enum { VALID, CODES, COUNT, MSG, TYPE, VOLUME, AREA };
+static const v3d_field tag_fields[] = {
+    {"v3d_valid", OFTInteger, OFSTBoolean, 0}, {"v3d_codes", OFTString, OFSTNone, 0},
+    {"v3d_count", OFTInteger, OFSTNone, 0},    {"v3d_msg", OFTString, OFSTNone, MESSAGE_BYTES},
+    {"v3d_type", OFTString, OFSTNone, 0},      {"v3d_volume", OFTReal, OFSTNone, 0},
+    {"v3d_area", OFTReal, OFSTNone, 0},
+};
+
+enum { SOURCE_FID, SOURCE_ID, LOD, CODE, NAME, MESSAGE, SOLID, SHELL, FACE, OTHER_FACE, VALUE, TOLERANCE, FAULT_WKT };
+static const v3d_field error_fields[] = {
+    {"source_fid", OFTInteger64, OFSTNone, 0}, {"source_id", OFTString, OFSTNone, 0},
+    {"lod", OFTString, OFSTNone, 0},           {"code", OFTInteger, OFSTNone, 0},
+    {"name", OFTString, OFSTNone, 0},          {"message", OFTString, OFSTNone, 0},
+    {"solid", OFTInteger, OFSTNone, 0},        {"shell", OFTInteger, OFSTNone, 0},
+    {"face", OFTInteger, OFSTNone, 0},         {"other_face", OFTInteger, OFSTNone, 0},
+    {"value", OFTReal, OFSTNone, 0},           {"tolerance", OFTReal, OFSTNone, 0},
+    {"fault_wkt", OFTString, OFSTNone, 0},
+};
+
+OGRFeatureDefnH v3d_definition_new(const char *name)
+{
+    OGRFeatureDefnH definition = OGR_FD_Create(name);
+    OGR_FD_Reference(definition);
+    OGR_FD_SetGeomType(definition, wkbNone);
+    return definition;
+}
+
+void v3d_definition_add(OGRFeatureDefnH definition, const v3d_field *field)
+{
+    OGRFieldDefnH added = OGR_Fld_Create(field->name, field->type);
+    OGR_Fld_SetSubType(added, field->subtype);
+    if (field->width)
+        OGR_Fld_SetWidth(added, field->width);
+    OGR_FD_AddFieldDefn(definition, added);
+    OGR_Fld_Destroy(added);
+}
+
+void v3d_definition_add_geometry(OGRFeatureDefnH definition, OGRwkbGeometryType type, OGRSpatialReferenceH system)
+{
+    OGRGeomFieldDefnH added = OGR_GFld_Create("", type);
+    OGR_GFld_SetSpatialRef(added, system);
+    OGR_FD_AddGeomFieldDefn(definition, added);
+    OGR_GFld_Destroy(added);
+}
+
+void v3d_set_text(OGRFeatureH feature, int field, const char *text)
+{
+    if (text)
+        OGR_F_SetFieldString(feature, field, text);
+    else
+        OGR_F_SetFieldNull(feature, field);
+}
+
+static OGRSpatialReferenceH system_of(OGRFeatureDefnH definition, int field)
+{
+    return field < OGR_FD_GetGeomFieldCount(definition)
+               ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, field))
+               : NULL;
+}
+
+void v3d_set_geometry(OGRFeatureH feature, OGRGeometryH geometry)
+{
+    if (geometry)
+        OGR_G_AssignSpatialReference(geometry, system_of(OGR_F_GetDefnRef(feature), 0));
+    OGR_F_SetGeometryDirectly(feature, geometry);
+}
+
+static void set_measure(OGRFeatureH feature, int field, double value)
+{
+    if (isnan(value))
+        OGR_F_SetFieldNull(feature, field);
+    else
+        OGR_F_SetFieldDouble(feature, field, value);
+}
+
+static void set_index(OGRFeatureH feature, int field, int index)
+{
+    if (index < 0)
+        OGR_F_SetFieldNull(feature, field);
+    else
+        OGR_F_SetFieldInteger(feature, field, index);
+}
+
+bool v3d_is_tag(const char *name)
+{
+    for (size_t i = 0; i < V3D_COUNT(tag_fields); i++)
+        if (EQUAL(name, tag_fields[i].name))
+            return true;
+    return false;
+}
+
+void v3d_tags_define(v3d_layer *layer)
+{
+    layer->first_tag = OGR_FD_GetFieldCount(layer->tagged);
+    for (size_t i = 0; i < V3D_COUNT(tag_fields); i++)
+        v3d_definition_add(layer->tagged, &tag_fields[i]);
+    layer->errors = v3d_definition_new(layer->errors_name);
+    for (size_t i = 0; i < V3D_COUNT(error_fields); i++)
+        v3d_definition_add(layer->errors, &error_fields[i]);
+    v3d_definition_add_geometry(layer->errors, wkbPoint25D, system_of(layer->tagged, 0));
+}
+
+/* A list in a buffer of fixed size. */
+typedef struct brief {
+    char text[2 * MESSAGE_BYTES];
+    size_t length;
+} brief;
+
+static void add_item(brief *list, const char *separator, const char *item)
+{
+    if (list->length > 0)
+        list->length += CPLStrlcpy(list->text + list->length, separator, sizeof list->text - list->length);
+    if (list->length < sizeof list->text)
+        list->length += CPLStrlcpy(list->text + list->length, item, sizeof list->text - list->length);
+    list->length = list->length < sizeof list->text ? list->length : sizeof list->text - 1;
+}
+
+/* As many whole messages as fit, and how many did not. */
+static void describe_errors(v3d_entry entry, size_t count, brief *message)
+{
+    static const size_t tail = sizeof "; 1000000 more";
+    for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
+        for (size_t i = 0; i < row->verdict.faults.count; i++, count--) {
+            const char *next = row->verdict.faults.items[i].error.message;
+            size_t room = MESSAGE_BYTES - (count > 1 ? tail : 0);
+            if (message->length > 0 && message->length + 2 + strlen(next) > room) {
+                add_item(message, "; ", CPLSPrintf("%d more", (int)count));
+                return;
+            }
+            add_item(message, "; ", next);
+            v3d_utf8_shorten(message->text, room);
+            message->length = strlen(message->text);
+        }
+    }
+}
+
+static void fill_errors(v3d_entry entry, OGRFeatureH feature, int first)
+{
+    v3d_code_set found = {0};
+    size_t count = 0;
+    const char *unchecked = v3d_entry_faces(entry) ? NULL : "not checked: it has no geometry";
+    for (size_t i = 0; i < entry.count; i++) {
+        v3d_verdict_codes(&entry.rows[i].verdict, &found);
+        count += entry.rows[i].verdict.faults.count;
+        unchecked = entry.rows[i].verdict.unchecked ? entry.rows[i].verdict.unchecked : unchecked;
+    }
+    brief codes = {0}, message = {0};
+    for (int code = 0; count > 0 && (code = v3d_code_set_next(&found, code));)
+        add_item(&codes, ",", v3d_fixed(code, 0).text);
+    describe_errors(entry, count, &message);
+    OGR_F_SetFieldString(feature, first + CODES, codes.text);
+    OGR_F_SetFieldInteger(feature, first + COUNT, (int)count);
+    v3d_set_text(feature, first + MSG,
+                 count                                    ? message.text
+                 : v3d_entry_validity(entry) == V3D_VALID ? NULL
+                                                          : unchecked);
+}
+
+void v3d_tags_fill(const v3d_layer *layer, v3d_entry entry, OGRFeatureH feature)
+{
+    int first = layer->first_tag;
+    v3d_validity validity = v3d_entry_validity(entry);
+    set_index(feature, first + VALID, validity == V3D_UNCHECKED ? -1 : validity == V3D_VALID);
+    fill_errors(entry, feature, first);
+    brief types = {0};
+    const v3d_verdict *measured = NULL; /* the first geometry that has faces */
+    for (size_t i = 0; i < entry.count; i++) {
+        const v3d_verdict *verdict = &entry.rows[i].verdict;
+        if (verdict->primitive != V3D_AUTO)
+            add_item(&types, ",", v3d_primitive_name(verdict->primitive));
+        if (!measured && verdict->face_count > 0)
+            measured = verdict;
+    }
+    v3d_set_text(feature, first + TYPE, types.length ? types.text : NULL);
+    set_measure(feature, first + VOLUME, measured ? measured->volume : NAN);
+    set_measure(feature, first + AREA, measured ? measured->area : NAN);
+}
+
+/* The error layer has the CRS of the first geometry field. Another field may have its own. */
+static OGRGeometryH in_first_system(const v3d_layer *layer, const v3d_row *row, OGRGeometryH geometry)
+{
+    OGRSpatialReferenceH own = layer->source ? system_of(layer->tagged, row->number) : NULL;
+    OGRSpatialReferenceH first = system_of(layer->tagged, 0);
+    if (geometry && own && first && own != first && !OSRIsSame(own, first)) {
+        OGR_G_AssignSpatialReference(geometry, own);
+        OGR_G_TransformTo(geometry, first);
+    }
+    return geometry;
+}
+
+OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const char *source_id, const v3d_row *row,
+                              const v3d_fault *fault)
+{
+    const v3d_error *error = &fault->error;
+    OGRFeatureH feature = OGR_F_Create(layer->errors);
+    OGR_F_SetFieldInteger64(feature, SOURCE_FID, source_fid);
+    v3d_set_text(feature, SOURCE_ID, source_id);
+    v3d_set_text(feature, LOD, row->lod);
+    OGR_F_SetFieldInteger(feature, CODE, (int)error->code);
+    v3d_set_text(feature, NAME, v3d_code_find((int)error->code)->name);
+    v3d_set_text(feature, MESSAGE, error->message);
+    set_index(feature, SOLID, error->solid);
+    set_index(feature, SHELL, error->shell);
+    set_index(feature, FACE, error->face);
+    set_index(feature, OTHER_FACE, error->other_face);
+    set_measure(feature, VALUE, error->value);
+    set_measure(feature, TOLERANCE, error->tolerance);
+
+    OGRGeometryH offender = in_first_system(layer, row, v3d_fault_to_ogr(row->shape, fault));
+    char *wkt = NULL;
+    if (offender)
+        OGR_G_ExportToIsoWkt(offender, &wkt);
+    v3d_set_text(feature, FAULT_WKT, wkt);
+    CPLFree(wkt);
+    OGR_G_DestroyGeometry(offender);
+    if (!isnan(error->location[0])) {
+        OGRGeometryH point = OGR_G_CreateGeometry(wkbPoint25D);
+        OGR_G_SetPoint(point, 0, error->location[0], error->location[1], error->location[2]);
+        v3d_set_geometry(feature, in_first_system(layer, row, point));
+    }
+    return feature;
+}
