@@ -12,7 +12,8 @@ v3d_context *v3d_context_new(const v3d_allocator *allocator)
     v3d_allocator chosen = allocator ? *allocator : (v3d_allocator){0};
     v3d_context *context = v3d_allocate(&chosen, sizeof *context);
     if (context)
-        *context = (v3d_context){.scratch.allocator = chosen, .options = v3d_options_default()};
+        *context =
+            (v3d_context){.scratch.allocator = chosen, .brief.allocator = chosen, .options = v3d_options_default()};
     return context;
 }
 
@@ -22,6 +23,7 @@ void v3d_context_free(v3d_context *context)
         return;
     if (context->geos)
         GEOS_finish_r(context->geos);
+    v3d_arena_free(&context->brief);
     v3d_arena_free(&context->scratch);
     v3d_allocator allocator = context->scratch.allocator;
     v3d_release(&allocator, context);

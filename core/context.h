@@ -7,6 +7,7 @@
 
 struct v3d_context {
     v3d_arena scratch;
+    v3d_arena brief; /* see v3d_context_brief */
     v3d_options options;
     struct GEOSContextHandle_HS *geos; /* made on first use */
     bool (*should_stop)(void *data);
@@ -19,6 +20,14 @@ static inline void v3d_context_poll(v3d_context *context)
 {
     if (context->should_stop && context->should_stop(context->stop_data))
         v3d_arena_abandon(&context->scratch, V3D_INTERRUPTED);
+}
+
+/* An empty arena for one round of a loop whose results grow in the scratch arena. The next call empties it again. */
+static inline v3d_arena *v3d_context_brief(v3d_context *context)
+{
+    v3d_arena_clear(&context->brief);
+    context->brief.escape = context->scratch.escape;
+    return &context->brief;
 }
 
 struct GEOSContextHandle_HS *v3d_context_geos(v3d_context *context);

@@ -63,6 +63,12 @@ bool v3d_feature_next_entry(const v3d_feature *feature, v3d_entry *entry);
 v3d_validity v3d_entry_validity(v3d_entry entry);
 size_t v3d_entry_faces(v3d_entry entry);
 
+/* An overlap is on the rows of both its parts. Where they are one feature, reports list it once. */
+static inline bool v3d_feature_lists(const v3d_feature *feature, const v3d_row *row, const v3d_fault *fault)
+{
+    return !fault->is_echo || (!feature->is_one && fault->partner != row->object->id);
+}
+
 v3d_row *v3d_feature_add_row(v3d_arena *arena, v3d_feature *feature, const v3d_object *object);
 
 /* "2" and "2.0" are the same. Either may be NULL. */

@@ -7,9 +7,12 @@
 
 typedef struct v3d_fault {
     v3d_error error;
-    const char *detail; /* the message without its code and title */
-    uint32_t faces[2];  /* the shape's own numbers of the faces concerned, or V3D_NONE */
-    double thickness;   /* of an overlap; otherwise NaN */
+    const char *detail;  /* the message without its code and title */
+    uint32_t faces[2];   /* the shape's own numbers of the faces concerned, or V3D_NONE */
+    double thickness;    /* of an overlap; otherwise NaN */
+    const char *partner; /* the id of the other object in an overlap, or NULL */
+    int partner_number;  /* of that object's geometry */
+    bool is_echo;        /* the partner has the same fault, and comes first */
 } v3d_fault;
 
 struct v3d_verdict {

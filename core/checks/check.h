@@ -2,9 +2,16 @@
 #ifndef V3D_CHECK_H
 #define V3D_CHECK_H
 
-#include "geometry/mesh.h"
+#include "geometry/contact.h"
 #include "text.h"
 #include "verdict.h"
+
+/* A solid that passed. */
+typedef struct v3d_solid {
+    v3d_body body; /* empty unless it is to be compared */
+    double volume;
+    int number;
+} v3d_solid;
 
 /* The checking of one shape. */
 typedef struct v3d_check {
@@ -13,9 +20,12 @@ typedef struct v3d_check {
     const v3d_lattice *lattice;
     v3d_shape shape; /* with its shells and solids known */
     v3d_verdict *verdict;
-    v3d_snapped all_snapped; /* all faces as one shell, if sorting loose faces left that behind */
-    int solid, shell;        /* the ones in hand, or -1 */
-    uint32_t first_slot;     /* of that shell */
+    const char *name;           /* of its object */
+    int number;                 /* among that object's geometries */
+    V3D_LIST(v3d_solid) solids; /* those that are to be compared */
+    v3d_snapped all_snapped;    /* all faces as one shell, if sorting loose faces left that behind */
+    int solid, shell;           /* the ones in hand, or -1 */
+    uint32_t first_slot;        /* of that shell */
 } v3d_check;
 
 typedef enum v3d_outcome {
@@ -110,9 +120,28 @@ bool v3d_check_report_chords(v3d_check *check, v3d_shell *shell, v3d_face_pairs 
 bool v3d_check_faces_agree(v3d_check *check, v3d_shell *shell);
 bool v3d_check_shell_direction(v3d_check *check, v3d_shell *shell);
 
-/* ---- solid.c ---- */
+/* ---- solid.c: 401 to 404 ---- */
 
-v3d_outcome v3d_check_solids(v3d_check *check);
+/* Checks the shells in `range`, and then how they lie. The solid stays in the scratch arena. */
+v3d_outcome v3d_check_solid(v3d_check *check, v3d_range range, bool wants_body, v3d_solid *solid);
+
+/* ---- composite.c: 501 to 503 ---- */
+
+void v3d_check_solids(v3d_check *check, bool has_siblings);
+
+/* ---- parts.c: 601 ---- */
+
+void v3d_check_parts(v3d_check *checks, size_t count);
+
+/* ---- overlap.c ---- */
+
+bool v3d_check_exceeds_tolerance(const v3d_check *check, const v3d_body *a, const v3d_body *b,
+                                 const v3d_contact *contact);
+
+/* Whether two solids overlap by more than the tolerance. If so, sets *contact. */
+bool v3d_check_find_overlap(const v3d_check *check, const v3d_body *a, const v3d_body *b, v3d_contact *contact);
+v3d_fault *v3d_check_report_overlap(v3d_check *check, v3d_code code, const v3d_contact *contact, const char *first,
+                                    const char *second);
 
 /* ---- loose.c ---- */
 

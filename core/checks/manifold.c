@@ -123,17 +123,14 @@ bool v3d_check_report_chords(v3d_check *check, v3d_shell *shell, v3d_face_pairs 
 bool v3d_check_connected(v3d_check *check, v3d_shell *shell)
 {
     v3d_mesh *mesh = &shell->mesh;
-    uint32_t *pieces = v3d_sets_new(check->scratch, mesh->face_count), count = mesh->face_count, largest = 0;
+    uint32_t *pieces = v3d_sets_new(check->scratch, mesh->face_count), count = mesh->face_count;
     for (uint32_t edge = 0; edge < mesh->edge_count && count > 1; edge++)
         if (mesh->mate[edge] < edge)
             count -= v3d_sets_join(pieces, mesh->face[edge], mesh->face[mesh->mate[edge]]);
     if (count <= 1 || !v3d_check_wants(check, V3D_MULTIPLE_CONNECTED_COMPONENTS))
         return count <= 1;
 
-    uint32_t *sizes = V3D_ZEROED(check->scratch, uint32_t, mesh->face_count);
-    for (uint32_t face = 0; face < mesh->face_count; face++)
-        if (++sizes[v3d_sets_find(pieces, face)] > sizes[largest])
-            largest = v3d_sets_find(pieces, face);
+    uint32_t largest, *sizes = v3d_sets_sizes(check->scratch, pieces, mesh->face_count, &largest);
     for (uint32_t face = 0; face < mesh->face_count; face++)
         if (sizes[face] > 0 && face != largest)
             v3d_check_report(check, V3D_MULTIPLE_CONNECTED_COMPONENTS, mesh->faces[face].slot,

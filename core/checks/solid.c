@@ -1,38 +1,140 @@
-/* The solid level. */
+/* The solid level: how the shells of one solid lie. 401 to 404. */
 #include "checks/check.h"
 
-static v3d_outcome check_solid(v3d_check *check, v3d_range shells, double *volume)
+typedef struct shells {
+    v3d_check *check;
+    v3d_body *enclosed; /* what each shell encloses, as a solid by itself */
+    bool *touching;
+    v3d_outcome outcome;
+} shells;
+
+static void report_shells(shells *job, v3d_code code, uint32_t other, uint32_t cavity, v3d_vec at, const char *how)
 {
-    if (v3d_range_size(shells) == 0)
-        return v3d_check_report_empty(check, "solid", V3D_NONE);
-    v3d_outcome outcome = V3D_PASSED;
-    for (uint32_t i = shells.first; i < shells.end; i++) {
-        v3d_range slots = v3d_range_at(&check->shape.shell_ends, i);
-        v3d_shell shell = {.role = i == shells.first ? V3D_OUTER_SHELL : V3D_INNER_SHELL, .volume = NAN};
-        check->shell = (int)(i - shells.first);
-        outcome = v3d_worse(outcome, v3d_range_size(slots) ? v3d_check_shell(check, slots, &shell)
-                                                           : v3d_check_report_empty(check, "shell", V3D_NONE));
-        *volume += i == shells.first ? shell.volume : -shell.volume;
-    }
-    check->shell = -1;
-    return outcome;
+    v3d_check *check = job->check;
+    job->outcome = v3d_worse(job->outcome, v3d_check_wants(check, code) ? V3D_FAILED : V3D_UNFIT);
+    if (!v3d_check_wants(check, code))
+        return;
+    const char *name = other == 0 ? "the outer shell" : v3d_format(check->scratch, "shell %u", other);
+    v3d_fault *fault = v3d_check_report(check, code, V3D_NONE, at, "shell %u %s %s", cavity, how, name);
+    fault->error.shell = (int)cavity;
+    fault->error.other_shell = (int)other;
 }
 
-v3d_outcome v3d_check_solids(v3d_check *check)
+/* Returns whether the two touch at most in points and lines, whichever side of each other they are on. */
+static bool check_boundaries(shells *job, uint32_t other, uint32_t cavity, const v3d_contact *contact)
 {
-    const v3d_shape *shape = &check->shape;
-    v3d_outcome outcome = V3D_PASSED;
-    double volume = 0;
-    for (uint32_t i = 0; i < shape->solid_ends.count; i++) {
-        v3d_mark mark = v3d_arena_mark(check->scratch);
-        check->solid = (int)i;
-        outcome = v3d_worse(outcome, check_solid(check, v3d_range_at(&shape->solid_ends, i), &volume));
-        v3d_arena_rewind(check->scratch, mark);
+    const bool *has = contact->has[1];
+    bool crosses = has[V3D_INSIDE] && (has[V3D_OUTSIDE] || contact->has[0][V3D_INSIDE]);
+    job->touching[other] |= contact->touches;
+    job->touching[cavity] |= contact->touches;
+    if (contact->relation == V3D_IDENTICAL)
+        report_shells(job, V3D_DUPLICATED_SHELLS, other, cavity, contact->on_both, "is identical to");
+    else if (crosses)
+        report_shells(job, V3D_INTERSECTION_SHELLS, other, cavity, contact->touches ? contact->on_both : contact->at,
+                      "crosses");
+    else if (has[V3D_COINCIDENT] || has[V3D_OPPOSED])
+        report_shells(job, V3D_INTERSECTION_SHELLS, other, cavity, contact->on_both, "shares an area with");
+    else
+        return true;
+    return false;
+}
+
+static void check_inside_outer(shells *job, uint32_t cavity)
+{
+    const v3d_body *inner = &job->enclosed[cavity];
+    v3d_contact contact = v3d_relate(job->check->context, &job->enclosed[0], inner, job->check->lattice->step);
+    if (!check_boundaries(job, 0, cavity, &contact))
+        return;
+    if (contact.relation == V3D_APART)
+        report_shells(job, V3D_INNER_SHELL_OUTSIDE, 0, cavity, v3d_vec_of(inner->facets.items->v[0]), "lies outside");
+    else if (contact.relation == V3D_TOUCHING)
+        report_shells(job, V3D_INTERSECTION_SHELLS, 0, cavity, contact.at, "lies outside and touches");
+    else if (contact.has[0][V3D_INSIDE])
+        report_shells(job, V3D_INTERSECTION_SHELLS, 0, cavity, contact.at, "encloses");
+}
+
+static void check_cavities_apart(void *data, uint32_t a, uint32_t b)
+{
+    shells *job = data;
+    uint32_t first = a + 1, second = b + 1;
+    v3d_contact contact =
+        v3d_relate(job->check->context, &job->enclosed[first], &job->enclosed[second], job->check->lattice->step);
+    if (check_boundaries(job, first, second, &contact) && contact.relation == V3D_OVERLAPPING)
+        report_shells(job, V3D_INTERSECTION_SHELLS, first, second, contact.at,
+                      contact.has[1][V3D_INSIDE] ? "lies inside" : "encloses");
+}
+
+static v3d_outcome check_interior(v3d_check *check, const v3d_body *body, const bool *touching)
+{
+    if (!v3d_check_wants(check, V3D_SOLID_INTERIOR_DISCONNECTED))
+        return V3D_PASSED;
+    v3d_vec at;
+    uint32_t parts = v3d_body_count_parts(check->context, body, touching, &at);
+    if (parts == 1)
+        return V3D_PASSED;
+    v3d_check_report(check, V3D_SOLID_INTERIOR_DISCONNECTED, V3D_NONE, at,
+                     "shells that touch divide the interior into %u parts", parts)
+        ->error.value = parts;
+    return V3D_FAILED;
+}
+
+static v3d_outcome check_cavities(v3d_check *check, v3d_shell *all, uint32_t count, const v3d_body *body)
+{
+    v3d_mark mark = v3d_arena_mark(check->scratch);
+    shells job = {check, V3D_ZEROED(check->scratch, v3d_body, count), V3D_ZEROED(check->scratch, bool, count),
+                  V3D_PASSED};
+    v3d_box *boxes = V3D_NEW(check->scratch, v3d_box, count);
+    for (uint32_t i = 0; i < count; i++) {
+        v3d_body_add_shell(check->context, &job.enclosed[i], &all[i].mesh, i > 0);
+        v3d_body_finish(check->context, &job.enclosed[i]);
+        boxes[i] = job.enclosed[i].box;
+        if (i > 0)
+            check_inside_outer(&job, i);
     }
-    if (shape->shell_ends.count > shape->solid_ends.count ||
-        (shape->primitive == V3D_COMPOSITE_SOLID && shape->solid_ends.count > 1))
-        check->verdict->unchecked = "not checked: the contact between shells and between solids";
-    else if (outcome == V3D_PASSED)
-        check->verdict->volume = volume;
-    return outcome;
+    v3d_boxes_each_pair(check->context, boxes + 1, count - 1, check_cavities_apart, &job);
+    if (job.outcome == V3D_PASSED)
+        job.outcome = check_interior(check, body, job.touching);
+    else if (job.outcome == V3D_UNFIT && v3d_check_wants(check, V3D_SOLID_INTERIOR_DISCONNECTED))
+        v3d_check_skip(check, "whether the interior is connected");
+    v3d_arena_rewind(check->scratch, mark);
+    return job.outcome;
+}
+
+/* Empty shells, where 902 is ignored, are left out. Returns how many remain. */
+static uint32_t check_shells(v3d_check *check, v3d_range range, v3d_shell *all, v3d_outcome *outcome)
+{
+    uint32_t count = 0;
+    for (uint32_t i = range.first; i < range.end; i++) {
+        v3d_range slots = v3d_range_at(&check->shape.shell_ends, i);
+        check->shell = (int)(i - range.first);
+        all[count] = (v3d_shell){.role = i == range.first ? V3D_OUTER_SHELL : V3D_INNER_SHELL, .volume = NAN};
+        if (v3d_range_size(slots) > 0)
+            *outcome = v3d_worse(*outcome, v3d_check_shell(check, slots, &all[count++]));
+        else if (v3d_check_wants(check, V3D_EMPTY_PRIMITIVE) || i == range.first)
+            *outcome = v3d_worse(*outcome, v3d_check_report_empty(check, "shell", V3D_NONE));
+    }
+    check->shell = -1;
+    return count;
+}
+
+v3d_outcome v3d_check_solid(v3d_check *check, v3d_range range, bool wants_body, v3d_solid *solid)
+{
+    *solid = (v3d_solid){.number = check->solid};
+    if (v3d_range_size(range) == 0)
+        return v3d_check_report_empty(check, "solid", V3D_NONE);
+    v3d_outcome outcome = V3D_PASSED;
+    v3d_shell *all = V3D_NEW(check->scratch, v3d_shell, v3d_range_size(range));
+    uint32_t count = check_shells(check, range, all, &outcome);
+    if (outcome == V3D_UNFIT && count > 1)
+        v3d_check_skip(check, "how the shells of a solid lie");
+    if (outcome != V3D_PASSED)
+        return outcome;
+    for (uint32_t i = 0; i < count; i++) {
+        solid->volume += i == 0 ? all[i].volume : -all[i].volume;
+        if (wants_body || count > 1)
+            v3d_body_add_shell(check->context, &solid->body, &all[i].mesh, false);
+    }
+    if (solid->body.shell_count > 0)
+        v3d_body_finish(check->context, &solid->body);
+    return count > 1 ? check_cavities(check, all, count, &solid->body) : V3D_PASSED;
 }

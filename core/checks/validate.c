@@ -60,7 +60,7 @@ static void settle_primitive(v3d_check *check)
     check->verdict->primitive = shape->primitive;
 }
 
-static void check_shape(v3d_check *check)
+static void check_shape(v3d_check *check, bool has_siblings)
 {
     if (check->shape.face_ends.count == 0) {
         v3d_check_report_empty(check, "geometry", V3D_NONE);
@@ -71,7 +71,7 @@ static void check_shape(v3d_check *check)
     settle_primitive(check);
     check->verdict->area = 0;
     if (v3d_primitive_is_solid(check->shape.primitive)) {
-        v3d_check_solids(check);
+        v3d_check_solids(check, has_siblings);
         return;
     }
     v3d_shell surface = {.role = check->shape.primitive == V3D_MULTI_SURFACE ? V3D_LOOSE_FACES : V3D_OPEN_SHELL};
@@ -93,15 +93,15 @@ void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_u
         if (!admit(results, subject, &bounds))
             continue;
         shapes[admitted] = subject->shape;
-        checks[admitted++] = (v3d_check){context,         scratch,          results,     &lattice,
-                                         *subject->shape, subject->verdict, .solid = -1, .shell = -1};
+        checks[admitted++] = (v3d_check){context,          scratch,       results,         &lattice,    *subject->shape,
+                                         subject->verdict, subject->name, subject->number, .solid = -1, .shell = -1};
     }
     lattice = v3d_lattice_fit(units, &bounds, shapes, admitted);
-    for (size_t i = 0; i < admitted; i++) {
-        check_shape(&checks[i]);
-        if (count > 1 && checks[i].verdict->faults.count == 0)
-            checks[i].verdict->unchecked = "not checked: the contact between parts";
-    }
+    bool compares = admitted > 1 && v3d_check_wants(checks, V3D_BUILDINGPARTS_OVERLAP);
+    for (size_t i = 0; i < admitted; i++)
+        check_shape(&checks[i], compares);
+    if (compares)
+        v3d_check_parts(checks, admitted);
     v3d_arena_rewind(scratch, mark);
 }
 
@@ -128,7 +128,7 @@ static size_t gather_level(const v3d_context *context, v3d_feature *feature, siz
                           !v3d_same_lod(rows[i].lod, rows[first].lod)))
             continue;
         taken[i] = true;
-        subjects[count++] = (v3d_subject){rows[i].shape, &rows[i].verdict, rows[i].object->id};
+        subjects[count++] = (v3d_subject){rows[i].shape, &rows[i].verdict, rows[i].object->id, rows[i].number};
     }
     return count;
 }

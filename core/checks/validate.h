@@ -9,6 +9,7 @@ typedef struct v3d_subject {
     const v3d_shape *shape;
     v3d_verdict *verdict;
     const char *name; /* of its object */
+    int number;       /* among that object's geometries */
 } v3d_subject;
 
 /* Checks each shape. Several shapes are the parts of one whole: they share a lattice, and must not overlap. */

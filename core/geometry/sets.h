@@ -28,4 +28,15 @@ static inline bool v3d_sets_join(uint32_t *sets, uint32_t a, uint32_t b)
     return a != b;
 }
 
+/* The size of each set at its name, and 0 elsewhere. *largest names one that none exceeds. */
+static inline uint32_t *v3d_sets_sizes(v3d_arena *arena, uint32_t *sets, uint32_t count, uint32_t *largest)
+{
+    uint32_t *sizes = V3D_ZEROED(arena, uint32_t, count);
+    *largest = 0;
+    for (uint32_t member = 0; member < count; member++)
+        if (++sizes[v3d_sets_find(sets, member)] > sizes[*largest])
+            *largest = v3d_sets_find(sets, member);
+    return sizes;
+}
+
 #endif

@@ -58,6 +58,11 @@ static void write_error(FILE *file, const v3d_row *row, const v3d_fault *fault)
     write_index(file, "|solid=", row->verdict.primitive > V3D_SOLID ? error->solid : -1);
     write_index(file, "|shell=", error->shell);
     write_index(file, "|face=", error->face);
+    if (fault->partner) {
+        fputs("&&coid=", file);
+        write_escaped(file, fault->partner);
+        write_index(file, "|geom=", fault->partner_number);
+    }
     write_string(file, "\",\"info\":", fault->detail);
     if (!isnan(error->location[0])) {
         for (int i = 0; i < 3; i++)
@@ -68,17 +73,23 @@ static void write_error(FILE *file, const v3d_row *row, const v3d_fault *fault)
         write_number(file, ",\"value\":", error->value);
     if (!isnan(error->tolerance))
         write_number(file, ",\"tolerance\":", error->tolerance);
+    if (!isnan(fault->thickness))
+        write_number(file, ",\"thickness\":", fault->thickness);
+    write_index(file, ",\"other_solid\":", error->other_solid);
+    write_index(file, ",\"other_shell\":", error->other_shell);
     write_index(file, ",\"other_face\":", error->other_face);
     if (row->lod)
         write_string(file, ",\"lod\":", row->lod);
     fputc('}', file);
 }
 
-static void write_errors(FILE *file, v3d_entry entry)
+static void write_errors(FILE *file, const v3d_feature *feature, v3d_entry entry)
 {
     const char *separator = "";
     for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
         for (size_t i = 0; i < row->verdict.faults.count; i++) {
+            if (!v3d_feature_lists(feature, row, &row->verdict.faults.items[i]))
+                continue;
             fputs(separator, file);
             write_error(file, row, &row->verdict.faults.items[i]);
             separator = ",";
@@ -86,7 +97,7 @@ static void write_errors(FILE *file, v3d_entry entry)
     }
 }
 
-static void write_entry(FILE *file, v3d_entry entry, v3d_origin origin)
+static void write_entry(FILE *file, const v3d_feature *feature, v3d_entry entry, v3d_origin origin)
 {
     size_t faces = v3d_entry_faces(entry);
     v3d_validity validity = v3d_entry_validity(entry);
@@ -108,7 +119,7 @@ static void write_entry(FILE *file, v3d_entry entry, v3d_origin origin)
         }
     }
     fputs(",\"errors\":[", file);
-    write_errors(file, entry);
+    write_errors(file, feature, entry);
     fputs("]}", file);
 }
 
@@ -124,7 +135,7 @@ void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3
 {
     for (v3d_entry entry = {0}; v3d_feature_next_entry(feature, &entry); report->has_features = true) {
         fputs(report->has_features ? ",\n" : "\n", report->file);
-        write_entry(report->file, entry, origin);
+        write_entry(report->file, feature, entry, origin);
     }
 }
 

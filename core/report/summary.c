@@ -72,6 +72,22 @@ static void write_settings(FILE *file, const v3d_tally *tally, const v3d_options
         fprintf(file, "Only LoD %s: %s of other levels left out\n", options->lod, v3d_grouped(tally->other_lods).text);
 }
 
+/* Names the least tolerance that would accept nine in ten of the slivers. */
+static void write_sliver_hint(FILE *file, const v3d_tally *tally, const v3d_options *options)
+{
+    uint64_t slivers = 0, accepted = tally->slivers[0];
+    for (size_t i = 0; i < V3D_SLIVER_CLASSES; i++)
+        slivers += tally->slivers[i];
+    size_t class = 0;
+    while (10 * accepted < 9 * slivers)
+        accepted += tally->slivers[++class];
+    double tolerance = v3d_sliver_tolerances[class];
+    if (2 * slivers > tally->overlaps && tolerance > options->overlap_tol)
+        fprintf(file, "Slivers: %s of %s overlap%s at most %s m thick; --overlap-tol %s accepts such overlaps\n",
+                v3d_grouped(accepted).text, v3d_grouped(tally->overlaps).text, tally->overlaps == 1 ? " is" : "s are",
+                v3d_exact(2 * tolerance).text, v3d_exact(tolerance).text);
+}
+
 static int commonest_code(const v3d_tally *tally)
 {
     int commonest = 0;
@@ -90,6 +106,7 @@ void v3d_summary_write(FILE *file, const v3d_tally *tally, const v3d_options *op
     write_counts(file, tally, colour);
     write_codes(file, tally);
     write_settings(file, tally, options);
+    write_sliver_hint(file, tally, options);
     if (commonest_code(tally))
         fprintf(file, "What a code means, and how to fix it: valid3d explain %d\n", commonest_code(tally));
     if (unread)

@@ -19,11 +19,16 @@ typedef struct v3d_file_notice {
     v3d_notice notice;
 } v3d_file_notice;
 
+/* Overlaps are counted by the least of these tolerances that would roughly accept them. */
+enum { V3D_SLIVER_CLASSES = 5 };
+extern const double v3d_sliver_tolerances[V3D_SLIVER_CLASSES];
+
 /* All zeros is empty. */
 typedef struct v3d_tally {
     v3d_arena arena;
     uint64_t valid, invalid, incomplete, empty; /* features; the last had nothing to check */
     uint64_t faces, other_lods;
+    uint64_t overlaps, slivers[V3D_SLIVER_CLASSES];
     v3d_names types;
     V3D_LIST(v3d_share) by_type;
     v3d_share by_primitive[V3D_COMPOSITE_SOLID + 1];

@@ -1,0 +1,54 @@
+/* The parts of a building, bridge or tunnel, at one level of detail: 601. */
+#include "checks/check.h"
+
+typedef struct part {
+    v3d_check *check;
+    const v3d_solid *solid;
+} part;
+
+static const char *name_of(const part *own, const part *other)
+{
+    const v3d_check *check = own->check;
+    const char *name = v3d_format(check->scratch, "'%s'", check->name);
+    if (check->name == other->check->name)
+        name = v3d_format(check->scratch, "%s geometry %d", name, check->number);
+    return check->shape.solid_ends.count > 1 ? v3d_format(check->scratch, "%s solid %d", name, own->solid->number)
+                                             : name;
+}
+
+static v3d_fault *report_part(const part *own, const part *other, const v3d_contact *contact)
+{
+    v3d_fault *fault = v3d_check_report_overlap(own->check, V3D_BUILDINGPARTS_OVERLAP, contact, name_of(own, other),
+                                                name_of(other, own));
+    fault->error.solid = own->solid->number;
+    fault->error.other_solid = other->solid->number;
+    fault->partner = other->check->name;
+    fault->partner_number = other->check->number;
+    return fault;
+}
+
+/* The solids of one geometry have had their own rules. */
+static void compare_parts(void *data, uint32_t a, uint32_t b)
+{
+    const part *first = (const part *)data + a, *second = (const part *)data + b;
+    v3d_contact contact;
+    if (first->check == second->check ||
+        !v3d_check_find_overlap(first->check, &first->solid->body, &second->solid->body, &contact))
+        return;
+    report_part(first, second, &contact);
+    report_part(second, first, &contact)->is_echo = true;
+}
+
+void v3d_check_parts(v3d_check *checks, size_t count)
+{
+    v3d_arena *scratch = checks->scratch;
+    V3D_LIST(part) parts = {0};
+    V3D_LIST(v3d_box) boxes = {0};
+    for (v3d_check *check = checks; check < checks + count; check++) {
+        for (size_t i = 0; i < check->solids.count && check->verdict->faults.count == 0; i++) {
+            V3D_PUSH(scratch, parts) = (part){check, &check->solids.items[i]};
+            V3D_PUSH(scratch, boxes) = check->solids.items[i].body.box;
+        }
+    }
+    v3d_boxes_each_pair(checks->context, boxes.items, (uint32_t)boxes.count, compare_parts, parts.items);
+}
