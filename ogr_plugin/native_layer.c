@@ -115,7 +115,8 @@ void v3d_native_layer_define(v3d_layer *layer)
         define_attribute(layer, i, job.kinds.items[i]);
     OGRSpatialReferenceH system = reference_system(dataset);
     v3d_definition_add_geometry(
-        layer->tagged, dataset->options.geometry == V3D_AS_MULTIPOLYGON ? wkbMultiPolygon25D : wkbUnknown, system);
+        layer->tagged, dataset->options.geometry == V3D_AS_MULTIPOLYGON ? wkbMultiPolygon25D : OGR_GT_SetZ(wkbUnknown),
+        system);
     if (system)
         OSRRelease(system);
 }

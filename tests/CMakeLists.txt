@@ -1,0 +1,32 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+# The GDAL bindings belong to the system's Python, whichever one is first on the PATH.
+find_program(VALID3D_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+foreach(source ${unit_tests})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    # The public header is tested as another program would use it.
+    target_link_libraries(${name} PRIVATE PkgConfig::CMOCKA m Threads::Threads
+                          $<IF:$<STREQUAL:${name},test_api>,valid3d,valid3d_core>)
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    add_test(NAME ${name} COMMAND ${name})
+endforeach()
+
+set(environment VALID3D_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1)
+if(VALID3D_SANITIZE MATCHES address)
+    # Python and GDAL's tools load the plugin late, but the sanitizer must come first. They have leaks of their own.
+    foreach(library libasan.so libstdc++.so)
+        execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=${library} OUTPUT_VARIABLE path
+                        OUTPUT_STRIP_TRAILING_WHITESPACE)
+        string(APPEND preload "${path}:")
+    endforeach()
+    list(APPEND environment LD_PRELOAD=${preload} ASAN_OPTIONS=detect_leaks=0)
+endif()
+
+file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
+foreach(source ${python_tests})
+    get_filename_component(name ${source} NAME_WE)
+    add_test(NAME ${name} COMMAND ${VALID3D_PYTHON} -m pytest -q -rs ${source} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()

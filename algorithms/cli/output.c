@@ -10,6 +10,7 @@ struct v3d_output {
     GDALDriverH driver;
     v3d_staging staging; /* unused for databases and virtual files */
     bool keeps_fids;
+    bool may_drop_rows;  /* in silence, if they have no geometry; the first such row shows whether it does */
     GDALDatasetH *files; /* a format without layers gets a file for each */
     bool *in_transaction;
     int file_count;
@@ -56,6 +57,7 @@ v3d_output *v3d_output_open(const v3d_arguments *arguments)
     if (cause)
         fail(output, V3D_WRONG_INPUT_PARAMETERS, cause);
     output->keeps_fids = output->driver && v3d_writer_keeps_fids(output->driver);
+    output->may_drop_rows = output->driver && EQUAL(GDALGetDriverShortName(output->driver), "FlatGeobuf");
     return output;
 }
 
@@ -109,7 +111,8 @@ static OGRLayerH create_layer(v3d_output *output, GDALDatasetH file, const char 
         options = CSLSetNameValue(options, "OVERWRITE", "YES");
     int count = OGR_FD_GetGeomFieldCount(definition);
     OGRSpatialReferenceH system = count ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : NULL;
-    OGRLayerH layer = GDALDatasetCreateLayer(file, name, system, OGR_FD_GetGeomType(definition), options);
+    OGRLayerH layer =
+        GDALDatasetCreateLayer(file, name, system, v3d_writer_geometry_type(output->driver, definition), options);
     CSLDestroy(options);
     for (int i = 1; i < count && layer; i++) {
         if (!OGR_L_TestCapability(layer, OLCCreateGeomField) || EQUAL(GDALGetDriverShortName(output->driver), "GPKG"))
@@ -186,8 +189,14 @@ static void write_feature(v3d_output *output, const target *to, OGRFeatureH feat
     OGRFeatureH copy = OGR_F_Create(OGR_L_GetLayerDefn(to->layer));
     v3d_move_feature(feature, copy, to->field_of);
     OGR_F_SetFID(copy, output->keeps_fids ? OGR_F_GetFID(feature) : OGRNullFID);
+    bool may_vanish = output->may_drop_rows && !OGR_F_GetGeometryRef(copy);
+    GIntBig before = may_vanish ? OGR_L_GetFeatureCount(to->layer, FALSE) : 0;
     if (!output->failure.text && OGR_L_CreateFeature(to->layer, copy) != OGRERR_NONE)
         fail_in_gdal(output, CPLSPrintf("feature '%.100s' cannot be written", record->entry.rows->object->id));
+    if (may_vanish && OGR_L_GetFeatureCount(to->layer, FALSE) == before)
+        CPLError(CE_Warning, CPLE_NotSupported,
+                 "rows without geometry are left out, as this GDAL's FlatGeobuf cannot hold them");
+    output->may_drop_rows &= !may_vanish;
     OGR_F_Destroy(copy);
     OGR_F_Destroy(feature);
 }

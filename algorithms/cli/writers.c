@@ -82,6 +82,13 @@ static bool may_hold_solids(OGRwkbGeometryType type)
            (OGR_GT_HasZ(type) && (flat == wkbMultiPolygon || flat == wkbPolygon || flat == wkbTriangle));
 }
 
+/* FlatGeobuf drops Z unless the layer's type has it, which "any type" seldom says. */
+OGRwkbGeometryType v3d_writer_geometry_type(GDALDriverH driver, OGRFeatureDefnH definition)
+{
+    OGRwkbGeometryType type = OGR_FD_GetGeomType(definition);
+    return type == wkbUnknown && is_driver(driver, "FlatGeobuf") ? OGR_GT_SetZ(type) : type;
+}
+
 char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, const char *fid_column)
 {
     char **options = NULL;

@@ -58,7 +58,7 @@ static void add_one_shell(sorting *job, const v3d_mesh *mesh)
 /* Each piece is a solid, unless it faces inward inside another. */
 static void add_nested(sorting *job, const v3d_mesh *mesh, v3d_pieces pieces)
 {
-    v3d_pieces_nest(job->check->context, mesh, pieces);
+    v3d_pieces_nest(job->check->context, mesh, pieces, job->primitive != V3D_AUTO);
     for (size_t i = 0; i < pieces.count; i++) {
         if (pieces.items[i].is_cavity)
             continue;
@@ -122,14 +122,12 @@ static bool add_members(sorting *job)
         if (!is_meant_as_solid(check, &members[i]))
             return false;
     }
-    if (job->primitive == V3D_AUTO)
-        job->primitive = V3D_MULTI_SOLID;
+    /* Where the source states the whole, each member is one solid. */
     v3d_primitive whole = job->primitive;
-    for (size_t i = 0; i < count; i++) {
-        job->primitive = V3D_AUTO;
+    job->primitive = whole == V3D_AUTO ? V3D_AUTO : V3D_SOLID;
+    for (size_t i = 0; i < count; i++)
         add_solids(job, &members[i]);
-    }
-    job->primitive = whole;
+    job->primitive = whole == V3D_AUTO ? V3D_MULTI_SOLID : whole;
     return true;
 }
 

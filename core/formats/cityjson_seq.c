@@ -211,7 +211,9 @@ static void decode_line(v3d_cityjson_decoding *job, v3d_span line, bool has_end)
     v3d_json_walk walk;
     if (!v3d_json_parse(job->parser, line.at, v3d_span_size(line), &root, &error)) {
         reject_line(job, v3d_json_error_code(&error),
-                    v3d_format(job->scratch, "%s (column %zu)", error.cause, error.offset + 1), !has_end);
+                    v3d_format(job->scratch, "%s%s (column %zu)", has_end ? "" : "the file ends in mid-line, and ",
+                               error.cause, error.offset + 1),
+                    !has_end);
     } else if (v3d_json_members(v3d_json_member(root, "CityObjects"), &walk)) {
         read_vertices(job, v3d_json_member(root, "vertices"));
         add_objects(job, walk);

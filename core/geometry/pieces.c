@@ -188,24 +188,46 @@ typedef struct nesting {
     const v3d_mesh *mesh;
     const v3d_piece *pieces;
     uint32_t *host;
+    uint32_t *follows; /* for each piece: the solid whose run of faces it continues, or V3D_NONE */
 } nesting;
+
+/* A piece of the cavity's own size fills it, unless nothing else holds it. */
+static bool is_better_host(const nesting *job, uint32_t cavity, uint32_t host, uint32_t than)
+{
+    if (job->follows[cavity] == host || job->follows[cavity] == than)
+        return job->follows[cavity] == host;
+    double size = -job->pieces[cavity].volume * V3D_TIE, ours = job->pieces[host].volume,
+           theirs = job->pieces[than].volume;
+    return (ours > size) != (theirs > size) ? ours > size : ours < theirs;
+}
+
+static bool is_one_run(const v3d_piece *piece)
+{
+    return piece->faces[piece->face_count - 1] - piece->faces[0] + 1 == piece->face_count;
+}
 
 static void consider_host(void *data, uint32_t a, uint32_t b)
 {
     nesting *job = data;
     uint32_t inner = job->pieces[a].volume < 0 ? a : b, outer = inner == a ? b : a, *host = &job->host[inner];
     const v3d_piece *cavity = &job->pieces[inner], *around = &job->pieces[outer];
-    if (cavity->closed && cavity->volume < 0 && around->volume >= -cavity->volume &&
-        (*host == V3D_NONE || around->volume < job->pieces[*host].volume) &&
+    if (cavity->closed && cavity->volume < 0 && around->volume * V3D_TIE >= -cavity->volume &&
+        (*host == V3D_NONE || is_better_host(job, inner, outer, *host)) &&
         reaches_into(job->context, job->mesh, cavity, around))
         *host = outer;
 }
 
-void v3d_pieces_nest(v3d_context *context, const v3d_mesh *mesh, v3d_pieces pieces)
+void v3d_pieces_nest(v3d_context *context, const v3d_mesh *mesh, v3d_pieces pieces, bool in_order)
 {
-    nesting job = {context, mesh, pieces.items, V3D_NEW(&context->scratch, uint32_t, pieces.count)};
+    nesting job = {context, mesh, pieces.items, V3D_NEW(&context->scratch, uint32_t, pieces.count),
+                   V3D_NEW(&context->scratch, uint32_t, pieces.count)};
     v3d_box *boxes = V3D_NEW(&context->scratch, v3d_box, pieces.count);
-    for (size_t i = 0; i < pieces.count; i++) {
+    for (uint32_t i = 0, solid = V3D_NONE; i < pieces.count; i++) {
+        if (!in_order || !is_one_run(&pieces.items[i]))
+            solid = V3D_NONE;
+        else if (pieces.items[i].volume > 0)
+            solid = i;
+        job.follows[i] = solid;
         boxes[i] = pieces.items[i].box;
         job.host[i] = V3D_NONE;
     }

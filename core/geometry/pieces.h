@@ -29,7 +29,10 @@ v3d_pieces v3d_mesh_closed_pieces(v3d_arena *arena, const v3d_mesh *mesh);
 /* Ends a piece wherever the faces so far are closed. What never closes is divided by connection. */
 v3d_pieces v3d_mesh_pieces_in_order(v3d_arena *arena, const v3d_mesh *mesh);
 
-/* Makes each closed piece that faces inward a cavity of the smallest piece around it that faces outward. */
-void v3d_pieces_nest(v3d_context *context, const v3d_mesh *mesh, v3d_pieces pieces);
+/*
+ * Makes each closed piece that faces inward a cavity of the smallest piece around it that faces outward. With
+ * `in_order`, the solid whose faces it directly follows comes first, which matters only where solids overlap.
+ */
+void v3d_pieces_nest(v3d_context *context, const v3d_mesh *mesh, v3d_pieces pieces, bool in_order);
 
 #endif

@@ -1,0 +1,24 @@
+# The Debian packages that each job needs, and their installation.
+# shellcheck shell=bash disable=SC2034
+
+build_packages=(build-essential cmake ninja-build pkgconf gdal-bin libgdal-dev libgeos-dev libgmp-dev libsimdjson-dev)
+test_packages=(libcmocka-dev python3-gdal python3-pytest time)
+lint_packages=(clang-format clang-tidy flake8 git mypy shellcheck)
+
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# Without apt, it is left to CMake to say what is missing.
+install_packages() {
+    command -v apt-get >/dev/null || return 0
+    local installed package missing=()
+    installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    for package; do
+        grep -q -x -F "installed $package" <<<"$installed" || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    echo "Installing ${missing[*]}" >&2
+    as_root apt-get update -qq >&2 </dev/null || true
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}

@@ -1,0 +1,54 @@
+"""What the benchmark measures."""
+import subprocess
+from pathlib import Path
+from typing import Callable
+
+import inputs
+from timing import Bench, ratio
+
+
+def bag_tiles(bench: Bench) -> Path:
+    return bench.input("bag.city.jsonl", inputs.tiled_sequence(bench.model("3dbag_5870_ext.city.jsonl"), 100))
+
+
+def den_haag_tiles(bench: Bench) -> Path:
+    return bench.input("denhaag.city.json", inputs.tiled_document(bench.model("denhaag_01_v10.city.json"), 20))
+
+
+def bag(bench: Bench) -> None:
+    """3DBAG as CityJSONSeq, tiled 100 times"""
+    bench.race(bag_tiles(bench))
+
+
+def parts(bench: Bench) -> None:
+    """Den Haag as CityJSON, with BuildingParts, tiled 20 times"""
+    path = den_haag_tiles(bench)
+    ratio("memory to the file's size", bench.race(path).megabytes * 2 ** 20 / path.stat().st_size)
+
+
+def tolerance(bench: Bench) -> None:
+    """the same with an overlap tolerance of 5 cm, and then of 1 mm"""
+    path = den_haag_tiles(bench)
+    coarse = bench.race(path, ["--overlap-tol", "0.05"], ["--overlap_tol", "0.05"])
+    fine = bench.valid3d("Valid3D, 2 threads, 1 mm", "check", path, "--overlap-tol", "0.001")
+    ratio("time, 1 mm to 5 cm", fine.seconds / coarse.seconds)
+
+
+def mesh(bench: Bench) -> None:
+    """one closed mesh of 200,000 triangles, and then of 2 million"""
+    small = bench.race(bench.input("small.off", inputs.bumpy_torus(200_000)))
+    large = bench.valid3d("Valid3D, 2 million", "check", bench.input("large.off", inputs.bumpy_torus(2_000_000)))
+    ratio("time, 2 million to 200,000", large.seconds / small.seconds)
+
+
+def ogr2ogr(bench: Bench) -> None:
+    """the 3DBAG tiles, from GeoPackage to GeoPackage"""
+    source, output = bench.work / "bag.gpkg", bench.work / "copy.gpkg"
+    if not source.exists():
+        subprocess.run(["ogr2ogr", source, bag_tiles(bench), "-select", "id,lod", "-where", "v3d_area > 0"], check=True)
+    plain = bench.time("plain copy", "ogr2ogr", output, source, output=output)
+    tagged = bench.time("through VALID3D:", "ogr2ogr", output, f"VALID3D:{source}", output=output)
+    ratio("time to the plain copy's", tagged.seconds / plain.seconds)
+
+
+CASES: dict[str, Callable[[Bench], None]] = {case.__name__: case for case in (bag, parts, tolerance, mesh, ogr2ogr)}

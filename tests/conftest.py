@@ -1,0 +1,12 @@
+import os
+
+import pytest
+
+from support import PLUGINS
+
+os.environ["GDAL_DRIVER_PATH"] = str(PLUGINS)
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
