@@ -2,8 +2,23 @@
 import json
 from pathlib import Path
 
-from models import (bipyramid, box, building, city, composite, cone, flipped, house, inverted, level, prism, rectangle,
-                    replaced, solid, surface)
+from models import (
+    bipyramid,
+    box,
+    building,
+    city,
+    composite,
+    cone,
+    flipped,
+    house,
+    inverted,
+    level,
+    prism,
+    rectangle,
+    replaced,
+    solid,
+    surface,
+)
 
 SQUARE = level(rectangle(0, 0, 4, 4), 0)
 BLOCK = box(0, 0, 0, 4, 4, 4)
@@ -26,8 +41,20 @@ GEOMETRIES = {
     201: face_with(rectangle(3, 1, 5, 2)),
     202: face_with(rectangle(1, 1, 3, 3), rectangle(1, 1, 3, 3)),
     203: solid(replaced(BLOCK, (4, 4, 4), (4, 4, 5))),
-    204: surface([[(0, 0, 0), (2, 0, 0), (2.005, 0, 0.005), (4, 0, 0.005),
-                   (4, 4, 0.005), (2.005, 4, 0.005), (2, 4, 0), (0, 4, 0)]]),
+    204: surface(
+        [
+            [
+                (0, 0, 0),
+                (2, 0, 0),
+                (2.005, 0, 0.005),
+                (4, 0, 0.005),
+                (4, 4, 0.005),
+                (2.005, 4, 0.005),
+                (2, 4, 0),
+                (0, 4, 0),
+            ]
+        ]
+    ),
     205: face_with([(0, 2), (2, 1), (4, 2), (2, 3)]),
     206: face_with(rectangle(5, 1, 6, 2)),
     207: face_with(rectangle(0.5, 0.5, 3.5, 3.5), rectangle(1.5, 1.5, 2.5, 2.5)),
@@ -73,16 +100,23 @@ def town():
 
 def files():
     """The text of each file, by its path in autotest_data."""
+
     def text(document):
-        objects = ",\n".join(f"  {json.dumps(name)}: {json.dumps(item, ensure_ascii=False)}"
-                             for name, item in document["CityObjects"].items())
-        members = (f'"{key}": ' + ("{\n" + objects + "\n }" if key == "CityObjects" else json.dumps(value))
-                   for key, value in document.items())
+        objects = ",\n".join(
+            f"  {json.dumps(name)}: {json.dumps(item, ensure_ascii=False)}"
+            for name, item in document["CityObjects"].items()
+        )
+        members = (
+            f'"{key}": ' + ("{\n" + objects + "\n }" if key == "CityObjects" else json.dumps(value))
+            for key, value in document.items()
+        )
         return "{" + ",\n ".join(members) + "}\n"
 
     crs = "https://www.opengis.net/def/crs/EPSG/0/7415"
-    return {"town.city.json": text(city(town(), shift=(85000, 447000, 0), scale=0.001, crs=crs)),
-            **{f"errors/{code}.city.json": text(city(objects, scale=0.001)) for code, objects in OBJECTS.items()}}
+    return {
+        "town.city.json": text(city(town(), shift=(85000, 447000, 0), scale=0.001, crs=crs)),
+        **{f"errors/{code}.city.json": text(city(objects, scale=0.001)) for code, objects in OBJECTS.items()},
+    }
 
 
 if __name__ == "__main__":

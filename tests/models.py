@@ -110,27 +110,39 @@ def city(objects, shift=(0, 0, 0), scale=None, crs=None):
     if scale:
         document["transform"] = {"scale": [scale] * 3, "translate": list(shift)}
         return document | {"vertices": [[round(c / scale) for c in point] for point in numbers]}
-    return document | {"vertices": [[float(Decimal(str(c)) + Decimal(str(s))) for c, s in zip(point, shift)]
-                                    for point in numbers]}
+    return document | {
+        "vertices": [[float(Decimal(str(c)) + Decimal(str(s))) for c, s in zip(point, shift)] for point in numbers]
+    }
 
 
 def building(name, *parts, own=()):
     """A building and its parts, as objects for `city`."""
     names = [f"{name}-{i}" for i in range(len(parts))]
-    return {name: {"geometry": list(own), "children": names},
-            **{part: {"type": "BuildingPart", "parents": [name], "geometry": [geometry]}
-               for part, geometry in zip(names, parts)}}
+    return {
+        name: {"geometry": list(own), "children": names},
+        **{
+            part: {"type": "BuildingPart", "parents": [name], "geometry": [geometry]}
+            for part, geometry in zip(names, parts)
+        },
+    }
 
 
 def sequence(features, **layout):
     """The lines of a CityJSONSeq, from one dictionary of objects for each."""
     documents = [city(objects, scale=0.001, **layout) for objects in features]
     return [documents[0] | {"CityObjects": {}, "vertices": []}] + [
-        {"type": "CityJSONFeature", "id": next(iter(d["CityObjects"])), "CityObjects": d["CityObjects"],
-         "vertices": d["vertices"]} for d in documents]
+        {
+            "type": "CityJSONFeature",
+            "id": next(iter(d["CityObjects"])),
+            "CityObjects": d["CityObjects"],
+            "vertices": d["vertices"],
+        }
+        for d in documents
+    ]
 
 
 def wkt(faces, type="MULTIPOLYGON"):
     def ring_text(ring):
         return "(" + ",".join(" ".join(map(str, point)) for point in ring + ring[:1]) + ")"
+
     return f"{type} Z (" + ",".join("(" + ",".join(map(ring_text, face)) + ")" for face in faces) + ")"

@@ -63,6 +63,7 @@ def judge(geometry, *options, **layout):
 def rows(path, layer=0, **options):
     """Read a layer through GDAL, as dictionaries that include 'fid' and 'wkt'."""
     from osgeo import gdal
+
     gdal.UseExceptions()
     dataset = gdal.OpenEx(str(path), open_options=[f"{name}={value}" for name, value in options.items()])
     return [as_row(feature) for feature in dataset.GetLayer(layer)]
@@ -76,9 +77,13 @@ def as_row(feature):
 def make_layer(path, geometries, driver="GPKG", crs="EPSG:7415", layer="things", **columns):
     """Write WKT geometries, with a field 'name' and the given columns of text."""
     from osgeo import gdal, ogr, osr
+
     gdal.UseExceptions()
-    dataset = (gdal.OpenEx(path, gdal.OF_UPDATE) if Path(path).exists() else
-               gdal.GetDriverByName(driver).Create(path, 0, 0, 0, gdal.GDT_Unknown))
+    dataset = (
+        gdal.OpenEx(path, gdal.OF_UPDATE)
+        if Path(path).exists()
+        else gdal.GetDriverByName(driver).Create(path, 0, 0, 0, gdal.GDT_Unknown)
+    )
     system = osr.SpatialReference()
     system.SetFromUserInput(crs)
     system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
@@ -101,5 +106,19 @@ def as_lines(documents):
     return "".join(json.dumps(document) + "\n" for document in documents)
 
 
-TOWN_CODES = {"bakery": "", "school": "", "barn": "302", "inn": "203", "kiosk": "405", "tower": "306", "mill": "307",
-              "terrace": "", "terrace-0": "", "terrace-1": "", "farm": "", "farm-0": "601", "farm-1": "601", "square": ""}
+TOWN_CODES = {
+    "bakery": "",
+    "school": "",
+    "barn": "302",
+    "inn": "203",
+    "kiosk": "405",
+    "tower": "306",
+    "mill": "307",
+    "terrace": "",
+    "terrace-0": "",
+    "terrace-1": "",
+    "farm": "",
+    "farm-0": "601",
+    "farm-1": "601",
+    "square": "",
+}

@@ -7,8 +7,22 @@ from pytest import approx
 
 import examples
 from examples import BLOCK, GEOMETRIES, SQUARE, dented, face_with
-from models import (box, composite, cone, flipped, house, inverted, level, moved, prism, rectangle, replaced, solid,
-                    surface, transformed)
+from models import (
+    box,
+    composite,
+    cone,
+    flipped,
+    house,
+    inverted,
+    level,
+    moved,
+    prism,
+    rectangle,
+    replaced,
+    solid,
+    surface,
+    transformed,
+)
 from support import DATA, codes, judge, judge_all, report
 
 
@@ -31,8 +45,9 @@ def only_error(feature):
 
 
 def test_errors_lie_on_the_fault_and_carry_their_measure():
-    found = judge_all({str(code): GEOMETRIES[code] for code in (102, 104, 201, 203, 204, 302, 303, 307)},
-                      shift=(1000, 2000, 30))
+    found = judge_all(
+        {str(code): GEOMETRIES[code] for code in (102, 104, 201, 203, 204, 302, 303, 307)}, shift=(1000, 2000, 30)
+    )
     error = {int(code): only_error(feature) for code, feature in found.items()}
     assert error[102]["location"] == [1004, 2004, 30]
     assert error[104]["location"] == [1002, 2002, 30]
@@ -62,9 +77,18 @@ def tunnelled():
 def moebius():
     def rung(i):
         angle = 2 * math.pi * i / 12
-        return [tuple(round(c, 3) for c in ((5 + w * math.cos(angle / 2)) * math.cos(angle),
-                                            (5 + w * math.cos(angle / 2)) * math.sin(angle), w * math.sin(angle / 2)))
-                for w in (-1, 1)]
+        return [
+            tuple(
+                round(c, 3)
+                for c in (
+                    (5 + w * math.cos(angle / 2)) * math.cos(angle),
+                    (5 + w * math.cos(angle / 2)) * math.sin(angle),
+                    w * math.sin(angle / 2),
+                )
+            )
+            for w in (-1, 1)
+        ]
+
     return [[ring] for i in range(12) for (a, b), (c, d) in [(rung(i), rung(i + 1))] for ring in ([a, b, c], [c, b, d])]
 
 
@@ -72,7 +96,10 @@ SKYLIGHT = level([(0, 0), (2, 1), (1, 2)], 4)
 BOW_TIE_HOLES = [BLOCK[0], *cone(BLOCK[1][0], (2, 2, 5))[::2], *BLOCK[2:]]
 CASES = {
     "courtyard": (solid(prism(rectangle(0, 0, 9, 9), 0, 3, [rectangle(3, 3, 6, 6)[::-1]])), []),
-    "hole touches its ring, and is filled": (solid([BLOCK[0], [BLOCK[1][0], SKYLIGHT[::-1]], [SKYLIGHT], *BLOCK[2:]]), []),
+    "hole touches its ring, and is filled": (
+        solid([BLOCK[0], [BLOCK[1][0], SKYLIGHT[::-1]], [SKYLIGHT], *BLOCK[2:]]),
+        [],
+    ),
     "hole touches an edge": (face_with([(2, 0), (3, 1), (1, 1)]), []),
     "holes touch": (face_with(rectangle(1, 1, 2, 2), rectangle(2, 2, 3, 3)), []),
     "hole shares a stretch": (face_with(rectangle(1, 0, 2, 2)), [201]),
@@ -114,7 +141,7 @@ def test_cases():
 
 def test_every_instance_is_reported():
     assert [e["value"] for e in judge(solid(prism(rectangle(0, 0, 2, 3), 0, 1)[2:]))["errors"]] == approx([6, 6])
-    assert [e["value"] for e in judge(solid(BOW_TIE_HOLES))["errors"]] == approx([2 * 5 ** 0.5] * 2)
+    assert [e["value"] for e in judge(solid(BOW_TIE_HOLES))["errors"]] == approx([2 * 5**0.5] * 2)
 
 
 def test_307_names_the_minority():
@@ -124,19 +151,22 @@ def test_307_names_the_minority():
         assert [int(error["id"].split("=")[-1]) for error in errors] == wrong
 
 
-@pytest.mark.parametrize("ignore, geometry, expected, validity", [
-    ("203", GEOMETRIES[203], [], True),
-    ("203", solid(replaced(BLOCK, (4, 4, 4), (4, 4, 7))), [204], False),
-    ("203,204", solid(replaced(BLOCK, (4, 4, 4), (4, 4, 7))[:-1]), [302], False),
-    ("102", solid([[BLOCK[0][0] + BLOCK[0][0][:1]], *BLOCK[1:]]), [], True),
-    ("208", GEOMETRIES[208], [], True),
-    ("302", GEOMETRIES[302], [], True),
-    ("302", solid(inverted(house(0, 0)[1:])), [405], False),
-    ("307", solid([BLOCK[0], *inverted(BLOCK[1:])]), [405], False),
-    ("104", solid([[BLOCK[0][0] * 2], *BLOCK[1:]]), [], None),
-    ("302", composite(BLOCK[1:], moved(BLOCK, 1)), [], None),
-    ("405", composite(inverted(BLOCK), moved(BLOCK, 1)), [501], False),
-])
+@pytest.mark.parametrize(
+    "ignore, geometry, expected, validity",
+    [
+        ("203", GEOMETRIES[203], [], True),
+        ("203", solid(replaced(BLOCK, (4, 4, 4), (4, 4, 7))), [204], False),
+        ("203,204", solid(replaced(BLOCK, (4, 4, 4), (4, 4, 7))[:-1]), [302], False),
+        ("102", solid([[BLOCK[0][0] + BLOCK[0][0][:1]], *BLOCK[1:]]), [], True),
+        ("208", GEOMETRIES[208], [], True),
+        ("302", GEOMETRIES[302], [], True),
+        ("302", solid(inverted(house(0, 0)[1:])), [405], False),
+        ("307", solid([BLOCK[0], *inverted(BLOCK[1:])]), [405], False),
+        ("104", solid([[BLOCK[0][0] * 2], *BLOCK[1:]]), [], None),
+        ("302", composite(BLOCK[1:], moved(BLOCK, 1)), [], None),
+        ("405", composite(inverted(BLOCK), moved(BLOCK, 1)), [501], False),
+    ],
+)
 def test_after_an_ignored_code_the_next_level_runs_or_the_verdict_is_open(ignore, geometry, expected, validity):
     feature = judge(geometry, "--ignore", ignore)
     assert (codes(feature), feature["validity"], "unchecked" in feature) == (expected, validity, validity is None)
@@ -156,8 +186,10 @@ def test_the_primitive_option_overrules_the_file():
 
 
 def test_large_faces_and_faces_with_many_holes():
-    circle = [(round(500 * math.cos(i * math.pi / 1500), 3), round(500 * math.sin(i * math.pi / 1500), 3))
-              for i in range(3000)]
+    circle = [
+        (round(500 * math.cos(i * math.pi / 1500), 3), round(500 * math.sin(i * math.pi / 1500), 3))
+        for i in range(3000)
+    ]
     holes = [rectangle(3 * x, 3 * y, 3 * x + 1, 3 * y + 1)[::-1] for x in range(15) for y in range(15)]
     tower = prism(circle, 0, 10, holes)
     assert codes(judge(solid(tower))) == []
@@ -177,15 +209,24 @@ def scrambled(nest, generator, depth):
 
 def damaged(generator):
     """A slanted house or block on a millimetre grid, with some vertices moved by up to a few tolerances."""
-    shell = generator.choice([house(0, 0), dented(BLOCK, (2, 2, 0.002)), CASES["courtyard"][0].boundaries[0],
-                              prism([(0, 0), (2, 0), (2.003, 0), (4, 0), (4, 4), (0, 4)], 0, 3)])
+    shell = generator.choice(
+        [
+            house(0, 0),
+            dented(BLOCK, (2, 2, 0.002)),
+            CASES["courtyard"][0].boundaries[0],
+            prism([(0, 0), (2, 0), (2.003, 0), (4, 0), (4, 4), (0, 4)], 0, 3),
+        ]
+    )
     angle = generator.uniform(0, math.pi)
     for _ in range(generator.randrange(3)):
         face = generator.randrange(len(shell))
         point = generator.choice(shell[face][0])
         other = tuple(c + generator.choice([0, 0, 0.002, -0.003, 0.03, -5]) for c in point)
-        shell = (replaced(shell, point, other) if generator.random() < 0.8 else
-                 [replaced(f, point, other) if i == face else f for i, f in enumerate(shell)])
+        shell = (
+            replaced(shell, point, other)
+            if generator.random() < 0.8
+            else [replaced(f, point, other) if i == face else f for i, f in enumerate(shell)]
+        )
     cos, sin = math.cos(angle), math.sin(angle)
     return solid(transformed(shell, lambda x, y, z: (round(c, 3) for c in (x * cos - y * sin, x * sin + y * cos, z))))
 

@@ -10,7 +10,20 @@ import pytest
 
 from examples import BLOCK
 from models import city, sequence, solid
-from support import (DATA, TOWN, TOWN_CODES, VALID3D, as_lines, codes_by_id, make_layer, report, rows, run, valid3d, write)
+from support import (
+    DATA,
+    TOWN,
+    TOWN_CODES,
+    VALID3D,
+    as_lines,
+    codes_by_id,
+    make_layer,
+    report,
+    rows,
+    run,
+    valid3d,
+    write,
+)
 from test_driver import BUILDINGS
 
 STREET = as_lines(sequence([{f"h{i}": solid(BLOCK)} for i in range(3000)]))
@@ -32,12 +45,26 @@ def test_the_summary():
 
 def test_the_report_has_val3ditys_schema():
     document = report(TOWN, "--overlap-tol", "0.05")
-    assert {key: document[key] for key in ("type", "val3dity_version", "input_file_type", "validity", "dataset_errors")} == {
-        "type": "val3dity_report", "val3dity_version": "2.6.0", "input_file_type": "CityJSON", "validity": False,
-        "dataset_errors": []}
+    assert {
+        key: document[key] for key in ("type", "val3dity_version", "input_file_type", "validity", "dataset_errors")
+    } == {
+        "type": "val3dity_report",
+        "val3dity_version": "2.6.0",
+        "input_file_type": "CityJSON",
+        "validity": False,
+        "dataset_errors": [],
+    }
     assert document["all_errors"] == [203, 302, 306, 307, 405, 601]
-    assert document["parameters"] == {"snap_tol": 0.001, "overlap_tol": 0.05, "planarity_d2p_tol": 0.01, "planarity_n_tol": 20}
-    assert document["features_overview"] == [{"type": "Building", "total": 9, "valid": 3}, {"type": "LandUse", "total": 1, "valid": 1}]
+    assert document["parameters"] == {
+        "snap_tol": 0.001,
+        "overlap_tol": 0.05,
+        "planarity_d2p_tol": 0.01,
+        "planarity_n_tol": 20,
+    }
+    assert document["features_overview"] == [
+        {"type": "Building", "total": 9, "valid": 3},
+        {"type": "LandUse", "total": 1, "valid": 1},
+    ]
     assert {"type": "Solid", "total": 11, "valid": 4} in document["primitives_overview"]
     terrace = next(feature for feature in document["features"] if feature["id"] == "terrace")
     assert terrace == {"id": "terrace", "type": "Building", "validity": True, "faces": 14, "errors": []}
@@ -53,34 +80,46 @@ def test_exit_statuses():
     assert "--planarity-d2p-tol" in valid3d("check", "--help").out and valid3d("--version").out.startswith("Valid3D ")
 
 
-@pytest.mark.parametrize("words, message", [
-    (["--snap-tol", "-1"], "--snap-tol is '-1', but must be a distance of 0 or more"),
-    (["--planarity-n-tol=nan"], "must be an angle from 0 to 180"),
-    (["-p", "Cube"], "must be one of AUTO, MultiSurface, CompositeSurface, Solid, MultiSolid, CompositeSolid"),
-    (["--ignore", "304"], "must be a list of error codes"),
-    (["--ignore", "901"], "must be a list of error codes"),
-    (["--threads", "0"], "must be a whole number from 1"),
-    (["--snap"], "there is no option '--snap'"),
-    (["--oo", "X"], "must be NAME=VALUE"),
-    (["--error-layer"], "need an output"),
-    (["-o", "out.unknown"], "its extension names no format"),
-    (["-o", "nowhere/out.gpkg"], "it cannot be written"),
-    (["--inner-shell", DATA / "cavity.poly"], "must both be mesh files"),
-])
+@pytest.mark.parametrize(
+    "words, message",
+    [
+        (["--snap-tol", "-1"], "--snap-tol is '-1', but must be a distance of 0 or more"),
+        (["--planarity-n-tol=nan"], "must be an angle from 0 to 180"),
+        (["-p", "Cube"], "must be one of AUTO, MultiSurface, CompositeSurface, Solid, MultiSolid, CompositeSolid"),
+        (["--ignore", "304"], "must be a list of error codes"),
+        (["--ignore", "901"], "must be a list of error codes"),
+        (["--threads", "0"], "must be a whole number from 1"),
+        (["--snap"], "there is no option '--snap'"),
+        (["--oo", "X"], "must be NAME=VALUE"),
+        (["--error-layer"], "need an output"),
+        (["-o", "out.unknown"], "its extension names no format"),
+        (["-o", "nowhere/out.gpkg"], "it cannot be written"),
+        (["--inner-shell", DATA / "cavity.poly"], "must both be mesh files"),
+    ],
+)
 def test_wrong_usage_gets_903_and_still_a_report(words, message):
     document = report(TOWN, *words, status=2)
     assert document["all_errors"] == [903] and message in document["dataset_errors"][0]["info"]
 
 
-@pytest.mark.parametrize("name, errors", [
-    ("out.gpkg", ("out.gpkg", "town_errors")), ("out.sqlite", ("out.sqlite", "town_errors")), ("out.fgb", ("out_errors.fgb", 0)),
-    ("out.geojson", ("out_errors.geojson", 0)), ("out.csv", ("out_errors.csv", 0)), ("out.shp", ("out_errors.shp", 0)),
-])
+@pytest.mark.parametrize(
+    "name, errors",
+    [
+        ("out.gpkg", ("out.gpkg", "town_errors")),
+        ("out.sqlite", ("out.sqlite", "town_errors")),
+        ("out.fgb", ("out_errors.fgb", 0)),
+        ("out.geojson", ("out_errors.geojson", 0)),
+        ("out.csv", ("out_errors.csv", 0)),
+        ("out.shp", ("out_errors.shp", 0)),
+    ],
+)
 def test_output_with_its_error_layer(name, errors):
     done = valid3d("check", TOWN, "-o", name, "--error-layer")
     found = rows(name)
     dropped = ["terrace", "farm"] if "rows without geometry are left out" in done.err else []
-    assert {row["id"]: row["v3d_codes"] or "" for row in found} == {k: v for k, v in TOWN_CODES.items() if k not in dropped}
+    assert {row["id"]: row["v3d_codes"] or "" for row in found} == {
+        k: v for k, v in TOWN_CODES.items() if k not in dropped
+    }
     assert not dropped or name == "out.fgb"
     assert found[0]["street"] == "Mühlenweg" and "85008 447006 5" in found[0]["wkt"]
     assert [int(row["code"]) for row in rows(*errors)] == [302, 203, 405, 306, 306, 306, 306, 307, 601, 601]
@@ -114,7 +153,9 @@ def test_an_existing_output_is_kept_unless_the_new_one_is_whole():
 
 
 def test_ctrl_c_leaves_nothing_behind():
-    with subprocess.Popen([VALID3D, "check", "-", "-r", "report.json"], stdin=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+    with subprocess.Popen(
+        [VALID3D, "check", "-", "-r", "report.json"], stdin=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as child:
         child.stdin.write(STREET.encode())  # more than a pipe holds, so it has begun
         child.stdin.flush()
         child.send_signal(signal.SIGINT)
@@ -140,8 +181,13 @@ def test_a_folder_and_many_inputs():
 
 def test_a_terminal_gets_a_progress_bar():
     ours, theirs = pty.openpty()
-    subprocess.run([VALID3D, "check", write("a.jsonl", STREET)], stdout=subprocess.DEVNULL, stderr=theirs, check=True,
-                   env={"TERM": "xterm"})
+    subprocess.run(
+        [VALID3D, "check", write("a.jsonl", STREET)],
+        stdout=subprocess.DEVNULL,
+        stderr=theirs,
+        check=True,
+        env={"TERM": "xterm"},
+    )
     shown = os.read(ours, 4096).decode()
     assert shown.startswith("\r[#") and "%" in shown and shown.endswith("\r\x1b[K")
     assert valid3d("check", "a.jsonl").err == ""
@@ -156,7 +202,9 @@ def test_ids_stay_text():
 
 def test_explain():
     text = valid3d("explain", "302").out
-    assert text.startswith("302 SHELL_NOT_CLOSED: shell not closed") and "T-junction" in text and "Fill the hole" in text
+    assert (
+        text.startswith("302 SHELL_NOT_CLOSED: shell not closed") and "T-junction" in text and "Fill the hole" in text
+    )
     listed = [line.split()[0] for line in valid3d("explain").out.splitlines()]
     assert valid3d("explain", *listed).out.count("\nFix ") == len(listed) > 30
     assert "903" in valid3d("explain", "304", status=2).err

@@ -8,8 +8,21 @@ import pytest
 from pytest import approx
 
 from examples import BLOCK, INNER
-from models import (bipyramid, box, building, city, composite, inverted, level, moved, prism, pyramid, rectangle, solid,
-                    transformed)
+from models import (
+    bipyramid,
+    box,
+    building,
+    city,
+    composite,
+    inverted,
+    level,
+    moved,
+    prism,
+    pyramid,
+    rectangle,
+    solid,
+    transformed,
+)
 from support import codes, judge, judge_all, report, rows, valid3d, write
 from voxels import AROUND, STEPS, Polycube, Shear, grown, is_connected
 
@@ -47,8 +60,9 @@ def assert_overlaps(feature, members, shear):
         common = members[first] & members[second]
         assert error["value"] == approx(len(common) * shear.volume, rel=1e-9)
         point = shear.undo([c - origin for c, origin in zip(error["location"], FAR)])
-        assert {tuple(math.floor(c + d) for c, d in zip(point, nudge))
-                for nudge in product((-1e-5, 1e-5), repeat=3)} <= common
+        assert {
+            tuple(math.floor(c + d) for c, d in zip(point, nudge)) for nudge in product((-1e-5, 1e-5), repeat=3)
+        } <= common
     assert sum(e["code"] != 503 for e in feature["errors"]) == sum(bool(a & b) for a, b in combinations(members, 2))
 
 
@@ -104,12 +118,16 @@ def ridge(z, tip):
 def ring():
     """A square ring with a triangular section, whose outer edge runs around the walls of BLOCK."""
     loops = [level(rectangle(0, 0, 4, 4), 2), level(rectangle(1, 1, 3, 3), 2.5), level(rectangle(1, 1, 3, 3), 1.5)]
-    return [[[low[i], low[i - 3], high[i - 3], high[i]]] for low, high in zip(loops, loops[1:] + loops) for i in range(4)]
+    return [
+        [[low[i], low[i - 3], high[i - 3], high[i]]] for low, high in zip(loops, loops[1:] + loops) for i in range(4)
+    ]
 
 
 WAIST = level(rectangle(0, 0, 4, 4), 2)
-HALVES = [bipyramid(level(outline, 2), (*middle, 3), (*middle, 1))
-          for outline, middle in (([(0, 0), (4, 0), (0, 4)], (1, 1)), ([(4, 0), (4, 4), (0, 4)], (3, 3)))]
+HALVES = [
+    bipyramid(level(outline, 2), (*middle, 3), (*middle, 1))
+    for outline, middle in (([(0, 0), (4, 0), (0, 4)], (1, 1)), ([(4, 0), (4, 4), (0, 4)], (3, 3)))
+]
 PLUG = bipyramid(level(rectangle(1, 1, 3, 3), 2.5), (2, 2, 3), (2, 2, 2))
 SHELL_OF_CUBES = [moved(box(), *cell) for cell in product(range(3), repeat=3) if cell != (1, 1, 1)]
 CASES = {
@@ -128,7 +146,10 @@ CASES = {
     "cavity touches from outside": (solid(BLOCK, inverted(on_apex(2, 2, 4))), [401]),
     "cavity on the floor": (solid(BLOCK, inverted(box(1, 1, 0, 2, 2, 1))), [401]),
     "cavity in a cavity": (solid(BLOCK, inverted(INNER), inverted(box(1.5, 1.5, 1.5, 2, 2, 2))), [401]),
-    "cavities' edges cross": (solid(box(-3, -3, -3, 3, 3, 3), inverted(ridge(0, "up")), inverted(ridge(0, "down"))), []),
+    "cavities' edges cross": (
+        solid(box(-3, -3, -3, 3, 3, 3), inverted(ridge(0, "up")), inverted(ridge(0, "down"))),
+        [],
+    ),
     "cavity faces the wrong way": (solid(BLOCK, INNER), [405]),
     "cavity touches three walls": (solid(BLOCK, inverted(HALVES[0])), []),
     "two such cut the solid": (solid(BLOCK, *map(inverted, HALVES)), [404]),
@@ -162,7 +183,9 @@ def ell(arm, z0=0, z1=9):
 
 def cross(arm):
     outline = [(arm, -arm), (9, -arm), (9, arm)]
-    return prism(outline + [(-y, x) for x, y in outline] + [(-x, -y) for x, y in outline] + [(y, -x) for x, y in outline], 0, 9)
+    return prism(
+        outline + [(-y, x) for x, y in outline] + [(-x, -y) for x, y in outline] + [(y, -x) for x, y in outline], 0, 9
+    )
 
 
 # Two solids, and the radius of the largest ball that fits in both.
@@ -170,12 +193,15 @@ DEPTHS = {
     "slab": (BLOCK, box(3.9, 1, 1, 8, 3, 3), 0.05),
     "millimetre sliver": (box(0, 0, 0, 40, 40, 40), box(39.998, 0, 0, 80, 40, 40), 0.001),
     "corner": (BLOCK, box(3.8, 3.7, 3.6, 8, 8, 8), 0.1),
-    "apex": (BLOCK, on_apex(2, 2, 3.5), 0.5 / (1 + 2 ** 0.5)),
-    "bend of an L": (ell(0.1), box(-1, -1, -1, 10, 10, 10), 0.1 * 2 ** 0.5 / (1 + 2 ** 0.5)),
-    "bend of a thin L": (ell(0.002), box(-1, -1, 1, 8, 8, 8), 0.002 * 2 ** 0.5 / (1 + 2 ** 0.5)),
-    "between four edges": (cross(0.1), box(-5, -5, 1, 5, 5, 5), 0.1 * 2 ** 0.5),
-    "corner of a hollow": (solid(BLOCK, inverted(box(0.1, 0.1, 0.1, 3.9, 3.9, 3.9))), box(-1, -1, -1, 5, 5, 5),
-                           0.1 * 3 ** 0.5 / (1 + 3 ** 0.5)),
+    "apex": (BLOCK, on_apex(2, 2, 3.5), 0.5 / (1 + 2**0.5)),
+    "bend of an L": (ell(0.1), box(-1, -1, -1, 10, 10, 10), 0.1 * 2**0.5 / (1 + 2**0.5)),
+    "bend of a thin L": (ell(0.002), box(-1, -1, 1, 8, 8, 8), 0.002 * 2**0.5 / (1 + 2**0.5)),
+    "between four edges": (cross(0.1), box(-5, -5, 1, 5, 5, 5), 0.1 * 2**0.5),
+    "corner of a hollow": (
+        solid(BLOCK, inverted(box(0.1, 0.1, 0.1, 3.9, 3.9, 3.9))),
+        box(-1, -1, -1, 5, 5, 5),
+        0.1 * 3**0.5 / (1 + 3**0.5),
+    ),
 }
 
 
@@ -189,13 +215,20 @@ def test_the_tolerance_just_above_and_below_a_known_depth(name, margin):
         assert [codes(feature) for feature in found.values()] == [expected, expected]
 
 
-@pytest.mark.parametrize("other, gap", [
-    (box(4.1, 1, 1, 8, 3, 3), 0.1), (on_apex(2, 1, 4.002), 0.002), (box(4.3, 4.4, 0, 8, 8, 4), 0.5),
-    (transformed(ridge(0, "down"), lambda x, y, z: (x + 2, y + 2, round(z + 4.02, 3))), 0.02),
-])
+@pytest.mark.parametrize(
+    "other, gap",
+    [
+        (box(4.1, 1, 1, 8, 3, 3), 0.1),
+        (on_apex(2, 1, 4.002), 0.002),
+        (box(4.3, 4.4, 0, 8, 8, 4), 0.5),
+        (transformed(ridge(0, "down"), lambda x, y, z: (x + 2, y + 2, round(z + 4.02, 3))), 0.02),
+    ],
+)
 def test_gaps_up_to_twice_the_tolerance_are_joined(other, gap):
     for factor, expected in (0.499, [503]), (0.5, []):
-        assert codes(judge(turned(composite(BLOCK, other)), "--overlap-tol", f"{gap * factor:.9f}", shift=FAR)) == expected
+        assert (
+            codes(judge(turned(composite(BLOCK, other)), "--overlap-tol", f"{gap * factor:.9f}", shift=FAR)) == expected
+        )
 
 
 def test_an_overlap_names_both_parts_its_volume_and_its_thickness():
@@ -204,7 +237,9 @@ def test_an_overlap_names_both_parts_its_volume_and_its_thickness():
     assert "Slivers: 1 of 1 overlap is at most 0.002 m thick; --overlap-tol 0.001" in done.out
     parent, first, second = rows("out.gpkg")
     assert (parent["v3d_valid"], first["v3d_codes"], second["v3d_codes"]) == (None, "601", "601")
-    assert first["v3d_msg"].startswith("601 parts overlap: 'b-0' and 'b-1' share 0.0024 m³, about 0.0004 m thick (near 4 ")
+    assert first["v3d_msg"].startswith(
+        "601 parts overlap: 'b-0' and 'b-1' share 0.0024 m³, about 0.0004 m thick (near 4 "
+    )
     (error,) = report(path)["features"][0]["errors"]
     assert error["id"] == "coid=b-0|geom=0&&coid=b-1|geom=0"
     assert 3.9996 < error["location"][0] < 4 and error["thickness"] == approx(0.0004)
@@ -216,27 +251,57 @@ def test_which_parts_are_compared():
     def part(parent, *geometry, type="BuildingPart"):
         return {"type": type, "parents": [parent], "geometry": list(geometry)}
 
-    found = judge_all({
-        **building("levels", solid(BLOCK, lod="1"), solid(INNER, lod="2")),
-        **building("own", solid(INNER, lod=2.0), own=[solid(BLOCK, lod="2")]),
-        **building("sibling", solid(BLOCK), solid(BLOCK[1:]), solid(INNER)),
-        **building("multi", composite(box(9, 9, 9, 10, 10, 10), BLOCK, type="MultiSolid"), solid(INNER)),
-        "twice": [solid(BLOCK), solid(INNER)],
-        "inner": part("middle", solid(INNER)), "middle": part("deep"), "deep": solid(BLOCK),
-        "bridge": {"type": "Bridge", "geometry": [solid(BLOCK)]}, "deck": part("bridge", solid(INNER), type="BridgePart"),
-        "tunnel": {"type": "Tunnel", "children": ["a", "b"]},
-        "a": {"type": "TunnelPart", "geometry": [solid(BLOCK)]}, "b": {"type": "TunnelPart", "geometry": [solid(INNER)]},
-        "house": solid(BLOCK), "room": part("house", solid(INNER), type="BuildingRoom"),
-    })
+    found = judge_all(
+        {
+            **building("levels", solid(BLOCK, lod="1"), solid(INNER, lod="2")),
+            **building("own", solid(INNER, lod=2.0), own=[solid(BLOCK, lod="2")]),
+            **building("sibling", solid(BLOCK), solid(BLOCK[1:]), solid(INNER)),
+            **building("multi", composite(box(9, 9, 9, 10, 10, 10), BLOCK, type="MultiSolid"), solid(INNER)),
+            "twice": [solid(BLOCK), solid(INNER)],
+            "inner": part("middle", solid(INNER)),
+            "middle": part("deep"),
+            "deep": solid(BLOCK),
+            "bridge": {"type": "Bridge", "geometry": [solid(BLOCK)]},
+            "deck": part("bridge", solid(INNER), type="BridgePart"),
+            "tunnel": {"type": "Tunnel", "children": ["a", "b"]},
+            "a": {"type": "TunnelPart", "geometry": [solid(BLOCK)]},
+            "b": {"type": "TunnelPart", "geometry": [solid(INNER)]},
+            "house": solid(BLOCK),
+            "room": part("house", solid(INNER), type="BuildingRoom"),
+        }
+    )
     assert {name: codes(feature) for name, feature in found.items()} == {
-        "levels": [], "own": [601], "sibling": [302, 601], "multi": [601], "twice": [601], "deep": [601],
-        "bridge": [601], "deck": [601], "tunnel": [], "a": [601], "b": [601], "house": [], "room": []}
+        "levels": [],
+        "own": [601],
+        "sibling": [302, 601],
+        "multi": [601],
+        "twice": [601],
+        "deep": [601],
+        "bridge": [601],
+        "deck": [601],
+        "tunnel": [],
+        "a": [601],
+        "b": [601],
+        "house": [],
+        "room": [],
+    }
 
 
 def test_many_parts_and_cavities():
     cells = list(product(range(8), repeat=3))
     cavities = [inverted(moved(box(), *(2 * c + 1 for c in cell))) for cell in cells]
-    valid3d("check", write("many.city.json", city({
-        "sponge": solid(box(0, 0, 0, 17, 17, 17), *cavities), "stack": composite(*(moved(box(), *cell) for cell in cells)),
-    })), "-o", "out.gpkg")
-    assert [row["v3d_volume"] for row in rows("out.gpkg")] == approx([17 ** 3 - 512, 512])
+    valid3d(
+        "check",
+        write(
+            "many.city.json",
+            city(
+                {
+                    "sponge": solid(box(0, 0, 0, 17, 17, 17), *cavities),
+                    "stack": composite(*(moved(box(), *cell) for cell in cells)),
+                }
+            ),
+        ),
+        "-o",
+        "out.gpkg",
+    )
+    assert [row["v3d_volume"] for row in rows("out.gpkg")] == approx([17**3 - 512, 512])

@@ -70,8 +70,11 @@ class Shear:
         return tuple(sum(a * b for a, b in zip(row, point)) / 1000 for row in self.rows)
 
     def undo(self, point):
-        return tuple(determinant([row[:i] + [c * 1000] + row[i + 1:] for row, c in zip(self.rows, point)])
-                     / determinant(self.rows) for i in range(3))
+        return tuple(
+            determinant([row[:i] + [c * 1000] + row[i + 1 :] for row, c in zip(self.rows, point)])
+            / determinant(self.rows)
+            for i in range(3)
+        )
 
 
 def determinant(m):

@@ -155,6 +155,7 @@ struct Outline : v3d_json_outline {
     std::vector<v3d_json_tag> tag_list;
     std::vector<double> coordinates;
     std::deque<std::string> strings;
+    const char *misfit = "it does not start with a JSON object"; /* what a value of the wrong kind would mean here */
 
     Outline() : v3d_json_outline() {}
 
@@ -220,8 +221,10 @@ struct Outline : v3d_json_outline {
         for (ondemand::field field : document.get_object()) {
             const char *key = keep(field.unescaped_key());
             if (std::strcmp(key, plan->entries_key) == 0) {
+                misfit = "expected a list of objects";
                 add_entries(field.value(), document);
             } else if (plan->points_key && std::strcmp(key, plan->points_key) == 0) {
+                misfit = "a vertex is not three numbers";
                 add_points(field.value());
             } else {
                 std::string_view text = simdjson::to_json_string(field.value());
@@ -417,6 +420,8 @@ v3d_json_outline *v3d_json_outline_new(const char *text, size_t size, const v3d_
         outline->plan = plan;
         outline->build(document);
     });
+    if (!built && outline && error->cause == describe(simdjson::INCORRECT_TYPE))
+        error->cause = outline->misfit;
     return built ? outline.release() : nullptr;
 }
 

@@ -32,9 +32,7 @@ void v3d_body_add_shell(v3d_context *context, v3d_body *body, v3d_mesh *mesh, bo
 
 void v3d_body_finish(v3d_context *context, v3d_body *body)
 {
-    body->box = body->boxes.items[0];
-    for (size_t i = 1; i < body->boxes.count; i++)
-        v3d_box_add_box(&body->box, &body->boxes.items[i]);
+    body->box = v3d_boxes_enclose(body->boxes.items, (uint32_t)body->boxes.count);
     if (body->boxes.count > MOST_UNINDEXED)
         body->index = v3d_index_build(context, body->boxes.items, (uint32_t)body->boxes.count);
 }

@@ -39,6 +39,7 @@ static void add_slab(comparison *job, slab added)
 
 static void add_to_overlap(comparison *job, const v3d_facet *facet, const v3d_fragment *fragment)
 {
+    V3D_RESERVE(&job->context->scratch, job->corners, fragment->count + 1);
     size_t first = job->corners.count;
     for (uint32_t i = 0; i < fragment->count; i++) {
         v3d_box box = v3d_box_around(fragment->corners[i].point->near);

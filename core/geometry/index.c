@@ -4,7 +4,7 @@
 
 enum { LEAF_SIZE = 8, LANES = 8, MOST_UNINDEXED = 512, CURVE_BITS = 21, RADIX_BITS = 8 };
 
-static v3d_box enclose(const v3d_box *boxes, uint32_t count)
+v3d_box v3d_boxes_enclose(const v3d_box *boxes, uint32_t count)
 {
     v3d_box all = boxes[0];
     for (uint32_t i = 1; i < count; i++)
@@ -15,8 +15,7 @@ static v3d_box enclose(const v3d_box *boxes, uint32_t count)
 /* How far to shift offsets within the box so that they fit in `bits`. */
 static int shift_to_fit(const v3d_box *box, int bits)
 {
-    v3d_point size = v3d_point_minus(&box->high, &box->low);
-    int needed = 64 - __builtin_clzll((uint64_t)(size.c[0] | size.c[1] | size.c[2] | 1));
+    int needed = v3d_box_bits(box);
     return needed > bits ? needed - bits : 0;
 }
 
@@ -76,7 +75,7 @@ static void sort_keys(keyed *keys, keyed *spare, uint32_t count)
 
 static keyed *curve_order(v3d_arena *arena, const v3d_box *boxes, uint32_t count)
 {
-    v3d_box all = enclose(boxes, count);
+    v3d_box all = v3d_boxes_enclose(boxes, count);
     int shift = shift_to_fit(&all, CURVE_BITS) + 1;
     keyed *keys = V3D_NEW(arena, keyed, count);
     for (uint32_t item = 0; item < count; item++) {
@@ -234,7 +233,7 @@ static uint64_t pack_meets(const box_pack *pack, const box_pack *from, uint32_t 
 static void pair_all(const pairing *job, uint32_t count)
 {
     box_pack packs[MOST_UNINDEXED / LANES];
-    v3d_box all = enclose(job->boxes, count);
+    v3d_box all = v3d_boxes_enclose(job->boxes, count);
     int shift = shift_to_fit(&all, 15);
     memset(&packs[(count - 1) / LANES], 0, sizeof *packs);
     for (uint32_t b = 0; b < count; b++) {

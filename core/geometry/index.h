@@ -55,6 +55,16 @@ static inline v3d_box v3d_box_widened(v3d_box box, const v3d_point *margin)
     return box;
 }
 
+/* How many bits its longest side needs. */
+static inline int v3d_box_bits(const v3d_box *box)
+{
+    v3d_point size = v3d_point_minus(&box->high, &box->low);
+    return 64 - __builtin_clzll((uint64_t)(size.c[0] | size.c[1] | size.c[2] | 1));
+}
+
+/* `count` is at least 1. */
+v3d_box v3d_boxes_enclose(const v3d_box *boxes, uint32_t count);
+
 typedef struct v3d_node {
     v3d_box box;
     uint32_t first, count; /* in `items` */

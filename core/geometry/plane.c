@@ -1,4 +1,5 @@
 /* The plane of a face: exact where there is one, else by least squares. */
+#include "geometry/index.h"
 #include "geometry/polygon.h"
 
 /* The direction of projection is rounded to this many bits, and images stay exact as doubles, for GEOS. */
@@ -114,16 +115,10 @@ v3d_plane_fit v3d_polygon_fit_plane(const v3d_polygon *polygon, v3d_vec step)
 
 static int extent_bits(const v3d_polygon *polygon)
 {
-    v3d_point low = *v3d_polygon_point(polygon, 0), high = low;
-    for (uint32_t corner = 1; corner < polygon->corner_count; corner++) {
-        const v3d_point *p = v3d_polygon_point(polygon, corner);
-        for (int i = 0; i < 3; i++) {
-            low.c[i] = p->c[i] < low.c[i] ? p->c[i] : low.c[i];
-            high.c[i] = p->c[i] > high.c[i] ? p->c[i] : high.c[i];
-        }
-    }
-    v3d_point size = v3d_point_minus(&high, &low);
-    return 64 - __builtin_clzll((uint64_t)(size.c[0] | size.c[1] | size.c[2] | 1));
+    v3d_box box = v3d_box_at(v3d_polygon_point(polygon, 0));
+    for (uint32_t corner = 1; corner < polygon->corner_count; corner++)
+        v3d_box_add(&box, v3d_polygon_point(polygon, corner));
+    return v3d_box_bits(&box);
 }
 
 /* The fitted normal as a lattice direction. Its largest component is positive, and on the axis returned. */

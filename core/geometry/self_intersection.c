@@ -27,15 +27,16 @@ typedef struct search {
     patch *patches;
     v3d_box *boxes;
     uint32_t patch_count;
+    bool is_small; /* no coordinate difference reaches 2^20 */
     v3d_face_pairs found;
 } search;
 
 static uint32_t position_in(const uint32_t *points, uint32_t count, uint32_t point)
 {
+    uint32_t position = V3D_NONE;
     for (uint32_t i = 0; i < count; i++)
-        if (points[i] == point)
-            return i;
-    return V3D_NONE;
+        position = points[i] == point ? i : position;
+    return position;
 }
 
 /* Whether the corners at two positions are joined by an edge of the face. */
@@ -46,28 +47,53 @@ static bool is_edge(const patch *at, uint32_t i, uint32_t j)
     return side != V3D_NONE && (at->triangle == V3D_NONE || at->rim >> side & 1);
 }
 
-/* Whether `a` stays to one side of the plane of `b`, and reaches it only in one point or edge that both have. */
-static bool stays_clear(const v3d_point *points, const patch *a, const patch *b)
+/* Which corners of one patch lie in the plane of another, if none lie on different sides of it. */
+typedef struct contact {
+    uint32_t count, first, last;
+} contact;
+
+/* On a small mesh, heights fit in 64 bits. Branches cost more here than products, so the loop has none. */
+static inline bool lies_beside(const search *job, const patch *a, const patch *b, contact *in_plane)
 {
-    const v3d_point *on = &points[b->points[0]];
-    uint32_t in_a[2], in_b[2], shared = 0;
+    const v3d_point *points = job->mesh->points, *on = &points[b->points[0]];
+    int64_t x = (int64_t)b->normal.c[0], y = (int64_t)b->normal.c[1], z = (int64_t)b->normal.c[2];
     bool above = false, below = false;
+    contact found = {0};
     for (uint32_t i = 0; i < a->count; i++) {
-        v3d_int128 height = v3d_height(&b->normal, on, &points[a->points[i]]);
+        const v3d_point *p = &points[a->points[i]];
+        int64_t height = job->is_small ? x * (p->c[0] - on->c[0]) + y * (p->c[1] - on->c[1]) + z * (p->c[2] - on->c[2])
+                                       : v3d_sign(v3d_height(&b->normal, on, p));
         above |= height > 0;
         below |= height < 0;
-        if (above && below)
-            return false;
-        if (height != 0)
-            continue;
-        if (shared == 2)
-            return false;
-        in_a[shared] = i;
-        in_b[shared] = position_in(b->points, b->count, a->points[i]);
-        if (in_b[shared++] == V3D_NONE)
-            return false;
+        found.first = found.count == 0 ? i : found.first;
+        found.last = height == 0 ? i : found.last;
+        found.count += height == 0;
     }
-    return shared < 2 || (is_edge(a, in_a[0], in_a[1]) && is_edge(b, in_b[0], in_b[1]));
+    *in_plane = found;
+    return !(above && below);
+}
+
+/* Whether `a` stays to one side of the plane of `b`, and reaches it only in one point or edge that both have. */
+static inline bool stays_clear(const search *job, const patch *a, const patch *b)
+{
+    contact at;
+    if (!lies_beside(job, a, b, &at) || at.count > 2)
+        return false;
+    if (at.count == 0)
+        return true;
+    if (at.count == 2 && !is_edge(a, at.first, at.last))
+        return false;
+    if (at.count == 2 && a->triangle == V3D_NONE) {
+        const v3d_mesh *mesh = job->mesh;
+        uint32_t edge = mesh->faces[a->face].edges.first + (at.last == at.first + 1 ? at.first : at.last);
+        if (mesh->face[mesh->mate[edge]] == b->face)
+            return true;
+    }
+    uint32_t first = position_in(b->points, b->count, a->points[at.first]);
+    if (first == V3D_NONE || at.count == 1)
+        return first != V3D_NONE;
+    uint32_t last = position_in(b->points, b->count, a->points[at.last]);
+    return last != V3D_NONE && is_edge(b, first, last);
 }
 
 static v3d_facet facet_of(const v3d_point *points, const patch *triangle)
@@ -129,7 +155,7 @@ static bool patches_clash(search *job, const patch *a, const v3d_box *box_a, con
     const v3d_point *points = job->mesh->points;
     if (a->count > b->count)
         return patches_clash(job, b, box_b, a, box_a, at);
-    if (stays_clear(points, a, b) || stays_clear(points, b, a))
+    if (stays_clear(job, a, b) || stays_clear(job, b, a))
         return false;
     if (b->count == 3)
         return triangles_clash(points, a, b, at);
@@ -170,6 +196,8 @@ static void make_patches(search *job)
     }
     for (uint32_t i = 0; i < job->patch_count; i++)
         job->boxes[i] = patch_box(mesh->points, &job->patches[i]);
+    v3d_box all = v3d_boxes_enclose(job->boxes, job->patch_count);
+    job->is_small = v3d_box_bits(&all) <= 20;
 }
 
 static int compare_pairs(const void *left, const void *right)

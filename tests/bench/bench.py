@@ -24,8 +24,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         work = (options.work or Path(folder)).resolve()
         work.mkdir(parents=True, exist_ok=True)
-        bench = Bench(options.build.resolve(), options.val3dity and options.val3dity.resolve(),
-                      options.data and options.data.resolve(), work, options.runs)
+        bench = Bench(
+            options.build.resolve(),
+            options.val3dity and options.val3dity.resolve(),
+            options.data and options.data.resolve(),
+            work,
+            options.runs,
+        )
         for name in options.cases or CASES:
             print(f"\n{name}: {CASES[name].__doc__}", flush=True)
             try:

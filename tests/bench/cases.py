@@ -23,7 +23,7 @@ def bag(bench: Bench) -> None:
 def parts(bench: Bench) -> None:
     """Den Haag as CityJSON, with BuildingParts, tiled 20 times"""
     path = den_haag_tiles(bench)
-    ratio("memory to the file's size", bench.race(path).megabytes * 2 ** 20 / path.stat().st_size)
+    ratio("memory to the file's size", bench.race(path).megabytes * 2**20 / path.stat().st_size)
 
 
 def tolerance(bench: Bench) -> None:

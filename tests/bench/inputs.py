@@ -13,6 +13,7 @@ def line(document: Json) -> str:
 
 def copy_of(document: Json, number: int, pitch: int, first_vertex: int) -> tuple[Json, list[list[int]]]:
     """The objects under new ids, and the vertices on their own square of a grid."""
+
     def renumbered(nest: Any) -> Any:
         return nest + first_vertex if isinstance(nest, int) else [renumbered(item) for item in nest]
 

@@ -55,7 +55,9 @@ class Bench:
         return best
 
     def valid3d(self, label: str, *words: Word, threads: int = 2) -> Timing:
-        return self.time(label, self.build / "bin" / "valid3d", *words, "--threads", str(threads), "--report", "ours.json")
+        return self.time(
+            label, self.build / "bin" / "valid3d", *words, "--threads", str(threads), "--report", "ours.json"
+        )
 
     def race(self, path: Path, ours: Iterable[str] = (), theirs: Iterable[str] = ()) -> Timing:
         """Both tools check the file and write a JSON report. Returns our time on two threads."""
