@@ -1,8 +1,9 @@
 # The Debian packages that each job needs, and their installation.
 # shellcheck shell=bash disable=SC2034
 
-build_packages=(build-essential cmake ninja-build pkgconf gdal-bin libgdal-dev libgeos-dev libgmp-dev libsimdjson-dev)
-test_packages=(libcmocka-dev python3-gdal python3-pytest time)
+build_packages=(build-essential cmake ninja-build pkgconf gdal-bin
+    libexpat1-dev libgdal-dev libgeos-dev libgmp-dev libproj-dev libsimdjson-dev)
+test_packages=(libcmocka-dev python3-gdal python3-pytest locales time)
 lint_packages=(clang-format clang-tidy flake8 git mypy shellcheck)
 
 as_root() {

@@ -4,7 +4,8 @@ file(GLOB sources CONFIGURE_DEPENDS *.c geometry/*.c checks/*.c formats/*.c form
 add_library(valid3d_core STATIC ${sources})
 target_include_directories(valid3d_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(valid3d_core PUBLIC $<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE> PRIVATE GEOS_USE_ONLY_R_API)
-target_link_libraries(valid3d_core PUBLIC PkgConfig::GEOS PkgConfig::GMP simdjson::simdjson Threads::Threads m)
+target_link_libraries(valid3d_core PUBLIC PkgConfig::GEOS PkgConfig::GMP PkgConfig::PROJ PkgConfig::EXPAT Iconv::Iconv
+                                          simdjson::simdjson Threads::Threads m)
 
 # libvalid3d takes only what the public header needs.
 add_library(valid3d SHARED api.c)

@@ -38,9 +38,29 @@ size_t v3d_entry_faces(v3d_entry entry)
     return faces;
 }
 
+bool v3d_type_is_part(const char *type)
+{
+    return v3d_has_suffix(type, "BuildingPart") || v3d_has_suffix(type, "BridgePart") ||
+           v3d_has_suffix(type, "TunnelPart");
+}
+
+bool v3d_type_may_have_parts(const char *type)
+{
+    return v3d_has_suffix(type, "Building") || v3d_has_suffix(type, "Bridge") || v3d_has_suffix(type, "Tunnel") ||
+           v3d_type_is_part(type);
+}
+
+void v3d_feature_set_kind(v3d_feature *feature, const char *type)
+{
+    feature->has_parts = v3d_type_may_have_parts(type);
+    feature->is_one = v3d_has_suffix(type, "Building") || v3d_has_suffix(type, "BuildingPart");
+    feature->lacks_geometry = true; /* until some is read */
+}
+
 v3d_row *v3d_feature_add_row(v3d_arena *arena, v3d_feature *feature, const v3d_object *object)
 {
-    V3D_PUSH(arena, feature->rows) = (v3d_row){.object = object, .verdict = v3d_verdict_empty()};
+    V3D_PUSH(arena, feature->rows) =
+        (v3d_row){.object = object, .units = v3d_units_metres(), .verdict = v3d_verdict_empty()};
     return &V3D_LAST(feature->rows);
 }
 

@@ -2,7 +2,8 @@
 #ifndef V3D_FEATURE_H
 #define V3D_FEATURE_H
 
-#include "geometry/lattice.h"
+#include "crs.h"
+#include "dual_graph.h"
 #include "verdict.h"
 
 /* From narrow to wide: a field takes the widest kind among its values. */
@@ -36,18 +37,22 @@ typedef struct v3d_row {
     int number;             /* among the object's geometries */
     const char *lod;        /* may be NULL */
     const v3d_shape *shape; /* NULL if there is nothing to check, or it could not be read */
+    v3d_crs *crs;           /* NULL if it is the source's, or there is none */
+    bool has_fixed_crs;     /* by its format, so that no option overrides it */
+    v3d_units units;
+    bool was_swapped; /* the source had northing first */
     v3d_verdict verdict;
 } v3d_row;
 
 /* Objects that are checked together: one by itself, or a building, bridge or tunnel, followed by its parts. */
 typedef struct v3d_feature {
     V3D_LIST(v3d_row) rows;
-    const v3d_units *units;
-    bool has_parts;      /* solids of one level of detail must not overlap */
-    bool is_one;         /* reports count all its objects as one feature */
-    bool lacks_geometry; /* for 609 */
-    size_t other_lods;   /* geometries that the LOD option left out */
-    void *origin;        /* the source's own */
+    const v3d_dual_graph *graph; /* of an indoor model, whose cells are the rows; else NULL */
+    bool has_parts;              /* solids of one level of detail must not overlap */
+    bool is_one;                 /* reports count all its objects as one feature */
+    bool lacks_geometry;         /* for 609 */
+    size_t other_lods;           /* geometries that the LOD option left out */
+    void *origin;                /* the source's own */
 } v3d_feature;
 
 /* What reports count as a feature: some rows in a run, under the id and type of the first. */
@@ -68,6 +73,13 @@ static inline bool v3d_feature_lists(const v3d_feature *feature, const v3d_row *
 {
     return !fault->is_echo || (!feature->is_one && fault->partner != row->object->id);
 }
+
+/* Sets how the feature is checked and counted, from the type of its first object. */
+void v3d_feature_set_kind(v3d_feature *feature, const char *type);
+
+/* Buildings, bridges and tunnels, also as an extension names them, and their parts. */
+bool v3d_type_is_part(const char *type);
+bool v3d_type_may_have_parts(const char *type);
 
 v3d_row *v3d_feature_add_row(v3d_arena *arena, v3d_feature *feature, const v3d_object *object);
 

@@ -33,6 +33,7 @@ static const v3d_option table[] = {
      "Geometry type for rows from native formats"},
     {"REQUIRE_GEOMETRY", "require-geometry", 0, V3D_OPTION_SWITCH, AT(require_geometry), "NO", NULL,
      "Report 609 for objects without geometry"},
+    {"SRS", "srs", 0, V3D_OPTION_CRS, AT(srs), "", NULL, "The CRS of the input, in place of the one that it states"},
     {"NUM_THREADS", "threads", 0, V3D_OPTION_THREADS, AT(threads), "ALL_CPUS", NULL, "Number of threads"},
 };
 
@@ -123,6 +124,9 @@ static const char *parse_value(const v3d_option *option, const char *value, void
         return find_choice(switches, value) >= 0 ? NULL : "YES or NO";
     case V3D_OPTION_LOD:
         return parse_lod(value, target) ? NULL : "a level of detail, such as 2 or 2.2";
+    case V3D_OPTION_CRS:
+        *(const char **)target = *value ? value : NULL;
+        return NULL;
     case V3D_OPTION_THREADS:
         return parse_threads(value, target) ? NULL : "a whole number from 1 to 1024, or ALL_CPUS";
     }

@@ -35,7 +35,8 @@ typedef struct v3d_options {
     char lod[16]; /* empty for all */
     int geometry;
     bool require_geometry;
-    int threads; /* 0 for all cores */
+    const char *srs; /* NULL unless it overrides the source's; the text is the caller's */
+    int threads;     /* 0 for all cores */
 } v3d_options;
 
 typedef enum v3d_option_kind {
@@ -46,6 +47,7 @@ typedef enum v3d_option_kind {
     V3D_OPTION_SWITCH,
     V3D_OPTION_LOD,
     V3D_OPTION_THREADS,
+    V3D_OPTION_CRS,
 } v3d_option_kind;
 
 typedef struct v3d_option {

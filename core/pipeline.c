@@ -1,6 +1,7 @@
 #include "pipeline.h"
 
 #include "checks/validate.h"
+#include "georeference.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -80,6 +81,7 @@ static void decode_and_validate(void *data)
     if (source->decode)
         source->decode(source, &self->decoder, batch);
     v3d_arena_clear(&self->context->scratch);
+    v3d_georeference(source, batch);
     for (size_t i = 0; i < batch->features.count && self->pipeline->request.verdicts; i++) {
         v3d_validate_feature(self->context, &batch->arena, &batch->features.items[i]);
         notify_of_bad_input(batch, &batch->features.items[i]);

@@ -17,9 +17,9 @@ bool v3d_notices_are_fatal(const v3d_notices *notices)
     return false;
 }
 
-v3d_feature *v3d_batch_add_feature(v3d_batch *batch, const v3d_source *source)
+v3d_feature *v3d_batch_add_feature(v3d_batch *batch)
 {
-    V3D_PUSH(&batch->arena, batch->features) = (v3d_feature){.units = &source->units};
+    V3D_PUSH(&batch->arena, batch->features) = (v3d_feature){0};
     return &V3D_LAST(batch->features);
 }
 

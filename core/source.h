@@ -29,7 +29,7 @@ bool v3d_notices_are_fatal(const v3d_notices *notices);
 
 /* A place in a source, in its own terms. All zeros is the start. A native source can go back to any that it gave. */
 typedef struct v3d_cursor {
-    uint64_t offset, line, part;
+    uint64_t offset, line, part, count;
 } v3d_cursor;
 
 /* What a pass over a source needs. */
@@ -69,13 +69,16 @@ struct v3d_source {
     void *state;
     v3d_arena arena;    /* lasts as long as the source */
     const char *format; /* "CityJSON" */
-    const char *crs;    /* as the file names it, or NULL */
-    v3d_units units;
+    v3d_crs_table *systems;
+    v3d_crs *crs;        /* may be NULL */
+    v3d_crs *override;   /* the SRS option's, or NULL */
+    bool names_crs_late; /* with its geometries */
+    bool keeps_axes;     /* its geometry goes to the output as it is, so shapes must match it */
     v3d_notices notices; /* from opening; after a fatal one there is nothing to read */
 };
 
 /* Appends a feature without rows. The pointer holds until the next one is added. */
-v3d_feature *v3d_batch_add_feature(v3d_batch *batch, const v3d_source *source);
+v3d_feature *v3d_batch_add_feature(v3d_batch *batch);
 
 /* Tags the row with a fault of the input, and tells the user. `place` is a line, an object or both. */
 void v3d_batch_reject(v3d_batch *batch, v3d_row *row, v3d_code code, const char *place, const char *cause);

@@ -14,7 +14,7 @@ v3d_fault *v3d_verdict_add(v3d_arena *arena, v3d_verdict *verdict, v3d_code code
     v3d_error error = {.code = code, .location = {NAN, NAN, NAN}, .value = NAN, .tolerance = NAN};
     error.solid = error.shell = error.face = error.other_solid = error.other_shell = error.other_face = -1;
     error.message = v3d_format(arena, "%d %s: %s", (int)code, v3d_code_find((int)code)->title, detail);
-    V3D_PUSH(arena, verdict->faults) = (v3d_fault){error, detail, {V3D_NONE, V3D_NONE}, NAN};
+    V3D_PUSH(arena, verdict->faults) = (v3d_fault){error, detail, {V3D_NONE, V3D_NONE}, .thickness = NAN};
     verdict->volume = NAN;
     return &V3D_LAST(verdict->faults);
 }

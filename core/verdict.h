@@ -9,6 +9,7 @@ typedef struct v3d_fault {
     v3d_error error;
     const char *detail;  /* the message without its code and title */
     uint32_t faces[2];   /* the shape's own numbers of the faces concerned, or V3D_NONE */
+    const char *face_id; /* what the source calls the first of them, or NULL */
     double thickness;    /* of an overlap; otherwise NaN */
     const char *partner; /* the id of the other object in an overlap, or NULL */
     int partner_number;  /* of that object's geometry */

@@ -54,7 +54,7 @@ static void add_layer(v3d_dataset *dataset, const char *name, OGRLayerH source)
 static void open_native(v3d_dataset *dataset, const v3d_format_reader *format, v3d_input *input)
 {
     const char *name = stem_of(dataset);
-    dataset->native = v3d_source_open(format, input, name);
+    dataset->native = v3d_source_open(format, input, name, dataset->options.srs);
     if (!dataset->native)
         v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);
     dataset->format = dataset->native->format;
@@ -89,6 +89,8 @@ static const char *open_ogr(v3d_dataset *dataset)
     CSLDestroy(messages);
     if (dataset->ogr)
         dataset->format = GDALGetDriverShortName(GDALGetDatasetDriver(dataset->ogr));
+    if (dataset->ogr && count == 0)
+        v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "GDAL finds no vector layer in it");
     for (int i = 0; i < count; i++) {
         OGRLayerH layer = GDALDatasetGetLayer(dataset->ogr, i);
         if (layer)
@@ -115,8 +117,10 @@ static v3d_input *spool_input(v3d_dataset *dataset, v3d_input *input)
 static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *complaint)
 {
     bool is_empty = input && input->at_end && v3d_span_size(v3d_span_trimmed(v3d_input_head(input))) == 0;
+    const char *name =
+        v3d_has_suffix(dataset->place, ".gz") ? keep(dataset, CPLGetBasename(dataset->place)) : dataset->place;
     bool is_unknown = strstr(complaint, "not recognized as") != NULL;
-    const v3d_format_reader *format = is_unknown ? v3d_format_by_extension(dataset->path) : NULL;
+    const v3d_format_reader *format = is_unknown ? v3d_format_by_extension(name) : NULL;
     if (input && format) {
         open_native(dataset, format, input);
         return;
@@ -132,21 +136,57 @@ static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *
                                                                         : complaint);
 }
 
+/* An archive stands for its one native file. Without any, GDAL may know it whole, as KMZ, or else what is in it. */
+static const char *place_in_archive(v3d_dataset *dataset, const char *archive)
+{
+    char **members = v3d_native_members(archive);
+    int count = CSLCount(members);
+    char first[2048];
+    CPLStrlcpy(first, count ? members[0] : "", sizeof first);
+    CSLDestroy(members);
+    if (count > 1)
+        FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS, "the archive holds %d datasets; name one, such as %s", count, first);
+    if (count > 0)
+        return keep(dataset, first);
+    v3d_register_drivers();
+    return GDALIdentifyDriverEx(dataset->place, GDAL_OF_VECTOR, NULL, NULL) ? dataset->place : archive;
+}
+
+/* Takes over the input, and returns the one to read in its place. */
+static v3d_input *unpack(v3d_dataset *dataset, v3d_input *input)
+{
+    bool is_archive;
+    char *path = v3d_unpacked_path(input, dataset->place, &is_archive);
+    if (!path)
+        return input;
+    const char *inside = keep(dataset, path);
+    CPLFree(path);
+    v3d_input_close(input);
+    dataset->place = is_archive ? place_in_archive(dataset, inside) : inside;
+    return v3d_notices_are_fatal(&dataset->notices) ? NULL : v3d_open_input(dataset->place);
+}
+
 static void open_input(v3d_dataset *dataset, bool for_rows)
 {
     v3d_input *input = v3d_open_input(dataset->place);
     const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
-    if (input && !input->stream.seek && (for_rows || !format)) {
+    bool was_pipe = input && !input->stream.seek && (for_rows || !format || format->seeks);
+    if (was_pipe)
         input = spool_input(dataset, input);
-        if (!input)
-            return;
-    }
-    if (format) {
-        open_native(dataset, format, input);
+    if (input && !format)
+        input = unpack(dataset, input);
+    if (input && v3d_input_failed(input, &dataset->arena, &dataset->notices))
+        v3d_input_close(input);
+    if (v3d_notices_are_fatal(&dataset->notices))
         return;
-    }
-    const char *complaint = open_ogr(dataset);
-    if (complaint)
+    format = !input ? NULL : format && !was_pipe ? format : v3d_format_by_content(input);
+    if (!format && input && v3d_format_by_extension(dataset->place) == &v3d_gml_format &&
+        v3d_span_trimmed(v3d_input_head(input)).at[0] == '<')
+        format = &v3d_gml_format; /* broken at its start; GDAL would show it as empty */
+    const char *complaint = format ? NULL : open_ogr(dataset);
+    if (format)
+        open_native(dataset, format, input);
+    else if (complaint)
         explain_failure(dataset, input, complaint);
     else
         v3d_input_close(input);
@@ -185,7 +225,15 @@ static void open_dataset(void *data)
     v3d_dataset *dataset = ((job *)data)->dataset;
     const v3d_opening *opening = ((job *)data)->opening;
     dataset->place = dataset->path = keep(dataset, opening->path);
-    open_input(dataset, opening->for_rows);
+    dataset->options.srs = opening->options.srs ? keep(dataset, opening->options.srs) : NULL;
+    dataset->systems = v3d_crs_table_new();
+    if (!dataset->systems)
+        v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);
+    if (dataset->options.srs && !v3d_crs_is_known(dataset->options.srs))
+        FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS,
+             "SRS is '%.200s', but must be a CRS that PROJ knows, such as EPSG:7415", dataset->options.srs);
+    else
+        open_input(dataset, opening->for_rows);
     if (v3d_notices_are_fatal(&dataset->notices))
         dataset->layers.count = 0;
     define_layers(dataset, opening->for_rows);
@@ -225,6 +273,8 @@ void v3d_dataset_close(v3d_dataset *dataset)
         if (dataset->layers.items[i].errors)
             OGR_FD_Release(dataset->layers.items[i].errors);
     }
+    OCTDestroyCoordinateTransformation(dataset->transformation);
+    v3d_crs_table_free(dataset->systems);
     v3d_source_close(dataset->native);
     if (dataset->ogr)
         GDALClose(dataset->ogr);

@@ -26,6 +26,7 @@ typedef struct v3d_layer {
     OGRFeatureDefnH tagged, errors; /* NULL unless the dataset was opened for rows */
     int *field_of;                  /* for each source field or attribute: its place in `tagged`, or -1 */
     int first_tag;                  /* where the v3d_ fields start */
+    v3d_crs **systems;              /* of the source's geometry fields */
     int type_field, id_field;       /* in the source, or -1 */
 } v3d_layer;
 
@@ -52,7 +53,11 @@ struct v3d_dataset {
     v3d_notices notices; /* from opening; after a fatal one there are no layers */
     V3D_LIST(v3d_layer) layers;
     GDALDatasetH ogr;
-    char *spool; /* a temporary copy of standard input */
+    v3d_crs_table *systems;     /* of its layers */
+    const v3d_crs *transformed; /* the last CRS of a row that was not its layer's */
+    const v3d_layer *transformed_to;
+    OGRCoordinateTransformationH transformation; /* NULL if none is needed, or none exists */
+    char *spool;                                 /* a temporary copy of standard input */
     /* For a native format: */
     v3d_source *native;
     v3d_names attributes;
@@ -83,8 +88,25 @@ bool v3d_is_standard_input(const char *path);
 /* NULL if the file cannot be opened. */
 v3d_input *v3d_open_input(const char *path);
 
+/* The path under which GDAL unpacks a gzip file or a zip archive, for CPLFree; NULL if it is neither. */
+char *v3d_unpacked_path(v3d_input *input, const char *path, bool *is_archive);
+
+/* The paths of an archive's members that are in a native format, for CSLDestroy. */
+char **v3d_native_members(const char *archive);
+
 /* Copies the input to a temporary file, and returns its path for CPLFree; NULL on failure, with errno set. */
 char *v3d_spool(v3d_input *input);
+
+/* ---- systems.c ---- */
+
+/* With easting first; NULL if the CRS is NULL or unknown. The caller releases it. */
+OGRSpatialReferenceH v3d_crs_to_ogr(const v3d_crs *crs);
+
+/* NULL if the system is NULL, or only a placeholder. Runs under v3d_arena_try on the dataset's arena. */
+v3d_crs *v3d_crs_from_ogr(v3d_dataset *dataset, OGRSpatialReferenceH system);
+
+/* Brings a geometry from the row's CRS into the layer's, if those differ. Returns it. */
+OGRGeometryH v3d_into_layer_crs(const v3d_layer *layer, const v3d_row *row, OGRGeometryH geometry);
 
 /* ---- native_layer.c: these run under v3d_arena_try on the dataset's arena ---- */
 

@@ -75,28 +75,6 @@ static void define_attribute(v3d_layer *layer, size_t number, v3d_value_kind kin
     v3d_definition_add(layer->tagged, &field);
 }
 
-/* Only names of a CRS are taken from a file. GDAL would also follow a path or an address. */
-static OGRSpatialReferenceH reference_system(v3d_dataset *dataset)
-{
-    const char *name = dataset->native->crs, *path = name ? strstr(name, "opengis.net/def/crs/") : NULL;
-    if (!name)
-        return NULL;
-    char authority[32], code[32];
-    if (path && sscanf(path, "opengis.net/def/crs/%31[^/]/%*[^/]/%31s", authority, code) == 2)
-        name = v3d_format(&dataset->arena, "%s:%s", authority, code);
-    OGRSpatialReferenceH system = OSRNewSpatialReference(NULL);
-    OSRSetAxisMappingStrategy(system, OAMS_TRADITIONAL_GIS_ORDER);
-    CPLPushErrorHandler(CPLQuietErrorHandler);
-    bool is_known = !strpbrk(name, "/\\") && strchr(name, ':') && OSRSetFromUserInput(system, name) == OGRERR_NONE;
-    CPLPopErrorHandler();
-    CPLErrorReset();
-    if (is_known)
-        return system;
-    OSRRelease(system);
-    v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "the CRS '%.200s' is unknown", dataset->native->crs);
-    return NULL;
-}
-
 void v3d_native_layer_define(v3d_layer *layer)
 {
     v3d_dataset *dataset = layer->dataset;
@@ -113,7 +91,7 @@ void v3d_native_layer_define(v3d_layer *layer)
         v3d_definition_add(layer->tagged, &(v3d_field){own_fields[i], OFTString, OFSTNone, 0});
     for (size_t i = 0; i < job.kinds.count; i++)
         define_attribute(layer, i, job.kinds.items[i]);
-    OGRSpatialReferenceH system = reference_system(dataset);
+    OGRSpatialReferenceH system = v3d_crs_to_ogr(dataset->native->crs);
     v3d_definition_add_geometry(
         layer->tagged, dataset->options.geometry == V3D_AS_MULTIPOLYGON ? wkbMultiPolygon25D : OGR_GT_SetZ(wkbUnknown),
         system);
@@ -126,7 +104,7 @@ static void set_attribute(OGRFeatureH feature, int field, const v3d_attribute *a
     bool as_text = OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, field)) == OFTString;
     if (attribute->kind == V3D_VALUE_NULL)
         OGR_F_SetFieldNull(feature, field);
-    else if (attribute->text)
+    else if (attribute->text && as_text)
         OGR_F_SetFieldString(feature, field, attribute->text);
     else if (attribute->kind == V3D_VALUE_BOOLEAN && as_text)
         OGR_F_SetFieldString(feature, field, attribute->integer ? "true" : "false");
@@ -149,5 +127,6 @@ void v3d_native_layer_fill(const v3d_layer *layer, const v3d_row *row, OGRFeatur
             set_attribute(feature, layer->field_of[number], &object->attributes.items[i]);
     }
     if (row->shape)
-        v3d_set_geometry(feature, v3d_shape_to_ogr(row->shape, layer->dataset->options.geometry));
+        v3d_set_geometry(
+            feature, v3d_into_layer_crs(layer, row, v3d_shape_to_ogr(row->shape, layer->dataset->options.geometry)));
 }

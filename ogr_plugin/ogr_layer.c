@@ -5,14 +5,30 @@
 /* Small enough to spread over the cores, and to keep a few batches in memory whatever the features' size. */
 enum { BATCH_FEATURES = 256, BATCH_BYTES = 1 << 18 };
 
+static void define_geometries(v3d_layer *layer, OGRFeatureDefnH source)
+{
+    v3d_dataset *dataset = layer->dataset;
+    v3d_crs *override = v3d_crs_find(dataset->systems, &dataset->arena, dataset->options.srs, V3D_NAMED_BY_CALLER);
+    layer->systems = V3D_NEW(&dataset->arena, v3d_crs *, (size_t)OGR_FD_GetGeomFieldCount(source));
+    for (int i = 0; i < OGR_FD_GetGeomFieldCount(source); i++) {
+        OGRGeomFieldDefnH field = OGR_FD_GetGeomFieldDefn(source, i);
+        layer->systems[i] = override ? override : v3d_crs_from_ogr(dataset, OGR_GFld_GetSpatialRef(field));
+        OGR_FD_AddGeomFieldDefn(layer->tagged, field);
+        OGRSpatialReferenceH system = v3d_crs_to_ogr(override);
+        if (system) {
+            OGR_GFld_SetSpatialRef(OGR_FD_GetGeomFieldDefn(layer->tagged, i), system);
+            OSRRelease(system);
+        }
+    }
+}
+
 void v3d_ogr_layer_define(v3d_layer *layer)
 {
     OGRFeatureDefnH source = OGR_L_GetLayerDefn(layer->source);
     int count = OGR_FD_GetFieldCount(source);
     layer->field_of = V3D_NEW(&layer->dataset->arena, int, (size_t)count);
     layer->tagged = v3d_definition_new(layer->name);
-    for (int i = 0; i < OGR_FD_GetGeomFieldCount(source); i++)
-        OGR_FD_AddGeomFieldDefn(layer->tagged, OGR_FD_GetGeomFieldDefn(source, i));
+    define_geometries(layer, source);
     for (int i = 0; i < count; i++) {
         OGRFieldDefnH field = OGR_FD_GetFieldDefn(source, i);
         layer->field_of[i] = v3d_is_tag(OGR_Fld_GetNameRef(field)) ? -1 : OGR_FD_GetFieldCount(layer->tagged);
@@ -122,7 +138,7 @@ static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *bat
         v3d_ogr_feature *read = &origins[batch->features.count];
         *read = read_feature(reading, batch, &said);
         if (read->feature) {
-            v3d_batch_add_feature(batch, source)->origin = read;
+            v3d_batch_add_feature(batch)->origin = read;
             bytes += add_rows(batch, &V3D_LAST(batch->features));
         }
         pass_on(batch, read, &said);
@@ -172,6 +188,9 @@ static void decode_feature(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_bat
             v3d_arena_abandon(decoder->scratch, V3D_OUT_OF_MEMORY);
         v3d_shape *shape = v3d_shape_from_ogr(&batch->arena, decoder->scratch, draft, geometry);
         row->shape = shape;
+        row->crs = origin->layer->systems[i];
+        if (shape)
+            v3d_mend_reading(origin->layer, decoder, batch, row, shape);
         if (shape)
             shape->primitive = next_earlier_type(&types);
         else
@@ -196,10 +215,7 @@ static void release_features(const v3d_source *source, v3d_batch *batch)
 
 v3d_source v3d_ogr_source(v3d_ogr_reading *reading)
 {
-    return (v3d_source){read_features,
-                        decode_features,
-                        release_features,
-                        .state = reading,
-                        .format = reading->dataset->format,
-                        .units = v3d_units_metres()};
+    return (v3d_source){
+        read_features,     decode_features, release_features, .state = reading, .format = reading->dataset->format,
+        .keeps_axes = true};
 }

@@ -11,6 +11,7 @@ struct v3d_pass {
     size_t feature, row; /* the next */
     int64_t rows_before;
     double progress;
+    char **warnings; /* given so far */
     v3d_record record;
 };
 
@@ -77,7 +78,21 @@ void v3d_pass_stop(v3d_pass *pass)
         return;
     v3d_pipeline_stop(pass->pipeline);
     v3d_arena_free(&pass->ogr.arena);
+    CSLDestroy(pass->warnings);
     free(pass);
+}
+
+/* A warning about a whole source comes up in every batch. */
+static bool is_news(v3d_pass *pass, const v3d_notice *notice)
+{
+    enum { MOST_REMEMBERED = 100 };
+    if (notice->severity != V3D_WARNING)
+        return true;
+    if (CSLFindStringCaseSensitive(pass->warnings, notice->text) >= 0)
+        return false;
+    if (CSLCount(pass->warnings) < MOST_REMEMBERED)
+        pass->warnings = CSLAddString(pass->warnings, notice->text);
+    return true;
 }
 
 static bool reach_feature(v3d_pass *pass)
@@ -89,7 +104,8 @@ static bool reach_feature(v3d_pass *pass)
             return false;
         pass->progress = pass->batch->progress;
         for (size_t i = 0; i < pass->batch->notices.count && pass->plan.on_notice; i++)
-            pass->plan.on_notice(pass->plan.data, &pass->batch->notices.items[i]);
+            if (is_news(pass, &pass->batch->notices.items[i]))
+                pass->plan.on_notice(pass->plan.data, &pass->batch->notices.items[i]);
     }
     return true;
 }
@@ -154,6 +170,10 @@ OGRFeatureH v3d_record_take_feature(v3d_record *record)
         v3d_move_feature(record->source, feature, record->layer->field_of);
     else
         v3d_native_layer_fill(record->layer, record->entry.rows, feature);
+    for (int i = 0; record->layer->dataset->options.srs && i < OGR_F_GetGeomFieldCount(feature); i++)
+        if (OGR_F_GetGeomFieldRef(feature, i))
+            OGR_G_AssignSpatialReference(OGR_F_GetGeomFieldRef(feature, i),
+                                         OGR_GFld_GetSpatialRef(OGR_F_GetGeomFieldDefnRef(feature, i)));
     v3d_tags_fill(record->layer, record->entry, feature);
     OGR_F_SetFID(feature, record->fid);
     record->is_taken = true;

@@ -85,3 +85,28 @@ char *v3d_spool(v3d_input *input)
     errno = cause;
     return NULL;
 }
+
+char *v3d_unpacked_path(v3d_input *input, const char *path, bool *is_archive)
+{
+    v3d_span head = v3d_input_head(input);
+    *is_archive = v3d_span_size(head) > 4 && memcmp(head.at, "PK\3\4", 4) == 0;
+    bool is_gzip = v3d_span_size(head) > 4 && memcmp(head.at, "\x1F\x8B", 2) == 0;
+    return *is_archive || is_gzip ? CPLStrdup(CPLSPrintf(is_gzip ? "/vsigzip/%s" : "/vsizip/{%s}", path)) : NULL;
+}
+
+char **v3d_native_members(const char *given)
+{
+    char *archive = CPLStrdup(given); /* it may be in one of GDAL's short-lived buffers */
+    char **names = VSIReadDirRecursive(archive), **members = NULL;
+    for (char **name = names; name && *name; name++) {
+        char *path = CPLStrdup(CPLSPrintf("%s/%s", archive, *name));
+        bool is_hidden = CPLGetFilename(*name)[0] == '.' || v3d_has_suffix(*name, ".shp.xml");
+        if (!is_hidden &&
+            (v3d_native_format(path) || (v3d_format_by_extension(path) && !v3d_has_suffix(path, ".json"))))
+            members = CSLAddString(members, path);
+        CPLFree(path);
+    }
+    CSLDestroy(names);
+    CPLFree(archive);
+    return members;
+}

@@ -13,15 +13,30 @@ static const v3d_field tag_fields[] = {
     {"v3d_area", OFTReal, OFSTNone, 0},
 };
 
-enum { SOURCE_FID, SOURCE_ID, LOD, CODE, NAME, MESSAGE, SOLID, SHELL, FACE, OTHER_FACE, VALUE, TOLERANCE, FAULT_WKT };
+enum {
+    SOURCE_FID,
+    SOURCE_ID,
+    LOD,
+    CODE,
+    NAME,
+    MESSAGE,
+    SOLID,
+    SHELL,
+    FACE,
+    FACE_ID,
+    OTHER_FACE,
+    VALUE,
+    TOLERANCE,
+    FAULT_WKT
+};
 static const v3d_field error_fields[] = {
     {"source_fid", OFTInteger64, OFSTNone, 0}, {"source_id", OFTString, OFSTNone, 0},
     {"lod", OFTString, OFSTNone, 0},           {"code", OFTInteger, OFSTNone, 0},
     {"name", OFTString, OFSTNone, 0},          {"message", OFTString, OFSTNone, 0},
     {"solid", OFTInteger, OFSTNone, 0},        {"shell", OFTInteger, OFSTNone, 0},
-    {"face", OFTInteger, OFSTNone, 0},         {"other_face", OFTInteger, OFSTNone, 0},
-    {"value", OFTReal, OFSTNone, 0},           {"tolerance", OFTReal, OFSTNone, 0},
-    {"fault_wkt", OFTString, OFSTNone, 0},
+    {"face", OFTInteger, OFSTNone, 0},         {"face_id", OFTString, OFSTNone, 0},
+    {"other_face", OFTInteger, OFSTNone, 0},   {"value", OFTReal, OFSTNone, 0},
+    {"tolerance", OFTReal, OFSTNone, 0},       {"fault_wkt", OFTString, OFSTNone, 0},
 };
 
 OGRFeatureDefnH v3d_definition_new(const char *name)
@@ -58,17 +73,15 @@ void v3d_set_text(OGRFeatureH feature, int field, const char *text)
         OGR_F_SetFieldNull(feature, field);
 }
 
-static OGRSpatialReferenceH system_of(OGRFeatureDefnH definition, int field)
+static OGRSpatialReferenceH system_of(OGRFeatureDefnH definition)
 {
-    return field < OGR_FD_GetGeomFieldCount(definition)
-               ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, field))
-               : NULL;
+    return OGR_FD_GetGeomFieldCount(definition) ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : NULL;
 }
 
 void v3d_set_geometry(OGRFeatureH feature, OGRGeometryH geometry)
 {
     if (geometry)
-        OGR_G_AssignSpatialReference(geometry, system_of(OGR_F_GetDefnRef(feature), 0));
+        OGR_G_AssignSpatialReference(geometry, system_of(OGR_F_GetDefnRef(feature)));
     OGR_F_SetGeometryDirectly(feature, geometry);
 }
 
@@ -104,7 +117,7 @@ void v3d_tags_define(v3d_layer *layer)
     layer->errors = v3d_definition_new(layer->errors_name);
     for (size_t i = 0; i < V3D_COUNT(error_fields); i++)
         v3d_definition_add(layer->errors, &error_fields[i]);
-    v3d_definition_add_geometry(layer->errors, wkbPoint25D, system_of(layer->tagged, 0));
+    v3d_definition_add_geometry(layer->errors, wkbPoint25D, system_of(layer->tagged));
 }
 
 /* A list in a buffer of fixed size. */
@@ -183,18 +196,6 @@ void v3d_tags_fill(const v3d_layer *layer, v3d_entry entry, OGRFeatureH feature)
     set_measure(feature, first + AREA, measured ? measured->area : NAN);
 }
 
-/* The error layer has the CRS of the first geometry field. Another field may have its own. */
-static OGRGeometryH in_first_system(const v3d_layer *layer, const v3d_row *row, OGRGeometryH geometry)
-{
-    OGRSpatialReferenceH own = layer->source ? system_of(layer->tagged, row->number) : NULL;
-    OGRSpatialReferenceH first = system_of(layer->tagged, 0);
-    if (geometry && own && first && own != first && !OSRIsSame(own, first)) {
-        OGR_G_AssignSpatialReference(geometry, own);
-        OGR_G_TransformTo(geometry, first);
-    }
-    return geometry;
-}
-
 OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const char *source_id, const v3d_row *row,
                               const v3d_fault *fault)
 {
@@ -209,11 +210,12 @@ OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const 
     set_index(feature, SOLID, error->solid);
     set_index(feature, SHELL, error->shell);
     set_index(feature, FACE, error->face);
+    v3d_set_text(feature, FACE_ID, fault->face_id);
     set_index(feature, OTHER_FACE, error->other_face);
     set_measure(feature, VALUE, error->value);
     set_measure(feature, TOLERANCE, error->tolerance);
 
-    OGRGeometryH offender = in_first_system(layer, row, v3d_fault_to_ogr(row->shape, fault));
+    OGRGeometryH offender = v3d_into_layer_crs(layer, row, v3d_fault_to_ogr(row->shape, fault));
     char *wkt = NULL;
     if (offender)
         OGR_G_ExportToIsoWkt(offender, &wkt);
@@ -223,7 +225,7 @@ OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const 
     if (!isnan(error->location[0])) {
         OGRGeometryH point = OGR_G_CreateGeometry(wkbPoint25D);
         OGR_G_SetPoint(point, 0, error->location[0], error->location[1], error->location[2]);
-        v3d_set_geometry(feature, in_first_system(layer, row, point));
+        v3d_set_geometry(feature, v3d_into_layer_crs(layer, row, point));
     }
     return feature;
 }

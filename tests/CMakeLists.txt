@@ -13,6 +13,10 @@ foreach(source ${unit_tests})
     add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
+add_executable(expat_pass bench/expat_pass.c)
+target_link_libraries(expat_pass PRIVATE PkgConfig::EXPAT)
+set_target_properties(expat_pass PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
 set(environment VALID3D_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1)
 if(VALID3D_SANITIZE MATCHES address)
     # Python and GDAL's tools load the plugin late, but the sanitizer must come first. They have leaks of their own.

@@ -2,7 +2,10 @@
 import json
 from pathlib import Path
 
+from markup import city_model, feature, gml, indoor, linked_building, wall
 from models import (
+    closed,
+    moved,
     bipyramid,
     box,
     building,
@@ -98,6 +101,39 @@ def town():
     }
 
 
+def indoor_examples():
+    """Two rooms and a transition between them."""
+    rooms = {"hall": BLOCK, "kitchen": box(4, 0, 0, 8, 4, 4)}
+    sound = indoor(rooms, [("hall", "kitchen")])
+    return sound, {
+        701: indoor(rooms | {"kitchen": box(3, 0, 0, 8, 4, 4)}, [("hall", "kitchen")]),
+        702: sound.replace("<gml:pos>2.0 2.0 2.0<", "<gml:pos>2.0 2.0 6.0<"),
+        703: sound.replace('<duality xlink:href="#kitchen"/>', '<duality xlink:href="#pantry"/>'),
+        704: indoor(rooms | {"kitchen": box(4.3, 0, 0, 8, 4, 4)}, [("hall", "kitchen")]),
+    }
+
+
+def other_formats():
+    flat, faulty = indoor_examples()
+    unclosed = gml(solid(BLOCK)).replace(" 0 4 0</gml:posList>", " 0 3 0</gml:posList>", 1)
+    shed = moved(house(0, 0), 85000, 447000)
+    indexed = city({"shed": solid(shed)})
+    geometry = indexed["CityObjects"]["shed"]["geometry"][0] | {"vertices": indexed["vertices"]}
+    place = {"type": "Polyhedron", "coordinates": closed([shed])}
+    return {
+        "flat.indoor.gml": flat,
+        **{f"errors/{code}.gml": text for code, text in faulty.items()},
+        "errors/103.gml": city_model(feature("example", f"<bldg:lod2Solid>{unclosed}</bldg:lod2Solid>")),
+        "errors/609.gml": city_model(feature("example", wall(gml(surface(BLOCK[2]))))),
+        "shed.gml": city_model(
+            linked_building("shed", shed, "<gml:name>Böhm's shed</gml:name>"), srs="urn:ogc:def:crs:EPSG::7415"
+        ),
+        "shed.fg.json": json.dumps({"type": "Feature", "id": "shed", "coordRefSys": "[EPSG:7415]", "place": place})
+        + "\n",
+        "shed.tu3d.json": json.dumps({"type": "tu3djson", "features": [{"type": "Shed", "geometry": geometry}]}) + "\n",
+    }
+
+
 def files():
     """The text of each file, by its path in autotest_data."""
 
@@ -114,6 +150,7 @@ def files():
 
     crs = "https://www.opengis.net/def/crs/EPSG/0/7415"
     return {
+        **other_formats(),
         "town.city.json": text(city(town(), shift=(85000, 447000, 0), scale=0.001, crs=crs)),
         **{f"errors/{code}.city.json": text(city(objects, scale=0.001)) for code, objects in OBJECTS.items()},
     }

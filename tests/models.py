@@ -28,6 +28,11 @@ def moved(nest, dx=0, dy=0, dz=0):
     return transformed(nest, lambda x, y, z: (round(x + dx, 9), round(y + dy, 9), round(z + dz, 9)))
 
 
+def closed(nest):
+    """With the first point of each ring repeated."""
+    return nest + nest[:1] if isinstance(nest[0], tuple) else [closed(item) for item in nest]
+
+
 def flipped(face):
     return [ring[::-1] for ring in face]
 

@@ -106,6 +106,19 @@ def as_lines(documents):
     return "".join(json.dumps(document) + "\n" for document in documents)
 
 
+def failure(*words, **options):
+    """The one error in the input."""
+    document = report(*words, status=2, **options)
+    (error,) = document["dataset_errors"]
+    assert error["code"] in document["all_errors"] and document["validity"] is False
+    return f"{error['code']} {error['info']}"
+
+
+def tagged(path, *options, **more):
+    valid3d("check", path, "-o", "out.gpkg", "--overwrite", *options, **more)
+    return rows("out.gpkg")
+
+
 TOWN_CODES = {
     "bakery": "",
     "school": "",

@@ -36,7 +36,7 @@ def test_each_example_gives_its_code(path):
     code = int(path.name[:3])
     document = report(path, "--require-geometry")
     assert document["all_errors"] == [code]
-    assert code > 601 or all(len(error["location"]) == 3 for f in document["features"] for error in f["errors"])
+    assert code in (609, 902) or all(len(error["location"]) == 3 for f in document["features"] for error in f["errors"])
 
 
 def only_error(feature):

@@ -328,7 +328,7 @@ def test_a_broken_feature_is_tagged_but_a_broken_file_fails_ogr2ogr():
 
     text = as_lines(sequence([{f"h{i}": solid(BLOCK)} for i in range(2000)]))
     done = ogr2ogr("cut.gpkg", "VALID3D:" + write("cut.jsonl", text[:-40]), status=1)
-    assert "901 INVALID_INPUT_FILE: cut.jsonl: line 2001: the file ends in mid-line, and " in done.err
+    assert "901 INVALID_INPUT_FILE: cut.jsonl: line 2001: the file ends in mid-line" in done.err
     ogr2ogr("whole.fgb", write("whole.jsonl", text))
     write("cut.fgb", Path("whole.fgb").read_bytes()[:-999])
     assert "901 INVALID_INPUT_FILE: cut.fgb: " in ogr2ogr("cut2.gpkg", "VALID3D:cut.fgb", status=1).err

@@ -1,39 +1,40 @@
-"""CityJSON, CityJSONSeq, OBJ, OFF and POLY, sound and broken."""
+"""What holds for every native format; and CityJSON and the mesh formats, sound and broken."""
+import gzip
 import json
 import random
+import zipfile
 from itertools import permutations
+from struct import pack
 
 import pytest
 from pytest import approx
 
 from examples import BLOCK, town
 from models import Geometry, box, building, city, moved, sequence, solid
-from support import DATA, TOWN, TOWN_CODES, as_lines, codes_by_id, report, rows, valid3d, write
+from support import DATA, TOWN, TOWN_CODES, as_lines, codes_by_id, failure, report, rows, tagged, valid3d, write
 
 TOWN_JSON = json.loads(TOWN.read_text(encoding="utf-8"))
 SAMPLES = {
     name: (DATA / name).read_text(encoding="utf-8")
-    for name in ("town.city.json", "wedge.obj", "wedge.off", "wedge.poly")
+    for name in (
+        "town.city.json",
+        "wedge.obj",
+        "wedge.off",
+        "wedge.poly",
+        "wedge.stl",
+        "wedge.ply",
+        "shed.gml",
+        "flat.indoor.gml",
+        "shed.fg.json",
+        "shed.tu3d.json",
+    )
 }
 STREET = [{f"h{i}": solid(moved(BLOCK, 10 * i)[i % 2 :])} for i in range(4)]
 SAMPLES["street.city.jsonl"] = as_lines(sequence(STREET))
 
 
-def tagged(path, *options):
-    valid3d("check", path, "-o", "out.gpkg", "--overwrite", *options)
-    return rows("out.gpkg")
-
-
 def summary(path):
     return [(row["v3d_codes"], row["v3d_volume"], row["wkt"]) for row in tagged(path)]
-
-
-def failure(*words, **options):
-    """The one error in the input, which must also be printed."""
-    document = report(*words, status=2, **options)
-    (error,) = document["dataset_errors"]
-    assert error["code"] in document["all_errors"] and document["validity"] is False
-    return f"{error['code']} {error['info']}"
 
 
 def test_the_town_has_a_row_for_each_geometry():
@@ -72,6 +73,10 @@ def test_files_as_people_save_them(name):
         text.rstrip(),
     ):
         assert summary(write("NO EXTENSION é", variant)) == expected
+    with zipfile.ZipFile("packed.ZIP", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"folder/{name}", text)
+        archive.writestr("readme.txt", "About this")
+    assert summary("packed.ZIP") == summary(write("packed.gz", gzip.compress(text.encode()))) == expected
     assert list(codes_by_id(report("-", input=text.encode())).values()) == list(codes_by_id(report(name)).values())
 
 
@@ -213,6 +218,31 @@ def test_meshes():
     assert tagged(DATA / "wedge.off")[0]["wkt"] == wedge["wkt"]
     assert tagged(DATA / "wedge.poly")[0]["v3d_volume"] == approx(15)
     assert tagged(DATA / "wedge.poly", "--inner-shell", DATA / "cavity.poly")[0]["v3d_volume"] == approx(14.9)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_binary_meshes_are_judged_as_their_text(order):
+    points = [(0.1, 0.2, 0.3), (4.1, 0.2, 0.3), (0.1, 3.2, 0.3), (0.1, 0.2, 2.8)]
+    faces = [(0, 2, 1), (0, 1, 3), (0, 3, 2), (1, 2, 3)]
+    stl = b"solid in name only".ljust(80) + pack("<I", 4)
+    stl += b"".join(pack("<12x9f2x", *(c for corner in face for c in points[corner])) for face in faces)
+    ply = f"""ply\nformat binary_{"little" if order == "<" else "big"}_endian 1.0\nelement vertex 4\nproperty uchar red
+property float x\nproperty double y\nproperty float z\nelement face 4\nproperty list uchar short vertex_index\nend_header\n"""
+    ply = ply.encode() + b"".join(pack(order + "Bfdf", 10, *point) for point in points)
+    ply += b"".join(pack(order + "B3h", 3, *face) for face in faces)
+    for name, data in ("a.stl", stl), ("a.ply", ply):
+        ((found, volume, wkt),) = summary(write("data", data))
+        assert (found, volume) == ("", approx(5, rel=1e-12)) and "0.1 3.2 0.3" in wkt
+        assert "the file ends" in failure(write(name, data[:-5]))
+        assert "there is more than" in failure(write(name, data + data[-60:]))
+
+
+def test_an_archive_of_tiles_is_like_a_folder():
+    with zipfile.ZipFile("tiles.zip", "w") as archive:
+        for name in "wedge.stl", "wedge.ply":
+            archive.writestr(name, SAMPLES[name])
+    assert [(f["faces"], f["validity"]) for f in report("tiles.zip")["features"]] == [(8, True), (5, True)]
+    assert "damaged or cut off" in failure(write("a.gz", gzip.compress(SAMPLES["town.city.json"].encode())[:-99]))
 
 
 def test_facets_beyond_the_count_are_checked_too():

@@ -147,9 +147,9 @@ static void write_usage(FILE *file, char letter, const char *name, const char *v
 void v3d_arguments_help(FILE *file)
 {
     static const char *const values[] = {
-        [V3D_OPTION_CHOICE] = "NAME",  [V3D_OPTION_LENGTH] = "METRES", [V3D_OPTION_ANGLE] = "DEGREES",
-        [V3D_OPTION_CODES] = "CODES",  [V3D_OPTION_SWITCH] = "",       [V3D_OPTION_LOD] = "LEVEL",
-        [V3D_OPTION_THREADS] = "COUNT"};
+        [V3D_OPTION_CHOICE] = "NAME",   [V3D_OPTION_LENGTH] = "METRES", [V3D_OPTION_ANGLE] = "DEGREES",
+        [V3D_OPTION_CODES] = "CODES",   [V3D_OPTION_SWITCH] = "",       [V3D_OPTION_LOD] = "LEVEL",
+        [V3D_OPTION_THREADS] = "COUNT", [V3D_OPTION_CRS] = "CRS"};
     fputs("Usage: valid3d check INPUT... [OPTION...]\n\n"
           "An input is a file, a folder, anything else that OGR opens, or - for standard input.\n\n",
           file);

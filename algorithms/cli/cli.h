@@ -98,6 +98,9 @@ bool v3d_writer_is_database(GDALDriverH driver, const char *path);
 bool v3d_writer_has_layers(GDALDriverH driver);
 bool v3d_writer_keeps_fids(GDALDriverH driver);
 
+/* What the format does to solids, or NULL if it keeps them. */
+const char *v3d_writer_damage(GDALDriverH driver, const v3d_arguments *arguments);
+
 /* The type and the options that keep 3D geometry intact. The options are for CSLDestroy. */
 OGRwkbGeometryType v3d_writer_geometry_type(GDALDriverH driver, OGRFeatureDefnH definition);
 char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, const char *fid_column);

@@ -71,6 +71,17 @@ static void add_path(paths *list, const char *path)
     list->items[list->count] = NULL;
 }
 
+/* An archive with several native files is like a folder of them. */
+static void add_input(paths *inputs, const char *path)
+{
+    char **members = v3d_has_suffix(path, ".zip") ? v3d_native_members(CPLSPrintf("/vsizip/{%s}", path)) : NULL;
+    for (char **member = members; CSLCount(members) > 1 && *member; member++)
+        add_path(inputs, *member);
+    if (CSLCount(members) <= 1)
+        add_path(inputs, path);
+    CSLDestroy(members);
+}
+
 static void search_folder(const char *folder, int depth, CSLConstList outputs, paths *inputs, paths *passed_over)
 {
     char **names = VSIReadDir(folder);
@@ -81,8 +92,10 @@ static void search_folder(const char *folder, int depth, CSLConstList outputs, p
         if (!is_sidecar(*name) && !is_own_output(path, outputs)) {
             if (is_folder(path) && depth < DEEPEST)
                 search_folder(path, depth + 1, outputs, inputs, passed_over);
+            else if (!is_folder(path) && is_dataset(path))
+                add_input(inputs, path);
             else
-                add_path(!is_folder(path) && is_dataset(path) ? inputs : passed_over, path);
+                add_path(passed_over, path);
         }
         CPLFree(path);
     }
@@ -95,7 +108,7 @@ void v3d_find_inputs(const char *path, CSLConstList outputs, char ***inputs, cha
     if (is_folder(path))
         search_folder(path, 0, outputs, &found, &others);
     else
-        add_path(&found, path);
+        add_input(&found, path);
     *inputs = found.items;
     *passed_over = others.items;
 }

@@ -66,6 +66,23 @@ bool v3d_writer_keeps_fids(GDALDriverH driver)
            (has_layer_option(driver, "FID") && !strstr(GDALGetDriverShortName(driver), "FileGDB"));
 }
 
+const char *v3d_writer_damage(GDALDriverH driver, const v3d_arguments *arguments)
+{
+    static const char *const flat[] = {"MapInfo File", "MVT", "MBTiles", "PMTiles", "PDF", "MySQL", "GeoRSS", "JML"};
+    const char *shapes = CSLFetchNameValueDef(arguments->layer_options, "SHPT", "MULTIPATCH");
+    for (size_t i = 0; i < V3D_COUNT(flat); i++)
+        if (is_driver(driver, flat[i]))
+            return "drops heights";
+    if (strstr(GDALGetDriverShortName(driver), "FileGDB"))
+        return "turns rings around and rounds coordinates";
+    if ((is_driver(driver, "ESRI Shapefile") && !EQUAL(shapes, "MULTIPATCH")) || is_driver(driver, "GeoJSONSeq") ||
+        CPLFetchBool((CSLConstList)arguments->layer_options, "RFC7946", false))
+        return "turns rings around to suit the ground plan";
+    if (is_driver(driver, "GeoJSON") && arguments->options.geometry == V3D_AS_POLYHEDRAL)
+        return "has no polyhedral surfaces";
+    return is_driver(driver, "DXF") ? "splits solids into loose faces" : NULL;
+}
+
 /* A source may have a field of the name that the format would give its own column. */
 static const char *free_column(OGRFeatureDefnH definition, const char *wanted)
 {

@@ -8,20 +8,28 @@ int v3d_check_face_number(const v3d_check *check, uint32_t slot)
     return (int)(check->shape.loose ? v3d_shape_face(&check->shape, slot) : slot - check->first_slot);
 }
 
+static const char *face_id(const v3d_check *check, uint32_t slot)
+{
+    return check->shape.face_names ? check->shape.face_names[v3d_shape_face(&check->shape, slot)] : NULL;
+}
+
+const char *v3d_check_face_name(const v3d_check *check, uint32_t slot)
+{
+    const char *id = face_id(check, slot);
+    return id ? v3d_format(check->scratch, "face %d '%s'", v3d_check_face_number(check, slot), id)
+              : v3d_format(check->scratch, "face %d", v3d_check_face_number(check, slot));
+}
+
 /* Names a solid or shell only where there are several. */
 static void describe_member(const v3d_check *check, uint32_t slot, v3d_text *text)
 {
     const v3d_shape *shape = &check->shape;
-    const char *words[] = {"solid", "shell", "face"};
-    int numbers[] = {shape->solid_ends.count > 1 ? check->solid : -1,
-                     shape->shell_ends.count > shape->solid_ends.count ? check->shell : -1,
-                     slot == V3D_NONE ? -1 : v3d_check_face_number(check, slot)};
-    for (size_t i = 0; i < V3D_COUNT(words); i++) {
-        if (numbers[i] < 0)
-            continue;
-        v3d_text_add(check->results, text, words[i]);
-        v3d_text_add(check->results, text, " ");
-        v3d_text_add(check->results, text, v3d_fixed(numbers[i], 0).text);
+    if (check->solid >= 0 && shape->solid_ends.count > 1)
+        v3d_text_add(check->results, text, v3d_format(check->scratch, "solid %d, ", check->solid));
+    if (check->shell >= 0 && shape->shell_ends.count > shape->solid_ends.count)
+        v3d_text_add(check->results, text, v3d_format(check->scratch, "shell %d, ", check->shell));
+    if (slot != V3D_NONE) {
+        v3d_text_add(check->results, text, v3d_check_face_name(check, slot));
         v3d_text_add(check->results, text, ", ");
     }
 }
@@ -44,6 +52,7 @@ static v3d_fault *add_fault(v3d_check *check, v3d_code code, uint32_t slot, cons
     fault->error.shell = check->shell;
     if (slot != V3D_NONE) {
         fault->error.face = v3d_check_face_number(check, slot);
+        fault->face_id = face_id(check, slot);
         fault->faces[0] = v3d_shape_face(&check->shape, slot);
     }
     return fault;

@@ -2,9 +2,9 @@
 #ifndef V3D_CHECK_H
 #define V3D_CHECK_H
 
+#include "feature.h"
 #include "geometry/contact.h"
 #include "text.h"
-#include "verdict.h"
 
 /* A solid that passed. */
 typedef struct v3d_solid {
@@ -22,6 +22,7 @@ typedef struct v3d_check {
     v3d_verdict *verdict;
     const char *name;           /* of its object */
     int number;                 /* among that object's geometries */
+    uint32_t layer;             /* if not 0, it is only compared with those of the same layer, or of none */
     V3D_LIST(v3d_solid) solids; /* those that are to be compared */
     v3d_snapped all_snapped;    /* all faces as one shell, if sorting loose faces left that behind */
     int solid, shell;           /* the ones in hand, or -1 */
@@ -39,9 +40,13 @@ static inline v3d_outcome v3d_worse(v3d_outcome a, v3d_outcome b)
     return a > b ? a : b;
 }
 
+/* A code that is not wanted is ignored: the checks mend what they can of it, and go on. */
 static inline bool v3d_check_wants(const v3d_check *check, v3d_code code)
 {
-    return !v3d_code_set_has(&check->context->options.ignored, (int)code);
+    bool is_about_direction = code == V3D_ORIENTATION_RINGS_SAME || code == V3D_POLYGON_WRONG_ORIENTATION ||
+                              code == V3D_WRONG_ORIENTATION_SHELL;
+    return !v3d_code_set_has(&check->context->options.ignored, (int)code) &&
+           !(is_about_direction && check->shape.winding == V3D_UNDIRECTED);
 }
 
 /* ---- check.c ---- */
@@ -64,6 +69,9 @@ void v3d_check_skip(v3d_check *check, const char *what);
 
 /* The number by which users know a face of the shell in hand. */
 int v3d_check_face_number(const v3d_check *check, uint32_t slot);
+
+/* "face 3", with the face's id if it has one. */
+const char *v3d_check_face_name(const v3d_check *check, uint32_t slot);
 
 /* A face as the source gave it, with its corners snapped. */
 typedef struct v3d_raw_face {
@@ -129,9 +137,13 @@ v3d_outcome v3d_check_solid(v3d_check *check, v3d_range range, bool wants_body, 
 
 void v3d_check_solids(v3d_check *check, bool has_siblings);
 
-/* ---- parts.c: 601 ---- */
+/* ---- parts.c: 601 and 701 ---- */
 
-void v3d_check_parts(v3d_check *checks, size_t count);
+void v3d_check_parts(v3d_check *checks, size_t count, v3d_code code);
+
+/* ---- indoor.c: 701 to 704. The checks are those of the feature's rows, in order ---- */
+
+void v3d_check_indoor(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_check *checks, size_t count);
 
 /* ---- overlap.c ---- */
 

@@ -67,7 +67,7 @@ static void check_joined(v3d_check *check, uint32_t *joined)
     }
 }
 
-/* Valid solids are compared even if another is not. But that one might be what joins them. */
+/* Where an ignored error leaves a solid out, that one might be what joins the others. */
 static void check_composite(v3d_check *check, bool is_complete)
 {
     uint32_t count = (uint32_t)check->solids.count;
@@ -107,6 +107,6 @@ void v3d_check_solids(v3d_check *check, bool has_siblings)
     }
     check->solid = -1;
     check->verdict->volume = worst == V3D_PASSED ? volume : NAN;
-    if (is_composite)
+    if (is_composite && worst != V3D_FAILED)
         check_composite(check, worst == V3D_PASSED);
 }

@@ -94,6 +94,19 @@ static void add_one_solid(sorting *job, const v3d_mesh *mesh, v3d_pieces pieces)
     end_solid(job);
 }
 
+/* Afterwards, a piece that faces outward has a positive volume. With either winding, the largest is taken to. */
+static void apply_winding(v3d_shape *shape, v3d_pieces pieces)
+{
+    double largest = 0;
+    for (size_t i = 0; i < pieces.count; i++)
+        largest = fabs(pieces.items[i].volume) > fabs(largest) ? pieces.items[i].volume : largest;
+    if (shape->winding == V3D_EITHER_WINDING && largest != 0)
+        shape->winding = largest > 0 ? V3D_COUNTERCLOCKWISE : V3D_CLOCKWISE;
+    for (v3d_piece *piece = pieces.items; piece < pieces.items + pieces.count; piece++)
+        if (shape->winding == V3D_CLOCKWISE || (shape->winding == V3D_UNDIRECTED && piece->volume < 0))
+            piece->volume = -piece->volume;
+}
+
 static void add_solids(sorting *job, const v3d_mesh *mesh)
 {
     v3d_arena *scratch = job->check->scratch;
@@ -101,6 +114,7 @@ static void add_solids(sorting *job, const v3d_mesh *mesh)
     v3d_pieces pieces = v3d_mesh_closed_pieces(scratch, mesh);
     if (pieces.count == 0 && job->primitive != V3D_AUTO)
         pieces = v3d_mesh_pieces_in_order(scratch, mesh);
+    apply_winding(&job->check->shape, pieces);
     if (pieces.count <= 1)
         add_one_shell(job, mesh);
     else if (job->primitive == V3D_SOLID)

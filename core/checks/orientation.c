@@ -106,7 +106,7 @@ bool v3d_check_faces_agree(v3d_check *check, v3d_shell *shell)
     return false;
 }
 
-/* An outer shell faces out, a cavity faces in. */
+/* An outer shell faces out, a cavity faces in. Afterwards, that is counterclockwise whatever the source's winding. */
 bool v3d_check_shell_direction(v3d_check *check, v3d_shell *shell)
 {
     v3d_mesh *mesh = &shell->mesh;
@@ -114,10 +114,11 @@ bool v3d_check_shell_direction(v3d_check *check, v3d_shell *shell)
     v3d_int128 volume = signed_volume(shell, &apex, NULL, mesh->face_count);
     const double *step = check->lattice->step.c;
     shell->volume = fabs(v3d_to_double(volume)) / 6 * step[0] * step[1] * step[2];
-    if (volume >= 0)
-        return true;
-    if (!v3d_check_wants(check, V3D_WRONG_ORIENTATION_SHELL)) {
-        for (uint32_t face = 0; face < mesh->face_count; face++)
+    if (check->shape.winding == V3D_EITHER_WINDING && volume != 0)
+        check->shape.winding = volume > 0 ? V3D_COUNTERCLOCKWISE : V3D_CLOCKWISE;
+    bool is_right = check->shape.winding == V3D_CLOCKWISE ? volume <= 0 : volume >= 0;
+    if (is_right || !v3d_check_wants(check, V3D_WRONG_ORIENTATION_SHELL)) {
+        for (uint32_t face = 0; face < mesh->face_count && volume < 0; face++)
             mesh->faces[face].flipped ^= true;
         return true;
     }

@@ -1,9 +1,10 @@
-/* The parts of a building, bridge or tunnel, at one level of detail: 601. */
+/* The parts of a building, bridge or tunnel, at one level of detail, or the cells of an indoor model. */
 #include "checks/check.h"
 
 typedef struct part {
     v3d_check *check;
     const v3d_solid *solid;
+    v3d_code code;
 } part;
 
 static const char *name_of(const part *own, const part *other)
@@ -18,8 +19,8 @@ static const char *name_of(const part *own, const part *other)
 
 static v3d_fault *report_part(const part *own, const part *other, const v3d_contact *contact)
 {
-    v3d_fault *fault = v3d_check_report_overlap(own->check, V3D_BUILDINGPARTS_OVERLAP, contact, name_of(own, other),
-                                                name_of(other, own));
+    v3d_fault *fault =
+        v3d_check_report_overlap(own->check, own->code, contact, name_of(own, other), name_of(other, own));
     fault->error.solid = own->solid->number;
     fault->error.other_solid = other->solid->number;
     fault->partner = other->check->name;
@@ -32,21 +33,22 @@ static void compare_parts(void *data, uint32_t a, uint32_t b)
 {
     const part *first = (const part *)data + a, *second = (const part *)data + b;
     v3d_contact contact;
-    if (first->check == second->check ||
+    bool in_other_layers = first->check->layer && second->check->layer && first->check->layer != second->check->layer;
+    if (first->check == second->check || in_other_layers ||
         !v3d_check_find_overlap(first->check, &first->solid->body, &second->solid->body, &contact))
         return;
     report_part(first, second, &contact);
     report_part(second, first, &contact)->is_echo = true;
 }
 
-void v3d_check_parts(v3d_check *checks, size_t count)
+void v3d_check_parts(v3d_check *checks, size_t count, v3d_code code)
 {
     v3d_arena *scratch = checks->scratch;
     V3D_LIST(part) parts = {0};
     V3D_LIST(v3d_box) boxes = {0};
     for (v3d_check *check = checks; check < checks + count; check++) {
         for (size_t i = 0; i < check->solids.count && check->verdict->faults.count == 0; i++) {
-            V3D_PUSH(scratch, parts) = (part){check, &check->solids.items[i]};
+            V3D_PUSH(scratch, parts) = (part){check, &check->solids.items[i], code};
             V3D_PUSH(scratch, boxes) = check->solids.items[i].body.box;
         }
     }

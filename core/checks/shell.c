@@ -20,8 +20,8 @@ static bool check_self_intersection(v3d_check *check, v3d_shell *shell)
     for (size_t i = 0; i < pairs.count && v3d_check_wants(check, V3D_SHELL_SELF_INTERSECTION); i++) {
         const v3d_face_pair *pair = &pairs.items[i];
         uint32_t slot = shell->mesh.faces[pair->first].slot, other = shell->mesh.faces[pair->second].slot;
-        v3d_fault *fault = v3d_check_report(check, V3D_SHELL_SELF_INTERSECTION, slot, pair->at, "face %d meets face %d",
-                                            v3d_check_face_number(check, slot), v3d_check_face_number(check, other));
+        v3d_fault *fault = v3d_check_report(check, V3D_SHELL_SELF_INTERSECTION, slot, pair->at, "it meets %s",
+                                            v3d_check_face_name(check, other));
         fault->error.other_face = v3d_check_face_number(check, other);
         fault->faces[1] = v3d_shape_face(&check->shape, other);
     }

@@ -37,7 +37,7 @@ static bool admit(v3d_arena *results, const v3d_subject *subject, v3d_bounds *bo
 static bool is_resolved(v3d_check *check)
 {
     double step = fmax(check->lattice->step.c[0], fmax(check->lattice->step.c[1], check->lattice->step.c[2]));
-    if (step <= fmax(check->context->options.snap_tol, 0.005))
+    if (step <= fmax(check->context->options.snap_tol, 0.005) || v3d_lattice_holds(check->lattice, &check->shape, 1e-6))
         return true;
     v3d_verdict_add(
         check->results, check->verdict, V3D_LIMIT_EXCEEDED,
@@ -78,31 +78,49 @@ static void check_shape(v3d_check *check, bool has_siblings)
     v3d_check_shell(check, (v3d_range){0, (uint32_t)check->shape.face_ends.count}, &surface);
 }
 
-void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_units *units,
-                           const v3d_subject *subjects, size_t count)
+/* Checks each shape on one lattice, and keeps the valid solids if they are to be compared. Sets *count to those
+ * admitted. */
+static v3d_check *check_shapes(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t *count,
+                               bool compares)
 {
     v3d_arena *scratch = &context->scratch;
-    v3d_mark mark = v3d_arena_mark(scratch);
     v3d_context_poll(context);
-    v3d_lattice lattice;
+    v3d_lattice *lattice = V3D_NEW(scratch, v3d_lattice, 1);
     v3d_bounds bounds = v3d_bounds_empty();
-    const v3d_shape **shapes = V3D_NEW(scratch, const v3d_shape *, count);
-    v3d_check *checks = V3D_NEW(scratch, v3d_check, count);
+    const v3d_shape **shapes = V3D_NEW(scratch, const v3d_shape *, *count);
+    v3d_check *checks = V3D_NEW(scratch, v3d_check, *count);
     size_t admitted = 0;
-    for (const v3d_subject *subject = subjects; subject < subjects + count; subject++) {
+    for (const v3d_subject *subject = subjects; subject < subjects + *count; subject++) {
         if (!admit(results, subject, &bounds))
             continue;
         shapes[admitted] = subject->shape;
-        checks[admitted++] = (v3d_check){context,          scratch,       results,         &lattice,    *subject->shape,
-                                         subject->verdict, subject->name, subject->number, .solid = -1, .shell = -1};
+        checks[admitted] = (v3d_check){context,          scratch,       results,         lattice,     *subject->shape,
+                                       subject->verdict, subject->name, subject->number, .solid = -1, .shell = -1};
+        if (subject->units.is_mirrored && subject->shape->winding == V3D_COUNTERCLOCKWISE)
+            checks[admitted].shape.winding = V3D_CLOCKWISE;
+        admitted++;
     }
-    lattice = v3d_lattice_fit(units, &bounds, shapes, admitted);
-    bool compares = admitted > 1 && v3d_check_wants(checks, V3D_BUILDINGPARTS_OVERLAP);
+    if (admitted > 0)
+        *lattice = v3d_lattice_fit(&subjects->units, &bounds, shapes, admitted);
     for (size_t i = 0; i < admitted; i++)
         check_shape(&checks[i], compares);
-    if (compares)
-        v3d_check_parts(checks, admitted);
-    v3d_arena_rewind(scratch, mark);
+    *count = admitted;
+    return checks;
+}
+
+void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t count)
+{
+    v3d_mark mark = v3d_arena_mark(&context->scratch);
+    bool compares = count > 1 && !v3d_code_set_has(&context->options.ignored, V3D_BUILDINGPARTS_OVERLAP);
+    v3d_check *checks = check_shapes(context, results, subjects, &count, compares);
+    if (compares && count > 1)
+        v3d_check_parts(checks, count, V3D_BUILDINGPARTS_OVERLAP);
+    v3d_arena_rewind(&context->scratch, mark);
+}
+
+static v3d_subject subject_of(v3d_row *row)
+{
+    return (v3d_subject){row->shape, row->units, &row->verdict, row->object->id, row->number};
 }
 
 static bool has_solids(const v3d_context *context, const v3d_row *row)
@@ -128,7 +146,7 @@ static size_t gather_level(const v3d_context *context, v3d_feature *feature, siz
                           !v3d_same_lod(rows[i].lod, rows[first].lod)))
             continue;
         taken[i] = true;
-        subjects[count++] = (v3d_subject){rows[i].shape, &rows[i].verdict, rows[i].object->id, rows[i].number};
+        subjects[count++] = subject_of(&rows[i]);
     }
     return count;
 }
@@ -141,15 +159,26 @@ static void require_geometry(v3d_context *context, v3d_arena *results, v3d_featu
                         "neither it nor a part of it has a geometry of its own");
 }
 
+static void validate_indoor(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_subject *subjects)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < feature->rows.count; i++)
+        if (is_pending(&feature->rows.items[i]))
+            subjects[count++] = subject_of(&feature->rows.items[i]);
+    v3d_check *checks = check_shapes(context, results, subjects, &count, true);
+    v3d_check_indoor(context, results, feature, checks, count);
+}
+
 void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature *feature)
 {
     v3d_mark mark = v3d_arena_mark(&context->scratch);
     v3d_subject *subjects = V3D_NEW(&context->scratch, v3d_subject, feature->rows.count);
     bool *taken = V3D_ZEROED(&context->scratch, bool, feature->rows.count);
-    for (size_t i = 0; i < feature->rows.count; i++)
+    if (feature->graph)
+        validate_indoor(context, results, feature, subjects);
+    for (size_t i = 0; i < feature->rows.count && !feature->graph; i++)
         if (!taken[i] && is_pending(&feature->rows.items[i]))
-            v3d_validate_together(context, results, feature->units, subjects,
-                                  gather_level(context, feature, i, taken, subjects));
+            v3d_validate_together(context, results, subjects, gather_level(context, feature, i, taken, subjects));
     require_geometry(context, results, feature);
     v3d_arena_rewind(&context->scratch, mark);
 }

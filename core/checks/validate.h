@@ -7,14 +7,14 @@
 
 typedef struct v3d_subject {
     const v3d_shape *shape;
+    v3d_units units;
     v3d_verdict *verdict;
     const char *name; /* of its object */
     int number;       /* among that object's geometries */
 } v3d_subject;
 
 /* Checks each shape. Several shapes are the parts of one whole: they share a lattice, and must not overlap. */
-void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_units *units,
-                           const v3d_subject *subjects, size_t count);
+void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t count);
 
 /* Fills in the verdict of each row. */
 void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature *feature);

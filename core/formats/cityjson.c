@@ -1,7 +1,7 @@
 /* CityJSON as one document. Opening cuts it into its objects; those are parsed in parallel, batch by batch. */
 #include "formats/cityjson.h"
 
-enum { BATCH_BYTES = 1 << 17, SEARCH_BLOCK = 1 << 20, SEARCH_OVERLAP = 256 };
+enum { BATCH_BYTES = 1 << 17 };
 
 typedef struct document {
     v3d_json_outline *outline;
@@ -38,13 +38,7 @@ static bool recognises(v3d_input *input)
         !(v3d_json_find_pair(text, "\"vertices\"", "[") || v3d_json_find_pair(text, "\"appearance\"", "{") ||
           v3d_json_find_pair(text, "\"geometry-templates\"", "{")))
         return verdict > 0;
-    for (uint64_t offset = 0; input->stream.seek && verdict == 0; offset += v3d_span_size(text) - SEARCH_OVERLAP) {
-        text = v3d_input_view(input, offset, SEARCH_BLOCK);
-        verdict = judge_text(text);
-        if (v3d_span_size(text) < SEARCH_BLOCK)
-            break;
-    }
-    return verdict > 0 || !input->stream.seek;
+    return !input->stream.seek || v3d_json_search(input, judge_text) > 0;
 }
 
 static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
@@ -115,25 +109,16 @@ static void open_document(v3d_source *source, v3d_input *input)
     source->close = close_document;
     source->read = read_objects;
     source->decode = decode_objects;
-    v3d_span text = v3d_input_view(input, 0, SIZE_MAX);
-    if (v3d_input_failed(input, arena, &source->notices))
+    v3d_span text;
+    if (!v3d_json_read_document(source, input, &plan, &text, &file->outline, &file->parser))
         return;
-    v3d_json_error error;
-    file->outline = v3d_json_outline_new(text.at, v3d_span_size(text), &plan, &error);
-    if (!file->outline) {
-        v3d_json_notify(source, text, input->newline, &error);
-        return;
-    }
-    file->parser = v3d_json_parser_new();
-    if (!file->parser)
-        v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
     const char *cause = read_header(source, file);
     if (cause) {
         v3d_notify(arena, &source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "%s", cause);
         return;
     }
     const v3d_json_outline *outline = file->outline;
-    source->crs = file->header.crs;
+    source->crs = v3d_crs_find(source->systems, arena, file->header.crs, V3D_NAMED_LOOSELY);
     v3d_cityjson_apply_transform(&file->header, (v3d_vec *)outline->xyz, outline->point_count);
     file->objects = V3D_NEW(arena, v3d_city_object, outline->entry_count);
     for (size_t i = 0; i < outline->entry_count; i++)

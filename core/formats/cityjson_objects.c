@@ -6,16 +6,6 @@
 
 const char *const v3d_cityjson_tag_keys[] = {"type", "parents", "parent", "children", NULL};
 
-static bool is_part(const char *type)
-{
-    return strcmp(type, "BuildingPart") == 0 || strcmp(type, "BridgePart") == 0 || strcmp(type, "TunnelPart") == 0;
-}
-
-static bool may_have_parts(const char *type)
-{
-    return strcmp(type, "Building") == 0 || strcmp(type, "Bridge") == 0 || strcmp(type, "Tunnel") == 0 || is_part(type);
-}
-
 /* A link counts from either end. Of several parents, the first that can have parts is kept. */
 static void follow_tag(const v3d_names *ids, v3d_city_object *objects, v3d_json_tag tag)
 {
@@ -25,8 +15,8 @@ static void follow_tag(const v3d_names *ids, v3d_city_object *objects, v3d_json_
         objects[parent].missing_child = tag.text;
         return;
     }
-    bool joins = parent != V3D_NONE && objects[child].root == child && is_part(objects[child].type) &&
-                 may_have_parts(objects[parent].type);
+    bool joins = parent != V3D_NONE && objects[child].root == child && v3d_type_is_part(objects[child].type) &&
+                 v3d_type_may_have_parts(objects[parent].type);
     if (joins)
         objects[child].root = parent;
     if (joins || !objects[child].parent)
@@ -104,17 +94,7 @@ static const char *place_instance(v3d_cityjson_decoding *job, v3d_json instance,
         return "the transformationMatrix is not 16 numbers";
     if (v3d_json_size(boundaries) != 1 || !v3d_json_copy_indices(boundaries, (uint32_t)job->vertex_count, &reference))
         return "the reference point is not one vertex index in range";
-    v3d_arena *arena = &job->batch->arena;
-    v3d_shape *shape = v3d_arena_copy(arena, pattern, 1, sizeof *pattern);
-    v3d_vec *vertices = V3D_NEW(arena, v3d_vec, pattern->corners.count);
-    shape->vertices = vertices;
-    shape->corners.items = V3D_NEW(arena, uint32_t, pattern->corners.count);
-    for (uint32_t corner = 0; corner < pattern->corners.count; corner++) {
-        shape->corners.items[corner] = corner;
-        vertices[corner] =
-            v3d_vec_plus(job->vertices[reference], v3d_vec_transformed(matrix, v3d_shape_corner(pattern, corner)));
-    }
-    row->shape = shape;
+    row->shape = v3d_shape_transformed(&job->batch->arena, pattern, matrix, job->vertices[reference]);
     return NULL;
 }
 
@@ -181,10 +161,8 @@ static v3d_feature *feature_for(v3d_cityjson_decoding *job, const v3d_city_objec
                    "object '%s': its child '%s' is missing, so it is not checked", object->id, object->missing_child);
     if (object->root != index)
         return &V3D_LAST(job->batch->features);
-    v3d_feature *feature = v3d_batch_add_feature(job->batch, job->source);
-    feature->has_parts = may_have_parts(object->type);
-    feature->is_one = strncmp(object->type, "Building", strlen("Building")) == 0;
-    feature->lacks_geometry = true;
+    v3d_feature *feature = v3d_batch_add_feature(job->batch);
+    v3d_feature_set_kind(feature, object->type);
     return feature;
 }
 

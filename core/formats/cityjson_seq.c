@@ -82,8 +82,8 @@ static const char *add_header(v3d_source *source, v3d_span line)
     if (cause || !header->is_cityjson)
         return cause ? cause : "a sequence must start with an object of the type 'CityJSON'";
     if (file->headers.count == 0)
-        source->crs = header->crs;
-    else if (source->crs && header->crs && strcmp(source->crs, header->crs) != 0)
+        source->crs = v3d_crs_find(source->systems, &source->arena, header->crs, V3D_NAMED_LOOSELY);
+    else if (source->crs && header->crs && strcmp(source->crs->name, header->crs) != 0)
         return v3d_format(&source->arena, "the CRS changes to '%.100s'", header->crs);
     V3D_PUSH(&source->arena, file->headers) = header;
     return NULL;
@@ -198,7 +198,7 @@ static void reject_line(v3d_cityjson_decoding *job, v3d_code code, const char *c
     v3d_object *object = V3D_ZEROED(&batch->arena, v3d_object, 1);
     object->id = v3d_format(&batch->arena, "line %llu", (unsigned long long)job->line);
     object->type = "CityJSONFeature";
-    v3d_row *row = v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch, job->source), object);
+    v3d_row *row = v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch), object);
     v3d_batch_reject(batch, row, code, object->id, cause);
     if (is_cut_off)
         V3D_LAST(batch->notices).severity = V3D_BROKEN_FILE;

@@ -11,19 +11,21 @@ typedef struct v3d_format_reader {
     bool (*recognises)(v3d_input *input);
     /* Sets the source's functions. It runs under v3d_arena_try on the source's arena. */
     void (*open)(v3d_source *source, v3d_input *input, const char *name);
+    bool seeks; /* it may have to go back, so it cannot read a pipe */
 } v3d_format_reader;
 
-extern const v3d_format_reader v3d_cityjson_format, v3d_obj_format, v3d_off_format, v3d_poly_format;
+extern const v3d_format_reader v3d_cityjson_format, v3d_obj_format, v3d_off_format, v3d_poly_format, v3d_gml_format,
+    v3d_jsonfg_format, v3d_tu3djson_format, v3d_ply_format, v3d_stl_format;
 
 /* These return NULL if there is none. The extension is a last resort, to explain why a file is broken. */
 const v3d_format_reader *v3d_format_by_content(v3d_input *input);
 const v3d_format_reader *v3d_format_by_extension(const char *path);
 
 /*
- * Takes over the input. `name` is the id for an object that has none. Returns NULL only when out of memory; other
- * failures are in the source's notices.
+ * Takes over the input. `name` is the id for an object that has none, and `srs` NULL or a CRS that overrides the
+ * file's. Returns NULL only when out of memory; other failures are in the source's notices.
  */
-v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, const char *name);
+v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, const char *name, const char *srs);
 void v3d_source_close(v3d_source *source);
 
 /* Adds the one shell of a mesh file, as a cavity, to the one solid of another. Returns NULL, or else why not. */

@@ -123,9 +123,11 @@ v3d_span v3d_input_view(v3d_input *input, uint64_t offset, size_t size)
         return (v3d_span){input->window, input->window};
     size_t before = (size_t)(offset - input->window_offset);
     if (input->window_size - before < size && !input->at_end) {
-        discard(input, before);
-        before = 0;
-        fill(input, size);
+        if (!input->keeps_all) {
+            discard(input, before);
+            before = 0;
+        }
+        fill(input, size > SIZE_MAX - before ? SIZE_MAX : before + size);
     }
     return (v3d_span){input->window + before, input->window + input->window_size};
 }

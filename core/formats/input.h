@@ -39,6 +39,7 @@ typedef struct v3d_input {
     unsigned char odd[4]; /* the start of a UTF-16 character */
     size_t odd_size;
     bool at_end;
+    bool keeps_all;      /* nothing is discarded, so that even a pipe can be read again */
     const char *failure; /* why the input ended early, or NULL */
     v3d_code failure_code;
 } v3d_input;

@@ -38,7 +38,7 @@ const char *v3d_json_find_pair(v3d_span span, const char *key, const char *value
     return NULL;
 }
 
-void v3d_json_notify(v3d_source *source, v3d_span text, char newline, const v3d_json_error *error)
+static void notify_of_error(v3d_source *source, v3d_span text, char newline, const v3d_json_error *error)
 {
     const char *at = text.at + error->offset, *start = at;
     while (start > text.at && start[-1] != newline)
@@ -46,6 +46,38 @@ void v3d_json_notify(v3d_source *source, v3d_span text, char newline, const v3d_
     v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, v3d_json_error_code(error),
                "line %llu, column %zu: %s", (unsigned long long)v3d_count_lines((v3d_span){text.at, at}, newline) + 1,
                (size_t)(at - start) + 1, error->cause);
+}
+
+bool v3d_json_read_document(v3d_source *source, v3d_input *input, const v3d_json_plan *plan, v3d_span *text,
+                            v3d_json_outline **outline, v3d_json_parser **parser)
+{
+    *text = v3d_input_view(input, 0, SIZE_MAX);
+    if (v3d_input_failed(input, &source->arena, &source->notices))
+        return false;
+    v3d_json_error error;
+    *outline = v3d_json_outline_new(text->at, v3d_span_size(*text), plan, &error);
+    if (!*outline) {
+        notify_of_error(source, *text, input->newline, &error);
+        return false;
+    }
+    *parser = v3d_json_parser_new();
+    if (!*parser)
+        v3d_arena_abandon(&source->arena, V3D_OUT_OF_MEMORY);
+    return true;
+}
+
+int v3d_json_search(v3d_input *input, int (*judge)(v3d_span text))
+{
+    enum { BLOCK = 1 << 20, OVERLAP = 256 };
+    int verdict = 0;
+    for (uint64_t offset = 0; input->stream.seek && verdict == 0; offset += BLOCK - OVERLAP) {
+        v3d_span text = v3d_input_view(input, offset, BLOCK);
+        bool is_last = v3d_span_size(text) < BLOCK;
+        verdict = judge((v3d_span){text.at, is_last ? text.end : text.at + BLOCK});
+        if (is_last)
+            break;
+    }
+    return verdict;
 }
 
 static const char *copy_string(v3d_arena *arena, const char *text)
@@ -140,14 +172,7 @@ static const char *read_level(v3d_arena *arena, v3d_json list, level depth, size
         if (cause)
             return cause;
     }
-    if (depth == RING)
-        v3d_shape_end_ring(arena, draft);
-    else if (depth == FACE)
-        v3d_shape_end_face(arena, draft);
-    else if (depth == SHELL)
-        v3d_shape_end_shell(arena, draft);
-    else if (depth == SOLID)
-        v3d_shape_end_solid(arena, draft);
+    v3d_shape_end_level(arena, draft, (int)depth);
     return NULL;
 }
 

@@ -2,10 +2,27 @@
 
 enum { BATCH_CORNERS = 20000, BATCH_OBJECTS = 500 };
 
-void v3d_mesh_file_add_object(v3d_mesh_file *file, const char *id)
+static void add_object(v3d_mesh_file *file, const char *id)
 {
     V3D_PUSH(file->arena, file->objects) =
         (v3d_mesh_object){.object = {.id = id, .type = "GenericObject"}, .shape.primitive = V3D_SOLID};
+}
+
+void v3d_mesh_file_start_object(v3d_mesh_file *file)
+{
+    const char *id = v3d_format(file->arena, "object %zu", file->objects.count + 1);
+    if (!file->has_names && v3d_mesh_file_shape(file)->face_ends.count == 0 && !V3D_LAST(file->objects).cause)
+        id = file->objects.items[--file->objects.count].object.id; /* nothing came before the first name */
+    file->has_names = true;
+    v3d_span name = v3d_span_trimmed(file->words.rest);
+    add_object(file, name.at < name.end ? v3d_span_string(file->arena, name) : id);
+}
+
+/* Binary data has no lines. */
+static const char *place_of(v3d_mesh_file *file)
+{
+    return file->words.line ? v3d_format(file->arena, "line %llu", (unsigned long long)file->words.line)
+                            : v3d_format(file->arena, "after %zu faces", v3d_mesh_file_shape(file)->face_ends.count);
 }
 
 void v3d_mesh_file_reject(v3d_mesh_file *file, const char *cause)
@@ -13,7 +30,7 @@ void v3d_mesh_file_reject(v3d_mesh_file *file, const char *cause)
     v3d_mesh_object *object = &V3D_LAST(file->objects);
     if (object->cause)
         return;
-    object->place = v3d_format(file->arena, "line %llu", (unsigned long long)file->words.line);
+    object->place = place_of(file);
     object->cause = cause;
 }
 
@@ -34,8 +51,8 @@ bool v3d_mesh_file_fail(v3d_mesh_file *file, const char *format, ...)
     const char *cause = v3d_format_list(file->arena, format, arguments);
     va_end(arguments);
     if (!file->words.input->failure)
-        v3d_notify(file->arena, &file->source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "line %llu: %s",
-                   (unsigned long long)file->words.line, cause);
+        v3d_notify(file->arena, &file->source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "%s: %s",
+                   place_of(file), cause);
     return false;
 }
 
@@ -50,12 +67,19 @@ bool v3d_mesh_file_next_item(v3d_mesh_file *file, int64_t done, int64_t count, c
                                                                    (long long)done, (long long)count, items);
 }
 
-bool v3d_mesh_file_read_vertex(v3d_mesh_file *file)
+bool v3d_mesh_file_add_vertex(v3d_mesh_file *file, v3d_vec vertex)
 {
     if (file->vertices.count == V3D_MOST_CORNERS)
         return v3d_mesh_file_fail(file, "there are over 200 million vertices");
-    return v3d_words_point(&file->words, &V3D_PUSH(file->arena, file->vertices)) ||
-           v3d_mesh_file_expected(file, "a finite coordinate");
+    V3D_PUSH(file->arena, file->vertices) = vertex;
+    return true;
+}
+
+bool v3d_mesh_file_read_vertex(v3d_mesh_file *file)
+{
+    v3d_vec vertex;
+    return v3d_words_point(&file->words, &vertex) ? v3d_mesh_file_add_vertex(file, vertex)
+                                                  : v3d_mesh_file_expected(file, "a finite coordinate");
 }
 
 bool v3d_mesh_file_read_ring(v3d_mesh_file *file, int64_t base)
@@ -79,7 +103,7 @@ static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batc
     size_t corners = 0;
     while (cursor->offset < file->objects.count && corners < BATCH_CORNERS && batch->features.count < BATCH_OBJECTS) {
         v3d_mesh_object *object = &file->objects.items[cursor->offset++];
-        v3d_row *row = v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch, source), &object->object);
+        v3d_row *row = v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch), &object->object);
         row->shape = &object->shape;
         corners += object->shape.corners.count;
         if (object->cause)
@@ -94,7 +118,7 @@ void v3d_mesh_file_open(v3d_source *source, v3d_input *input, const char *name, 
     v3d_mesh_file *file = source->state = V3D_NEW(&source->arena, v3d_mesh_file, 1);
     *file = (v3d_mesh_file){.source = source, .arena = &source->arena, .words = v3d_words_of(input)};
     source->read = read_objects;
-    v3d_mesh_file_add_object(file, name);
+    add_object(file, name);
     parse(file);
     v3d_input_failed(input, file->arena, &source->notices);
     for (size_t i = 0; i < file->objects.count; i++) {

@@ -23,7 +23,8 @@ typedef struct v3d_mesh_file {
 /* Runs `parse` on a file with one empty object, called `name`, and makes the source hand out the objects. */
 void v3d_mesh_file_open(v3d_source *source, v3d_input *input, const char *name, bool (*parse)(v3d_mesh_file *file));
 
-void v3d_mesh_file_add_object(v3d_mesh_file *file, const char *id);
+/* Starts an object that the rest of the line names. */
+void v3d_mesh_file_start_object(v3d_mesh_file *file);
 
 static inline v3d_shape *v3d_mesh_file_shape(v3d_mesh_file *file)
 {
@@ -36,6 +37,7 @@ void v3d_mesh_file_add_corner(v3d_mesh_file *file, int64_t vertex, int64_t base)
 /* Reads a count and that many vertex numbers, as a ring of the last object. */
 bool v3d_mesh_file_read_ring(v3d_mesh_file *file, int64_t base);
 bool v3d_mesh_file_read_vertex(v3d_mesh_file *file);
+bool v3d_mesh_file_add_vertex(v3d_mesh_file *file, v3d_vec vertex);
 
 /* Marks the last object as broken on this line. Reading goes on. */
 void v3d_mesh_file_reject(v3d_mesh_file *file, const char *cause);

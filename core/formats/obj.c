@@ -48,17 +48,6 @@ static void read_face(v3d_mesh_file *file)
     v3d_shape_end_face(file->arena, v3d_mesh_file_shape(file));
 }
 
-static void start_object(v3d_mesh_file *file)
-{
-    if (file->objects.count == 1 && v3d_mesh_file_shape(file)->face_ends.count == 0 && !V3D_LAST(file->objects).cause &&
-        !file->has_names)
-        file->objects.count = 0; /* nothing came before the first name */
-    file->has_names = true;
-    v3d_span name = v3d_span_trimmed(file->words.rest);
-    v3d_mesh_file_add_object(file, name.at < name.end ? v3d_span_string(file->arena, name)
-                                                      : v3d_format(file->arena, "object %zu", file->objects.count + 1));
-}
-
 static bool parse(v3d_mesh_file *file)
 {
     v3d_words *words = &file->words;
@@ -69,7 +58,7 @@ static bool parse(v3d_mesh_file *file)
         } else if (v3d_word_is(words, "f") || v3d_word_is(words, "fo")) {
             read_face(file);
         } else if (v3d_word_is(words, "o")) {
-            start_object(file);
+            v3d_mesh_file_start_object(file);
         } else if (v3d_word_is(words, "surf")) {
             v3d_mesh_file_reject(file, "free-form surfaces cannot be checked; export them as polygons");
         } else if (!is_harmless(words)) {

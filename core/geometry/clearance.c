@@ -35,15 +35,24 @@ static bool is_clear(const search *job, v3d_vec p)
     return true;
 }
 
-static bool is_in_both(const search *job, v3d_vec p)
+/* For a position in steps, which is first rounded to a small fraction of one. */
+static bool is_inside(v3d_arena *arena, const v3d_body *body, v3d_vec at)
 {
     v3d_point numerators;
-    for (int i = 0; i < 3; i++)
-        numerators.c[i] = job->origin.c[i] * SUBSTEPS + llround(p.c[i] / job->step.c[i] * SUBSTEPS);
+    for (int i = 0; i < 3; i++) {
+        if (!(at.c[i] >= (double)body->box.low.c[i] && at.c[i] <= (double)body->box.high.c[i]))
+            return false;
+        numerators.c[i] = llround(at.c[i] * SUBSTEPS);
+    }
     v3d_rational point;
     v3d_rational_set(&point, &numerators, SUBSTEPS);
-    return v3d_body_locate(job->arena, job->bodies[0], &point, NULL) == V3D_INSIDE &&
-           v3d_body_locate(job->arena, job->bodies[1], &point, NULL) == V3D_INSIDE;
+    return v3d_body_locate(arena, body, &point, NULL) == V3D_INSIDE;
+}
+
+static bool is_in_both(const search *job, v3d_vec p)
+{
+    v3d_vec at = v3d_vec_plus(v3d_vec_of(&job->origin), v3d_vec_unscaled(p, job->step));
+    return is_inside(job->arena, job->bodies[0], at) && is_inside(job->arena, job->bodies[1], at);
 }
 
 /* The outside of one side of the wall's prism, widened by `margin` in the wall's plane. */
@@ -237,4 +246,16 @@ bool v3d_bodies_are_near(v3d_context *context, const v3d_body *a, const v3d_body
     }
     v3d_arena_rewind(arena, mark);
     return is_near;
+}
+
+double v3d_body_distance(v3d_context *context, const v3d_body *body, v3d_vec at, v3d_vec step)
+{
+    if (is_inside(v3d_context_brief(context), body, at))
+        return 0;
+    double least = INFINITY;
+    for (size_t i = 0; i < body->facets.count; i++) {
+        v3d_triangle triangle = v3d_triangle_of(&body->facets.items[i], &(v3d_point){{0}}, step);
+        least = fmin(least, v3d_vec_length(v3d_triangle_offset(&triangle, v3d_vec_scaled(at, step))));
+    }
+    return least;
 }

@@ -44,6 +44,9 @@ bool v3d_overlap_holds_ball(v3d_context *context, const v3d_body *a, const v3d_b
 /* For solids that are apart: whether the gap between them is at most `gap` metres somewhere. */
 bool v3d_bodies_are_near(v3d_context *context, const v3d_body *a, const v3d_body *b, double gap, v3d_vec step);
 
+/* From a position in steps to the solid, in metres; 0 inside it. */
+double v3d_body_distance(v3d_context *context, const v3d_body *body, v3d_vec at, v3d_vec step);
+
 /* ---- interior.c: exact ---- */
 
 /*

@@ -28,16 +28,16 @@ bool v3d_bounds_add_shape(v3d_bounds *bounds, const v3d_shape *shape)
     return zero == 0;
 }
 
-/* Angles are measured along the parallel and the meridian through the middle of the bounds. */
-static v3d_vec metres_per_unit(const v3d_units *units, const v3d_bounds *bounds)
+v3d_vec v3d_units_at(const v3d_units *units, v3d_vec point)
 {
     if (units->semi_major_axis == 0)
         return v3d_vec_make(units->horizontal, units->horizontal, units->vertical);
-    double latitude = (bounds->low.c[1] / 2 + bounds->high.c[1] / 2) * units->horizontal;
+    double latitude = point.c[!units->is_north_first] * units->horizontal;
     double flattened = 1 - units->eccentricity_squared * sin(latitude) * sin(latitude);
     double across = units->semi_major_axis / sqrt(flattened) * units->horizontal;
-    return v3d_vec_make(across * fmax(fabs(cos(latitude)), 1e-4),
-                        across * (1 - units->eccentricity_squared) / flattened, units->vertical);
+    double east = across * fmax(fabs(cos(latitude)), 1e-4),
+           north = across * (1 - units->eccentricity_squared) / flattened;
+    return v3d_vec_make(units->is_north_first ? north : east, units->is_north_first ? east : north, units->vertical);
 }
 
 /* The most decimals that keep `size`, which is positive, at or below `most`. */
@@ -72,7 +72,7 @@ static void set_decimals(v3d_lattice *lattice, int decimals, const int bias[3])
         lattice->scale.c[i] = v3d_power_of_ten(decimals + bias[i]);
 }
 
-static bool lies_on(const v3d_lattice *lattice, const v3d_shape *shape, double slack)
+bool v3d_lattice_holds(const v3d_lattice *lattice, const v3d_shape *shape, double slack)
 {
     for (uint32_t corner = 0; corner < shape->corners.count; corner++) {
         v3d_vec source = v3d_shape_corner(shape, corner);
@@ -91,7 +91,7 @@ v3d_lattice v3d_lattice_fit(const v3d_units *units, const v3d_bounds *bounds, co
     v3d_bounds at_zero = {{{0}}, {{0}}};
     if (bounds->low.c[0] > bounds->high.c[0])
         bounds = &at_zero;
-    v3d_vec unit = metres_per_unit(units, bounds);
+    v3d_vec unit = v3d_units_at(units, v3d_vec_between(bounds->low, bounds->high, 0.5));
     int bias[3]; /* extra decimals for long units such as degrees, so that steps are about as long on every axis */
     for (int i = 0; i < 3; i++)
         bias[i] = unit.c[i] == 1 ? 0 : (int)lround(log10(unit.c[i]));
@@ -100,7 +100,7 @@ v3d_lattice v3d_lattice_fit(const v3d_units *units, const v3d_bounds *bounds, co
     int finest = finest_decimals(bounds, bias), decimals = finest < MILLIMETRES ? finest : MILLIMETRES;
     set_decimals(&lattice, decimals, bias);
     for (size_t i = 0; i < count; i++)
-        while (decimals < finest && !lies_on(&lattice, shapes[i], 0.5 / v3d_power_of_ten(finest - decimals)))
+        while (decimals < finest && !v3d_lattice_holds(&lattice, shapes[i], 0.5 / v3d_power_of_ten(finest - decimals)))
             set_decimals(&lattice, ++decimals, bias);
     lattice.step = v3d_vec_unscaled(unit, lattice.scale);
     return lattice;

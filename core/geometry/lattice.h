@@ -12,11 +12,13 @@ typedef struct v3d_units {
     double horizontal;                            /* metres, or radians where x and y are longitude and latitude */
     double vertical;                              /* metres */
     double semi_major_axis, eccentricity_squared; /* of the ellipsoid; 0 unless x and y are angles */
+    bool is_north_first;                          /* x is the latitude */
+    bool is_mirrored;                             /* the axes are left-handed */
 } v3d_units;
 
 static inline v3d_units v3d_units_metres(void)
 {
-    v3d_units units = {1, 1, 0, 0};
+    v3d_units units = {1, 1, 0, 0, false, false};
     return units;
 }
 
@@ -39,9 +41,15 @@ v3d_bounds v3d_bounds_empty(void);
 /* Adds the shape's corners. Returns false, with the bounds unchanged, if one of them is not finite. */
 bool v3d_bounds_add_shape(v3d_bounds *bounds, const v3d_shape *shape);
 
+/* Angles are measured along the parallel and the meridian through a point. */
+v3d_vec v3d_units_at(const v3d_units *units, v3d_vec point);
+
 /* One lattice for shapes within `bounds`: the coarsest, from millimetres down, on which all their corners lie. */
 v3d_lattice v3d_lattice_fit(const v3d_units *units, const v3d_bounds *bounds, const v3d_shape *const *shapes,
                             size_t count);
+
+/* Whether every corner lies within `slack` steps of a lattice point. */
+bool v3d_lattice_holds(const v3d_lattice *lattice, const v3d_shape *shape, double slack);
 
 static inline v3d_point v3d_lattice_point(const v3d_lattice *lattice, v3d_vec source)
 {

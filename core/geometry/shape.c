@@ -22,3 +22,25 @@ void v3d_shape_clear(v3d_shape *draft)
     draft->corners.count = draft->ring_ends.count = draft->face_ends.count = 0;
     draft->shell_ends.count = draft->solid_ends.count = 0;
 }
+
+v3d_shape *v3d_shape_transformed(v3d_arena *arena, const v3d_shape *shape, const double *matrix, v3d_vec offset)
+{
+    v3d_shape *copy = v3d_arena_copy(arena, shape, 1, sizeof *shape);
+    v3d_vec *vertices = V3D_NEW(arena, v3d_vec, shape->corners.count);
+    copy->vertices = vertices;
+    copy->corners.items = V3D_NEW(arena, uint32_t, shape->corners.count);
+    for (uint32_t corner = 0; corner < shape->corners.count; corner++) {
+        copy->corners.items[corner] = corner;
+        vertices[corner] = v3d_vec_plus(offset, v3d_vec_transformed(matrix, v3d_shape_corner(shape, corner)));
+    }
+    return copy;
+}
+
+void v3d_vecs_reverse(v3d_vecs *points, size_t first)
+{
+    for (size_t end = points->count; first + 1 < end; first++, end--) {
+        v3d_vec moved = points->items[first];
+        points->items[first] = points->items[end - 1];
+        points->items[end - 1] = moved;
+    }
+}

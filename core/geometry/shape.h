@@ -10,9 +10,18 @@
 
 typedef V3D_LIST(v3d_vec) v3d_vecs;
 
+/* Which way the source turns an outer ring, seen from outside. */
+typedef enum v3d_winding {
+    V3D_COUNTERCLOCKWISE,
+    V3D_CLOCKWISE,
+    V3D_EITHER_WINDING, /* the same throughout a geometry */
+    V3D_UNDIRECTED,     /* any ring may run either way */
+} v3d_winding;
+
 /* Each list of ends divides the level below it: ring i has the corners from ring_ends[i - 1] to ring_ends[i]. */
 typedef struct v3d_shape {
     v3d_primitive primitive;
+    v3d_winding winding;
     bool loose;        /* shells and solids are not known; a "shell" is then a member of the source's collection */
     bool connected;    /* loose faces whose type, such as TIN, promises one surface */
     bool collection;   /* loose faces from a collection, whose members may each be a solid */
@@ -20,7 +29,8 @@ typedef struct v3d_shape {
     const v3d_vec *vertices; /* may be shared with other shapes */
     v3d_indices corners;
     v3d_indices ring_ends, face_ends, shell_ends, solid_ends; /* a surface is one solid of one shell */
-    const uint32_t *order; /* where shells do not follow the order of the faces: the face in each slot */
+    const uint32_t *order;         /* where shells do not follow the order of the faces: the face in each slot */
+    const char *const *face_names; /* NULL, or for each face its id or NULL */
 } v3d_shape;
 
 typedef struct v3d_range {
@@ -86,8 +96,27 @@ static inline void v3d_shape_end_solid(v3d_arena *arena, v3d_shape *shape)
     V3D_PUSH(arena, shape->solid_ends) = (uint32_t)shape->shell_ends.count;
 }
 
+/* 0 ends a ring, 1 a face, 2 a shell and 3 a solid. Above that there is nothing to end. */
+static inline void v3d_shape_end_level(v3d_arena *arena, v3d_shape *shape, int level)
+{
+    if (level == 0)
+        v3d_shape_end_ring(arena, shape);
+    else if (level == 1)
+        v3d_shape_end_face(arena, shape);
+    else if (level == 2)
+        v3d_shape_end_shell(arena, shape);
+    else if (level == 3)
+        v3d_shape_end_solid(arena, shape);
+}
+
+/* Reverses the points from `first` on. */
+void v3d_vecs_reverse(v3d_vecs *points, size_t first);
+
 /* One draft can serve for many shapes. Taking copies its lists, without their spare room, and clears it. */
 v3d_shape *v3d_shape_take(v3d_arena *arena, v3d_shape *draft);
 void v3d_shape_clear(v3d_shape *draft);
+
+/* A copy with its own vertices: see v3d_vec_transformed. They are then moved by `offset`. */
+v3d_shape *v3d_shape_transformed(v3d_arena *arena, const v3d_shape *shape, const double *matrix, v3d_vec offset);
 
 #endif

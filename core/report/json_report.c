@@ -78,6 +78,8 @@ static void write_error(FILE *file, const v3d_row *row, const v3d_fault *fault)
     write_index(file, ",\"other_solid\":", error->other_solid);
     write_index(file, ",\"other_shell\":", error->other_shell);
     write_index(file, ",\"other_face\":", error->other_face);
+    if (fault->face_id)
+        write_string(file, ",\"face_id\":", fault->face_id);
     if (row->lod)
         write_string(file, ",\"lod\":", row->lod);
     fputc('}', file);

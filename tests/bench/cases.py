@@ -41,6 +41,13 @@ def mesh(bench: Bench) -> None:
     ratio("time, 2 million to 200,000", large.seconds / small.seconds)
 
 
+def citygml(bench: Bench) -> None:
+    """Den Haag as CityGML, tiled 40 times"""
+    path = bench.input("denhaag.gml", inputs.tiled_citygml(bench.model("denhaag_01.gml"), 40))
+    bare = bench.time("bare Expat pass", bench.build / "tests" / "expat_pass", path)
+    ratio("time to the bare pass's", bench.valid3d("Valid3D, 2 threads", "check", path).seconds / bare.seconds)
+
+
 def ogr2ogr(bench: Bench) -> None:
     """the 3DBAG tiles, from GeoPackage to GeoPackage"""
     source, output = bench.work / "bag.gpkg", bench.work / "copy.gpkg"
@@ -51,4 +58,4 @@ def ogr2ogr(bench: Bench) -> None:
     ratio("time to the plain copy's", tagged.seconds / plain.seconds)
 
 
-CASES: dict[str, Callable[[Bench], None]] = {case.__name__: case for case in (bag, parts, tolerance, mesh, ogr2ogr)}
+CASES: dict[str, Callable[[Bench], None]] = {case.__name__: case for case in (bag, parts, tolerance, mesh, citygml, ogr2ogr)}

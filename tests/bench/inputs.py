@@ -1,6 +1,7 @@
 """Large inputs: real models repeated side by side, and generated meshes."""
 import json
 import math
+import re
 from pathlib import Path
 from typing import Any, Iterator
 
@@ -49,6 +50,18 @@ def tiled_document(source: Path, count: int) -> Iterator[str]:
         whole["CityObjects"].update(objects)
         whole["vertices"].extend(vertices)
     yield line(whole)
+
+
+def tiled_citygml(source: Path, count: int) -> Iterator[str]:
+    """The copies have new ids, but lie on each other."""
+    text = source.read_text(encoding="utf-8-sig")
+    members = re.search(r"<(\w+:)?cityObjectMember>.*</(\w+:)?cityObjectMember>", text, re.DOTALL)
+    assert members
+    between = re.split(r'(?<=gml:id=")|(?<=xlink:href="#)', members.group())
+    yield text[: members.start()]
+    for number in range(count):
+        yield f"c{number}-".join(between)
+    yield text[members.end() :]
 
 
 def bumpy_torus(triangles: int) -> Iterator[str]:

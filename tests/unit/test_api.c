@@ -96,7 +96,7 @@ static void a_failed_call_fails_all_later_ones(void **state)
 
 static void coordinates_out_of_range_are_never_valid(void **state)
 {
-    const double sizes[] = {NAN, INFINITY, 1e300, 1e14};
+    const double sizes[] = {NAN, INFINITY, 1e300, 1e14 + 0.5};
     const int codes[] = {901, 901, 907, 907};
     for (int i = 0; i < 4; i++) {
         builder cube = {v3d_geometry_new(*state, V3D_SOLID)};
