@@ -3,7 +3,9 @@
 
 build_packages=(build-essential cmake ninja-build pkgconf gdal-bin
     libexpat1-dev libgdal-dev libgeos-dev libgmp-dev libproj-dev libsimdjson-dev)
-test_packages=(libcmocka-dev python3-gdal python3-pytest locales time)
+test_packages=(libcmocka-dev python3-gdal python3-pytest python3-qgis qgis qgis-providers locales time)
+# For tests that start servers or install Valid3D, which the chroot of Debian unstable leaves to the host.
+host_packages=(dpkg-dev file git man-db postgresql postgresql-postgis)
 lint_packages=(clang-format clang-tidy flake8 git mypy shellcheck)
 
 as_root() {
@@ -14,9 +16,9 @@ as_root() {
 install_packages() {
     command -v apt-get >/dev/null || return 0
     local installed package missing=()
-    installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}, ${Provides},\n' | grep '^installed ')
     for package; do
-        grep -q -x -F "installed $package" <<<"$installed" || missing+=("$package")
+        [[ $installed == *" $package,"* ]] || missing+=("$package")
     done
     [ ${#missing[@]} -gt 0 ] || return 0
     echo "Installing ${missing[*]}" >&2

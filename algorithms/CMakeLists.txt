@@ -2,3 +2,20 @@ file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(valid3d_cli ${sources})
 target_link_libraries(valid3d_cli PRIVATE valid3d_ogr)
 set_target_properties(valid3d_cli PROPERTIES OUTPUT_NAME valid3d)
+
+if(GDAL_VERSION VERSION_GREATER_EQUAL 3.12)
+    target_sources(ogr_VALID3D PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/gdal/check3d.cpp)
+endif()
+
+# The QGIS plugin, as a folder to install and as a zip for QGIS's "Install from ZIP".
+file(GLOB plugin_files CONFIGURE_DEPENDS qgis/valid3d/*.py qgis/valid3d/*.svg)
+set(plugin ${PROJECT_BINARY_DIR}/qgis/valid3d)
+configure_file(qgis/valid3d/metadata.txt.in metadata.txt @ONLY)
+add_custom_command(OUTPUT ${PROJECT_BINARY_DIR}/valid3d-qgis.zip
+                   DEPENDS ${plugin_files} ${CMAKE_CURRENT_BINARY_DIR}/metadata.txt
+                   COMMAND ${CMAKE_COMMAND} -E rm -rf ${plugin}
+                   COMMAND ${CMAKE_COMMAND} -E make_directory ${plugin}
+                   COMMAND ${CMAKE_COMMAND} -E copy ${plugin_files} metadata.txt ${PROJECT_SOURCE_DIR}/LICENSE ${plugin}
+                   COMMAND ${CMAKE_COMMAND} -E chdir ${PROJECT_BINARY_DIR}/qgis
+                           ${CMAKE_COMMAND} -E tar cf ../valid3d-qgis.zip --format=zip valid3d)
+add_custom_target(qgis_plugin ALL DEPENDS ${PROJECT_BINARY_DIR}/valid3d-qgis.zip)

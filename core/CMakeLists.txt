@@ -7,6 +7,10 @@ target_compile_definitions(valid3d_core PUBLIC $<$<COMPILE_LANGUAGE:C>:_GNU_SOUR
 target_link_libraries(valid3d_core PUBLIC PkgConfig::GEOS PkgConfig::GMP PkgConfig::PROJ PkgConfig::EXPAT Iconv::Iconv
                                           simdjson::simdjson Threads::Threads m)
 
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    target_link_options(valid3d_core INTERFACE LINKER:--as-needed)
+endif()
+
 # libvalid3d takes only what the public header needs.
 add_library(valid3d SHARED api.c)
 target_link_libraries(valid3d PRIVATE valid3d_core)

@@ -23,8 +23,12 @@ const v3d_format_reader *v3d_native_format(const char *path)
 
 GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset)
 {
-    return GDALOpenEx(dataset->place, GDAL_OF_VECTOR | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR, NULL,
-                      (const char *const *)dataset->source_options, NULL);
+    if (dataset->is_borrowed) {
+        GDALReferenceDataset(dataset->ogr);
+        return dataset->ogr;
+    }
+    return GDALOpenEx(dataset->place, GDAL_OF_VECTOR | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
+                      (const char *const *)dataset->drivers, (const char *const *)dataset->source_options, NULL);
 }
 
 bool v3d_dataset_is_interleaved(const v3d_dataset *dataset)
@@ -87,7 +91,7 @@ static const char *open_ogr(v3d_dataset *dataset)
     for (char **message = messages; dataset->ogr && message && *message; message++)
         v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "%s", *message);
     CSLDestroy(messages);
-    if (dataset->ogr)
+    if (dataset->ogr && GDALGetDatasetDriver(dataset->ogr))
         dataset->format = GDALGetDriverShortName(GDALGetDatasetDriver(dataset->ogr));
     if (dataset->ogr && count == 0)
         v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "GDAL finds no vector layer in it");
@@ -192,6 +196,14 @@ static void open_input(v3d_dataset *dataset, bool for_rows)
         v3d_input_close(input);
 }
 
+static void open_as_told(v3d_dataset *dataset, GDALDatasetH handle)
+{
+    dataset->ogr = handle;
+    const char *complaint = open_ogr(dataset);
+    if (complaint)
+        FAIL(dataset, V3D_INVALID_INPUT_FILE, "%s", complaint);
+}
+
 static bool has_layer(const v3d_dataset *dataset, const char *name)
 {
     for (size_t i = 0; i < dataset->layers.count; i++)
@@ -232,6 +244,8 @@ static void open_dataset(void *data)
     if (dataset->options.srs && !v3d_crs_is_known(dataset->options.srs))
         FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS,
              "SRS is '%.200s', but must be a CRS that PROJ knows, such as EPSG:7415", dataset->options.srs);
+    else if (dataset->is_borrowed || dataset->drivers)
+        open_as_told(dataset, opening->handle);
     else
         open_input(dataset, opening->for_rows);
     if (v3d_notices_are_fatal(&dataset->notices))
@@ -246,6 +260,8 @@ v3d_dataset *v3d_dataset_open(const v3d_opening *opening)
         return NULL;
     dataset->options = opening->options;
     dataset->format = "unknown";
+    dataset->drivers = CSLDuplicate((char **)opening->drivers);
+    dataset->is_borrowed = opening->handle != NULL;
     /* GDAL would leave these beside the input. '@' marks an option that other drivers need not know. */
     dataset->source_options = CSLDuplicate((char **)opening->source_options);
     if (!CSLFetchNameValue(dataset->source_options, "WRITE_GFS"))
@@ -277,11 +293,12 @@ void v3d_dataset_close(v3d_dataset *dataset)
     v3d_crs_table_free(dataset->systems);
     v3d_source_close(dataset->native);
     if (dataset->ogr)
-        GDALClose(dataset->ogr);
+        GDALReleaseDataset(dataset->ogr);
     if (dataset->spool)
         VSIUnlink(dataset->spool);
     CPLFree(dataset->spool);
     CSLDestroy(dataset->source_options);
+    CSLDestroy(dataset->drivers);
     v3d_arena_free(&dataset->arena);
     free(dataset);
 }

@@ -41,6 +41,8 @@ typedef struct v3d_opening {
     v3d_options options;
     CSLConstList source_options; /* for the wrapped driver */
     bool for_rows;               /* else only verdicts are wanted, and one pass will do */
+    CSLConstList drivers; /* NULL, or those that may be wrapped; the input is then not tried as a native format */
+    GDALDatasetH handle;  /* NULL, or an open dataset to wrap, of which a reference is taken */
 } v3d_opening;
 
 struct v3d_dataset {
@@ -49,7 +51,8 @@ struct v3d_dataset {
     const char *place; /* as GDAL opens it */
     const char *format;
     v3d_options options;
-    char **source_options;
+    char **source_options, **drivers;
+    bool is_borrowed;    /* `ogr` came open, and may have no path to open again */
     v3d_notices notices; /* from opening; after a fatal one there are no layers */
     V3D_LIST(v3d_layer) layers;
     GDALDatasetH ogr;
@@ -69,7 +72,7 @@ struct v3d_dataset {
 v3d_dataset *v3d_dataset_open(const v3d_opening *opening);
 void v3d_dataset_close(v3d_dataset *dataset);
 
-/* A second handle on the wrapped OGR source, with its own place and filters. The caller closes it. */
+/* A second handle on the wrapped OGR source, with its own place and filters. The caller releases it. */
 GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset);
 
 /* Whether its layers can only be read together, as OSM's can. */

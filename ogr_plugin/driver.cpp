@@ -64,15 +64,7 @@ GDALDataset *openDataset(GDALOpenInfo *info)
     if (!readOptions(info, opening.options, forwarded))
         return nullptr;
     opening.source_options = forwarded.List();
-    v3d_dataset *opened = v3d_dataset_open(&opening);
-    if (!opened) {
-        Valid3DRaise(opening.path, {V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
-        return nullptr;
-    }
-    auto dataset = std::make_unique<Valid3DDataset>(opened);
-    for (size_t i = 0; i < opened->notices.count; i++)
-        Valid3DRaise(opened->path, opened->notices.items[i]);
-    return v3d_notices_are_fatal(&opened->notices) ? nullptr : dataset.release();
+    return Valid3DDataset::open(opening).release();
 }
 
 const char *optionType(const v3d_option &option)
@@ -124,4 +116,7 @@ extern "C" V3D_API void RegisterOGRVALID3D()
     driver->pfnIdentify = identify;
     driver->pfnOpen = openDataset;
     GetGDALDriverManager()->RegisterDriver(driver);
+#if V3D_GDAL_SINCE(3, 12)
+    Valid3DDeclareAlgorithm();
+#endif
 }

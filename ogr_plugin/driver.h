@@ -96,7 +96,7 @@ private:
     std::unique_ptr<Valid3DPass> start() override;
     OGRErr extent(int field, OGREnvelope *envelope, bool force) override { return scanExtent(field, envelope, force); }
 
-    GDALDatasetUniquePtr m_handle;
+    std::unique_ptr<void, int (*)(GDALDatasetH)> m_handle{nullptr, GDALReleaseDataset};
     GIntBig m_count = 0;
 };
 
@@ -106,7 +106,13 @@ public:
     /* Takes over the dataset. */
     explicit Valid3DDataset(v3d_dataset *dataset);
 
-    int GetLayerCount() V3D_CONST override { return static_cast<int>(m_layers.size()); }
+    /* Raises what there is to say of the input. NULL if it cannot be read. */
+    static std::unique_ptr<Valid3DDataset> open(const v3d_opening &opening);
+
+    /* Hides all other layers, unless the list is empty. Raises an error if one is not there. */
+    bool keepLayers(const std::vector<std::string> &names);
+
+    int GetLayerCount() V3D_CONST override { return static_cast<int>(m_shown.size()); }
     V3D_CONST OGRLayer *GetLayer(int index) V3D_CONST override;
     int TestCapability(const char *capability) V3D_CONST override;
     void ResetReading() override;
@@ -121,7 +127,11 @@ private:
 
     std::unique_ptr<v3d_dataset, void (*)(v3d_dataset *)> m_dataset;
     std::vector<std::unique_ptr<Valid3DLayer>> m_layers; /* the tagged ones, then those of their errors */
+    std::vector<OGRLayer *> m_shown;
     std::unique_ptr<Valid3DPass> m_pass;
 };
+
+/* algorithms/gdal/check3d.cpp, from GDAL 3.12 on. */
+void Valid3DDeclareAlgorithm();
 
 #endif

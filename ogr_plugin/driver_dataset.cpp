@@ -1,5 +1,7 @@
 #include "driver.h"
 
+#include <algorithm>
+
 Valid3DDataset::Valid3DDataset(v3d_dataset *dataset) : m_dataset(dataset, v3d_dataset_close)
 {
     for (size_t i = 0; i < dataset->layers.count; i++)
@@ -8,11 +10,41 @@ Valid3DDataset::Valid3DDataset(v3d_dataset *dataset) : m_dataset(dataset, v3d_da
         m_layers.push_back(std::make_unique<Valid3DErrorLayer>(dataset->layers.items[i]));
     if (source())
         GDALDataset::SetMetadata(source()->GetMetadata());
+    for (const auto &layer : m_layers)
+        m_shown.push_back(layer.get());
+}
+
+std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening)
+{
+    v3d_dataset *opened = v3d_dataset_open(&opening);
+    if (!opened) {
+        Valid3DRaise(opening.path, {V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
+        return nullptr;
+    }
+    auto dataset = std::make_unique<Valid3DDataset>(opened);
+    for (size_t i = 0; i < opened->notices.count; i++)
+        Valid3DRaise(opened->path, opened->notices.items[i]);
+    return v3d_notices_are_fatal(&opened->notices) ? nullptr : std::move(dataset);
+}
+
+bool Valid3DDataset::keepLayers(const std::vector<std::string> &names)
+{
+    std::vector<OGRLayer *> kept;
+    for (const std::string &name : names) {
+        kept.push_back(GetLayerByName(name.c_str()));
+        if (!kept.back()) {
+            CPLError(CE_Failure, CPLE_IllegalArg, "there is no layer '%s'", name.c_str());
+            return false;
+        }
+    }
+    if (!kept.empty())
+        m_shown = kept;
+    return true;
 }
 
 V3D_CONST OGRLayer *Valid3DDataset::GetLayer(int index) V3D_CONST
 {
-    return index >= 0 && index < GetLayerCount() ? m_layers[static_cast<size_t>(index)].get() : nullptr;
+    return index >= 0 && index < GetLayerCount() ? m_shown[static_cast<size_t>(index)] : nullptr;
 }
 
 int Valid3DDataset::TestCapability(const char *capability) V3D_CONST
@@ -35,7 +67,8 @@ void Valid3DDataset::ResetReading()
 OGRFeature *Valid3DDataset::takeInterleaved(v3d_record &record, OGRLayer **layer)
 {
     for (auto i = static_cast<size_t>(record.layer->index); i < m_layers.size(); i += m_dataset->layers.count) {
-        OGRFeature *feature = m_layers[i]->take(record);
+        bool isShown = std::find(m_shown.begin(), m_shown.end(), m_layers[i].get()) != m_shown.end();
+        OGRFeature *feature = isShown ? m_layers[i]->take(record) : nullptr;
         if (feature && layer)
             *layer = m_layers[i].get();
         if (feature)

@@ -188,10 +188,10 @@ std::unique_ptr<Valid3DPass> Valid3DErrorLayer::start()
     v3d_pass_plan plan = v3d_pass_plan_for(m_layer.dataset, m_layer.index);
     plan.request.attributes = false;
     if (m_layer.source && !m_handle)
-        m_handle.reset(GDALDataset::FromHandle(v3d_dataset_reopen(m_layer.dataset)));
-    if (m_layer.source && (!m_handle || !m_handle->GetLayer(m_layer.index)))
+        m_handle.reset(v3d_dataset_reopen(m_layer.dataset));
+    if (m_layer.source && (!m_handle || !GDALDatasetGetLayer(m_handle.get(), m_layer.index)))
         return nullptr;
-    plan.handle = GDALDataset::ToHandle(m_handle.get());
+    plan.handle = m_handle.get();
     return std::make_unique<Valid3DPass>(plan, true);
 }
 

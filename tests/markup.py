@@ -70,8 +70,10 @@ def indoor(cells, passages=(), layers=None):
     """Each cell has a state in the middle of its box. `layers` lists the cells of each space layer."""
 
     def cell(name, shell):
-        body = f"<cellSpaceGeometry><Geometry3D>{gml(Geometry('Solid', [shell]), 'Shell')}</Geometry3D></cellSpaceGeometry>"
-        return f'<cellSpaceMember>{feature(name, body + link("duality", f"{name}-state"), "CellSpace")}</cellSpaceMember>\n'
+        body = gml(Geometry("Solid", [shell]), "Shell")
+        body = f"<cellSpaceGeometry><Geometry3D>{body}</Geometry3D></cellSpaceGeometry>"
+        body += link("duality", f"{name}-state")
+        return f'<cellSpaceMember>{feature(name, body, "CellSpace")}</cellSpaceMember>\n'
 
     def link(name, target):
         return f'<{name} xlink:href="#{target}"/>'

@@ -95,7 +95,8 @@ def test_one_model_gets_the_same_codes_in_every_format_and_crs(frame):
         ("urn:adv:crs:DE_DHDN_3GK3*DE_DHN92_NH", "31467"),
         ("urn:ogc:def:crs,crs:EPSG:6.12:25832,crs:EPSG:6.12:5783", "25832+5783"),
         (
-            "http://www.opengis.net/def/crs-compound?1=http://www.opengis.net/def/crs/EPSG/0/25832&amp;2=http://www.opengis.net/def/crs/EPSG/0/5783",
+            "http://www.opengis.net/def/crs-compound?1=http://www.opengis.net/def/crs/EPSG/0/25832"
+            "&amp;2=http://www.opengis.net/def/crs/EPSG/0/5783",
             "25832+5783",
         ),
     ],
@@ -145,7 +146,13 @@ def test_an_unknown_or_missing_crs_and_the_override():
 
 
 def test_kml_is_checked_in_metres():
-    run("ogr2ogr", "-f", "KML", "a.kml", make_layer("a.gpkg", {"a": wkt(placed(BLOCK, FRAMES["degrees"][1]))}, crs="EPSG:4326"))
+    run(
+        "ogr2ogr",
+        "-f",
+        "KML",
+        "a.kml",
+        make_layer("a.gpkg", {"a": wkt(placed(BLOCK, FRAMES["degrees"][1]))}, crs="EPSG:4326"),
+    )
     assert rows("VALID3D:a.kml")[0]["v3d_volume"] == approx(64, rel=2e-3)
 
 

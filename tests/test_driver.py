@@ -261,7 +261,10 @@ def test_interleaved_layers():
 
 def test_vrt_archives_and_standard_input():
     make_layer("in.gpkg", BUILDINGS)
-    vrt = '<OGRVRTDataSource><OGRVRTLayer name="things"><SrcDataSource>{}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+    vrt = (
+        "<OGRVRTDataSource><OGRVRTLayer"
+        ' name="things"><SrcDataSource>{}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+    )
     with zipfile.ZipFile("all.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write("in.gpkg")
         archive.write(TOWN, "town.city.json")

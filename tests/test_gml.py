@@ -109,19 +109,25 @@ def test_any_prefixes_and_plain_gml():
     )
     assert table(bare, "id", "v3d_codes") == [("alone", "302")]
     thing = f'<a:mine gml:id="m"><a:depth>3</a:depth><a:shape>{gml(solid(BLOCK))}</a:shape></a:mine>'
-    text = f'<a:all xmlns:a="urn:a" {space}><gml:featureMember>{thing}</gml:featureMember><a:x>{polygon([SQUARE])}</a:x></a:all>'
+    text = (
+        '<a:all xmlns:a="urn:a"'
+        f" {space}><gml:featureMember>{thing}</gml:featureMember><a:x>{polygon([SQUARE])}</a:x></a:all>"
+    )
     assert table(text, "type", "depth", "v3d_valid") == [("mine", 3, True), ("Polygon", None, True)]
 
 
 def test_parts_other_objects_and_boundary_surfaces():
-    window = f"<bldg:opening>{feature('w', '<bldg:lod3MultiSurface>' + gml(surface(INNER[0])) + '</bldg:lod3MultiSurface>', 'bldg:Window')}</bldg:opening>"
+    window = feature("w", f"<bldg:lod3MultiSurface>{gml(surface(INNER[0]))}</bldg:lod3MultiSurface>", "bldg:Window")
+    window = f"<bldg:opening>{window}</bldg:opening>"
     walls = (
         wall(gml(surface([SQUARE[:2] + SQUARE[1:]])))
         + wall(gml(surface(*BLOCK[:2])), 3, window)
         + wall(faces(["#b-1"]))
     )
-    part = f"<bldg:consistsOfBuildingPart>{holding(gml(solid(INNER)), 'p').replace(':Building', ':BuildingPart')}</bldg:consistsOfBuildingPart>"
-    ade = f'<x:extra xmlns:x="urn:x">{feature("panel", "<x:lod2Geometry>" + gml(solid(INNER)) + "</x:lod2Geometry>", "x:SolarPanel")}</x:extra>'
+    part = holding(gml(solid(INNER)), "p").replace(":Building", ":BuildingPart")
+    part = f"<bldg:consistsOfBuildingPart>{part}</bldg:consistsOfBuildingPart>"
+    ade = feature("panel", f"<x:lod2Geometry>{gml(solid(INNER))}</x:lod2Geometry>", "x:SolarPanel")
+    ade = f'<x:extra xmlns:x="urn:x">{ade}</x:extra>'
     text = city_model(linked_building("b", BLOCK, ade + part + walls))
     assert table(text, "id", "parent", "type", "lod", "v3d_type", "v3d_codes") == [
         ("b", None, "Building", "2", "Solid", "601"),
@@ -146,9 +152,16 @@ def test_attributes_become_typed_fields():
 
     content = generic("string", "zip", "1234") + generic("int", "floors", "3") + generic("double", "share", "1")
     content += f'<gen:genericAttributeSet name="set">{generic("int", "n", "7")}</gen:genericAttributeSet>'
-    content += "<core:genericAttribute><gen:IntAttribute><gen:name>v3</gen:name><gen:value>5</gen:value></gen:IntAttribute></core:genericAttribute>"
-    content += '<bldg:function>1000</bldg:function><bldg:function>2</bldg:function><bldg:measuredHeight uom="m">9</bldg:measuredHeight>'
-    content += "<bldg:yearOfConstruction>1902</bldg:yearOfConstruction><bldg:address><core:Address><core:Street>A &amp; B</core:Street></core:Address></bldg:address>"
+    content += "<core:genericAttribute><gen:IntAttribute><gen:name>v3</gen:name>"
+    content += "<gen:value>5</gen:value></gen:IntAttribute></core:genericAttribute>"
+    content += (
+        "<bldg:function>1000</bldg:function><bldg:function>2</bldg:function><bldg:measuredHeight"
+        ' uom="m">9</bldg:measuredHeight>'
+    )
+    content += (
+        "<bldg:yearOfConstruction>1902</bldg:yearOfConstruction><bldg:address><core:Address><core:Street>A &amp;"
+        " B</core:Street></core:Address></bldg:address>"
+    )
     (row,) = tagged(write("a.gml", city_model(linked_building("b", BLOCK, content))))
     expected = {
         "zip": "1234",
@@ -166,7 +179,8 @@ def test_attributes_become_typed_fields():
 
 def implicit(template, matrix="2 0 0 1 0 2 0 0 0 0 2 0 0 0 0 1"):
     point = "<gml:Point><gml:pos>100 200 5</gml:pos></gml:Point>"
-    content = f"<core:transformationMatrix>{matrix}</core:transformationMatrix>{template}<core:referencePoint>{point}</core:referencePoint>"
+    content = f"<core:transformationMatrix>{matrix}</core:transformationMatrix>{template}"
+    content += f"<core:referencePoint>{point}</core:referencePoint>"
     return f"<core:ImplicitGeometry>{content}</core:ImplicitGeometry>"
 
 
@@ -218,7 +232,8 @@ BOMB = "".join(member(faces([f"#s{i + 1}"] * 9, id=f"s{i}")) for i in range(12))
         (with_floor(linear("<gml:posList>0 4 0 4 4 NaN 4 0 0 0 4 0</gml:posList>")), "901 the posList '0 4 0 4 4 NaN"),
         (
             with_floor(
-                f"<gml:Ring>{member('<gml:Curve><gml:segments><gml:Arc/></gml:segments></gml:Curve>', 'curveMember')}</gml:Ring>"
+                "<gml:Ring><gml:curveMember><gml:Curve><gml:segments><gml:Arc/></gml:segments></gml:Curve>"
+                "</gml:curveMember></gml:Ring>"
             ),
             "904 a ring has a curved",
         ),

@@ -227,7 +227,8 @@ def test_binary_meshes_are_judged_as_their_text(order):
     stl = b"solid in name only".ljust(80) + pack("<I", 4)
     stl += b"".join(pack("<12x9f2x", *(c for corner in face for c in points[corner])) for face in faces)
     ply = f"""ply\nformat binary_{"little" if order == "<" else "big"}_endian 1.0\nelement vertex 4\nproperty uchar red
-property float x\nproperty double y\nproperty float z\nelement face 4\nproperty list uchar short vertex_index\nend_header\n"""
+property float x\nproperty double y\nproperty float z
+element face 4\nproperty list uchar short vertex_index\nend_header\n"""
     ply = ply.encode() + b"".join(pack(order + "Bfdf", 10, *point) for point in points)
     ply += b"".join(pack(order + "B3h", 3, *face) for face in faces)
     for name, data in ("a.stl", stl), ("a.ply", ply):

@@ -4,6 +4,7 @@
 
 #include "pass.h"
 #include "report/report.h"
+#include "writers.h"
 
 enum { V3D_EXIT_DONE = 0, V3D_EXIT_INVALID = 1, V3D_EXIT_FAILED = 2, V3D_EXIT_SIGNAL = 128 };
 
@@ -89,20 +90,5 @@ void v3d_output_write(v3d_output *output, v3d_record *record);
 /* Puts the output in its place. Without this, closing discards it. */
 void v3d_output_commit(v3d_output *output);
 void v3d_output_close(v3d_output *output);
-
-/* ---- writers.c: what differs between formats ---- */
-
-/* By name, or else by the path's extension or prefix. NULL if there is none that can write. */
-GDALDriverH v3d_writer_find(const char *name, const char *path);
-bool v3d_writer_is_database(GDALDriverH driver, const char *path);
-bool v3d_writer_has_layers(GDALDriverH driver);
-bool v3d_writer_keeps_fids(GDALDriverH driver);
-
-/* What the format does to solids, or NULL if it keeps them. */
-const char *v3d_writer_damage(GDALDriverH driver, const v3d_arguments *arguments);
-
-/* The type and the options that keep 3D geometry intact. The options are for CSLDestroy. */
-OGRwkbGeometryType v3d_writer_geometry_type(GDALDriverH driver, OGRFeatureDefnH definition);
-char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, const char *fid_column);
 
 #endif

@@ -10,7 +10,7 @@ struct v3d_output {
     GDALDriverH driver;
     v3d_staging staging; /* unused for databases and virtual files */
     bool keeps_fids;
-    const char *damage;  /* what it does to solids, until that has been said */
+    bool has_solids;
     bool may_drop_rows;  /* in silence, if they have no geometry; the first such row shows whether it does */
     GDALDatasetH *files; /* a format without layers gets a file for each */
     bool *in_transaction;
@@ -58,7 +58,6 @@ v3d_output *v3d_output_open(const v3d_arguments *arguments)
     if (cause)
         fail(output, V3D_WRONG_INPUT_PARAMETERS, cause);
     output->keeps_fids = output->driver && v3d_writer_keeps_fids(output->driver);
-    output->damage = output->driver ? v3d_writer_damage(output->driver, arguments) : NULL;
     output->may_drop_rows = output->driver && EQUAL(GDALGetDriverShortName(output->driver), "FlatGeobuf");
     return output;
 }
@@ -208,10 +207,12 @@ void v3d_output_write(v3d_output *output, v3d_record *record)
     if (output->failure.text)
         return;
     const target *to = &output->targets[2 * (size_t)record->layer->index];
-    if (output->damage && v3d_primitive_is_solid(record->entry.rows->verdict.primitive)) {
-        CPLError(CE_Warning, CPLE_NotSupported, "%s %s, which damages solids; GeoPackage keeps them intact",
-                 GDALGetDriverShortName(output->driver), output->damage);
-        output->damage = NULL;
+    if (!output->has_solids && v3d_primitive_is_solid(record->entry.rows->verdict.primitive)) {
+        const char *damage =
+            v3d_writer_damage(output->driver, output->arguments->layer_options, &output->arguments->options);
+        if (damage)
+            CPLError(CE_Warning, CPLE_NotSupported, "%s", damage);
+        output->has_solids = true;
     }
     if (v3d_record_is_kept(record))
         write_feature(output, to, v3d_record_take_feature(record), record);

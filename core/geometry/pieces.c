@@ -177,7 +177,7 @@ static bool reaches_into(v3d_context *context, const v3d_mesh *mesh, const v3d_p
     for (uint32_t i = 0; i < inner->face_count; i++) {
         v3d_range edges = mesh->faces[inner->faces[i]].edges;
         v3d_context_poll(context);
-        if (v3d_range_size(edges) > 0 && winding_number(mesh, outer, point_in_face(mesh, edges)) > 0.5)
+        if (v3d_range_size(edges) > 0 && fabs(winding_number(mesh, outer, point_in_face(mesh, edges))) > 0.5)
             return true;
     }
     return false;

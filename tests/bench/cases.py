@@ -58,4 +58,6 @@ def ogr2ogr(bench: Bench) -> None:
     ratio("time to the plain copy's", tagged.seconds / plain.seconds)
 
 
-CASES: dict[str, Callable[[Bench], None]] = {case.__name__: case for case in (bag, parts, tolerance, mesh, citygml, ogr2ogr)}
+CASES: dict[str, Callable[[Bench], None]] = {
+    case.__name__: case for case in (bag, parts, tolerance, mesh, citygml, ogr2ogr)
+}

@@ -118,14 +118,15 @@ static v3d_geometry *demanding_geometry(v3d_context *context)
         add_cube(&cubes, 2.5 * i + 2, 0.1 * i + 2, 0.2 * i + 2, -1, 6);
     }
     v3d_geometry_begin_solid(cubes.geometry);
-    v3d_geometry_add_vertices(cubes.geometry, (double[]){1, 1, 0, 2, 1, 0, 1, 2, 0}, 3);
-    v3d_geometry_add_face(cubes.geometry, box_faces[0], 4);
-    v3d_geometry_add_hole(cubes.geometry, (uint32_t[]){480, 481, 482}, 3);
+    add_cube(&cubes, -2.5, 0, 0, 3, 6);
+    v3d_geometry_add_vertices(cubes.geometry, (double[]){-2.5, 1, 1, -2.5, 2, 1, -2.5, 1, 2}, 3);
+    v3d_geometry_add_hole(cubes.geometry, (uint32_t[]){488, 489, 490}, 3);
+    v3d_geometry_add_face(cubes.geometry, (uint32_t[]){490, 489, 488}, 3);
     v3d_context_set_option(context, "OVERLAP_TOL", "0.1");
     return cubes.geometry;
 }
 
-enum { DEMANDING_ERRORS = 30 }; /* 29 overlaps, and too few faces */
+enum { DEMANDING_ERRORS = 30 }; /* each cube overlaps the next */
 
 typedef struct budget {
     int left, held;

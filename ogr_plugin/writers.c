@@ -1,4 +1,4 @@
-#include "cli.h"
+#include "writers.h"
 
 static bool is_driver(GDALDriverH driver, const char *name)
 {
@@ -66,21 +66,29 @@ bool v3d_writer_keeps_fids(GDALDriverH driver)
            (has_layer_option(driver, "FID") && !strstr(GDALGetDriverShortName(driver), "FileGDB"));
 }
 
-const char *v3d_writer_damage(GDALDriverH driver, const v3d_arguments *arguments)
+static const char *damage_by(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options)
 {
     static const char *const flat[] = {"MapInfo File", "MVT", "MBTiles", "PMTiles", "PDF", "MySQL", "GeoRSS", "JML"};
-    const char *shapes = CSLFetchNameValueDef(arguments->layer_options, "SHPT", "MULTIPATCH");
+    const char *shapes = CSLFetchNameValueDef(layer_options, "SHPT", "MULTIPATCH");
     for (size_t i = 0; i < V3D_COUNT(flat); i++)
         if (is_driver(driver, flat[i]))
             return "drops heights";
     if (strstr(GDALGetDriverShortName(driver), "FileGDB"))
         return "turns rings around and rounds coordinates";
     if ((is_driver(driver, "ESRI Shapefile") && !EQUAL(shapes, "MULTIPATCH")) || is_driver(driver, "GeoJSONSeq") ||
-        CPLFetchBool((CSLConstList)arguments->layer_options, "RFC7946", false))
+        CPLFetchBool(layer_options, "RFC7946", false))
         return "turns rings around to suit the ground plan";
-    if (is_driver(driver, "GeoJSON") && arguments->options.geometry == V3D_AS_POLYHEDRAL)
+    if (is_driver(driver, "GeoJSON") && options->geometry == V3D_AS_POLYHEDRAL)
         return "has no polyhedral surfaces";
     return is_driver(driver, "DXF") ? "splits solids into loose faces" : NULL;
+}
+
+const char *v3d_writer_damage(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options)
+{
+    const char *damage = damage_by(driver, layer_options, options);
+    return damage ? CPLSPrintf("%s %s, which damages solids; GeoPackage keeps them intact",
+                               GDALGetDriverShortName(driver), damage)
+                  : NULL;
 }
 
 /* A source may have a field of the name that the format would give its own column. */

@@ -1,0 +1,181 @@
+/* gdal vector check-3d: the driver as the source, and GDAL's own translation as the sink. Needs GDAL 3.12. */
+#include "driver.h"
+#include "writers.h"
+
+#include <gdal_utils.h>
+#include <gdalalgorithm.h>
+
+#include <deque>
+
+namespace
+{
+
+class Check3DAlgorithm final : public GDALAlgorithm
+{
+public:
+    Check3DAlgorithm();
+
+private:
+    /* The value of one of Valid3D's options, in the member that suits its kind. */
+    struct Setting {
+        const v3d_option *option = nullptr;
+        const GDALAlgorithmArg *argument = nullptr;
+        std::string text;
+        double number = 0;
+        bool flag = false;
+    };
+
+    void addSetting(const v3d_option &option);
+    bool readSettings(v3d_options &options);
+    std::unique_ptr<GDALDataset> openInput(const v3d_options &options);
+    CPLStringList translationArguments(GDALDataset &tagged, const v3d_options &options);
+    bool RunImpl(GDALProgressFunc progress, void *data) override;
+
+    GDALArgDatasetValue m_input, m_output;
+    std::vector<std::string> m_inputFormats, m_openOptions, m_inputLayers, m_creationOptions, m_layerOptions;
+    std::string m_format, m_outputLayer;
+    bool m_overwrite = false, m_update = false, m_overwriteLayer = false, m_append = false;
+    std::deque<Setting> m_settings;
+};
+
+Check3DAlgorithm::Check3DAlgorithm()
+    : GDALAlgorithm("check-3d", "Check 3D geometry against ISO 19107, and add validity fields.", "")
+{
+    m_supportsStreamedOutput = true;
+    AddProgressArg();
+    AddInputFormatsArg(&m_inputFormats).AddMetadataItem(GAAMDI_REQUIRED_CAPABILITIES, {GDAL_DCAP_VECTOR});
+    AddOpenOptionsArg(&m_openOptions);
+    /* GDAL cannot open the native formats, and would damage CityGML. */
+    AddInputDatasetArg(&m_input, GDAL_OF_VECTOR).SetAutoOpenDataset(false);
+    AddLayerNameArg(&m_inputLayers);
+    AddOutputFormatArg(&m_format, true, true)
+        .AddMetadataItem(GAAMDI_REQUIRED_CAPABILITIES, {GDAL_DCAP_VECTOR, GDAL_DCAP_CREATE});
+    AddOutputDatasetArg(&m_output, GDAL_OF_VECTOR).SetDatasetInputFlags(GADV_NAME | GADV_OBJECT);
+    AddCreationOptionsArg(&m_creationOptions);
+    AddLayerCreationOptionsArg(&m_layerOptions);
+    AddOverwriteArg(&m_overwrite);
+    AddUpdateArg(&m_update);
+    AddOverwriteLayerArg(&m_overwriteLayer);
+    AddAppendLayerArg(&m_append);
+    AddOutputLayerNameArg(&m_outputLayer);
+    for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++)
+        addSetting(*option);
+}
+
+void Check3DAlgorithm::addSetting(const v3d_option &option)
+{
+    Setting &setting = m_settings.emplace_back();
+    setting.option = &option;
+    if (option.kind == V3D_OPTION_SWITCH) {
+        setting.argument = &AddArg(option.flag, 0, option.help, &setting.flag);
+    } else if (option.kind == V3D_OPTION_LENGTH || option.kind == V3D_OPTION_ANGLE) {
+        setting.argument = &AddArg(option.flag, 0, option.help, &setting.number).SetDefault(CPLAtof(option.initial));
+    } else {
+        auto &argument = AddArg(option.flag, option.letter, option.help, &setting.text);
+        std::vector<std::string> choices;
+        for (const char *const *choice = option.choices; choice && *choice; choice++)
+            choices.emplace_back(*choice);
+        if (!choices.empty())
+            argument.SetChoices(choices).SetDefault(std::string(option.initial));
+        setting.argument = &argument;
+    }
+}
+
+bool Check3DAlgorithm::readSettings(v3d_options &options)
+{
+    char message[V3D_MESSAGE_SIZE];
+    for (Setting &setting : m_settings) {
+        if (!setting.argument->IsExplicitlySet())
+            continue;
+        if (setting.argument->GetType() != GAAT_STRING)
+            setting.text = setting.argument->GetType() == GAAT_REAL ? v3d_exact(setting.number).text
+                           : setting.flag                           ? "YES"
+                                                                    : "NO";
+        if (!v3d_option_apply(setting.option, setting.option->flag, setting.text.c_str(), &options, message)) {
+            Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, message});
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A dataset that the caller opened is wrapped as it is, unless it is a file that Valid3D reads better. */
+std::unique_ptr<GDALDataset> Check3DAlgorithm::openInput(const v3d_options &options)
+{
+    std::string path = m_input.GetName();
+    if (STARTS_WITH_CI(path.c_str(), V3D_PREFIX))
+        path.erase(0, strlen(V3D_PREFIX));
+    if (!GetReferencePathForRelativePaths().empty())
+        path = GDALDataset::BuildFilename(path.c_str(), GetReferencePathForRelativePaths().c_str(), true);
+    CPLStringList openOptions(m_openOptions), drivers(m_inputFormats);
+    v3d_opening opening = {path.c_str(), options, openOptions.List(), true, drivers.List(), nullptr};
+    if (drivers.FindString("VALID3D") >= 0)
+        opening.drivers = nullptr;
+    if (m_input.GetDatasetRef() && !v3d_native_format(path.c_str()))
+        opening.handle = GDALDataset::ToHandle(m_input.GetDatasetRef());
+    return Valid3DDataset::open(opening);
+}
+
+CPLStringList Check3DAlgorithm::translationArguments(GDALDataset &tagged, const v3d_options &options)
+{
+    CPLStringList words, layerOptions(m_layerOptions);
+    auto add = [&words](const char *flag, const std::string &value) {
+        if (!value.empty())
+            words.AddString(flag).AddString(value.c_str());
+    };
+    GDALDriverH driver = v3d_writer_find(m_format.empty() ? nullptr : m_format.c_str(), m_output.GetName().c_str());
+    if (driver && tagged.GetLayerCount() == 1) {
+        OGRLayer *layer = tagged.GetLayer(0);
+        CPLStringList intact(
+            v3d_writer_layer_options(driver, OGRFeatureDefn::ToHandle(layer->GetLayerDefn()), layer->GetFIDColumn()));
+        layerOptions.Assign(CSLMerge(intact.StealList(), layerOptions.List()));
+    }
+    if (const char *damage = driver ? v3d_writer_damage(driver, layerOptions.List(), &options) : nullptr)
+        CPLError(CE_Warning, CPLE_NotSupported, "%s", damage);
+    add("-f", m_format);
+    add("-nln", m_outputLayer);
+    for (const std::string &option : m_creationOptions)
+        add("-dsco", option);
+    for (const char *option : layerOptions)
+        add("-lco", option);
+    if (m_overwriteLayer || m_append)
+        words.AddString(m_append ? "-append" : "-overwrite");
+    for (const std::string &name : m_inputLayers)
+        words.AddString(name.c_str());
+    return words;
+}
+
+bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
+{
+    v3d_options options = v3d_options_default();
+    std::unique_ptr<GDALDataset> tagged = readSettings(options) ? openInput(options) : nullptr;
+    if (!tagged)
+        return false;
+    if (m_format == "stream") {
+        bool hasLayers = static_cast<Valid3DDataset &>(*tagged).keepLayers(m_inputLayers);
+        m_output.Set(std::move(tagged));
+        return hasLayers;
+    }
+    CPLStringList words = translationArguments(*tagged, options);
+    std::unique_ptr<GDALVectorTranslateOptions, decltype(&GDALVectorTranslateOptionsFree)> translation(
+        GDALVectorTranslateOptionsNew(words.List(), nullptr), GDALVectorTranslateOptionsFree);
+    if (!translation)
+        return false;
+    if (progress)
+        GDALVectorTranslateOptionsSetProgress(translation.get(), progress, data);
+    GDALDatasetH source = GDALDataset::ToHandle(tagged.get()),
+                 existing = GDALDataset::ToHandle(m_output.GetDatasetRef());
+    GDALDatasetH written =
+        GDALVectorTranslate(m_output.GetName().c_str(), existing, 1, &source, translation.get(), nullptr);
+    if (written && !existing)
+        m_output.Set(std::unique_ptr<GDALDataset>(GDALDataset::FromHandle(written)));
+    return written != nullptr;
+}
+
+} // namespace
+
+void Valid3DDeclareAlgorithm()
+{
+    GDALGlobalAlgorithmRegistry::GetSingleton().DeclareAlgorithm({"vector", "check-3d"},
+                                                                 [] { return std::make_unique<Check3DAlgorithm>(); });
+}

@@ -1,0 +1,180 @@
+"""What Valid3D's algorithms share: the driver's options as parameters, and the layers that come out."""
+
+from typing import Any, Optional
+
+from osgeo import ogr
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsWkbTypes,
+)
+
+from . import convert, native
+from .styles import style_on_load
+
+Parameters = dict[str, Any]
+SINKS = {
+    "VALID_OUTPUT": "Valid output",
+    "INVALID_OUTPUT": "Invalid output",
+    "ERROR_OUTPUT": "Error output",
+    "OUTPUT": "All features, tagged",
+}
+COUNTS = {
+    "VALID_COUNT": "Count of valid features",
+    "INVALID_COUNT": "Count of invalid features",
+    "ERROR_COUNT": "Count of errors",
+    "UNCHECKED_COUNT": "Count of unchecked features",
+}
+TOLERANCES = ["SNAP_TOL", "PLANARITY_D2P_TOL", "PLANARITY_N_TOL", "OVERLAP_TOL", "IGNORE"]
+
+
+def parameter_for(option: native.Option) -> QgsProcessingParameterDefinition:
+    if option.choices:
+        return QgsProcessingParameterEnum(
+            option.name, option.help, option.choices, defaultValue=option.choices.index(option.default)
+        )
+    if option.type == "boolean":
+        return QgsProcessingParameterBoolean(option.name, option.help, option.default == "YES")
+    if option.type == "float":
+        unit = "degrees" if option.name == "PLANARITY_N_TOL" else "m"
+        return QgsProcessingParameterNumber(
+            option.name,
+            f"{option.help} ({unit})",
+            QgsProcessingParameterNumber.Double,
+            float(option.default),
+            minValue=0,
+        )
+    return QgsProcessingParameterString(option.name, option.help, optional=True)
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    identifier = title = help = ""
+    option_names: list[str] = []
+
+    def name(self) -> str:
+        return self.identifier
+
+    def displayName(self) -> str:
+        return self.title
+
+    def shortHelpString(self) -> str:
+        return self.help
+
+    def tags(self) -> list[str]:
+        return ["3d", "valid", "solid", "iso 19107", "val3dity", "citygml", "cityjson"]
+
+    def createInstance(self) -> "Algorithm":
+        return type(self)()
+
+    def canExecute(self) -> tuple[bool, str]:
+        return not native.missing(), native.missing()
+
+    def checkParameterValues(self, parameters: Parameters, context: QgsProcessingContext) -> tuple[bool, str]:
+        return (False, native.missing()) if native.missing() else super().checkParameterValues(parameters, context)
+
+    def add_options(self) -> None:
+        options = native.options()
+        for name in self.option_names if options else []:
+            parameter = parameter_for(options[name])
+            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.FlagAdvanced)
+            self.addParameter(parameter)
+
+    def add_results(self) -> None:
+        for name, title in SINKS.items():
+            kind = QgsProcessing.TypeVectorPoint if name == "ERROR_OUTPUT" else QgsProcessing.TypeVectorAnyGeometry
+            self.addParameter(
+                QgsProcessingParameterFeatureSink(name, title, kind, optional=True, createByDefault=name != "OUTPUT")
+            )
+        for name, title in COUNTS.items():
+            self.addOutput(QgsProcessingOutputNumber(name, title))
+
+    def settings(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, str]:
+        """The parameters as open options."""
+        values = {}
+        for name, option in native.options().items():
+            if name not in self.option_names:
+                continue
+            if option.choices:
+                values[name] = option.choices[self.parameterAsEnum(parameters, name, context)]
+            elif option.type == "boolean":
+                values[name] = "YES" if self.parameterAsBoolean(parameters, name, context) else "NO"
+            elif option.type == "float":
+                values[name] = repr(self.parameterAsDouble(parameters, name, context))
+            else:
+                values[name] = self.parameterAsString(parameters, name, context)
+        return values
+
+
+class Results:
+    """The sinks of one run, and its counts."""
+
+    def __init__(self, algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.sinks: dict[str, Optional[QgsFeatureSink]] = {}
+        self.values: Parameters = dict.fromkeys(COUNTS, 0)
+
+    def open(self, fields: QgsFields, kind: Any, errors: ogr.Layer, crs: QgsCoordinateReferenceSystem) -> None:
+        for name in SINKS:
+            layout = (convert.fields_of(errors), QgsWkbTypes.PointZ) if name == "ERROR_OUTPUT" else (fields, kind)
+            self.sinks[name], destination = self.algorithm.parameterAsSink(
+                self.parameters, name, self.context, *layout, crs
+            )
+            if self.sinks[name] is not None:
+                self.values[name] = destination
+                style_on_load(self.context, name, destination)
+
+    def write(self, name: str, geometry: QgsGeometry, values: list[Any]) -> None:
+        sink = self.sinks[name]
+        if sink is None:
+            return
+        feature = QgsFeature()
+        feature.setGeometry(geometry)
+        feature.setAttributes(values)
+        if not sink.addFeature(feature, QgsFeatureSink.FastInsert):
+            raise QgsProcessingException(f"A feature could not be written to '{SINKS[name]}': {sink.lastError()}")
+
+    def add(self, geometry: QgsGeometry, values: list[Any], is_valid: Optional[bool], errors: int) -> None:
+        verdict = "UNCHECKED" if is_valid is None else "VALID" if is_valid else "INVALID"
+        self.values[f"{verdict}_COUNT"] += 1
+        self.values["ERROR_COUNT"] += errors
+        self.write("OUTPUT", geometry, values)
+        if is_valid is not None:
+            self.write(f"{verdict}_OUTPUT", geometry, values)
+
+    def add_errors(self, errors: ogr.Layer, feedback: QgsProcessingFeedback, fids: Optional[set[int]] = None) -> None:
+        """Those of the features with these FIDs, or of all. Reading ends with the last one that is due."""
+        due = self.values["ERROR_COUNT"] if self.sinks["ERROR_OUTPUT"] is not None else 0
+        while due > 0 and not feedback.isCanceled() and (error := errors.GetNextFeature()):
+            if fids is None or error["source_fid"] in fids:
+                self.write("ERROR_OUTPUT", convert.to_qgis(error.GetGeometryRef()), convert.values_of(error))
+                due -= 1
+                feedback.setProgress(100 - 100 * due / self.values["ERROR_COUNT"])
+
+    def finish(self, feedback: QgsProcessingFeedback) -> Parameters:
+        counts = self.values
+        feedback.pushInfo(
+            f"{counts['VALID_COUNT']} valid and {counts['INVALID_COUNT']} invalid features;"
+            f" {counts['ERROR_COUNT']} errors"
+        )
+        if counts["UNCHECKED_COUNT"]:
+            feedback.pushWarning(
+                f"{counts['UNCHECKED_COUNT']} features were not checked, and are neither in the valid nor in the "
+                "invalid output. In the tagged output, v3d_msg says why."
+            )
+        self.sinks.clear()
+        return self.values
