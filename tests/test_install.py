@@ -47,7 +47,7 @@ def use_after(installation):
     write("CMakeLists.txt", PROJECT)
     plain = {"PATH": "/usr/local/bin:/usr/bin:/usr/sbin", "LANG": "C.UTF-8", "MANWIDTH": "150"}
     lines = run(
-        "unshare", "--mount", "bash", "-e", "-c", f"{SHIELD}{installation} >&2\n{USE}", env=plain
+        "unshare", "--mount", "bash", "-e", "-c", f"{SHIELD}({installation}) >&2\n{USE}", env=plain
     ).out.splitlines()
     assert lines[1:4] == ["shed,312", "town.city.json: 10 features, 80 faces", "302"]
     assert lines[4].startswith("307 face flipped: ") and lines[5] == "307" and int(lines[6]) > 0

@@ -139,7 +139,7 @@ def test_a_file_is_checked_and_its_results_load_styled(processing):
     result = processing.runAndLoadResults("valid3d:checkfile", {"INPUT": str(TOWN), **LAYERS})
     layers = {name: core.QgsProject.instance().mapLayer(result[name]) for name in LAYERS}
     assert dict(column(layers["OUTPUT"], "id", "v3d_codes")) == TOWN_CODES and counts(result) == [5, 7, 10, 2]
-    assert "Amersfoort" in layers["OUTPUT"].crs().description()
+    assert "NAP height" in layers["OUTPUT"].crs().description()
     assert [layers[name].renderer().symbol().color().name() for name in ("VALID_OUTPUT", "INVALID_OUTPUT")] == [
         "#56b4e9",
         "#d55e00",
