@@ -2,11 +2,11 @@
 # shellcheck shell=bash disable=SC2034
 
 build_packages=(build-essential cmake ninja-build pkgconf gdal-bin
-    libexpat1-dev libgdal-dev libgeos-dev libgmp-dev libproj-dev libsimdjson-dev)
+    libexpat1-dev libgdal-dev libgeos-dev libgmp-dev libjs-three libmicrohttpd-dev libproj-dev libsimdjson-dev)
 test_packages=(libcmocka-dev python3-gdal python3-pytest python3-qgis qgis qgis-providers locales time)
-# For tests that start servers or install Valid3D, which the chroot of Debian unstable leaves to the host.
-host_packages=(dpkg-dev file git man-db postgresql postgresql-postgis)
-lint_packages=(clang-format clang-tidy flake8 git mypy shellcheck)
+# For tests that start servers or a browser, or install Valid3D, which the chroot of Debian unstable leaves to the host.
+host_packages=(chromium chromium-driver dpkg-dev file git man-db postgresql postgresql-postgis python3-selenium)
+lint_packages=(clang-format clang-tidy eslint flake8 git mypy shellcheck)
 
 as_root() {
     if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi

@@ -1,6 +1,8 @@
-file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
+file(GLOB sources CONFIGURE_DEPENDS cli/*.c serve/*.c)
+embed_texts(${CMAKE_CURRENT_SOURCE_DIR}/serve/upload.html)
 add_executable(valid3d_cli ${sources})
-target_link_libraries(valid3d_cli PRIVATE valid3d_ogr)
+target_link_libraries(valid3d_cli PRIVATE valid3d_ogr PkgConfig::MICROHTTPD)
+target_include_directories(valid3d_cli PRIVATE cli)
 set_target_properties(valid3d_cli PROPERTIES OUTPUT_NAME valid3d)
 
 if(GDAL_VERSION VERSION_GREATER_EQUAL 3.12)

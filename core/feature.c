@@ -38,6 +38,13 @@ size_t v3d_entry_faces(v3d_entry entry)
     return faces;
 }
 
+bool v3d_row_has_coordinates(const v3d_row *row)
+{
+    const v3d_fault *first = row->verdict.faults.count ? row->verdict.faults.items : NULL;
+    return row->shape && row->shape->corners.count > 0 &&
+           (!first || first->error.code < V3D_INVALID_INPUT_FILE || first->error.code == V3D_EMPTY_PRIMITIVE);
+}
+
 bool v3d_type_is_part(const char *type)
 {
     return v3d_has_suffix(type, "BuildingPart") || v3d_has_suffix(type, "BridgePart") ||

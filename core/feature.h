@@ -29,6 +29,8 @@ typedef struct v3d_object {
     const char *id, *type;
     const char *parent; /* may be NULL */
     V3D_LIST(v3d_attribute) attributes;
+    bool has_other_lods; /* which the LOD option left out */
+    uint32_t index;      /* in CityJSON: its place among the objects of its document or line */
 } v3d_object;
 
 /* One geometry of an object. An object without any has one row too. */
@@ -43,6 +45,9 @@ typedef struct v3d_row {
     bool was_swapped; /* the source had northing first */
     v3d_verdict verdict;
 } v3d_row;
+
+/* Whether its shape has corners, and none that was refused as no number or out of range. */
+bool v3d_row_has_coordinates(const v3d_row *row);
 
 /* Objects that are checked together: one by itself, or a building, bridge or tunnel, followed by its parts. */
 typedef struct v3d_feature {

@@ -173,8 +173,11 @@ static void read_batch(void *data)
 static void read_ahead(v3d_pipeline *pipeline)
 {
     while (pipeline->has_more && pipeline->read - pipeline->released < pipeline->slot_count && !should_stop(pipeline)) {
+        v3d_source *source = pipeline->source;
+        if (pipeline->handed < pipeline->read && source->would_wait && source->would_wait(source, &pipeline->cursor))
+            break;
         slot *at = &pipeline->slots[pipeline->read % pipeline->slot_count];
-        at->status = v3d_arena_try(&at->batch.arena, &pipeline->source->arena, read_batch, pipeline);
+        at->status = v3d_arena_try(&at->batch.arena, &source->arena, read_batch, pipeline);
         pipeline->has_more &= at->status == V3D_OK;
         if (pipeline->has_more && pipeline->started < pipeline->worker_count)
             start_worker(pipeline);

@@ -44,6 +44,7 @@ typedef struct v3d_batch {
     v3d_arena arena; /* holds all that the batch owns */
     v3d_cursor start;
     double progress; /* from 0 to 1 after this batch; negative if unknown */
+    v3d_span text;   /* of a CityJSON sequence: the batch's lines. A feature's `origin` is then in its line */
     void *raw;       /* from reading to decoding */
     V3D_LIST(v3d_feature) features;
     v3d_notices notices;
@@ -66,6 +67,9 @@ struct v3d_source {
     void (*decode)(const v3d_source *source, v3d_decoder *decoder, v3d_batch *batch);
     void (*release)(const v3d_source *source, v3d_batch *batch);
     void (*close)(v3d_source *source);
+    /* Whether reading on would wait for a pipe. May be NULL. */
+    bool (*would_wait)(v3d_source *source, const v3d_cursor *cursor);
+    v3d_span text; /* of a CityJSON document: all of it */
     void *state;
     v3d_arena arena;    /* lasts as long as the source */
     const char *format; /* "CityJSON" */

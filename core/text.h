@@ -8,6 +8,15 @@
 
 #define V3D_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
+typedef struct v3d_span {
+    const char *at, *end;
+} v3d_span;
+
+static inline size_t v3d_span_size(v3d_span span)
+{
+    return (size_t)(span.end - span.at);
+}
+
 /* Returned by value, so that `v3d_exact(x).text` can be an argument. */
 typedef struct v3d_number {
     char text[48];

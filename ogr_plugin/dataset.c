@@ -80,6 +80,8 @@ static void CPL_STDCALL collect_message(CPLErr level, CPLErrorNum number, const 
 /* Returns GDAL's complaint if it cannot open the input. If it can, its complaints are warnings. */
 static const char *open_ogr(v3d_dataset *dataset)
 {
+    if (dataset->native_only)
+        return "it is in no format that Valid3D reads itself";
     v3d_register_drivers();
     char **messages = NULL;
     CPLPushErrorHandlerEx(collect_message, &messages);
@@ -132,6 +134,8 @@ static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *
     v3d_input_close(input);
     if (is_empty)
         FAIL(dataset, V3D_INVALID_INPUT_FILE, "the file is empty");
+    else if (dataset->native_only && (input || strcmp(dataset->place, dataset->path) != 0))
+        FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "%s", complaint);
     else if (is_unknown)
         FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "it is in no format that Valid3D or GDAL reads");
     else
@@ -152,6 +156,8 @@ static const char *place_in_archive(v3d_dataset *dataset, const char *archive)
         FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS, "the archive holds %d datasets; name one, such as %s", count, first);
     if (count > 0)
         return keep(dataset, first);
+    if (dataset->native_only)
+        return archive;
     v3d_register_drivers();
     return GDALIdentifyDriverEx(dataset->place, GDAL_OF_VECTOR, NULL, NULL) ? dataset->place : archive;
 }
@@ -260,6 +266,7 @@ v3d_dataset *v3d_dataset_open(const v3d_opening *opening)
         return NULL;
     dataset->options = opening->options;
     dataset->format = "unknown";
+    dataset->native_only = opening->native_only;
     dataset->drivers = CSLDuplicate((char **)opening->drivers);
     dataset->is_borrowed = opening->handle != NULL;
     /* GDAL would leave these beside the input. '@' marks an option that other drivers need not know. */

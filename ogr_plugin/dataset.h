@@ -43,6 +43,7 @@ typedef struct v3d_opening {
     bool for_rows;               /* else only verdicts are wanted, and one pass will do */
     CSLConstList drivers; /* NULL, or those that may be wrapped; the input is then not tried as a native format */
     GDALDatasetH handle;  /* NULL, or an open dataset to wrap, of which a reference is taken */
+    bool native_only;     /* no OGR driver is asked, not even what the input is */
 } v3d_opening;
 
 struct v3d_dataset {
@@ -52,6 +53,7 @@ struct v3d_dataset {
     const char *format;
     v3d_options options;
     char **source_options, **drivers;
+    bool native_only;
     bool is_borrowed;    /* `ogr` came open, and may have no path to open again */
     v3d_notices notices; /* from opening; after a fatal one there are no layers */
     V3D_LIST(v3d_layer) layers;

@@ -66,6 +66,7 @@ public:
     OGRFeature *GetFeature(GIntBig fid) override;
     GIntBig GetFeatureCount(int force) override;
     OGRErr SetAttributeFilter(const char *query) override;
+    const char *GetMetadataItem(const char *name, const char *domain) override;
     const char *GetFIDColumn() V3D_CONST override { return m_source ? m_source->GetFIDColumn() : "fid"; }
     OGRStyleTable *GetStyleTable() override { return m_source ? m_source->GetStyleTable() : nullptr; }
     int TestCapability(const char *capability) V3D_CONST override;
@@ -79,6 +80,7 @@ private:
     OGRLayer *m_source;
     std::unique_ptr<Valid3DPass> m_lookup; /* of GetFeature, kept because callers mostly ask in order */
     OGREnvelope m_extent;
+    std::unique_ptr<char, void (*)(void *)> m_report{nullptr, VSIFree};
 };
 
 /* It makes a pass of its own, so that neither layer has to hold what the other has read. */

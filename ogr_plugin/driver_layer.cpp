@@ -127,6 +127,17 @@ OGRFeature *Valid3DTaggedLayer::GetFeature(GIntBig fid)
     return record && v3d_record_is_kept(record) ? OGRFeature::FromHandle(v3d_record_take_feature(record)) : nullptr;
 }
 
+const char *Valid3DTaggedLayer::GetMetadataItem(const char *name, const char *domain)
+{
+    if (!name || !domain || !EQUAL(domain, "REPORT") || !(EQUAL(name, "HTML") || EQUAL(name, "JSON")))
+        return OGRLayer::GetMetadataItem(name, domain);
+    ResetReading();
+    m_report.reset(v3d_layer_report(&m_layer, OGRLayer::GetMetadataItem("TITLE", domain), EQUAL(name, "HTML")));
+    if (!m_report)
+        CPLError(CE_Failure, CPLE_OutOfMemory, "there is not enough memory or temporary space for the report");
+    return m_report.get();
+}
+
 GIntBig Valid3DTaggedLayer::GetFeatureCount(int force)
 {
     if (needsVerdicts() || (!m_source && m_poFilterGeom))

@@ -106,6 +106,8 @@ static bool reach_feature(v3d_pass *pass)
         for (size_t i = 0; i < pass->batch->notices.count && pass->plan.on_notice; i++)
             if (is_news(pass, &pass->batch->notices.items[i]))
                 pass->plan.on_notice(pass->plan.data, &pass->batch->notices.items[i]);
+        if (pass->plan.on_batch)
+            pass->plan.on_batch(pass->plan.data, pass->batch);
     }
     return true;
 }

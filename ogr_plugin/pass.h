@@ -17,6 +17,7 @@ typedef struct v3d_pass_plan {
     GIntBig fid;
     /* These may be NULL. They are called on the caller's thread, before the records concerned. */
     void (*on_notice)(void *data, const v3d_notice *notice);
+    void (*on_batch)(void *data, const v3d_batch *batch);
     void (*on_feature)(void *data, const v3d_layer *layer, const v3d_feature *feature);
     void *data;
 } v3d_pass_plan;
@@ -52,6 +53,9 @@ OGRFeatureH v3d_record_next_error(v3d_record *record);
 
 /* Copies what a feature has onto another of a different definition, but moves its geometries. */
 void v3d_move_feature(OGRFeatureH from, OGRFeatureH to, const int *field_of);
+
+/* layer_report.c: makes a pass, and returns its report for VSIFree. NULL when out of memory or temporary space. */
+char *v3d_layer_report(const v3d_layer *layer, const char *title, bool as_html);
 
 CPL_C_END
 

@@ -3,6 +3,9 @@
 
 #include <errno.h>
 #include <unistd.h>
+#ifndef _WIN32
+#include <poll.h>
+#endif
 
 bool v3d_is_standard_input(const char *path)
 {
@@ -37,10 +40,20 @@ static ptrdiff_t read_standard_input(void *data, void *buffer, size_t size)
     return read(STDIN_FILENO, buffer, size);
 }
 
+static bool standard_input_is_idle(void *data)
+{
+    (void)data;
+#ifdef _WIN32
+    return false;
+#else
+    return poll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, 0) == 0;
+#endif
+}
+
 v3d_input *v3d_open_input(const char *path)
 {
     if (strcmp(path, "-") == 0)
-        return v3d_input_open((v3d_stream){.read = read_standard_input});
+        return v3d_input_open((v3d_stream){.read = read_standard_input, .is_idle = standard_input_is_idle});
     /* Asking for the size of a gzip file would unpack all of it. */
     VSIStatBufL status = {0};
     bool is_stream = v3d_is_standard_input(path);

@@ -1,16 +1,16 @@
 #include "tags.h"
 
 #include "geometry.h"
+#include "report/tag_values.h"
 
-/* Names have at most ten characters, and messages 254 bytes, so that Shapefiles take them. */
-enum { MESSAGE_BYTES = 254 };
-
-enum { VALID, CODES, COUNT, MSG, TYPE, VOLUME, AREA };
 static const v3d_field tag_fields[] = {
-    {"v3d_valid", OFTInteger, OFSTBoolean, 0}, {"v3d_codes", OFTString, OFSTNone, 0},
-    {"v3d_count", OFTInteger, OFSTNone, 0},    {"v3d_msg", OFTString, OFSTNone, MESSAGE_BYTES},
-    {"v3d_type", OFTString, OFSTNone, 0},      {"v3d_volume", OFTReal, OFSTNone, 0},
-    {"v3d_area", OFTReal, OFSTNone, 0},
+    [V3D_TAG_VALID] = {.type = OFTInteger, .subtype = OFSTBoolean},
+    [V3D_TAG_CODES] = {.type = OFTString},
+    [V3D_TAG_COUNT] = {.type = OFTInteger},
+    [V3D_TAG_MSG] = {.type = OFTString, .width = V3D_MESSAGE_BYTES},
+    [V3D_TAG_PRIMITIVE] = {.type = OFTString},
+    [V3D_TAG_VOLUME] = {.type = OFTReal},
+    [V3D_TAG_AREA] = {.type = OFTReal},
 };
 
 enum {
@@ -104,7 +104,7 @@ static void set_index(OGRFeatureH feature, int field, int index)
 bool v3d_is_tag(const char *name)
 {
     for (size_t i = 0; i < V3D_COUNT(tag_fields); i++)
-        if (EQUAL(name, tag_fields[i].name))
+        if (EQUAL(name, v3d_tag_names[i]))
             return true;
     return false;
 }
@@ -112,88 +112,29 @@ bool v3d_is_tag(const char *name)
 void v3d_tags_define(v3d_layer *layer)
 {
     layer->first_tag = OGR_FD_GetFieldCount(layer->tagged);
-    for (size_t i = 0; i < V3D_COUNT(tag_fields); i++)
-        v3d_definition_add(layer->tagged, &tag_fields[i]);
+    for (size_t i = 0; i < V3D_COUNT(tag_fields); i++) {
+        v3d_field field = tag_fields[i];
+        field.name = v3d_tag_names[i];
+        v3d_definition_add(layer->tagged, &field);
+    }
     layer->errors = v3d_definition_new(layer->errors_name);
     for (size_t i = 0; i < V3D_COUNT(error_fields); i++)
         v3d_definition_add(layer->errors, &error_fields[i]);
     v3d_definition_add_geometry(layer->errors, wkbPoint25D, system_of(layer->tagged));
 }
 
-/* A list in a buffer of fixed size. */
-typedef struct brief {
-    char text[2 * MESSAGE_BYTES];
-    size_t length;
-} brief;
-
-static void add_item(brief *list, const char *separator, const char *item)
-{
-    if (list->length > 0)
-        list->length += CPLStrlcpy(list->text + list->length, separator, sizeof list->text - list->length);
-    if (list->length < sizeof list->text)
-        list->length += CPLStrlcpy(list->text + list->length, item, sizeof list->text - list->length);
-    list->length = list->length < sizeof list->text ? list->length : sizeof list->text - 1;
-}
-
-/* As many whole messages as fit, and how many did not. */
-static void describe_errors(v3d_entry entry, size_t count, brief *message)
-{
-    static const size_t tail = sizeof "; 1000000 more";
-    for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
-        for (size_t i = 0; i < row->verdict.faults.count; i++, count--) {
-            const char *next = row->verdict.faults.items[i].error.message;
-            size_t room = MESSAGE_BYTES - (count > 1 ? tail : 0);
-            if (message->length > 0 && message->length + 2 + strlen(next) > room) {
-                add_item(message, "; ", CPLSPrintf("%d more", (int)count));
-                return;
-            }
-            add_item(message, "; ", next);
-            v3d_utf8_shorten(message->text, room);
-            message->length = strlen(message->text);
-        }
-    }
-}
-
-static void fill_errors(v3d_entry entry, OGRFeatureH feature, int first)
-{
-    v3d_code_set found = {0};
-    size_t count = 0;
-    const char *unchecked = v3d_entry_faces(entry) ? NULL : "not checked: it has no geometry";
-    for (size_t i = 0; i < entry.count; i++) {
-        v3d_verdict_codes(&entry.rows[i].verdict, &found);
-        count += entry.rows[i].verdict.faults.count;
-        unchecked = entry.rows[i].verdict.unchecked ? entry.rows[i].verdict.unchecked : unchecked;
-    }
-    brief codes = {0}, message = {0};
-    for (int code = 0; count > 0 && (code = v3d_code_set_next(&found, code));)
-        add_item(&codes, ",", v3d_fixed(code, 0).text);
-    describe_errors(entry, count, &message);
-    OGR_F_SetFieldString(feature, first + CODES, codes.text);
-    OGR_F_SetFieldInteger(feature, first + COUNT, (int)count);
-    v3d_set_text(feature, first + MSG,
-                 count                                    ? message.text
-                 : v3d_entry_validity(entry) == V3D_VALID ? NULL
-                                                          : unchecked);
-}
-
 void v3d_tags_fill(const v3d_layer *layer, v3d_entry entry, OGRFeatureH feature)
 {
     int first = layer->first_tag;
-    v3d_validity validity = v3d_entry_validity(entry);
-    set_index(feature, first + VALID, validity == V3D_UNCHECKED ? -1 : validity == V3D_VALID);
-    fill_errors(entry, feature, first);
-    brief types = {0};
-    const v3d_verdict *measured = NULL; /* the first geometry that has faces */
-    for (size_t i = 0; i < entry.count; i++) {
-        const v3d_verdict *verdict = &entry.rows[i].verdict;
-        if (verdict->primitive != V3D_AUTO)
-            add_item(&types, ",", v3d_primitive_name(verdict->primitive));
-        if (!measured && verdict->face_count > 0)
-            measured = verdict;
-    }
-    v3d_set_text(feature, first + TYPE, types.length ? types.text : NULL);
-    set_measure(feature, first + VOLUME, measured ? measured->volume : NAN);
-    set_measure(feature, first + AREA, measured ? measured->area : NAN);
+    v3d_tags tags;
+    v3d_tags_of(entry, &tags);
+    set_index(feature, first + V3D_TAG_VALID, tags.validity == V3D_UNCHECKED ? -1 : tags.validity == V3D_VALID);
+    OGR_F_SetFieldString(feature, first + V3D_TAG_CODES, tags.codes.text);
+    OGR_F_SetFieldInteger(feature, first + V3D_TAG_COUNT, (int)tags.count);
+    v3d_set_text(feature, first + V3D_TAG_MSG, tags.message.length ? tags.message.text : NULL);
+    v3d_set_text(feature, first + V3D_TAG_PRIMITIVE, tags.types.length ? tags.types.text : NULL);
+    set_measure(feature, first + V3D_TAG_VOLUME, tags.volume);
+    set_measure(feature, first + V3D_TAG_AREA, tags.area);
 }
 
 OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const char *source_id, const v3d_row *row,

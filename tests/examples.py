@@ -151,6 +151,9 @@ def files():
     crs = "https://www.opengis.net/def/crs/EPSG/0/7415"
     return {
         **other_formats(),
+        "errors/901.off": "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 7\n",
+        "errors/904.txt": "This is no geometry.\n",
+        "errors/907.off": "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 -3.4e38\n3 0 1 2\n",
         "town.city.json": text(city(town(), shift=(85000, 447000, 0), scale=0.001, crs=crs)),
         **{f"errors/{code}.city.json": text(city(objects, scale=0.001)) for code, objects in OBJECTS.items()},
     }

@@ -14,11 +14,16 @@ VALID3D = BUILD / "bin" / "valid3d"
 PLUGINS = BUILD / "gdalplugins"
 
 
+def plain_environment(environment=os.environ):
+    """Under a sanitizer, our own program must not leak."""
+    return {name: value for name, value in environment.items() if name not in ("LD_PRELOAD", "ASAN_OPTIONS")}
+
+
 def run(*words, status=0, **options):
     """Run a program, and insist on its exit status unless that is None."""
     options.setdefault("env", dict(os.environ))
-    if words[0] == VALID3D:  # under a sanitizer, our own program must not leak
-        options["env"] = {k: v for k, v in options["env"].items() if k not in ("LD_PRELOAD", "ASAN_OPTIONS")}
+    if words[0] == VALID3D:
+        options["env"] = plain_environment(options["env"])
     done = subprocess.run([str(word) for word in words], capture_output=True, timeout=300, **options)
     done.out, done.err = (text.decode(errors="replace") for text in (done.stdout, done.stderr))
     assert "Sanitizer" not in done.err and "runtime error" not in done.err, done.err

@@ -5,6 +5,7 @@ import random
 import pytest
 from pytest import approx
 
+import error_page
 import examples
 from examples import BLOCK, GEOMETRIES, SQUARE, dented, face_with
 from models import (
@@ -31,12 +32,21 @@ def test_the_stored_examples_are_current():
         assert (DATA / name).read_text(encoding="utf-8") == content, name
 
 
+def test_the_page_on_errors_is_current():
+    for name, content in error_page.files().items():
+        assert (DATA.parent / "docs" / name).read_text(encoding="utf-8") == content, name
+
+
 @pytest.mark.parametrize("path", sorted((DATA / "errors").iterdir()), ids=lambda path: path.name)
 def test_each_example_gives_its_code(path):
     code = int(path.name[:3])
-    document = report(path, "--require-geometry")
+    document = report(path, "--require-geometry", status=2 if code in (901, 904, 907) else 0)
     assert document["all_errors"] == [code]
-    assert code in (609, 902) or all(len(error["location"]) == 3 for f in document["features"] for error in f["errors"])
+    assert (
+        code == 609
+        or code > 900
+        or all(len(error["location"]) == 3 for f in document["features"] for error in f["errors"])
+    )
 
 
 def only_error(feature):

@@ -139,7 +139,7 @@ def test_a_file_is_checked_and_its_results_load_styled(processing):
     result = processing.runAndLoadResults("valid3d:checkfile", {"INPUT": str(TOWN), **LAYERS})
     layers = {name: core.QgsProject.instance().mapLayer(result[name]) for name in LAYERS}
     assert dict(column(layers["OUTPUT"], "id", "v3d_codes")) == TOWN_CODES and counts(result) == [5, 7, 10, 2]
-    assert "NAP height" in layers["OUTPUT"].crs().description()
+    assert layers["OUTPUT"].crs().authid() == "EPSG:7415"
     assert [layers[name].renderer().symbol().color().name() for name in ("VALID_OUTPUT", "INVALID_OUTPUT")] == [
         "#56b4e9",
         "#d55e00",
@@ -153,6 +153,20 @@ def test_a_file_is_checked_and_its_results_load_styled(processing):
         "unchecked",
     ]
     assert processing.run("valid3d:checkfile", {"INPUT": str(DATA / "shed.gml"), "LOD": "1"})["UNCHECKED_COUNT"] == 1
+
+
+def test_the_report_covers_what_was_checked(processing):
+    layer = core.QgsVectorLayer(make_layer("in.gpkg", BUILDINGS), "things")
+    core.QgsProject.instance().addMapLayer(layer)
+    layer.selectByIds([1, 3])
+    for name, source, totals in [
+        ("checkfile", str(TOWN), '{"valid":4,"invalid":6,'),
+        ("checkvalidity", layer, '{"valid":1,"invalid":2,'),
+        ("checkvalidity", core.QgsProcessingFeatureSourceDefinition(layer.id(), True), '{"valid":1,"invalid":1,'),
+    ]:
+        result = processing.run(f"valid3d:{name}", {"INPUT": source, "REPORT": "TEMPORARY_OUTPUT"})
+        with open(result["REPORT"], encoding="utf-8") as page:
+            assert totals in page.read()
 
 
 def test_bad_input_and_cancelling(processing):

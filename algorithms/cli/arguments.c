@@ -14,14 +14,18 @@ typedef struct flag {
 #define AT(member) offsetof(v3d_arguments, member)
 
 static const flag flags[] = {
-    {"output", 'o', TEXT, AT(output), "FILE", "Write tagged features, in any format that OGR writes"},
+    {"output", 'o', TEXT, AT(output), "FILE", "Write tagged features: CityJSON, or any format that OGR writes"},
     {"format", 'f', TEXT, AT(format), "NAME", "The output's OGR driver, if its extension does not say"},
     {"lco", 0, LIST, AT(layer_options), "NAME=VALUE", "A layer creation option for the output; repeatable"},
     {"overwrite", 0, SWITCH, AT(overwrite), "", "Replace an existing output"},
-    {"report", 'r', LIST, AT(reports), "FILE", "Write a JSON report; repeatable"},
+    {"report", 'r', LIST, AT(reports), "FILE", "Write a report, in JSON or HTML by its extension; repeatable"},
+    {"only-invalid", 0, SWITCH, AT(only_invalid), "", "Leave valid features out of a JSON report"},
+    {"output-off", 0, TEXT, AT(off_folder), "FOLDER", "Write each shell or surface in triangles, as an OFF file"},
     {"oo", 0, LIST, AT(source_options), "NAME=VALUE", "An open option for the input's OGR driver; repeatable"},
     {"inner-shell", 0, LIST, AT(inner_shells), "FILE", "A cavity for a POLY solid; repeatable"},
     {"fail-on-invalid", 0, SWITCH, AT(fail_on_invalid), "", "Exit with status 1 if a feature is invalid"},
+    {"native-only", 0, SWITCH, AT(native_only), "", "Refuse input that only GDAL reads, which could refer to others"},
+    {"verbose", 0, SWITCH, AT(verbose), "", "Print every error"},
     {"quiet", 'q', SWITCH, AT(quiet), "", "Print no summary and no progress"},
     {"help", 'h', SWITCH, AT(help), "", "Print this help"},
 };
@@ -32,13 +36,16 @@ static void refuse(v3d_arguments *arguments, const char *message)
         CPLStrlcpy(arguments->error, message, sizeof arguments->error);
 }
 
-/* An option word is --name, --name=value or -x. */
+/* An option word is --name, --name=value or -x. An underscore in it may stand for a hyphen. */
 static bool is_named(const char *word, const char *name, char letter)
 {
     if (word[1] != '-')
         return word[1] == letter && !word[2];
     size_t length = strcspn(word + 2, "=");
-    return length == strlen(name) && strncmp(word + 2, name, length) == 0;
+    for (size_t i = 0; i < length; i++)
+        if (word[2 + i] != name[i] && !(word[2 + i] == '_' && name[i] == '-'))
+            return false;
+    return name[length] == '\0';
 }
 
 typedef struct cursor {
@@ -85,8 +92,31 @@ static void apply_option(v3d_arguments *arguments, const v3d_option *option, con
         v3d_code_set_add(&arguments->options.ignored, code); /* --ignore may be repeated */
 }
 
+/* val3dity's spelling of an option as ours, which may be put in `buffer`; NULL if there is nothing left to do. */
+static const char *modernised(v3d_arguments *arguments, const char *word, cursor *words, char buffer[V3D_MESSAGE_SIZE])
+{
+    static const char *const renamed[][2] = {{"--ignore204", "--ignore=204"},  {"--ishell", "--inner-shell"},
+                                             {"--report_json", "--report"},    {"--onlyinvalid", "--only-invalid"},
+                                             {"--geom_is_sem_surfaces", NULL}, {"--notranslate", NULL}};
+    int length = (int)strcspn(word, "=");
+    for (size_t i = 0; i < V3D_COUNT(renamed); i++) {
+        if (is_named(word, renamed[i][0] + 2, 0)) {
+            snprintf(buffer, V3D_MESSAGE_SIZE, "%s%s", renamed[i][1] ? renamed[i][1] : "", word + length);
+            return renamed[i][1] ? buffer : NULL;
+        }
+    }
+    const char *value = word[length] ? word + length + 1 : words->at < words->end ? *words->at : "";
+    if (is_named(word, "overlap_tol", 0) && CPLAtof(value) == -1) {
+        take_value(arguments, word, words);
+        return "--overlap-tol=0";
+    }
+    return word;
+}
+
 static void apply_word(v3d_arguments *arguments, const char *word, cursor *words)
 {
+    if (!word)
+        return;
     for (size_t i = 0; i < V3D_COUNT(flags); i++) {
         if (is_named(word, flags[i].name, flags[i].letter)) {
             apply_flag(arguments, &flags[i], word, words);
@@ -109,20 +139,21 @@ static void check_combination(v3d_arguments *arguments)
         refuse(arguments, "name a file, a folder, or - for standard input");
     if (!arguments->output && (arguments->format || arguments->layer_options || arguments->options.error_layer))
         refuse(arguments, "--format, --lco and --error-layer need an output: add -o FILE");
+    if (arguments->answers_lines && CSLCount(arguments->inputs) > 1)
+        refuse(arguments, "'valid3d stdin' takes no other input");
     if (arguments->inner_shells && CSLCount(arguments->inputs) > 1)
         refuse(arguments, "--inner-shell needs a single input");
 }
 
 void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
 {
-    *arguments = (v3d_arguments){.options = v3d_options_default()};
     bool has_options = true;
     for (cursor rest = {words, words + count}; rest.at < rest.end;) {
         const char *word = *rest.at++;
         if (has_options && strcmp(word, "--") == 0)
             has_options = false;
         else if (has_options && word[0] == '-' && word[1])
-            apply_word(arguments, word, &rest);
+            apply_word(arguments, modernised(arguments, word, &rest, (char[V3D_MESSAGE_SIZE]){0}), &rest);
         else
             arguments->inputs =
                 CSLAddString(arguments->inputs, word + (STARTS_WITH_CI(word, V3D_PREFIX) ? strlen(V3D_PREFIX) : 0));

@@ -1,4 +1,5 @@
-/* valid3d check */
+/* valid3d check, and the commands that differ from it only in their options. */
+#include "output.h"
 #include "reports.h"
 
 enum { MOST_PRINTED = 20 };
@@ -8,7 +9,8 @@ typedef struct run {
     v3d_tally tally;
     v3d_report_file *reports;
     int report_count;
-    v3d_output *output;
+    v3d_output *outputs; /* a list */
+    bool needs_rows;
     bool uses_stdout;     /* for data, so that the summary must go elsewhere */
     bool output_is_whole; /* no input broke off after its layers were begun */
     v3d_progress progress;
@@ -52,6 +54,17 @@ static void on_feature(void *data, const v3d_layer *layer, const v3d_feature *fe
     for (int i = 0; i < job->report_count; i++)
         if (job->reports[i].file)
             v3d_json_report_add(&job->reports[i].json, feature, origin);
+    if (job->arguments.verbose) {
+        v3d_progress_clear(&job->progress);
+        v3d_write_errors(job->uses_stdout ? stderr : stdout, feature);
+    }
+}
+
+static void on_batch(void *data, const v3d_batch *batch)
+{
+    for (v3d_output *output = ((run *)data)->outputs; output; output = output->next)
+        if (output->add_batch && !output->failure.text)
+            output->add_batch(output, batch);
 }
 
 static bool is_interrupted(void *data)
@@ -62,7 +75,10 @@ static bool is_interrupted(void *data)
 
 static bool may_go_on(const run *job)
 {
-    return !v3d_caught_signal() && !(job->output && v3d_output_failure(job->output));
+    for (const v3d_output *output = job->outputs; output; output = output->next)
+        if (output->failure.text)
+            return false;
+    return !v3d_caught_signal();
 }
 
 static void show_progress(run *job, int layer)
@@ -78,17 +94,19 @@ static void show_progress(run *job, int layer)
 static void check_layer(run *job, int layer)
 {
     v3d_pass_plan plan = v3d_pass_plan_for(job->dataset, layer);
-    plan.request.attributes = job->output != NULL;
+    plan.request.attributes = job->needs_rows;
     plan.request.should_stop = is_interrupted;
     plan.on_notice = on_notice;
+    plan.on_batch = on_batch;
     plan.on_feature = on_feature;
     plan.data = job;
     job->pass = v3d_pass_start(&plan);
     if (!job->pass)
         v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);
     for (v3d_record *record; may_go_on(job) && (record = v3d_pass_next(job->pass));) {
-        if (job->output)
-            v3d_output_write(job->output, record);
+        for (v3d_output *output = job->outputs; output; output = output->next)
+            if (output->add_record)
+                output->add_record(output, record);
         if (job->progress.enabled)
             show_progress(job, layer);
     }
@@ -98,7 +116,8 @@ static void check_layer(run *job, int layer)
 
 static v3d_dataset *open_input(run *job, const char *path, bool for_rows)
 {
-    v3d_opening opening = {path, job->arguments.options, job->arguments.source_options, for_rows};
+    v3d_opening opening = {path, job->arguments.options, job->arguments.source_options, for_rows,
+                           .native_only = job->arguments.native_only};
     v3d_dataset *dataset = v3d_dataset_open(&opening);
     if (!dataset)
         v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);
@@ -124,17 +143,21 @@ static bool add_cavities(run *job)
 
 static void check_input(run *job, const char *path)
 {
-    v3d_dataset *dataset = job->dataset = open_input(job, path, job->output != NULL);
+    v3d_dataset *dataset = job->dataset = open_input(job, path, job->needs_rows);
     bool is_mixed = job->format && strcmp(job->format, dataset->format) != 0;
     job->format = is_mixed ? "mixed" : dataset->format;
     if (!v3d_notices_are_fatal(&dataset->notices) && add_cavities(job)) {
         job->inputs_read++;
-        if (job->output)
-            v3d_output_begin_dataset(job->output, dataset);
+        for (v3d_output *output = job->outputs; output; output = output->next)
+            if (output->begin_dataset)
+                output->begin_dataset(output, dataset);
         if (v3d_dataset_is_interleaved(dataset))
             check_layer(job, -1);
         for (size_t i = 0; i < dataset->layers.count && !v3d_dataset_is_interleaved(dataset); i++)
             check_layer(job, (int)i);
+        for (v3d_output *output = job->outputs; output && may_go_on(job) && job->output_is_whole; output = output->next)
+            if (output->end_dataset)
+                output->end_dataset(output, dataset);
     }
     v3d_dataset_close(dataset);
     job->dataset = NULL;
@@ -171,20 +194,27 @@ static void open_outputs(run *job)
     }
     if (arguments->error[0])
         refuse(job, NULL, arguments->error);
-    if (arguments->output && v3d_tally_input_errors(&job->tally) == 0) {
-        job->output = v3d_output_open(arguments);
-        job->uses_stdout |= STARTS_WITH(arguments->output, "/vsistdout");
+    job->outputs = v3d_tally_input_errors(&job->tally) == 0 ? v3d_outputs_open(arguments) : NULL;
+    for (v3d_output *output = job->outputs; output; output = output->next) {
+        if (job->uses_stdout && output->uses_stdout)
+            v3d_output_fail(output, V3D_WRONG_INPUT_PARAMETERS,
+                            "standard output is taken by another output or a report");
+        job->uses_stdout |= output->uses_stdout;
+        job->needs_rows |= output->add_record != NULL;
     }
 }
 
-static void finish_output(run *job)
+static void finish_outputs(run *job)
 {
-    if (job->output_is_whole && job->inputs_read > 0)
-        v3d_output_commit(job->output);
-    if (v3d_output_failure(job->output))
-        tell(job, NULL, v3d_output_failure(job->output));
-    else if (!job->output_is_whole || job->inputs_read == 0)
-        tell(job, job->arguments.output, &(v3d_notice){V3D_WARNING, 0, "not written, as it would be incomplete"});
+    bool is_whole = job->output_is_whole && job->inputs_read > 0 && may_go_on(job);
+    for (v3d_output *output = job->outputs; output; output = output->next) {
+        if (is_whole)
+            v3d_output_commit(output);
+        if (output->failure.text)
+            tell(job, NULL, &output->failure);
+        else if (!is_whole && !output->uses_stdout && output->finish)
+            tell(job, output->path, &(v3d_notice){V3D_WARNING, 0, "not written, as it would be incomplete"});
+    }
 }
 
 static void finish_reports(run *job)
@@ -198,8 +228,8 @@ static void finish_reports(run *job)
     for (v3d_report_file *report = job->reports; report < job->reports + job->report_count; report++) {
         if (!report->file)
             continue;
-        v3d_json_report_end(&report->json, &job->tally, &job->arguments.options, names.items,
-                            job->format ? job->format : "unknown");
+        (report->is_html ? v3d_html_report_end : v3d_json_report_end)(
+            &report->json, &job->tally, &job->arguments.options, names.items, job->format ? job->format : "unknown");
         const char *cause = v3d_report_file_commit(report);
         if (cause)
             tell(job, report->path, &(v3d_notice){V3D_BROKEN_FILE, V3D_UNKNOWN_ERROR, cause});
@@ -226,8 +256,7 @@ static void run_check(void *data)
     v3d_progress_clear(&job->progress);
     if (v3d_caught_signal())
         return;
-    if (job->output)
-        finish_output(job);
+    finish_outputs(job);
     finish_reports(job);
     if (!job->arguments.quiet && job->inputs_read > 0)
         write_summary(job);
@@ -258,10 +287,11 @@ static int exit_status(const run *job, v3d_status status)
     return job->arguments.fail_on_invalid && job->tally.invalid > 0 ? V3D_EXIT_INVALID : V3D_EXIT_DONE;
 }
 
-int v3d_command_check(int count, char **words)
+static int run_command(v3d_arguments preset, int count, char **words)
 {
     run *job = CPLCalloc(1, sizeof *job);
     v3d_status status = V3D_OK;
+    job->arguments = preset;
     v3d_arguments_parse(&job->arguments, count, words);
     job->output_is_whole = true;
     job->progress = v3d_progress_start(!job->arguments.quiet);
@@ -274,7 +304,7 @@ int v3d_command_check(int count, char **words)
     int result = exit_status(job, status);
     v3d_pass_stop(job->pass);
     v3d_dataset_close(job->dataset);
-    v3d_output_close(job->output);
+    v3d_outputs_close(job->outputs);
     CPLPopErrorHandler();
     for (int i = 0; i < job->report_count && job->reports; i++)
         v3d_report_file_close(&job->reports[i]);
@@ -283,4 +313,15 @@ int v3d_command_check(int count, char **words)
     v3d_arena_free(&job->tally.arena);
     CPLFree(job);
     return result;
+}
+
+int v3d_command_check(int count, char **words)
+{
+    return run_command((v3d_arguments){v3d_options_default()}, count, words);
+}
+
+int v3d_command_stdin(int count, char **words)
+{
+    v3d_arguments preset = {v3d_options_default(), CSLAddString(NULL, "-"), .quiet = true, .answers_lines = true};
+    return run_command(preset, count, words);
 }

@@ -13,12 +13,13 @@ enum { V3D_EXIT_DONE = 0, V3D_EXIT_INVALID = 1, V3D_EXIT_FAILED = 2, V3D_EXIT_SI
 typedef struct v3d_arguments {
     v3d_options options;
     char **inputs, **reports, **inner_shells, **source_options, **layer_options;
-    const char *output, *format;
-    bool overwrite, fail_on_invalid, quiet, help;
+    const char *output, *format, *off_folder;
+    bool overwrite, fail_on_invalid, only_invalid, native_only, verbose, quiet, help;
+    bool answers_lines;           /* valid3d stdin */
     char error[V3D_MESSAGE_SIZE]; /* the first thing that is wrong, or empty */
 } v3d_arguments;
 
-/* Reads on after an error, so that the report can still be written. */
+/* Adds to what `arguments` holds. Reads on after an error, so that the report can still be written. */
 void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words);
 void v3d_arguments_free(v3d_arguments *arguments);
 void v3d_arguments_help(FILE *file);
@@ -26,7 +27,12 @@ void v3d_arguments_help(FILE *file);
 /* ---- The commands. Each returns its exit status ---- */
 
 int v3d_command_check(int count, char **words);
+int v3d_command_stdin(int count, char **words);
 int v3d_command_explain(int count, char **words);
+int v3d_command_serve(int count, char **words);
+
+/* How this program was called, to start it again. */
+extern const char *v3d_program;
 
 /* ---- terminal.c ---- */
 
@@ -72,23 +78,5 @@ const char *v3d_staging_commit(v3d_staging *staging, bool overwrite);
 
 /* Deletes whatever was not moved. Safe on all zeros. */
 void v3d_staging_end(v3d_staging *staging);
-
-/* ---- output.c: tagged features, in any format that OGR writes ---- */
-
-typedef struct v3d_output v3d_output;
-
-/* Never NULL. After a failure, the other calls do nothing. */
-v3d_output *v3d_output_open(const v3d_arguments *arguments);
-
-/* NULL, or the first thing that went wrong. */
-const v3d_notice *v3d_output_failure(const v3d_output *output);
-
-/* Creates the layers for this input's records. */
-void v3d_output_begin_dataset(v3d_output *output, const v3d_dataset *dataset);
-void v3d_output_write(v3d_output *output, v3d_record *record);
-
-/* Puts the output in its place. Without this, closing discards it. */
-void v3d_output_commit(v3d_output *output);
-void v3d_output_close(v3d_output *output);
 
 #endif

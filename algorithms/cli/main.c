@@ -6,19 +6,53 @@ static const struct {
     const char *usage, *help;
 } commands[] = {
     {"check", v3d_command_check, "check INPUT...", "Validate files, folders or standard input"},
+    {"stdin", v3d_command_stdin, "stdin", "Answer each line of a CityJSON sequence with its id and codes"},
+    {"serve", v3d_command_serve, "serve", "Run a web page that checks uploaded files"},
     {"explain", v3d_command_explain, "explain [CODE...]", "Say what an error code means, and how to fix it"},
 };
+
+const char *v3d_program;
 
 static void write_usage(FILE *file)
 {
     fputs("Valid3D checks 3D geometry against ISO 19107.\n\n", file);
     for (size_t i = 0; i < V3D_COUNT(commands); i++)
         fprintf(file, "  valid3d %-20s %s\n", commands[i].usage, commands[i].help);
-    fputs("  valid3d --version\n\n'valid3d check --help' lists the options.\n", file);
+    fputs("  valid3d --version\n\n'valid3d FILE' means 'valid3d check FILE', and takes val3dity's options too.\n"
+          "'valid3d check --help' lists the options.\n",
+          file);
+}
+
+/* A plain word that names no file was meant as a command. */
+static bool may_start_check(const char *word)
+{
+    VSIStatBufL status;
+    return word[strspn(word, "abcdefghijklmnopqrstuvwxyz")] || VSIStatL(word, &status) == 0;
+}
+
+/* Without a command, as val3dity is called. There `stdin` may come after options. */
+static int check_as_val3dity(int count, char **words)
+{
+    for (int i = 0; i < count; i++) {
+        if (strcmp(words[i], "stdin") == 0) {
+            memmove(words + 1, words, (size_t)i * sizeof(char *));
+            return v3d_command_stdin(count - 1, words + 1);
+        }
+    }
+    return v3d_command_check(count, words);
+}
+
+static int list_errors(void)
+{
+    const v3d_code_info *info;
+    for (size_t i = 0; (info = v3d_code_at(i)); i++)
+        printf("%d -- %s\n", (int)info->code, info->name);
+    return V3D_EXIT_DONE;
 }
 
 int main(int count, char **words)
 {
+    v3d_program = words[0];
     const char *first = count > 1 ? words[1] : "";
     for (size_t i = 0; i < V3D_COUNT(commands); i++)
         if (strcmp(first, commands[i].name) == 0)
@@ -31,9 +65,13 @@ int main(int count, char **words)
         write_usage(stdout);
         return V3D_EXIT_DONE;
     }
+    if (strcmp(first, "--listerrors") == 0)
+        return list_errors();
+    if (count > 1 && may_start_check(first))
+        return check_as_val3dity(count - 1, words + 1);
     if (count > 1)
         v3d_print_notice(NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS,
-                                             CPLSPrintf("there is no command '%.80s'", first)});
+                                             CPLSPrintf("there is no command or file '%.80s'", first)});
     write_usage(stderr);
     return V3D_EXIT_FAILED;
 }

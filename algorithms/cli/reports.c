@@ -22,8 +22,8 @@ static const char *open_file(v3d_report_file *report, const v3d_arguments *argum
         return NULL;
     }
     bool is_device = VSIStatL(path, &status) == 0 && !VSI_ISREG(status.st_mode);
-    if (!is_device && !v3d_has_suffix(path, ".json"))
-        return "its name must end in .json";
+    if (!is_device && !v3d_has_suffix(path, ".json") && !report->is_html)
+        return "its name must end in .json or .html";
     for (char **input = arguments->inputs; input && *input; input++)
         if (v3d_same_file(path, *input))
             return "it is also an input";
@@ -40,10 +40,11 @@ static const char *open_file(v3d_report_file *report, const v3d_arguments *argum
 
 const char *v3d_report_file_open(v3d_report_file *report, const char *path, const v3d_arguments *arguments)
 {
-    *report = (v3d_report_file){.path = path};
+    *report = (v3d_report_file){.path = path, .is_html = v3d_has_suffix(path, ".html") || v3d_has_suffix(path, ".htm")};
     const char *cause = open_file(report, arguments);
     if (!cause)
-        report->json = v3d_json_report_begin(report->file);
+        report->json = report->is_html ? v3d_html_report_begin(report->file)
+                                       : v3d_json_report_begin(report->file, arguments->only_invalid);
     return cause;
 }
 

@@ -9,6 +9,7 @@ typedef struct v3d_report_file {
     v3d_staging staging;
     FILE *file; /* NULL if it could not be opened */
     v3d_json_report json;
+    bool is_html;
 } v3d_report_file;
 
 /* These return NULL, or else the cause, which holds until GDAL's next string function. */

@@ -109,8 +109,7 @@ static void open_document(v3d_source *source, v3d_input *input)
     source->close = close_document;
     source->read = read_objects;
     source->decode = decode_objects;
-    v3d_span text;
-    if (!v3d_json_read_document(source, input, &plan, &text, &file->outline, &file->parser))
+    if (!v3d_json_read_document(source, input, &plan, &source->text, &file->outline, &file->parser))
         return;
     const char *cause = read_header(source, file);
     if (cause) {

@@ -128,7 +128,7 @@ static const char *read_shape(v3d_cityjson_decoding *job, v3d_json geometry, con
     return NULL;
 }
 
-static void add_geometry(v3d_cityjson_decoding *job, v3d_feature *feature, const v3d_object *object, v3d_json geometry,
+static void add_geometry(v3d_cityjson_decoding *job, v3d_feature *feature, v3d_object *object, v3d_json geometry,
                          int number)
 {
     const char *type = v3d_json_string(v3d_json_member(geometry, "type"));
@@ -138,6 +138,7 @@ static void add_geometry(v3d_cityjson_decoding *job, v3d_feature *feature, const
     feature->lacks_geometry = false;
     if (!v3d_lod_is_wanted(&job->request->options, lod)) {
         feature->other_lods++;
+        object->has_other_lods = true;
         return;
     }
     v3d_row *row = v3d_feature_add_row(&job->batch->arena, feature, object);
@@ -173,7 +174,7 @@ void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *
     v3d_feature *feature = feature_for(job, objects, index);
     v3d_object *object = V3D_NEW(arena, v3d_object, 1);
     *object = (v3d_object){keep(arena, objects[index].id), keep(arena, objects[index].type),
-                           .parent = keep(arena, objects[index].parent)};
+                           .parent = keep(arena, objects[index].parent), .index = index};
     if (job->request->attributes)
         v3d_json_add_attributes(arena, job->parser, v3d_json_member(json, "attributes"), object);
 

@@ -12,7 +12,6 @@ typedef struct sequence {
 } sequence;
 
 typedef struct raw_lines {
-    v3d_span text;
     uint64_t line; /* before the first */
     const v3d_cityjson_header *header;
 } raw_lines;
@@ -44,6 +43,9 @@ bool v3d_cityjson_is_sequence(v3d_input *input)
     size_t offset = 0;
     v3d_span first = peek_line(input, &offset);
     bool is_whole = v3d_span_size(first) >= 2 && first.at[0] == '{' && first.end[-1] == '}';
+    const char *objects = input->is_live ? v3d_json_find_pair(first, "\"CityObjects\"", "{}") : NULL;
+    if (is_whole && objects) /* without waiting for a second line: as a document it would be empty */
+        return true;
     v3d_span second = peek_line(input, &offset);
     return second.at < second.end && second.at[0] == '{' &&
            (is_whole || v3d_json_find_pair(second, "\"type\"", "\"CityJSONFeature\""));
@@ -113,7 +115,7 @@ static bool cut_at_header(v3d_source *source, v3d_cursor *cursor, v3d_span *text
 static bool read_lines(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
 {
     sequence *file = source->state;
-    v3d_span text = v3d_input_lines(file->input, cursor->offset, BATCH_BYTES);
+    v3d_span text = v3d_input_ready_lines(file->input, cursor->offset, BATCH_BYTES);
     if (text.at == text.end || file->input->failure) {
         v3d_input_failed(file->input, &batch->arena, &batch->notices);
         return false;
@@ -123,7 +125,8 @@ static bool read_lines(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
     size_t size = v3d_span_size(text);
     char *copy = memcpy(V3D_NEW(&batch->arena, char, size + V3D_PADDING), text.at, size);
     memset(copy + size, 0, V3D_PADDING);
-    raw_lines lines = {{copy, copy + size}, cursor->line, file->headers.items[cursor->part ? cursor->part - 1 : 0]};
+    batch->text = (v3d_span){copy, copy + size};
+    raw_lines lines = {cursor->line, file->headers.items[cursor->part ? cursor->part - 1 : 0]};
     batch->raw = v3d_arena_copy(&batch->arena, &lines, 1, sizeof lines);
     cursor->offset += size;
     cursor->line += v3d_count_lines(text, file->input->newline);
@@ -233,14 +236,22 @@ static void decode_lines(const v3d_source *source, v3d_decoder *decoder, v3d_bat
     v3d_cityjson_decoding job = v3d_cityjson_start(source, decoder, batch);
     job.header = lines->header;
     job.line = lines->line;
-    for (v3d_span text = lines->text; text.at < text.end;) {
+    for (v3d_span text = batch->text; text.at < text.end;) {
         v3d_span whole = take_line(&text, newline), line = v3d_span_trimmed(whole);
         job.line++;
         if (v3d_span_size(line) >= 3 && memcmp(line.at, "\xEF\xBB\xBF", 3) == 0)
             line.at += 3; /* from a file that was appended */
+        size_t first = batch->features.count;
         if (line.at < line.end)
             decode_line(&job, line, whole.end[-1] == newline);
+        for (size_t i = first; i < batch->features.count; i++)
+            batch->features.items[i].origin = (char *)line.at;
     }
+}
+
+static bool would_wait(v3d_source *source, const v3d_cursor *cursor)
+{
+    return v3d_input_would_wait(((sequence *)source->state)->input, cursor->offset);
 }
 
 static void close_sequence(v3d_source *source)
@@ -257,6 +268,7 @@ void v3d_cityjson_open_sequence(v3d_source *source, v3d_input *input)
     source->read = read_lines;
     source->decode = decode_lines;
     source->close = close_sequence;
+    source->would_wait = would_wait;
     if (!file->parser)
         v3d_arena_abandon(&source->arena, V3D_OUT_OF_MEMORY);
     size_t offset = 0;

@@ -58,6 +58,8 @@ static void read_first_shapes(void *data)
         if (source->decode)
             source->decode(source, &job->decoder, &job->batch);
         has_more &= !v3d_source_settle_axes(source, &job->batch);
+        if (has_more && job->batch.features.count > 0 && source->would_wait && source->would_wait(source, &cursor))
+            break;
     }
 }
 

@@ -132,9 +132,17 @@ v3d_span v3d_input_view(v3d_input *input, uint64_t offset, size_t size)
     return (v3d_span){input->window + before, input->window + input->window_size};
 }
 
+static v3d_span view_without_waiting(v3d_input *input, uint64_t offset, size_t size)
+{
+    v3d_span view = v3d_input_view(input, offset, 0);
+    while (v3d_span_size(view) < size && !input->at_end && !input->stream.is_idle(input->stream.data))
+        view = v3d_input_view(input, offset, v3d_span_size(view) + 1);
+    return view;
+}
+
 v3d_span v3d_input_head(v3d_input *input)
 {
-    v3d_span head = v3d_input_view(input, 0, HEAD_SIZE);
+    v3d_span head = input->is_live ? view_without_waiting(input, 0, HEAD_SIZE) : v3d_input_view(input, 0, HEAD_SIZE);
     head.end = v3d_span_size(head) > HEAD_SIZE ? head.at + HEAD_SIZE : head.end;
     return head;
 }
@@ -150,6 +158,35 @@ v3d_span v3d_input_lines(v3d_input *input, uint64_t offset, size_t size)
             return (v3d_span){view.at, end + 1};
         searched = v3d_span_size(view);
     }
+}
+
+v3d_span v3d_input_ready_lines(v3d_input *input, uint64_t offset, size_t size)
+{
+    if (!input->is_live)
+        return v3d_input_lines(input, offset, size);
+    v3d_span view = view_without_waiting(input, offset, size);
+    view.end = v3d_span_size(view) > size ? view.at + size : view.end;
+    while (view.end > view.at && view.end[-1] != input->newline)
+        view.end--;
+    return view.end > view.at ? view : v3d_input_lines(input, offset, 1);
+}
+
+bool v3d_input_would_wait(v3d_input *input, uint64_t offset)
+{
+    if (!input->is_live)
+        return false;
+    v3d_span view = view_without_waiting(input, offset, LEAST_READ);
+    return !input->at_end && !memchr(view.at, input->newline, v3d_span_size(view)) &&
+           input->stream.is_idle(input->stream.data);
+}
+
+static bool starts_with_json_line(v3d_input *input)
+{
+    if (input->window[0] != '{')
+        return false;
+    input->newline = '\n';
+    v3d_span line = v3d_input_lines(input, 0, 1);
+    return line.end[-1] == '\n' && v3d_span_trimmed(line).end[-1] == '}';
 }
 
 /* Text formats start in ASCII, so UTF-16 without a mark shows as every other byte being zero. */
@@ -186,6 +223,7 @@ v3d_input *v3d_input_open(v3d_stream stream)
     input->stream = stream;
     detect_encoding(input);
     fill(input, 0);
+    input->is_live = stream.is_idle && starts_with_json_line(input);
     v3d_span head = v3d_input_head(input);
     const char *cr = memchr(head.at, '\r', v3d_span_size(head));
     input->newline = cr && cr + 1 < head.end && !memchr(head.at, '\n', v3d_span_size(head)) ? '\r' : '\n';

@@ -10,17 +10,9 @@ typedef struct v3d_stream {
     bool (*seek)(void *data, uint64_t offset); /* NULL for a pipe */
     void (*close)(void *data);                 /* may be NULL */
     void *data;
-    uint64_t size; /* 0 if unknown */
+    uint64_t size;               /* 0 if unknown */
+    bool (*is_idle)(void *data); /* whether reading would wait now; may be NULL */
 } v3d_stream;
-
-typedef struct v3d_span {
-    const char *at, *end;
-} v3d_span;
-
-static inline size_t v3d_span_size(v3d_span span)
-{
-    return (size_t)(span.end - span.at);
-}
 
 /* The JSON parser may read this far past the end of a view. */
 enum { V3D_PADDING = 64 };
@@ -39,6 +31,7 @@ typedef struct v3d_input {
     unsigned char odd[4]; /* the start of a UTF-16 character */
     size_t odd_size;
     bool at_end;
+    bool is_live;        /* a pipe of JSON lines, whose writer may wait for the answer to each */
     bool keeps_all;      /* nothing is discarded, so that even a pipe can be read again */
     const char *failure; /* why the input ended early, or NULL */
     v3d_code failure_code;
@@ -54,11 +47,17 @@ void v3d_input_close(v3d_input *input);
  */
 v3d_span v3d_input_view(v3d_input *input, uint64_t offset, size_t size);
 
-/* The first 64 KB, for recognising a format. */
+/* The first 64 KB, for recognising a format. Of a live input, only what has come. */
 v3d_span v3d_input_head(v3d_input *input);
 
 /* At least `size` bytes, or what is left, in whole lines. */
 v3d_span v3d_input_lines(v3d_input *input, uint64_t offset, size_t size);
+
+/* As v3d_input_lines, but of a live input it takes what has come, and waits for one line at most. */
+v3d_span v3d_input_ready_lines(v3d_input *input, uint64_t offset, size_t size);
+
+/* Whether the input is live, and the line at `offset` has not come yet. */
+bool v3d_input_would_wait(v3d_input *input, uint64_t offset);
 
 /* How much of the stream lies before `offset`; negative if unknown. */
 double v3d_input_progress(const v3d_input *input, uint64_t offset);

@@ -1,41 +1,7 @@
+#include "report/json_text.h"
 #include "report/report.h"
 
 #include <time.h>
-
-/* Bytes that are not UTF-8 become U+FFFD, so that the report is always sound JSON. */
-static void write_escaped(FILE *file, const char *text)
-{
-    const char *end = text + strlen(text), *plain = text;
-    while (text < end) {
-        unsigned char c = (unsigned char)*text;
-        size_t length = c < 0x80 ? 1 : v3d_utf8_length(text, end);
-        if (length > 0 && c >= ' ' && c != '"' && c != '\\') {
-            text += length;
-            continue;
-        }
-        fwrite(plain, 1, (size_t)(text - plain), file);
-        if (c == '"' || c == '\\')
-            fprintf(file, "\\%c", c);
-        else
-            fprintf(file, "\\u%04x", length ? c : 0xFFFD);
-        plain = ++text;
-    }
-    fwrite(plain, 1, (size_t)(end - plain), file);
-}
-
-static void write_string(FILE *file, const char *before, const char *text)
-{
-    fputs(before, file);
-    fputc('"', file);
-    write_escaped(file, text);
-    fputc('"', file);
-}
-
-static void write_number(FILE *file, const char *before, double value)
-{
-    fputs(before, file);
-    fputs(isfinite(value) ? v3d_exact(value).text : "null", file);
-}
 
 static void write_index(FILE *file, const char *before, int index)
 {
@@ -53,35 +19,35 @@ static void write_error(FILE *file, const v3d_row *row, const v3d_fault *fault)
     const v3d_error *error = &fault->error;
     write_code(file, error->code);
     fputs(",\"id\":\"coid=", file);
-    write_escaped(file, row->object->id);
+    v3d_write_json_escaped(file, row->object->id);
     write_index(file, "|geom=", row->verdict.primitive != V3D_AUTO ? row->number : -1);
     write_index(file, "|solid=", row->verdict.primitive > V3D_SOLID ? error->solid : -1);
     write_index(file, "|shell=", error->shell);
     write_index(file, "|face=", error->face);
     if (fault->partner) {
         fputs("&&coid=", file);
-        write_escaped(file, fault->partner);
+        v3d_write_json_escaped(file, fault->partner);
         write_index(file, "|geom=", fault->partner_number);
     }
-    write_string(file, "\",\"info\":", fault->detail);
+    v3d_write_json_string(file, "\",\"info\":", fault->detail);
     if (!isnan(error->location[0])) {
         for (int i = 0; i < 3; i++)
-            write_number(file, i ? "," : ",\"location\":[", error->location[i]);
+            v3d_write_json_number(file, i ? "," : ",\"location\":[", error->location[i]);
         fputc(']', file);
     }
     if (!isnan(error->value))
-        write_number(file, ",\"value\":", error->value);
+        v3d_write_json_number(file, ",\"value\":", error->value);
     if (!isnan(error->tolerance))
-        write_number(file, ",\"tolerance\":", error->tolerance);
+        v3d_write_json_number(file, ",\"tolerance\":", error->tolerance);
     if (!isnan(fault->thickness))
-        write_number(file, ",\"thickness\":", fault->thickness);
+        v3d_write_json_number(file, ",\"thickness\":", fault->thickness);
     write_index(file, ",\"other_solid\":", error->other_solid);
     write_index(file, ",\"other_shell\":", error->other_shell);
     write_index(file, ",\"other_face\":", error->other_face);
     if (fault->face_id)
-        write_string(file, ",\"face_id\":", fault->face_id);
+        v3d_write_json_string(file, ",\"face_id\":", fault->face_id);
     if (row->lod)
-        write_string(file, ",\"lod\":", row->lod);
+        v3d_write_json_string(file, ",\"lod\":", row->lod);
     fputc('}', file);
 }
 
@@ -103,12 +69,12 @@ static void write_entry(FILE *file, const v3d_feature *feature, v3d_entry entry,
 {
     size_t faces = v3d_entry_faces(entry);
     v3d_validity validity = v3d_entry_validity(entry);
-    write_string(file, "{\"id\":", entry.rows->object->id);
-    write_string(file, ",\"type\":", entry.rows->object->type);
+    v3d_write_json_string(file, "{\"id\":", entry.rows->object->id);
+    v3d_write_json_string(file, ",\"type\":", entry.rows->object->type);
     if (origin.file)
-        write_string(file, ",\"file\":", origin.file);
+        v3d_write_json_string(file, ",\"file\":", origin.file);
     if (origin.layer)
-        write_string(file, ",\"layer\":", origin.layer);
+        v3d_write_json_string(file, ",\"layer\":", origin.layer);
     fprintf(file, ",\"validity\":%s,\"faces\":%zu",
             validity == V3D_INVALID               ? "false"
             : validity == V3D_VALID || faces == 0 ? "true"
@@ -116,34 +82,41 @@ static void write_entry(FILE *file, const v3d_feature *feature, v3d_entry entry,
             faces);
     for (size_t i = 0; i < entry.count && validity != V3D_VALID; i++) {
         if (entry.rows[i].verdict.unchecked) {
-            write_string(file, ",\"unchecked\":", entry.rows[i].verdict.unchecked);
+            v3d_write_json_string(file, ",\"unchecked\":", entry.rows[i].verdict.unchecked);
             break;
         }
     }
     fputs(",\"errors\":[", file);
     write_errors(file, feature, entry);
-    fputs("]}", file);
+    fputc(']', file);
 }
 
-v3d_json_report v3d_json_report_begin(FILE *file)
+v3d_json_report v3d_json_report_begin(FILE *file, bool omits_valid)
 {
     fputs("{\"type\":\"val3dity_report\",\"val3dity_version\":\"2.6.0\",\"generator\":\"Valid3D " V3D_VERSION "\",\n"
           "\"features\":[",
           file);
-    return (v3d_json_report){file, false};
+    return (v3d_json_report){file, omits_valid};
 }
 
 void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin)
 {
-    for (v3d_entry entry = {0}; v3d_feature_next_entry(feature, &entry); report->has_features = true) {
+    for (v3d_entry entry = {0}; v3d_feature_next_entry(feature, &entry);) {
+        v3d_validity validity = v3d_entry_validity(entry);
+        if (report->omits_valid && validity != V3D_INVALID && (validity == V3D_VALID || v3d_entry_faces(entry) == 0))
+            continue;
         fputs(report->has_features ? ",\n" : "\n", report->file);
+        report->has_features = true;
         write_entry(report->file, feature, entry, origin);
+        if (report->add_keys)
+            report->add_keys(report, feature, entry);
+        fputc('}', report->file);
     }
 }
 
 static void write_share(FILE *file, bool first, const char *type, v3d_share share)
 {
-    write_string(file, first ? "{\"type\":" : ",{\"type\":", type);
+    v3d_write_json_string(file, first ? "{\"type\":" : ",{\"type\":", type);
     fprintf(file, ",\"total\":%llu,\"valid\":%llu}", (unsigned long long)share.total, (unsigned long long)share.valid);
 }
 
@@ -159,14 +132,6 @@ static void write_overviews(FILE *file, const v3d_tally *tally)
     fputc(']', file);
 }
 
-static void write_codes(FILE *file, const char *before, const v3d_code_set *codes)
-{
-    fprintf(file, "%s[", before);
-    for (int code = 0, count = 0; (code = v3d_code_set_next(codes, code)); count++)
-        fprintf(file, count ? ",%d" : "%d", code);
-    fputc(']', file);
-}
-
 static void write_notices(FILE *file, const v3d_tally *tally, bool warnings)
 {
     fputs(warnings ? ",\n\"warnings\":[" : ",\n\"dataset_errors\":[", file);
@@ -178,9 +143,9 @@ static void write_notices(FILE *file, const v3d_tally *tally, bool warnings)
         if (!warnings)
             write_code(file, at->notice.code);
         fputs(warnings ? "\"" : ",\"info\":\"", file);
-        write_escaped(file, at->file ? at->file : "");
+        v3d_write_json_escaped(file, at->file ? at->file : "");
         fputs(at->file ? ": " : "", file);
-        write_escaped(file, at->notice.text);
+        v3d_write_json_escaped(file, at->notice.text);
         fputs(warnings ? "\"" : "\"}", file);
     }
     fputc(']', file);
@@ -188,16 +153,16 @@ static void write_notices(FILE *file, const v3d_tally *tally, bool warnings)
 
 static void write_parameters(FILE *file, const v3d_options *options)
 {
-    write_number(file, ",\n\"parameters\":{\"snap_tol\":", options->snap_tol);
-    write_number(file, ",\"overlap_tol\":", options->overlap_tol > 0 ? options->overlap_tol : -1);
-    write_number(file, ",\"planarity_d2p_tol\":", options->planarity_d2p_tol);
-    write_number(file, ",\"planarity_n_tol\":", options->planarity_n_tol);
+    v3d_write_json_number(file, ",\n\"parameters\":{\"snap_tol\":", options->snap_tol);
+    v3d_write_json_number(file, ",\"overlap_tol\":", options->overlap_tol > 0 ? options->overlap_tol : -1);
+    v3d_write_json_number(file, ",\"planarity_d2p_tol\":", options->planarity_d2p_tol);
+    v3d_write_json_number(file, ",\"planarity_n_tol\":", options->planarity_n_tol);
     if (v3d_code_set_next(&options->ignored, 0))
-        write_codes(file, ",\"ignore\":", &options->ignored);
+        v3d_write_json_codes(file, ",\"ignore\":", &options->ignored);
     if (options->lod[0])
-        write_string(file, ",\"lod\":", options->lod);
+        v3d_write_json_string(file, ",\"lod\":", options->lod);
     if (options->primitive != V3D_AUTO)
-        write_string(file, ",\"primitive\":", v3d_primitive_name(options->primitive));
+        v3d_write_json_string(file, ",\"primitive\":", v3d_primitive_name(options->primitive));
     fputc('}', file);
 }
 
@@ -210,14 +175,14 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
     struct tm parts;
     if (gmtime_r(&now, &parts))
         strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%S (UTC)", &parts);
-    write_string(file, "\n],\n\"input_file\":", input_file);
-    write_string(file, ",\"input_file_type\":", input_type);
-    write_string(file, ",\"time\":", stamp);
+    v3d_write_json_string(file, "\n],\n\"input_file\":", input_file);
+    v3d_write_json_string(file, ",\"input_file_type\":", input_type);
+    v3d_write_json_string(file, ",\"time\":", stamp);
     write_parameters(file, options);
     write_overviews(file, tally);
     write_notices(file, tally, false);
     write_notices(file, tally, true);
-    write_codes(file, ",\n\"all_errors\":", &tally->codes);
+    v3d_write_json_codes(file, ",\n\"all_errors\":", &tally->codes);
     fprintf(file, ",\n\"validity\":%s}\n",
             v3d_code_set_next(&tally->codes, 0) ? "false"
             : tally->incomplete                 ? "null"
@@ -228,5 +193,6 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
 bool v3d_is_report(const char *head, size_t size)
 {
     const char *end = head + (size < 64 ? size : 64);
-    return v3d_find_text(head, end, "\"val3dity_report\"") || v3d_find_text(head, end, "\"all_errors\"");
+    return v3d_find_text(head, end, "\"val3dity_report\"") || v3d_find_text(head, end, "\"all_errors\"") ||
+           v3d_find_text(head, end, V3D_HTML_MARK);
 }

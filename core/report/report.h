@@ -2,23 +2,30 @@
 #ifndef V3D_REPORT_H
 #define V3D_REPORT_H
 
+#include "context.h"
 #include "report/tally.h"
 
 #include <stdio.h>
 
 /* ---- json_report.c: val3dity's schema. Features are written as they come, and the totals after them ---- */
 
-typedef struct v3d_json_report {
+typedef struct v3d_json_report v3d_json_report;
+
+struct v3d_json_report {
     FILE *file;
+    bool omits_valid; /* and those with nothing to check; the totals still count them */
     bool has_features;
-} v3d_json_report;
+    /* For the HTML report: */
+    void (*add_keys)(v3d_json_report *report, const v3d_feature *feature, v3d_entry entry);
+    size_t corners, without_view;
+};
 
 /* Where a feature comes from, in a run with several files or layers. Either may be NULL. */
 typedef struct v3d_origin {
     const char *file, *layer;
 } v3d_origin;
 
-v3d_json_report v3d_json_report_begin(FILE *file);
+v3d_json_report v3d_json_report_begin(FILE *file, bool omits_valid);
 void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin);
 void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
                          const char *input_file, const char *input_type);
@@ -26,9 +33,26 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
 /* Whether the start of a file shows it to be a report. */
 bool v3d_is_report(const char *head, size_t size);
 
+/* ---- html_report.c: a page around a JSON report, to which features are added as to any other ---- */
+
+#define V3D_HTML_MARK "<!-- Valid3D report -->"
+
+v3d_json_report v3d_html_report_begin(FILE *file);
+void v3d_html_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
+                         const char *input_file, const char *input_type);
+
+/* ---- off_file.c ---- */
+
+/* Writes one shell in triangles. A face that has none stays a polygon. Runs under v3d_arena_try on the scratch arena.
+ */
+void v3d_off_write(FILE *file, v3d_context *context, const v3d_row *row, uint32_t shell);
+
 /* ---- summary.c ---- */
 
 void v3d_summary_write(FILE *file, const v3d_tally *tally, const v3d_options *options, const char *title, bool colour);
+
+/* A line for each error. */
+void v3d_write_errors(FILE *file, const v3d_feature *feature);
 
 /* Writes text from the data so that a terminal only shows it: control characters become '?'. */
 void v3d_write_plain(FILE *file, const char *text);

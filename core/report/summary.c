@@ -14,6 +14,18 @@ void v3d_write_plain(FILE *file, const char *text)
     }
 }
 
+void v3d_write_errors(FILE *file, const v3d_feature *feature)
+{
+    for (const v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++) {
+        for (size_t i = 0; i < row->verdict.faults.count; i++) {
+            v3d_write_plain(file, row->object->id);
+            fputs(": ", file);
+            v3d_write_plain(file, row->verdict.faults.items[i].error.message);
+            fputc('\n', file);
+        }
+    }
+}
+
 /* Never rounds to 0 or 100 unless it is so. */
 static v3d_number percentage(uint64_t count, uint64_t total)
 {

@@ -1,5 +1,6 @@
 """What Valid3D's algorithms share: the driver's options as parameters, and the layers that come out."""
 
+from pathlib import Path
 from typing import Any, Optional
 
 from osgeo import ogr
@@ -19,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
     QgsWkbTypes,
@@ -100,6 +102,11 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(
                 QgsProcessingParameterFeatureSink(name, title, kind, optional=True, createByDefault=name != "OUTPUT")
             )
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "REPORT", "HTML report", "HTML files (*.html)", optional=True, createByDefault=False
+            )
+        )
         for name, title in COUNTS.items():
             self.addOutput(QgsProcessingOutputNumber(name, title))
 
@@ -164,6 +171,17 @@ class Results:
                 self.write("ERROR_OUTPUT", convert.to_qgis(error.GetGeometryRef()), convert.values_of(error))
                 due -= 1
                 feedback.setProgress(100 - 100 * due / self.values["ERROR_COUNT"])
+
+    def add_report(self, tagged: ogr.Layer, title: str, feedback: QgsProcessingFeedback) -> None:
+        path = self.algorithm.parameterAsFileOutput(self.parameters, "REPORT", self.context)
+        if not path or feedback.isCanceled():
+            return
+        tagged.SetMetadataItem("TITLE", title, "REPORT")
+        try:
+            Path(path).write_text(tagged.GetMetadataItem("HTML", "REPORT") or "", encoding="utf-8")
+        except OSError as error:
+            raise QgsProcessingException(f"The report cannot be written: {error}") from error
+        self.values["REPORT"] = path
 
     def finish(self, feedback: QgsProcessingFeedback) -> Parameters:
         counts = self.values

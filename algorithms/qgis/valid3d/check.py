@@ -1,5 +1,6 @@
 """Check 3D validity, of a layer or of a file."""
 
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Iterator, Optional
 
@@ -73,8 +74,7 @@ class CheckValidity(Algorithm):
     help = (
         "<p>Checks the 3D geometry of a layer against ISO 19107. Faces that mostly share their edges and are no height"
         " field are taken as a solid, and the rest as surfaces. For CityGML and other 3D files, use <i>Check 3D"
-        " file</i>.</p>"
-        + COMMON_HELP
+        " file</i>.</p>" + COMMON_HELP
     )
     option_names = ["PRIMITIVE", *TOLERANCES]
     place: Optional[dict[str, Any]] = None
@@ -84,18 +84,23 @@ class CheckValidity(Algorithm):
         self.add_options()
         self.add_results()
 
+    def needs_whole_layer(self, parameters: Parameters) -> bool:
+        """Whether the driver must see the chosen features and no others."""
+        return bool(parameters.get("REPORT"))
+
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         # The driver reads a stored layer itself, since QGIS damages polyhedra and does not mend Esri's formats.
         source = parameters.get("INPUT")
-        self.place = stored_place(
-            self.parameterAsVectorLayer(
-                {"INPUT": getattr(source, "source", source) if hasattr(source, "selectedFeaturesOnly") else source},
-                "INPUT",
-                context,
-            )
+        layer = self.parameterAsVectorLayer(
+            {"INPUT": source.source if hasattr(source, "selectedFeaturesOnly") else source}, "INPUT", context
         )
+        is_part = layer and (
+            layer.subsetString()
+            or self.parameterAsSource(parameters, "INPUT", context).featureCount() != layer.featureCount()
+        )
+        self.place = None if is_part and self.needs_whole_layer(parameters) else stored_place(layer)
         return True
 
     def processAlgorithm(
@@ -114,6 +119,7 @@ class CheckValidity(Algorithm):
             invalid = self.tag(source, tagged, errors, fids, results, steps)
             steps.setCurrentStep(2)
             results.add_errors(errors, steps, invalid)
+            results.add_report(tagged, source.sourceName(), steps)
             del tagged, errors, dataset
         return results.finish(feedback)
 
@@ -173,8 +179,7 @@ class CheckFile(Algorithm):
     help = (
         "<p>Checks a CityGML, CityJSON, IndoorGML, JSON-FG, OBJ, OFF, POLY, STL or PLY file against ISO 19107. Valid3D"
         " reads the file itself, so cavities, parts and levels of detail stay whole. The outputs have a row for each"
-        " geometry.</p>"
-        + COMMON_HELP
+        " geometry.</p>" + COMMON_HELP
     )
     option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS"]
 
@@ -207,4 +212,5 @@ class CheckFile(Algorithm):
                 results.add(faces, convert.values_of(feature), feature["v3d_valid"], feature["v3d_count"])
             steps.setCurrentStep(1)
             results.add_errors(errors, steps)
+            results.add_report(tagged, Path(path).name, steps)
         return results.finish(feedback)

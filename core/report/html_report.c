@@ -1,0 +1,158 @@
+/* The page's own files are in page/. All data goes in as JSON, which its script only ever shows as text. */
+#include "report/json_text.h"
+#include "report/report.h"
+
+/* About 6 MB, which can still be mailed. */
+enum { MOST_CORNERS = 400000 };
+
+extern const char v3d_report_html[], v3d_style_css[], v3d_three_min_js[], v3d_orbitcontrols_js[], v3d_viewer_js[],
+    v3d_report_js[];
+
+/* Metres from a corner of the feature, which WebGL's single precision resolves. */
+typedef struct frame {
+    v3d_vec origin, unit;
+} frame;
+
+static void write_point(FILE *file, const char *before, const frame *local, const double *point)
+{
+    for (int i = 0; i < 3; i++)
+        fprintf(file, "%s%s", i ? "," : before, v3d_fixed((point[i] - local->origin.c[i]) * local->unit.c[i], 4).text);
+}
+
+static void write_faces(FILE *file, const frame *local, const v3d_shape *shape)
+{
+    for (uint32_t face = 0; face < shape->face_ends.count; face++) {
+        fputs(face ? ",[" : "[", file);
+        v3d_range rings = v3d_range_at(&shape->face_ends, face);
+        for (uint32_t ring = rings.first; ring < rings.end; ring++) {
+            fputs(ring > rings.first ? ",[" : "[", file);
+            v3d_range corners = v3d_range_at(&shape->ring_ends, ring);
+            for (uint32_t corner = corners.first; corner < corners.end; corner++)
+                write_point(file, corner > corners.first ? "," : "", local, v3d_shape_corner(shape, corner).c);
+            fputc(']', file);
+        }
+        fputc(']', file);
+    }
+}
+
+static void write_mark(FILE *file, const frame *local, size_t row, const v3d_fault *fault)
+{
+    fprintf(file, "{\"shape\":%zu,\"faces\":[", row);
+    bool blames_faces = fault->error.code != V3D_SHELL_NOT_CLOSED; /* its face only borders on the hole */
+    for (int i = 0, written = 0; i < 2 && blames_faces; i++)
+        if (fault->faces[i] != V3D_NONE)
+            fprintf(file, written++ ? ",%u" : "%u", fault->faces[i]);
+    fputs("],\"outline\":[", file);
+    for (size_t i = 0; i < fault->error.outline_count; i++)
+        write_point(file, i ? "," : "", local, fault->error.outline + 3 * i);
+    fputs("],\"at\":[", file);
+    if (!isnan(fault->error.location[0]))
+        write_point(file, "", local, fault->error.location);
+    fputs("]}", file);
+}
+
+/* One for each error, in the order of the report. */
+static void write_marks(FILE *file, const frame *local, const v3d_feature *feature, v3d_entry entry)
+{
+    for (size_t row = 0, written = 0; row < entry.count; row++) {
+        const v3d_verdict *verdict = &entry.rows[row].verdict;
+        for (size_t i = 0; i < verdict->faults.count; i++) {
+            if (v3d_feature_lists(feature, &entry.rows[row], &verdict->faults.items[i])) {
+                fputs(written++ ? "," : "", file);
+                write_mark(file, local, row, &verdict->faults.items[i]);
+            }
+        }
+    }
+}
+
+/* The levels of detail that have an error are shown whole. */
+static bool is_shown(v3d_entry entry, const v3d_row *row)
+{
+    for (const v3d_row *other = entry.rows; other < entry.rows + entry.count && v3d_row_has_coordinates(row); other++)
+        if (v3d_verdict_validity(&other->verdict) != V3D_VALID && other->shape && v3d_same_lod(other->lod, row->lod))
+            return true;
+    return false;
+}
+
+static void write_view(FILE *file, const v3d_feature *feature, v3d_entry entry, const v3d_row *first)
+{
+    frame local = {v3d_shape_corner(first->shape, 0)};
+    local.unit = v3d_units_at(&first->units, local.origin);
+    fputs(",\"view\":{\"shapes\":[", file);
+    for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
+        v3d_write_json_string(file, row > entry.rows ? ",{\"lod\":" : "{\"lod\":", row->lod ? row->lod : "");
+        fputs(",\"faces\":[", file);
+        if (is_shown(entry, row))
+            write_faces(file, &local, row->shape);
+        fputs("]}", file);
+    }
+    fputs("],\"marks\":[", file);
+    write_marks(file, &local, feature, entry);
+    for (int i = 0; i < 6; i++)
+        v3d_write_json_number(file, i ? "," : "],\"frame\":[", (i < 3 ? local.origin : local.unit).c[i % 3]);
+    fputs("]}", file);
+}
+
+static void add_view(v3d_json_report *report, const v3d_feature *feature, v3d_entry entry)
+{
+    size_t corners = 0;
+    const v3d_row *first = NULL;
+    for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
+        if (is_shown(entry, row)) {
+            corners += row->shape->corners.count;
+            first = first ? first : row;
+        }
+    }
+    if (report->corners + corners > MOST_CORNERS) {
+        report->without_view++;
+        fputs(",\"over_cap\":true", report->file);
+    } else if (first) {
+        report->corners += corners;
+        write_view(report->file, feature, entry, first);
+    }
+}
+
+v3d_json_report v3d_html_report_begin(FILE *file)
+{
+    fprintf(file, "<!DOCTYPE html>" V3D_HTML_MARK "\n%s<style>\n%s</style>\n", v3d_report_html, v3d_style_css);
+    fputs("<script id=\"report\" type=\"application/json\">", file);
+    v3d_json_report report = v3d_json_report_begin(file, true);
+    report.add_keys = add_view;
+    return report;
+}
+
+static void write_totals(const v3d_json_report *report, const v3d_tally *tally)
+{
+    FILE *file = report->file;
+    v3d_write_json_number(file, "{\"valid\":", (double)tally->valid);
+    v3d_write_json_number(file, ",\"invalid\":", (double)tally->invalid);
+    v3d_write_json_number(file, ",\"incomplete\":", (double)tally->incomplete);
+    v3d_write_json_number(file, ",\"empty\":", (double)tally->empty);
+    v3d_write_json_number(file, ",\"faces\":", (double)tally->faces);
+    fprintf(file, ",\"cap\":%d,\"over_cap\":%zu,\"codes\":[", MOST_CORNERS, report->without_view);
+    for (int code = 0, written = 0; (code = v3d_code_set_next(&tally->codes, code));) {
+        const v3d_code_info *info = v3d_code_find(code);
+        v3d_write_json_number(file, written++ ? ",{\"code\":" : "{\"code\":", code);
+        v3d_write_json_number(file, ",\"features\":", (double)tally->by_code[code].features);
+        v3d_write_json_number(file, ",\"errors\":", (double)tally->by_code[code].errors);
+        v3d_write_json_string(file, ",\"title\":", info->title);
+        v3d_write_json_string(file, ",\"meaning\":", info->meaning);
+        v3d_write_json_string(file, ",\"cause\":", info->cause);
+        v3d_write_json_string(file, ",\"fix\":", info->fix);
+        fputc('}', file);
+    }
+    fputs("]}", file);
+}
+
+void v3d_html_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
+                         const char *input_file, const char *input_type)
+{
+    const char *const scripts[] = {v3d_three_min_js, v3d_orbitcontrols_js, v3d_viewer_js, v3d_report_js};
+    v3d_json_report_end(report, tally, options, input_file, input_type);
+    fputs("</script>\n<script id=\"totals\" type=\"application/json\">", report->file);
+    write_totals(report, tally);
+    fputs("</script>\n<!-- The next two scripts are from three.js: copyright the three.js authors, MIT licence. -->\n",
+          report->file);
+    for (size_t i = 0; i < V3D_COUNT(scripts); i++)
+        fprintf(report->file, "<script>\n%s\n</script>\n", scripts[i]);
+}

@@ -1,0 +1,248 @@
+/* Fills the page from the two JSON texts in it. Data only ever becomes text nodes. */
+/* global THREE, Viewer */
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const [report, totals] = ["report", "totals"].map((id) => JSON.parse(byId(id).textContent));
+const codeInfo = new Map(totals.codes.map((info) => [info.code, info]));
+const PAGE = 200;
+const state = {
+  matches: [],
+  listed: 0,
+  feature: null,
+  error: 0,
+  viewer: null
+};
+
+function element(tag, className, ...children) {
+  const made = Object.assign(document.createElement(tag), {className});
+  made.append(...children);
+  return made;
+}
+
+const grouped = (count) => count.toLocaleString("en");
+const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+const card = (title, ...children) => element("section", "card", element("h2", "", title), ...children);
+
+function onChoice(item, action) {
+  item.classList.add("choice");
+  return Object.assign(item, {tabIndex: 0, onclick: action, onkeydown: (event) => event.key === "Enter" && action()});
+}
+
+function markChosen(item) {
+  for (const sibling of item.parentNode.children) sibling.classList.toggle("chosen", sibling === item);
+}
+
+function block(share, colour) {
+  const made = element("div", "");
+  Object.assign(made.style, {width: `${100 * share}%`, minWidth: share > 0 ? "2px" : "0", background: colour});
+  return made;
+}
+
+function barRow(label, blocks, figure) {
+  return element("tr", "", element("td", "", label), element("td", "bar", ...blocks), element("td", "number", figure));
+}
+
+/* ---- The verdict ---- */
+
+function showVerdict() {
+  const unchecked = totals.empty + totals.incomplete;
+  const all = totals.valid + totals.invalid + unchecked;
+  const given = report.parameters;
+  document.title = `Valid3D: ${report.input_file}`;
+  byId("source").textContent = [report.input_file, report.input_file_type, report.time, report.generator].join(" · ");
+  byId("verdict").textContent = `${grouped(totals.valid)} of ${counted(all, "feature")} valid` +
+      (report.dataset_errors.length ? ", and the input has errors" : "");
+  const shares = {valid: totals.valid, invalid: totals.invalid, unchecked};
+  byId("shares").append(...Object.entries(shares).map(([name, count]) => block(count / all, `var(--${name})`)));
+  byId("counts").textContent = [
+    `${grouped(totals.invalid)} invalid`,
+    totals.empty && `${grouped(totals.empty)} with nothing to check`,
+    totals.incomplete && `${grouped(totals.incomplete)} checked only in part`,
+    counted(totals.faces, "face"),
+  ].filter(Boolean).join(" · ");
+  byId("tolerances").textContent =
+      `Tolerances: snap ${given.snap_tol} m, planarity ${given.planarity_d2p_tol} m and ${given.planarity_n_tol}°, ` +
+      `overlap ${Math.max(given.overlap_tol, 0)} m` + (given.ignore ? `. Ignored: ${given.ignore.join(", ")}` : "") +
+      (given.lod ? `. Only LoD ${given.lod}` : "") + (given.primitive ? `. Checked as ${given.primitive}` : "");
+}
+
+function showNotices() {
+  byId("notices").append(
+      ...report.dataset_errors.map((error) => element("p", "failed", `${error.code} ${error.info}`)),
+      ...report.warnings.map((warning) => element("p", "", `Warning: ${warning}`)));
+  byId("notices").hidden = !byId("notices").firstChild;
+}
+
+function showCodes() {
+  const found = totals.codes.filter((info) => info.features > 0);
+  const most = Math.max(...found.map((info) => info.features));
+  const rows = found.map(
+      (info) => onChoice(
+          barRow(`${info.code} ${info.title}`, [block(info.features / most, "var(--invalid)")], grouped(info.features)),
+          () => {
+            byId("search").value = `code:${info.code}`;
+            search();
+          }));
+  if (rows.length) byId("charts").append(card("Features with each error", element("table", "", ...rows)));
+}
+
+/* `needed` gives the tolerance that would accept an error, or nothing if the error is of another kind. */
+function showHistogram(title, unit, current, steps, needed) {
+  const worst =
+      report.features.map((feature) => feature.errors.reduce((most, error) => Math.max(most, needed(error) || 0), 0))
+          .filter((value) => value > 0);
+  if (!worst.length) return;
+  const rows = [];
+  let before = 0;
+  for (const step of steps.filter((value) => value > current)) {
+    const passing = worst.filter((value) => value <= step).length;
+    const blocks = [block(before / worst.length, "#b5d7ec"), block((passing - before) / worst.length, "var(--valid)")];
+    if (before < worst.length && rows.length < 7)
+      rows.push(barRow(`${step}${unit}`, blocks, `${grouped(passing)} of ${grouped(worst.length)}`));
+    before = passing;
+  }
+  const note = element("p", "quiet", "Features that would pass this check. Later checks may then find other errors.");
+  byId("charts").append(card(title, note, element("table", "", ...rows)));
+}
+
+function showHistograms() {
+  const given = report.parameters;
+  const lengths = [0.001, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10];
+  showHistogram(
+      "203 at another planarity tolerance", " m", given.planarity_d2p_tol, lengths,
+      (error) => error.code === 203 && error.value);
+  showHistogram(
+      "204 at another angle", "°", given.planarity_n_tol, [1, 5, 10, 20, 30, 45, 60, 90, 135, 180],
+      (error) => error.code === 204 && error.value);
+  showHistogram(
+      "Overlaps at another tolerance, roughly", " m", given.overlap_tol, lengths.filter((step) => step !== 0.03),
+      (error) => error.thickness / 2);
+}
+
+/* ---- The table ---- */
+
+const codesOf = (feature) => [...new Set(feature.errors.map((error) => error.code))].sort();
+
+function listMore() {
+  for (const feature of state.matches.slice(state.listed, (state.listed += PAGE))) {
+    const row =
+        element("tr", "", element("td", "", feature.id), element("td", "", codesOf(feature).join(", ") || "unchecked"));
+    byId("features").tBodies[0].append(onChoice(row, () => {
+      markChosen(row);
+      showFeature(feature);
+    }));
+  }
+  byId("more").hidden = state.listed >= state.matches.length;
+}
+
+function search() {
+  const words = byId("search").value.toLowerCase().split(/\s+/);
+  state.matches = report.features.filter((feature) => words.every((word) => feature.words.includes(word)));
+  state.listed = 0;
+  byId("matches").textContent =
+      `${grouped(state.matches.length)} of ${counted(report.features.length, "feature")} listed`;
+  byId("features").tBodies[0].replaceChildren();
+  listMore();
+  byId("features").tBodies[0].firstChild?.click();
+}
+
+/* ---- The chosen feature ---- */
+
+/* The faces of the other party to a clash, moved into the frame of this one. */
+function partnerFaces(view, error) {
+  const other = error?.other_feature &&
+      report.features.find((feature) => feature.id === error.other_feature && feature !== state.feature)?.view;
+  if (!other) return [];
+  const shift = new THREE.Vector3(...[0, 1, 2].map((i) => (other.frame[i] - view.frame[i]) * view.frame[3 + i]));
+  return other.shapes.filter((shape) => shape.lod === (error.lod || ""))
+      .flatMap(
+          (shape) =>
+              shape.faces.map((face) => face.map((ring) => Viewer.points(ring).map((point) => point.add(shift)))));
+}
+
+function draw() {
+  const {view, errors} = state.feature;
+  const mark = view.marks[state.error] ||
+      {shape: view.shapes.findIndex((shape) => shape.faces.length), faces: [], outline: [], at: []};
+  state.viewer.show(view, mark, partnerFaces(view, errors[state.error]), byId("through").checked);
+}
+
+function showView() {
+  const {view, errors, over_cap: isOverCap} = state.feature;
+  const isShown = Boolean(view && state.viewer);
+  byId("view").hidden = byId("view-tools").hidden = !isShown;
+  byId("no-view").hidden = isShown;
+  byId("no-view").textContent = isOverCap ? "Its geometry is not in this report, because the cap was reached." :
+      view                                ? "This browser has no WebGL, so it cannot show 3D." :
+                                            "It has no geometry to show.";
+  if (!isShown) return;
+  const code = errors[state.error]?.code;
+  byId("through").checked = code === 303 || code === 306 || (code > 400 && code !== 405);
+  draw();
+  state.viewer.frameWhole();
+}
+
+function showError(index, explanation) {
+  const info = codeInfo.get(state.feature.errors[index].code);
+  const part = (title, text) => [element("h3", "", title), element("p", "", text)];
+  explanation.replaceChildren(
+      ...part(`${info.code} ${info.title}`, info.meaning), ...part("Common cause", info.cause),
+      ...part("Usual fix", info.fix));
+  state.error = index;
+  showView();
+}
+
+function showFeature(feature) {
+  Object.assign(state, {feature, error: 0});
+  const explanation = element("div", "");
+  const list = element("div", "scroll");
+  list.style.maxHeight = "190px";
+  feature.errors.slice(0, PAGE).forEach((error, i) => {
+    const item =
+        element("p", "", element("b", "", `${error.code} `), error.info, error.lod ? ` · LoD ${error.lod}` : "");
+    list.append(onChoice(item, () => {
+      markChosen(item);
+      showError(i, explanation);
+    }));
+  });
+  const about = [
+    feature.type, feature.file,
+    counted(feature.errors.length, "error") + (feature.errors.length > PAGE ? `, of which ${PAGE} are listed` : ""),
+    feature.unchecked
+  ];
+  byId("detail").replaceChildren(
+      element("h2", "", feature.id), element("p", "quiet", about.filter(Boolean).join(" · ")), list, explanation);
+  if (list.firstChild)
+    list.firstChild.click();
+  else
+    showView();
+}
+
+function showFeatures() {
+  for (const feature of report.features) {
+    const codes = codesOf(feature).map((code) => `code:${code} ${codeInfo.get(code).title}`);
+    feature.words = [feature.id, feature.type, feature.file, ...codes].join(" ").toLowerCase();
+  }
+  byId("browser").hidden = false;
+  try {
+    state.viewer = new Viewer(byId("view"));
+  } catch (error) {
+    console.warn(error); /* the rest works without WebGL */
+  }
+  byId("search").oninput = search;
+  byId("more").onclick = listMore;
+  byId("through").onchange = draw;
+  byId("whole").onclick = () => state.viewer.frameWhole();
+  byId("close-up").onclick = () => state.viewer.frameFault();
+  byId("cap").textContent = `A report holds geometry up to ${grouped(totals.cap)} corners.` +
+      (totals.over_cap ? ` This cap was reached: ${counted(totals.over_cap, "feature")} cannot be shown in 3D.` : "");
+  byId("cap").className = totals.over_cap ? "failed" : "quiet";
+  search();
+}
+
+showVerdict();
+showNotices();
+showCodes();
+showHistograms();
+if (report.features.length) showFeatures();
