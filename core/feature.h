@@ -42,7 +42,8 @@ typedef struct v3d_row {
     v3d_crs *crs;           /* NULL if it is the source's, or there is none */
     bool has_fixed_crs;     /* by its format, so that no option overrides it */
     v3d_units units;
-    bool was_swapped; /* the source had northing first */
+    bool has_own_units; /* which its file states apart from any CRS */
+    bool was_swapped;   /* the source had northing first */
     v3d_verdict verdict;
 } v3d_row;
 
@@ -76,7 +77,7 @@ size_t v3d_entry_faces(v3d_entry entry);
 /* An overlap is on the rows of both its parts. Where they are one feature, reports list it once. */
 static inline bool v3d_feature_lists(const v3d_feature *feature, const v3d_row *row, const v3d_fault *fault)
 {
-    return !fault->is_echo || (!feature->is_one && fault->partner != row->object->id);
+    return !fault->is_echo || fault->other_feature || (!feature->is_one && fault->partner != row->object->id);
 }
 
 /* Sets how the feature is checked and counted, from the type of its first object. */

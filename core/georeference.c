@@ -153,7 +153,8 @@ static void place_row(placing *job, v3d_row *row)
                  ", such as EPSG:4979");
         return;
     }
-    row->units = crs->units;
+    if (!row->has_own_units || job->source->override || crs->units.semi_major_axis > 0)
+        row->units = crs->units;
     bool swaps = crs->units.semi_major_axis > 0 ? fit_angles(job, row, crs->swaps) : crs->swaps;
     if (!swaps || job->source->keeps_axes)
         return;

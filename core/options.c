@@ -34,6 +34,24 @@ static const v3d_option table[] = {
     {"REQUIRE_GEOMETRY", "require-geometry", 0, V3D_OPTION_SWITCH, AT(require_geometry), "NO", NULL,
      "Report 609 for objects without geometry"},
     {"SRS", "srs", 0, V3D_OPTION_CRS, AT(srs), "", NULL, "The CRS of the input, in place of the one that it states"},
+    {"ARC_TOL", "arc-tol", 0, V3D_OPTION_LENGTH, AT(arc_tol), "0.001", NULL,
+     "Greatest distance between a LandXML arc and its segments"},
+    {"CLASH", "clash", 0, V3D_OPTION_SWITCH, AT(clash), "NO", NULL, "Report 801 for features whose solids overlap"},
+    {"EXEMPT", "exempt", 0, V3D_OPTION_TEXT, AT(exempt), "", NULL, "An SQL condition for features that may clash"},
+    {"CADASTRE", "cadastre", 0, V3D_OPTION_SWITCH, AT(cadastre), "NO", NULL,
+     "Apply the four rules for a plan of 3D parcels"},
+    {"VOLUME_TOL", "volume-tol", 0, V3D_OPTION_AMOUNT, AT(volume_tol), "0.01", NULL,
+     "Volume that a plan may miss, in cubic metres or as a percentage"},
+    {"STATE_FIELD", "state-field", 0, V3D_OPTION_TEXT, AT(state_field), "state", NULL,
+     "The field with the state of a parcel"},
+    {"CLASS_FIELD", "class-field", 0, V3D_OPTION_TEXT, AT(class_field), "class", NULL,
+     "The field with the class of a parcel"},
+    {"CREATED", "created", 0, V3D_OPTION_TEXT, AT(created), "created,proposed", NULL, "The states of created parcels"},
+    {"EXTINGUISHED", "extinguished", 0, V3D_OPTION_TEXT, AT(extinguished), "extinguished", NULL,
+     "The states of extinguished parcels"},
+    {"SECONDARY", "secondary", 0, V3D_OPTION_TEXT, AT(secondary),
+     "easement,restriction,depth limitation,owners corporation", NULL,
+     "The classes of parcels that may overlap anything"},
     {"NUM_THREADS", "threads", 0, V3D_OPTION_THREADS, AT(threads), "ALL_CPUS", NULL, "Number of threads"},
 };
 
@@ -106,6 +124,13 @@ static bool parse_lod(const char *value, char *lod)
     return (!*value || parse_in_range(value, 0, 9.99, &level)) && (size_t)snprintf(lod, size, "%s", value) < size;
 }
 
+static bool parse_amount(const char *value, v3d_amount *amount)
+{
+    const char *end = v3d_parse_double(value, value + strlen(value), &amount->value);
+    amount->is_percentage = end && strcmp(end + (*end == ' '), "%") == 0;
+    return end && amount->value >= 0 && (!*end || amount->is_percentage);
+}
+
 /* Returns NULL, or else what is allowed. */
 static const char *parse_value(const v3d_option *option, const char *value, void *target)
 {
@@ -125,8 +150,11 @@ static const char *parse_value(const v3d_option *option, const char *value, void
     case V3D_OPTION_LOD:
         return parse_lod(value, target) ? NULL : "a level of detail, such as 2 or 2.2";
     case V3D_OPTION_CRS:
-        *(const char **)target = *value ? value : NULL;
+    case V3D_OPTION_TEXT:
+        *(const char **)target = *value || *option->initial ? value : NULL;
         return NULL;
+    case V3D_OPTION_AMOUNT:
+        return parse_amount(value, target) ? NULL : "a volume of 0 or more such as 0.01, or a percentage such as 0.1%";
     case V3D_OPTION_THREADS:
         return parse_threads(value, target) ? NULL : "a whole number from 1 to 1024, or ALL_CPUS";
     }

@@ -26,6 +26,11 @@ int v3d_code_set_next(const v3d_code_set *set, int code);
 enum { V3D_KEEP_ALL, V3D_KEEP_VALID, V3D_KEEP_INVALID };
 enum { V3D_AS_MULTIPOLYGON, V3D_AS_POLYHEDRAL };
 
+typedef struct v3d_amount {
+    double value;
+    bool is_percentage;
+} v3d_amount;
+
 typedef struct v3d_options {
     int primitive; /* a v3d_primitive */
     double snap_tol, planarity_d2p_tol, planarity_n_tol, overlap_tol;
@@ -36,7 +41,12 @@ typedef struct v3d_options {
     int geometry;
     bool require_geometry;
     const char *srs; /* NULL unless it overrides the source's; the text is the caller's */
-    int threads;     /* 0 for all cores */
+    double arc_tol;
+    bool clash, cadastre;
+    v3d_amount volume_tol;
+    const char *exempt; /* NULL for none. These texts are the caller's too */
+    const char *state_field, *class_field, *created, *extinguished, *secondary;
+    int threads; /* 0 for all cores */
 } v3d_options;
 
 typedef enum v3d_option_kind {
@@ -48,6 +58,8 @@ typedef enum v3d_option_kind {
     V3D_OPTION_LOD,
     V3D_OPTION_THREADS,
     V3D_OPTION_CRS,
+    V3D_OPTION_TEXT,
+    V3D_OPTION_AMOUNT,
 } v3d_option_kind;
 
 typedef struct v3d_option {

@@ -39,8 +39,10 @@ struct v3d_pipeline {
     v3d_notice out_of_memory;
 };
 
-static size_t core_count(void)
+size_t v3d_thread_count(const v3d_options *options)
 {
+    if (options->threads > 0)
+        return (size_t)options->threads;
 #ifdef CPU_COUNT
     cpu_set_t allowed;
     if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
@@ -147,7 +149,7 @@ v3d_pipeline *v3d_pipeline_start(v3d_source *source, const v3d_request *request,
     pipeline->request = *request;
     pipeline->cursor = from;
     pipeline->has_more = !v3d_notices_are_fatal(&source->notices);
-    pipeline->worker_count = request->options.threads > 0 ? (size_t)request->options.threads : core_count();
+    pipeline->worker_count = v3d_thread_count(&request->options);
     pipeline->slot_count = pipeline->worker_count == 1 ? 1 : 2 * pipeline->worker_count + 4;
     pipeline->slots = calloc(pipeline->slot_count, sizeof *pipeline->slots);
     pipeline->workers = calloc(pipeline->worker_count, sizeof *pipeline->workers);
@@ -202,6 +204,13 @@ static void release_oldest(v3d_pipeline *pipeline)
     empty_batch(pipeline, &pipeline->slots[pipeline->released++ % pipeline->slot_count].batch);
 }
 
+void v3d_pipeline_abandon(v3d_pipeline *pipeline, v3d_batch *batch)
+{
+    empty_batch(pipeline, batch);
+    batch->notices = (v3d_notices){&pipeline->out_of_memory, 1, 1};
+    pipeline->has_ended = true;
+}
+
 v3d_batch *v3d_pipeline_next(v3d_pipeline *pipeline)
 {
     if (pipeline->has_ended)
@@ -221,10 +230,8 @@ v3d_batch *v3d_pipeline_next(v3d_pipeline *pipeline)
             pthread_cond_wait(&pipeline->work_done, &pipeline->lock);
     }
     pthread_mutex_unlock(&pipeline->lock);
-    if (at->status == V3D_OUT_OF_MEMORY) {
-        empty_batch(pipeline, &at->batch);
-        at->batch.notices = (v3d_notices){&pipeline->out_of_memory, 1, 1};
-    }
+    if (at->status == V3D_OUT_OF_MEMORY)
+        v3d_pipeline_abandon(pipeline, &at->batch);
     pipeline->has_ended = at->status != V3D_OK || v3d_notices_are_fatal(&at->batch.notices);
     return at->status == V3D_INTERRUPTED ? NULL : &at->batch;
 }

@@ -9,11 +9,17 @@
 
 typedef struct v3d_pipeline v3d_pipeline;
 
+/* What the option says, or else the cores that this process may use. */
+size_t v3d_thread_count(const v3d_options *options);
+
 /* NULL when out of memory. */
 v3d_pipeline *v3d_pipeline_start(v3d_source *source, const v3d_request *request, v3d_cursor from);
 
 /* The next batch, which holds until the next call. NULL at the end, after a fatal notice, or on request to stop. */
 v3d_batch *v3d_pipeline_next(v3d_pipeline *pipeline);
+
+/* For lack of memory: leaves only a fatal notice in the batch in hand, and makes it the last. */
+void v3d_pipeline_abandon(v3d_pipeline *pipeline, v3d_batch *batch);
 
 /* May come at any time. */
 void v3d_pipeline_stop(v3d_pipeline *pipeline);

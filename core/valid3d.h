@@ -49,7 +49,7 @@ typedef enum v3d_status {
     V3D_BAD_ARGUMENT = 3,
 } v3d_status;
 
-/* ---- Error codes: val3dity's, and 907 ---- */
+/* ---- Error codes: val3dity's, and 8xx and 907 ---- */
 
 typedef enum v3d_code {
     V3D_TOO_FEW_POINTS = 101,
@@ -84,6 +84,10 @@ typedef enum v3d_code {
     V3D_DUAL_VERTEX_OUTSIDE_CELL = 702,
     V3D_PRIMAL_DUAL_XLINKS_ERROR = 703,
     V3D_PRIMAL_DUAL_ADJACENCIES_INCONSISTENT = 704,
+    V3D_FEATURES_CLASH = 801,
+    V3D_VOLUMES_DIFFER = 811,
+    V3D_SPACE_UNFILLED = 812,
+    V3D_PARCEL_OUTSIDE = 813,
     V3D_INVALID_INPUT_FILE = 901,
     V3D_EMPTY_PRIMITIVE = 902,
     V3D_WRONG_INPUT_PARAMETERS = 903,

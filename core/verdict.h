@@ -7,14 +7,21 @@
 
 typedef struct v3d_fault {
     v3d_error error;
-    const char *detail;  /* the message without its code and title */
-    uint32_t faces[2];   /* the shape's own numbers of the faces concerned, or V3D_NONE */
-    const char *face_id; /* what the source calls the first of them, or NULL */
-    double thickness;    /* of an overlap; otherwise NaN */
-    const char *partner; /* the id of the other object in an overlap, or NULL */
-    int partner_number;  /* of that object's geometry */
-    bool is_echo;        /* the partner has the same fault, and comes first */
+    const char *detail;                   /* the message without its code and title */
+    uint32_t faces[2];                    /* the shape's own numbers of the faces concerned, or V3D_NONE */
+    const char *face_id;                  /* what the source calls the first of them, or NULL */
+    double thickness;                     /* of an overlap; otherwise NaN */
+    const char *partner;                  /* the id of the other object in an overlap, or NULL */
+    int partner_number;                   /* of that object's geometry */
+    const char *other_feature, *other_id; /* in a clash: the other's id in reports, and in the error layer */
+    bool is_echo;                         /* the partner has the same fault, and comes first */
 } v3d_fault;
+
+/* Summed over the shells. */
+typedef struct v3d_topology {
+    size_t vertices, edges;
+    int64_t genus; /* of valid solids */
+} v3d_topology;
 
 struct v3d_verdict {
     v3d_primitive primitive; /* V3D_AUTO if there was nothing to check */
@@ -22,6 +29,8 @@ struct v3d_verdict {
     const char *unchecked; /* what could not be checked, and why */
     size_t face_count;
     double volume, area;
+    v3d_topology topology; /* counted only for a cadastre */
+    bool *turned;          /* NULL, or for each face of an undirected shape, whether it had to be turned */
 };
 
 #define V3D_ONLY_POINTS_OR_LINES "not checked: it has only points or lines"

@@ -1,4 +1,4 @@
-file(GLOB c_sources CONFIGURE_DEPENDS *.c)
+file(GLOB c_sources CONFIGURE_DEPENDS *.c condition.cpp)
 add_library(valid3d_ogr STATIC ${c_sources})
 target_include_directories(valid3d_ogr PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(valid3d_ogr PUBLIC valid3d_core PkgConfig::GDAL)

@@ -238,12 +238,22 @@ typedef struct job {
     const v3d_opening *opening;
 } job;
 
+static void keep_option_texts(v3d_dataset *dataset)
+{
+    const v3d_option *option;
+    for (size_t i = 0; (option = v3d_option_at(i)); i++) {
+        void *text = (char *)&dataset->options + option->offset;
+        if ((option->kind == V3D_OPTION_CRS || option->kind == V3D_OPTION_TEXT) && *(const char **)text)
+            *(const char **)text = keep(dataset, *(const char **)text);
+    }
+}
+
 static void open_dataset(void *data)
 {
     v3d_dataset *dataset = ((job *)data)->dataset;
     const v3d_opening *opening = ((job *)data)->opening;
     dataset->place = dataset->path = keep(dataset, opening->path);
-    dataset->options.srs = opening->options.srs ? keep(dataset, opening->options.srs) : NULL;
+    keep_option_texts(dataset);
     dataset->systems = v3d_crs_table_new();
     if (!dataset->systems)
         v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);

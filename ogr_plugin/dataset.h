@@ -13,6 +13,7 @@ CPL_C_START
 #include "formats/format.h"
 #include "names.h"
 #include "pipeline.h"
+#include "survey/survey.h"
 
 #define V3D_PREFIX "VALID3D:"
 
@@ -22,12 +23,12 @@ typedef struct v3d_layer {
     v3d_dataset *dataset;
     int index;
     const char *name, *errors_name;
-    OGRLayerH source;               /* NULL for a native format */
-    OGRFeatureDefnH tagged, errors; /* NULL unless the dataset was opened for rows */
-    int *field_of;                  /* for each source field or attribute: its place in `tagged`, or -1 */
-    int first_tag;                  /* where the v3d_ fields start */
-    v3d_crs **systems;              /* of the source's geometry fields */
-    int type_field, id_field;       /* in the source, or -1 */
+    OGRLayerH source;                    /* NULL for a native format */
+    OGRFeatureDefnH tagged, errors;      /* NULL unless the dataset was opened for rows */
+    int *field_of;                       /* for each source field or attribute: its place in `tagged`, or -1 */
+    int first_tag;                       /* where the v3d_ fields start */
+    v3d_crs **systems;                   /* of the source's geometry fields */
+    int type_field, id_field, lod_field; /* in the source, or -1 */
 } v3d_layer;
 
 /* Where a native source can be entered to find a row. */
@@ -63,6 +64,8 @@ struct v3d_dataset {
     const v3d_layer *transformed_to;
     OGRCoordinateTransformationH transformation; /* NULL if none is needed, or none exists */
     char *spool;                                 /* a temporary copy of standard input */
+    const v3d_survey *survey;                    /* NULL, or what passes add to the verdicts; not owned */
+    uint32_t first_layer;                        /* its number in that survey */
     /* For a native format: */
     v3d_source *native;
     v3d_names attributes;

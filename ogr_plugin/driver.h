@@ -3,7 +3,7 @@
 #define V3D_DRIVER_H
 
 #include "compat.h"
-#include "pass.h"
+#include "surveying.h"
 
 #include <memory>
 #include <string>
@@ -127,6 +127,9 @@ private:
     GDALDataset *source() const { return GDALDataset::FromHandle(m_dataset->ogr); }
     OGRFeature *takeInterleaved(v3d_record &record, OGRLayer **layer);
 
+    bool survey();
+
+    std::unique_ptr<v3d_survey, void (*)(v3d_survey *)> m_survey{nullptr, v3d_survey_free};
     std::unique_ptr<v3d_dataset, void (*)(v3d_dataset *)> m_dataset;
     std::vector<std::unique_ptr<Valid3DLayer>> m_layers; /* the tagged ones, then those of their errors */
     std::vector<OGRLayer *> m_shown;

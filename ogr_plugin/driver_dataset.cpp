@@ -24,7 +24,28 @@ std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening)
     auto dataset = std::make_unique<Valid3DDataset>(opened);
     for (size_t i = 0; i < opened->notices.count; i++)
         Valid3DRaise(opened->path, opened->notices.items[i]);
-    return v3d_notices_are_fatal(&opened->notices) ? nullptr : std::move(dataset);
+    if (v3d_notices_are_fatal(&opened->notices) || (v3d_options_survey(&opened->options) && !dataset->survey()))
+        return nullptr;
+    return dataset;
+}
+
+/* Before any filter is set, so that what a feature clashes with does not depend on which are asked for. */
+bool Valid3DDataset::survey()
+{
+    v3d_request request = v3d_pass_plan_for(m_dataset.get(), 0).request;
+    v3d_surveying job = v3d_surveying_begin(&request, false);
+    v3d_surveying_add(&job, m_dataset.get(), &request);
+    m_survey.reset(v3d_surveying_end(&job));
+    m_dataset->survey = m_survey.get();
+    if (!m_survey) {
+        Valid3DRaise(nullptr, job.failure);
+        return false;
+    }
+    const v3d_findings *counts = v3d_survey_findings(m_survey.get());
+    if (counts->invalid + counts->not_solid > 0)
+        CPLError(CE_Warning, CPLE_AppDefined, "%s: not compared with other features: %s invalid, %s not solid",
+                 m_dataset->path, v3d_grouped(counts->invalid).text, v3d_grouped(counts->not_solid).text);
+    return true;
 }
 
 bool Valid3DDataset::keepLayers(const std::vector<std::string> &names)

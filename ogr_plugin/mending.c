@@ -31,14 +31,6 @@ static void straighten_strips(v3d_shape *shape)
     }
 }
 
-static bool is_level(const v3d_shape *shape)
-{
-    for (uint32_t corner = 1; corner < shape->corners.count; corner++)
-        if (shape->vertices[corner].c[2] != shape->vertices[0].c[2])
-            return false;
-    return true;
-}
-
 /* Polygon shapes keep only rings, turned to suit the ground plan, and GDAL groups them as they lie there. */
 static void recover_faces(v3d_decoder *decoder, v3d_batch *batch, const v3d_row *row, v3d_shape *shape)
 {
@@ -61,6 +53,6 @@ void v3d_mend_reading(const v3d_layer *layer, v3d_decoder *decoder, v3d_batch *b
     OGRwkbGeometryType type = wkbFlatten(OGR_FD_GetGeomType(layer->tagged)); /* multipatch layers have neither */
     if (type != wkbPolygon && type != wkbMultiPolygon)
         straighten_strips(shape);
-    else if (shape->ring_ends.count > 1 && !is_level(shape))
+    else if (shape->ring_ends.count > 1 && !v3d_shape_is_level(shape))
         recover_faces(decoder, batch, row, shape);
 }

@@ -36,6 +36,7 @@ void v3d_ogr_layer_define(v3d_layer *layer)
             OGR_FD_AddFieldDefn(layer->tagged, field);
     }
     layer->type_field = OGR_FD_GetFieldIndex(source, "v3d_type");
+    layer->lod_field = OGR_FD_GetFieldIndex(source, "lod");
     layer->id_field = OGR_FD_GetFieldIndex(source, "id");
     if (layer->id_field < 0)
         layer->id_field = OGR_FD_GetFieldIndex(source, "gml_id");
@@ -177,6 +178,9 @@ static void decode_feature(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_bat
 {
     const v3d_ogr_feature *origin = feature->origin;
     int type_field = origin->layer->type_field, count = OGR_F_GetGeomFieldCount(origin->feature);
+    const char *lod =
+        origin->layer->lod_field < 0 ? "" : OGR_F_GetFieldAsString(origin->feature, origin->layer->lod_field);
+    lod = *lod ? v3d_arena_string(&batch->arena, lod, strlen(lod)) : NULL;
     const char *types = type_field < 0 ? "" : OGR_F_GetFieldAsString(origin->feature, type_field);
     for (int i = 0; i < count; i++) {
         OGRGeometryH geometry = OGR_F_GetGeomFieldRef(origin->feature, i);
@@ -188,6 +192,7 @@ static void decode_feature(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_bat
             v3d_arena_abandon(decoder->scratch, V3D_OUT_OF_MEMORY);
         v3d_shape *shape = v3d_shape_from_ogr(&batch->arena, decoder->scratch, draft, geometry);
         row->shape = shape;
+        row->lod = lod;
         row->crs = origin->layer->systems[i];
         if (shape)
             v3d_mend_reading(origin->layer, decoder, batch, row, shape);

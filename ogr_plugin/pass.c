@@ -95,6 +95,24 @@ static bool is_news(v3d_pass *pass, const v3d_notice *notice)
     return true;
 }
 
+static void apply_survey(void *data)
+{
+    const v3d_pass *pass = data;
+    const v3d_dataset *dataset = pass->plan.dataset;
+    v3d_address address = {dataset->first_layer, pass->rows_before};
+    for (size_t i = 0; i < pass->batch->features.count; i++) {
+        v3d_feature *feature = &pass->batch->features.items[i];
+        const v3d_ogr_feature *origin = dataset->native ? NULL : feature->origin;
+        if (origin)
+            address =
+                (v3d_address){dataset->first_layer + (uint32_t)origin->layer->index, OGR_F_GetFID(origin->feature)};
+        for (size_t row = 0; row < feature->rows.count; row++) {
+            address.fid += !origin;
+            v3d_survey_apply(dataset->survey, &pass->batch->arena, address, &feature->rows.items[row]);
+        }
+    }
+}
+
 static bool reach_feature(v3d_pass *pass)
 {
     while (!pass->batch || pass->feature == pass->batch->features.count) {
@@ -102,6 +120,8 @@ static bool reach_feature(v3d_pass *pass)
         pass->feature = 0;
         if (!pass->batch)
             return false;
+        if (pass->plan.dataset->survey && v3d_arena_try(&pass->batch->arena, NULL, apply_survey, pass) != V3D_OK)
+            v3d_pipeline_abandon(pass->pipeline, pass->batch);
         pass->progress = pass->batch->progress;
         for (size_t i = 0; i < pass->batch->notices.count && pass->plan.on_notice; i++)
             if (is_news(pass, &pass->batch->notices.items[i]))
@@ -139,6 +159,13 @@ v3d_record *v3d_pass_next(v3d_pass *pass)
 double v3d_pass_progress(const v3d_pass *pass)
 {
     return pass->progress > 1 ? 1 : pass->progress;
+}
+
+const char *v3d_record_id(const v3d_record *record, const v3d_row *row)
+{
+    int field = record->layer->id_field;
+    bool has_id = record->source && field >= 0 && OGR_F_IsFieldSetAndNotNull(record->source, field);
+    return has_id ? OGR_F_GetFieldAsString(record->source, field) : row->object->id;
 }
 
 bool v3d_record_is_kept(const v3d_record *record)
@@ -188,10 +215,7 @@ OGRFeatureH v3d_record_next_error(v3d_record *record)
         const v3d_row *row = &record->entry.rows[record->row];
         if (record->fault == row->verdict.faults.count)
             continue;
-        int field = record->layer->id_field;
-        bool has_id = record->source && field >= 0 && OGR_F_IsFieldSetAndNotNull(record->source, field);
-        return v3d_error_feature(record->layer, record->fid,
-                                 has_id ? OGR_F_GetFieldAsString(record->source, field) : row->object->id, row,
+        return v3d_error_feature(record->layer, record->fid, v3d_record_id(record, row), row,
                                  &row->verdict.faults.items[record->fault++]);
     }
     return NULL;

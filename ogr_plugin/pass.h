@@ -44,6 +44,9 @@ v3d_record *v3d_pass_next(v3d_pass *pass);
 /* From 0 to 1; negative if unknown. */
 double v3d_pass_progress(const v3d_pass *pass);
 
+/* The `id` or `gml_id` of an OGR feature, or else the id of the row's object. It holds until the next use of GDAL. */
+const char *v3d_record_id(const v3d_record *record, const v3d_row *row);
+
 /* Whether the KEEP option lets it through. */
 bool v3d_record_is_kept(const v3d_record *record);
 

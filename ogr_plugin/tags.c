@@ -27,7 +27,8 @@ enum {
     OTHER_FACE,
     VALUE,
     TOLERANCE,
-    FAULT_WKT
+    FAULT_WKT,
+    OTHER_ID
 };
 static const v3d_field error_fields[] = {
     {"source_fid", OFTInteger64, OFSTNone, 0}, {"source_id", OFTString, OFSTNone, 0},
@@ -37,6 +38,7 @@ static const v3d_field error_fields[] = {
     {"face", OFTInteger, OFSTNone, 0},         {"face_id", OFTString, OFSTNone, 0},
     {"other_face", OFTInteger, OFSTNone, 0},   {"value", OFTReal, OFSTNone, 0},
     {"tolerance", OFTReal, OFSTNone, 0},       {"fault_wkt", OFTString, OFSTNone, 0},
+    {"other_id", OFTString, OFSTNone, 0},
 };
 
 OGRFeatureDefnH v3d_definition_new(const char *name)
@@ -152,6 +154,7 @@ OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const 
     set_index(feature, SHELL, error->shell);
     set_index(feature, FACE, error->face);
     v3d_set_text(feature, FACE_ID, fault->face_id);
+    v3d_set_text(feature, OTHER_ID, fault->other_id ? fault->other_id : fault->partner);
     set_index(feature, OTHER_FACE, error->other_face);
     set_measure(feature, VALUE, error->value);
     set_measure(feature, TOLERANCE, error->tolerance);

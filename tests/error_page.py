@@ -7,7 +7,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from support import DATA, ROOT, valid3d
+from support import DATA, ROOT, codes, valid3d
 
 INTRODUCTION = """# Error codes
 
@@ -21,11 +21,19 @@ def example_for(code):
     return next((DATA / "errors").glob(f"{code}.*"), None)
 
 
-def first_invalid(path):
-    command = {"801": "clash", "811": "cadastre", "812": "cadastre", "813": "cadastre"}.get(path.name[:3], "check")
-    valid3d(command, path, "--require-geometry", "-r", "example.html", status=None)
+def options_for(code):
+    return {609: ["--require-geometry"], 801: ["--clash"]}.get(code, ["--cadastre"] if code // 10 == 81 else [])
+
+
+def features_with(code, path):
+    """The invalid features, with the first error of the code and its mark moved to the front."""
+    valid3d(path, *options_for(code), "-r", "example.html", status=None)
     text = re.search(r'id="report" type="application/json">(.*?)</script>', Path("example.html").read_text(), re.S)
-    return json.loads(text[1])["features"]
+    features = json.loads(text[1])["features"]
+    features.sort(key=lambda feature: code not in codes(feature))
+    while features and features[0]["errors"][0]["code"] != code:
+        del features[0]["errors"][0], features[0]["view"]["marks"][0]
+    return features
 
 
 def triples(flat):
@@ -86,7 +94,7 @@ def files():
         meaning, cause, fix = (" ".join(part.split()) for part in parts)
         page += f"\n## {title.split(':')[0]}\n\n{meaning}\n\n- **Common cause.** {cause}\n- **Fix.** {fix}\n"
         if path := example_for(code):
-            features = first_invalid(path)
+            features = features_with(int(code), path)
             errors = features[0]["errors"] if features else []
             page += f"- **Example.** [`{path.name}`](../autotest_data/errors/{path.name})"
             page += f": {errors[0]['info']}.\n" if errors else ".\n"

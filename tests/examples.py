@@ -2,6 +2,7 @@
 import json
 from pathlib import Path
 
+import plans
 from markup import city_model, feature, gml, indoor, linked_building, wall
 from models import (
     closed,
@@ -151,6 +152,7 @@ def files():
     crs = "https://www.opengis.net/def/crs/EPSG/0/7415"
     return {
         **other_formats(),
+        **plans.files(),
         "errors/901.off": "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 7\n",
         "errors/904.txt": "This is no geometry.\n",
         "errors/907.off": "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 -3.4e38\n3 0 1 2\n",

@@ -9,6 +9,7 @@ from models import city
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "autotest_data"
 TOWN = DATA / "town.city.json"
+SHARED = ROOT.parent / "shared"  # public data that is not ours to commit
 BUILD = Path(os.environ.get("VALID3D_BUILD", ROOT / "build"))
 VALID3D = BUILD / "bin" / "valid3d"
 PLUGINS = BUILD / "gdalplugins"

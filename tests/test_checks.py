@@ -40,9 +40,8 @@ def test_the_page_on_errors_is_current():
 @pytest.mark.parametrize("path", sorted((DATA / "errors").iterdir()), ids=lambda path: path.name)
 def test_each_example_gives_its_code(path):
     code = int(path.name[:3])
-    document = report(path, "--require-geometry", status=2 if code in (901, 904, 907) else 0)
-    assert document["all_errors"] == [code]
-    assert (
+    document = report(path, *error_page.options_for(code), status=2 if code in (901, 904, 907) else 0)
+    assert XX
         code == 609
         or code > 900
         or all(len(error["location"]) == 3 for f in document["features"] for error in f["errors"])

@@ -54,6 +54,17 @@ def test_every_example_can_be_shown(page):
     assert set(page.execute_script(script)) <= {"", "609", "901", "902", "907"} and page.get_log("browser") == []
 
 
+def test_a_plan_and_a_clash(page):
+    show(page, "cadastre", DATA / "apartments_wrong.xml")
+    assert find(page, "h1").text.startswith("The plan fails rule 1.")
+    assert texts(page, "#between .card:first-child .number") == ["failed", "passed", "passed", "passed"]
+    assert texts(page, "#between tbody tr")[0].split() == "Site extinguished Lot 1600.000 8 12 6 0".split()
+    show(page, "clash", DATA / "errors" / "801.xml")
+    assert (
+        "Clashes: 1, among 2" in find(page, "#between").text and "it and '2' share 1 m³" in find(page, "#detail").text
+    )
+
+
 def test_markup_in_the_data_stays_text(page):
     name = "</script><!--<script><img src=x onerror=alert(1)> & \u2028"
     document = city({name: solid(BLOCK[1:])}, crs="<b>bold</b>")

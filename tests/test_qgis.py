@@ -169,6 +169,17 @@ def test_the_report_covers_what_was_checked(processing):
             assert totals in page.read()
 
 
+def test_clashes_and_plans(processing):
+    layer = memory_layer({name: wkt(BLOCK) for name in "abc"})
+    result = processing.run("valid3d:clash", {"INPUT": layer, "EXEMPT": "name = 'b'", **LAYERS})
+    assert column(result["OUTPUT"], "v3d_codes") == ["801", "", "801"] and counts(result) == [1, 2, 2, 0]
+    plan = processing.run("valid3d:cadastrefile", {"INPUT": str(DATA / "apartments_wrong.xml"), **LAYERS})
+    assert [plan[f"RULE_{rule}"] for rule in "12"] == ["failed", "passed"]
+    for tolerance, found in ("", [812, 813]), ("1%", []):
+        result = processing.run("valid3d:cadastre", {"INPUT": plan["OUTPUT"], "VOLUME_TOL": tolerance, **LAYERS})
+        assert column(result["ERROR_OUTPUT"], "code") == found
+
+
 def test_bad_input_and_cancelling(processing):
     for parameters, message in ({"INPUT": write("cut.gml", (DATA / "shed.gml").read_bytes()[:-99])}, "901"), (
         {"INPUT": str(TOWN), "IGNORE": "1"},

@@ -32,6 +32,9 @@ def test_a_body_or_a_form_gives_the_report_of_the_command():
         fields = (b'name="file"; filename="../../-t\xc3\xb6wn.json"', TEXT), (b'name="ignore"', b"405,601")
         document = json.loads(ask(port, **form(*fields))[1])
         assert (document["input_file"], document["all_errors"]) == ("_töwn.json", [203, 302, 306, 307])
+        assert json.loads(ask(port, (DATA / "apartments_wrong.xml").read_bytes(), "/check?cadastre=yes")[1])[
+            "all_errors"
+        ] == [812, 813]
         assert ask(port, (DATA / "shed.gml").read_bytes(), "/check?format=html")[1].startswith("<!DOCTYPE html>")
 
 

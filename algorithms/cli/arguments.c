@@ -139,10 +139,13 @@ static void check_combination(v3d_arguments *arguments)
         refuse(arguments, "name a file, a folder, or - for standard input");
     if (!arguments->output && (arguments->format || arguments->layer_options || arguments->options.error_layer))
         refuse(arguments, "--format, --lco and --error-layer need an output: add -o FILE");
+    if (arguments->options.exempt && !arguments->options.clash && !arguments->options.cadastre)
+        refuse(arguments, "--exempt needs 'valid3d clash' or 'valid3d cadastre'");
     if (arguments->answers_lines && CSLCount(arguments->inputs) > 1)
         refuse(arguments, "'valid3d stdin' takes no other input");
-    if (arguments->inner_shells && CSLCount(arguments->inputs) > 1)
-        refuse(arguments, "--inner-shell needs a single input");
+    if (arguments->inner_shells &&
+        (CSLCount(arguments->inputs) > 1 || arguments->options.clash || arguments->options.cadastre))
+        refuse(arguments, "--inner-shell needs a single input, and 'valid3d check'");
 }
 
 void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
@@ -180,8 +183,10 @@ void v3d_arguments_help(FILE *file)
     static const char *const values[] = {
         [V3D_OPTION_CHOICE] = "NAME",   [V3D_OPTION_LENGTH] = "METRES", [V3D_OPTION_ANGLE] = "DEGREES",
         [V3D_OPTION_CODES] = "CODES",   [V3D_OPTION_SWITCH] = "",       [V3D_OPTION_LOD] = "LEVEL",
-        [V3D_OPTION_THREADS] = "COUNT", [V3D_OPTION_CRS] = "CRS"};
+        [V3D_OPTION_THREADS] = "COUNT", [V3D_OPTION_CRS] = "CRS",       [V3D_OPTION_TEXT] = "TEXT",
+        [V3D_OPTION_AMOUNT] = "AMOUNT"};
     fputs("Usage: valid3d check INPUT... [OPTION...]\n\n"
+          "'valid3d clash' is the same with --clash, and 'valid3d cadastre' with --cadastre.\n"
           "An input is a file, a folder, anything else that OGR opens, or - for standard input.\n\n",
           file);
     for (size_t i = 0; i < V3D_COUNT(flags); i++) {

@@ -1,6 +1,7 @@
 /* valid3d check, and the commands that differ from it only in their options. */
 #include "output.h"
 #include "reports.h"
+#include "surveying.h"
 
 enum { MOST_PRINTED = 20 };
 
@@ -20,6 +21,11 @@ typedef struct run {
     const char *format; /* of the inputs */
     v3d_dataset *dataset;
     v3d_pass *pass;
+    v3d_survey *survey;
+    struct surveyed {
+        uint32_t first_layer;
+        v3d_dataset *dataset; /* if it is kept open for the second pass */
+    } * surveyed;             /* for each input */
 } run;
 
 static void tell(run *job, const char *file, const v3d_notice *notice)
@@ -114,23 +120,28 @@ static void check_layer(run *job, int layer)
     job->pass = NULL;
 }
 
-static v3d_dataset *open_input(run *job, const char *path, bool for_rows)
+static v3d_dataset *open_quietly(run *job, const char *path, bool for_rows)
 {
     v3d_opening opening = {path, job->arguments.options, job->arguments.source_options, for_rows,
                            .native_only = job->arguments.native_only};
     v3d_dataset *dataset = v3d_dataset_open(&opening);
     if (!dataset)
         v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);
-    for (size_t i = 0; i < dataset->notices.count && !v3d_caught_signal(); i++)
-        tell(job, path, &dataset->notices.items[i]);
     return dataset;
+}
+
+static void tell_of_opening(run *job, const v3d_dataset *dataset)
+{
+    for (size_t i = 0; i < dataset->notices.count && !v3d_caught_signal(); i++)
+        tell(job, dataset->path, &dataset->notices.items[i]);
 }
 
 static bool add_cavities(run *job)
 {
     bool added = true;
     for (char **path = job->arguments.inner_shells; added && path && *path; path++) {
-        v3d_dataset *cavity = open_input(job, *path, false);
+        v3d_dataset *cavity = open_quietly(job, *path, false);
+        tell_of_opening(job, cavity);
         added = !v3d_notices_are_fatal(&cavity->notices);
         const char *cause = added ? v3d_mesh_file_add_cavity(job->dataset->native, cavity->native) : NULL;
         if (cause)
@@ -141,9 +152,42 @@ static bool add_cavities(run *job)
     return added;
 }
 
-static void check_input(run *job, const char *path)
+/* Inputs are opened again for the second pass, so that only one is in memory. A pipe cannot be. */
+static bool survey_inputs(run *job)
 {
-    v3d_dataset *dataset = job->dataset = open_input(job, path, job->needs_rows);
+    v3d_request request = {job->arguments.options, true, true, true, is_interrupted};
+    job->surveyed = V3D_ZEROED(&job->tally.arena, struct surveyed, (size_t)job->input_count);
+    v3d_surveying surveying = v3d_surveying_begin(&request, job->input_count > 1);
+    job->survey = surveying.survey;
+    for (int i = 0; i < job->input_count && !surveying.failure.text; i++) {
+        v3d_dataset *dataset = open_quietly(job, job->inputs[i], true);
+        bool stays_open = job->input_count == 1 || dataset->spool;
+        job->surveyed[i] =
+            (struct surveyed){v3d_surveying_add(&surveying, dataset, &request), stays_open ? dataset : NULL};
+        if (!stays_open)
+            v3d_dataset_close(dataset);
+    }
+    job->survey = v3d_surveying_end(&surveying);
+    job->tally.findings = job->survey ? v3d_survey_findings(job->survey) : NULL;
+    if (!job->survey && !v3d_caught_signal())
+        tell(job, NULL, &surveying.failure);
+    return job->survey;
+}
+
+static v3d_dataset *open_input(run *job, int number)
+{
+    struct surveyed *earlier = job->surveyed ? &job->surveyed[number] : &(struct surveyed){0};
+    job->dataset = earlier->dataset ? earlier->dataset : open_quietly(job, job->inputs[number], job->needs_rows);
+    earlier->dataset = NULL;
+    job->dataset->survey = job->survey;
+    job->dataset->first_layer = earlier->first_layer;
+    tell_of_opening(job, job->dataset);
+    return job->dataset;
+}
+
+static void check_input(run *job, int number)
+{
+    v3d_dataset *dataset = open_input(job, number);
     bool is_mixed = job->format && strcmp(job->format, dataset->format) != 0;
     job->format = is_mixed ? "mixed" : dataset->format;
     if (!v3d_notices_are_fatal(&dataset->notices) && add_cavities(job)) {
@@ -251,8 +295,9 @@ static void run_check(void *data)
     open_outputs(job);
     if (v3d_tally_input_errors(&job->tally) == 0 && may_go_on(job))
         find_inputs(job);
-    for (; job->inputs_done < job->input_count && may_go_on(job); job->inputs_done++)
-        check_input(job, job->inputs[job->inputs_done]);
+    bool is_ready = job->input_count == 0 || !v3d_options_survey(&job->arguments.options) || survey_inputs(job);
+    for (; is_ready && job->inputs_done < job->input_count && may_go_on(job); job->inputs_done++)
+        check_input(job, job->inputs_done);
     v3d_progress_clear(&job->progress);
     if (v3d_caught_signal())
         return;
@@ -304,6 +349,9 @@ static int run_command(v3d_arguments preset, int count, char **words)
     int result = exit_status(job, status);
     v3d_pass_stop(job->pass);
     v3d_dataset_close(job->dataset);
+    for (int i = 0; i < job->input_count && job->surveyed; i++)
+        v3d_dataset_close(job->surveyed[i].dataset);
+    v3d_survey_free(job->survey);
     v3d_outputs_close(job->outputs);
     CPLPopErrorHandler();
     for (int i = 0; i < job->report_count && job->reports; i++)
@@ -318,6 +366,20 @@ static int run_command(v3d_arguments preset, int count, char **words)
 int v3d_command_check(int count, char **words)
 {
     return run_command((v3d_arguments){v3d_options_default()}, count, words);
+}
+
+int v3d_command_clash(int count, char **words)
+{
+    v3d_arguments preset = {v3d_options_default()};
+    preset.options.clash = true;
+    return run_command(preset, count, words);
+}
+
+int v3d_command_cadastre(int count, char **words)
+{
+    v3d_arguments preset = {v3d_options_default()};
+    preset.options.cadastre = true;
+    return run_command(preset, count, words);
 }
 
 int v3d_command_stdin(int count, char **words)

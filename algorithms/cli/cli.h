@@ -27,6 +27,8 @@ void v3d_arguments_help(FILE *file);
 /* ---- The commands. Each returns its exit status ---- */
 
 int v3d_command_check(int count, char **words);
+int v3d_command_clash(int count, char **words);
+int v3d_command_cadastre(int count, char **words);
 int v3d_command_stdin(int count, char **words);
 int v3d_command_explain(int count, char **words);
 int v3d_command_serve(int count, char **words);

@@ -2,7 +2,7 @@
 #ifndef V3D_CHECK_H
 #define V3D_CHECK_H
 
-#include "feature.h"
+#include "checks/validate.h"
 #include "geometry/contact.h"
 #include "text.h"
 
@@ -48,6 +48,12 @@ static inline bool v3d_check_wants(const v3d_check *check, v3d_code code)
     return !v3d_code_set_has(&check->context->options.ignored, (int)code) &&
            !(is_about_direction && check->shape.winding == V3D_UNDIRECTED);
 }
+
+/* ---- validate.c ---- */
+
+/* Checks the shapes on one lattice, and keeps their valid solids if it `compares`. *count becomes those admitted. */
+v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t *count,
+                            bool compares);
 
 /* ---- check.c ---- */
 

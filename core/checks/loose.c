@@ -102,9 +102,13 @@ static void apply_winding(v3d_shape *shape, v3d_pieces pieces)
         largest = fabs(pieces.items[i].volume) > fabs(largest) ? pieces.items[i].volume : largest;
     if (shape->winding == V3D_EITHER_WINDING && largest != 0)
         shape->winding = largest > 0 ? V3D_COUNTERCLOCKWISE : V3D_CLOCKWISE;
-    for (v3d_piece *piece = pieces.items; piece < pieces.items + pieces.count; piece++)
-        if (shape->winding == V3D_CLOCKWISE || (shape->winding == V3D_UNDIRECTED && piece->volume < 0))
+    for (v3d_piece *piece = pieces.items; piece < pieces.items + pieces.count; piece++) {
+        v3d_vec size = v3d_vec_minus(v3d_vec_of(&piece->box.high), v3d_vec_of(&piece->box.low));
+        if (shape->winding == V3D_CLOCKWISE)
             piece->volume = -piece->volume;
+        if (shape->winding == V3D_UNDIRECTED) /* its faces need not agree, so only its box tells its size */
+            piece->volume = size.c[0] * size.c[1] * size.c[2];
+    }
 }
 
 static void add_solids(sorting *job, const v3d_mesh *mesh)

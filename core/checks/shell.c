@@ -1,5 +1,6 @@
 /* The shell level. A shell reports every instance of the first rule that it breaks. */
 #include "checks/check.h"
+#include "geometry/pieces.h"
 
 static bool check_face_count(v3d_check *check, v3d_shell *shell)
 {
@@ -53,6 +54,32 @@ static v3d_outcome check_mesh(v3d_check *check, v3d_shell *shell)
     return outcome;
 }
 
+/* In triangles a closed shell has 3 edges for 2 faces, so Euler's V - E + F = 2 - 2g needs only V and F. */
+static void count_topology(v3d_check *check, v3d_range slots, const v3d_snapped *snapped, v3d_mesh *closed)
+{
+    v3d_topology *counts = &check->verdict->topology;
+    v3d_mesh faces = v3d_mesh_unchecked(check->scratch, &check->shape, slots, snapped);
+    counts->vertices += snapped->point_count;
+    for (uint32_t edge = 0; edge < faces.edge_count; edge++)
+        counts->edges += faces.mate[edge] >= edge;
+    for (uint32_t face = 0; closed && face < closed->face_count; face++)
+        v3d_mesh_triangles(check->context, closed, face);
+    if (closed)
+        counts->genus += (2 - (int64_t)closed->point_count + closed->triangle_count / 2) / 2;
+}
+
+/* Outputs then show the faces as they were judged. */
+static void note_turned(v3d_check *check, const v3d_mesh *mesh)
+{
+    v3d_verdict *verdict = check->verdict;
+    for (const v3d_mesh_face *face = mesh->faces; face < mesh->faces + mesh->face_count; face++) {
+        if (face->flipped && !verdict->turned)
+            verdict->turned = V3D_ZEROED(check->results, bool, check->shape.face_ends.count);
+        if (face->flipped)
+            verdict->turned[v3d_shape_face(&check->shape, face->slot)] = true;
+    }
+}
+
 v3d_outcome v3d_check_shell(v3d_check *check, v3d_range slots, v3d_shell *shell)
 {
     const v3d_shape *shape = &check->shape;
@@ -73,6 +100,11 @@ v3d_outcome v3d_check_shell(v3d_check *check, v3d_range slots, v3d_shell *shell)
     }
     if (outcome == V3D_PASSED && shell->role != V3D_LOOSE_FACES)
         outcome = check_mesh(check, shell);
+    if (shape->winding == V3D_UNDIRECTED && shell->role != V3D_LOOSE_FACES)
+        note_turned(check, &shell->mesh);
+    if (check->context->options.cadastre)
+        count_topology(check, slots, &snapped,
+                       outcome == V3D_PASSED && shell->role >= V3D_OUTER_SHELL ? &shell->mesh : NULL);
     if (outcome != V3D_PASSED)
         shell->volume = NAN;
     return outcome;

@@ -45,6 +45,13 @@ static bool is_resolved(v3d_check *check)
     return false;
 }
 
+/* A parcel with several faces and some height is meant as a solid, however open it is. Terrain is not. */
+static bool is_parcel_in_3d(const v3d_check *check)
+{
+    return check->context->options.cadastre && !check->shape.connected && check->shape.face_ends.count > 1 &&
+           !v3d_shape_is_level(&check->shape);
+}
+
 /* The PRIMITIVE option overrules the source. Solids keep their shells where it allows that. */
 static void settle_primitive(v3d_check *check)
 {
@@ -52,6 +59,11 @@ static void settle_primitive(v3d_check *check)
     v3d_primitive wanted = (v3d_primitive)check->context->options.primitive;
     if (wanted == V3D_AUTO)
         wanted = shape->primitive;
+    if (check->context->options.primitive == V3D_AUTO && !v3d_primitive_is_solid(wanted) && is_parcel_in_3d(check)) {
+        v3d_check_sort_faces(check, V3D_MULTI_SOLID);
+        check->verdict->primitive = shape->primitive = shape->solid_ends.count > 1 ? V3D_MULTI_SOLID : V3D_SOLID;
+        return;
+    }
     bool fits = wanted == shape->primitive || (shape->primitive > V3D_SOLID && wanted > V3D_SOLID);
     if (shape->loose || !fits)
         v3d_check_sort_faces(check, wanted);
@@ -78,10 +90,8 @@ static void check_shape(v3d_check *check, bool has_siblings)
     v3d_check_shell(check, (v3d_range){0, (uint32_t)check->shape.face_ends.count}, &surface);
 }
 
-/* Checks each shape on one lattice, and keeps the valid solids if they are to be compared. Sets *count to those
- * admitted. */
-static v3d_check *check_shapes(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t *count,
-                               bool compares)
+v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t *count,
+                            bool compares)
 {
     v3d_arena *scratch = &context->scratch;
     v3d_context_poll(context);
@@ -112,7 +122,7 @@ void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_s
 {
     v3d_mark mark = v3d_arena_mark(&context->scratch);
     bool compares = count > 1 && !v3d_code_set_has(&context->options.ignored, V3D_BUILDINGPARTS_OVERLAP);
-    v3d_check *checks = check_shapes(context, results, subjects, &count, compares);
+    v3d_check *checks = v3d_check_shapes(context, results, subjects, &count, compares);
     if (compares && count > 1)
         v3d_check_parts(checks, count, V3D_BUILDINGPARTS_OVERLAP);
     v3d_arena_rewind(&context->scratch, mark);
@@ -165,7 +175,7 @@ static void validate_indoor(v3d_context *context, v3d_arena *results, v3d_featur
     for (size_t i = 0; i < feature->rows.count; i++)
         if (is_pending(&feature->rows.items[i]))
             subjects[count++] = subject_of(&feature->rows.items[i]);
-    v3d_check *checks = check_shapes(context, results, subjects, &count, true);
+    v3d_check *checks = v3d_check_shapes(context, results, subjects, &count, true);
     v3d_check_indoor(context, results, feature, checks, count);
 }
 
@@ -179,6 +189,9 @@ void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature 
     for (size_t i = 0; i < feature->rows.count && !feature->graph; i++)
         if (!taken[i] && is_pending(&feature->rows.items[i]))
             v3d_validate_together(context, results, subjects, gather_level(context, feature, i, taken, subjects));
+    for (v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++)
+        if (row->verdict.turned)
+            row->shape = v3d_shape_turned(results, row->shape, row->verdict.turned);
     require_geometry(context, results, feature);
     v3d_arena_rewind(&context->scratch, mark);
 }

@@ -15,7 +15,7 @@ typedef struct v3d_format_reader {
 } v3d_format_reader;
 
 extern const v3d_format_reader v3d_cityjson_format, v3d_obj_format, v3d_off_format, v3d_poly_format, v3d_gml_format,
-    v3d_jsonfg_format, v3d_tu3djson_format, v3d_ply_format, v3d_stl_format;
+    v3d_jsonfg_format, v3d_tu3djson_format, v3d_ply_format, v3d_stl_format, v3d_landxml_format;
 
 /* These return NULL if there is none. The extension is a last resort, to explain why a file is broken. */
 const v3d_format_reader *v3d_format_by_content(v3d_input *input);

@@ -35,8 +35,7 @@ static bool is_clear(const search *job, v3d_vec p)
     return true;
 }
 
-/* For a position in steps, which is first rounded to a small fraction of one. */
-static bool is_inside(v3d_arena *arena, const v3d_body *body, v3d_vec at)
+bool v3d_body_holds(v3d_arena *arena, const v3d_body *body, v3d_vec at)
 {
     v3d_point numerators;
     for (int i = 0; i < 3; i++) {
@@ -52,7 +51,7 @@ static bool is_inside(v3d_arena *arena, const v3d_body *body, v3d_vec at)
 static bool is_in_both(const search *job, v3d_vec p)
 {
     v3d_vec at = v3d_vec_plus(v3d_vec_of(&job->origin), v3d_vec_unscaled(p, job->step));
-    return is_inside(job->arena, job->bodies[0], at) && is_inside(job->arena, job->bodies[1], at);
+    return v3d_body_holds(job->arena, job->bodies[0], at) && v3d_body_holds(job->arena, job->bodies[1], at);
 }
 
 /* The outside of one side of the wall's prism, widened by `margin` in the wall's plane. */
@@ -250,7 +249,7 @@ bool v3d_bodies_are_near(v3d_context *context, const v3d_body *a, const v3d_body
 
 double v3d_body_distance(v3d_context *context, const v3d_body *body, v3d_vec at, v3d_vec step)
 {
-    if (is_inside(v3d_context_brief(context), body, at))
+    if (v3d_body_holds(v3d_context_brief(context), body, at))
         return 0;
     double least = INFINITY;
     for (size_t i = 0; i < body->facets.count; i++) {

@@ -96,8 +96,7 @@ static void place_facet(comparison *job, int which, uint32_t number)
     }
 }
 
-/* How far a ray goes before it leaves through the facet; infinite if it does not. */
-static double exit_distance(const v3d_facet *facet, v3d_vec from, v3d_vec direction)
+double v3d_facet_exit_distance(const v3d_facet *facet, v3d_vec from, v3d_vec direction)
 {
     v3d_vec normal = v3d_metric_normal(&facet->normal, v3d_vec_make(1, 1, 1)), corners[3];
     double speed = v3d_vec_dot(normal, direction);
@@ -119,7 +118,7 @@ static v3d_vec point_inside(comparison *job, v3d_indices *near)
         const v3d_body *body = job->bodies[which];
         v3d_body_search(&job->context->scratch, body, &job->contact.box, near);
         for (size_t i = 0; i < near->count; i++)
-            depth = fmin(depth, exit_distance(&body->facets.items[near->items[i]], job->largest, inwards));
+            depth = fmin(depth, v3d_facet_exit_distance(&body->facets.items[near->items[i]], job->largest, inwards));
     }
     return v3d_vec_plus(job->largest, v3d_vec_times(inwards, isfinite(depth) ? depth / 2 : 0));
 }

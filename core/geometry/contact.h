@@ -35,7 +35,19 @@ v3d_contact v3d_relate(v3d_context *context, const v3d_body *a, const v3d_body *
  */
 bool v3d_bodies_are_parted(const v3d_body *a, const v3d_body *b, double width, v3d_vec step);
 
+/* How far a ray goes, in doubles, before it leaves through the facet; infinite if it does not. */
+double v3d_facet_exit_distance(const v3d_facet *facet, v3d_vec from, v3d_vec direction);
+
+/* ---- remainder.c ---- */
+
+/* A position in steps that is in the body and in none of the covers. If there is none, one on the body. */
+v3d_vec v3d_body_find_uncovered(v3d_context *context, const v3d_body *body, const v3d_body *const *covers,
+                                size_t count);
+
 /* ---- clearance.c: under a tolerance ---- */
+
+/* For a position in steps, which is first rounded to a small fraction of one. */
+bool v3d_body_holds(v3d_arena *arena, const v3d_body *body, v3d_vec at);
 
 /* Whether a ball of more than `radius` metres fits in both solids. The radius is resolved to 0.01%. */
 bool v3d_overlap_holds_ball(v3d_context *context, const v3d_body *a, const v3d_body *b, const v3d_contact *contact,

@@ -44,3 +44,27 @@ void v3d_vecs_reverse(v3d_vecs *points, size_t first)
         points->items[end - 1] = moved;
     }
 }
+
+bool v3d_shape_is_level(const v3d_shape *shape)
+{
+    for (uint32_t corner = 1; corner < shape->corners.count; corner++)
+        if (v3d_shape_corner(shape, corner).c[2] != v3d_shape_corner(shape, 0).c[2])
+            return false;
+    return true;
+}
+
+v3d_shape *v3d_shape_turned(v3d_arena *arena, const v3d_shape *shape, const bool *turned)
+{
+    v3d_shape *copy = v3d_arena_copy(arena, shape, 1, sizeof *shape);
+    copy->corners.items = v3d_arena_copy(arena, shape->corners.items, shape->corners.count, sizeof(uint32_t));
+    copy->corners.capacity = copy->corners.count;
+    for (uint32_t face = 0; face < shape->face_ends.count; face++) {
+        v3d_range rings = v3d_range_at(&shape->face_ends, face);
+        for (uint32_t ring = rings.first; ring < rings.end && turned[face]; ring++) {
+            v3d_range corners = v3d_range_at(&shape->ring_ends, ring);
+            for (uint32_t i = 0; i < v3d_range_size(corners); i++)
+                copy->corners.items[corners.first + i] = shape->corners.items[corners.end - 1 - i];
+        }
+    }
+    return copy;
+}

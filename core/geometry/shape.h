@@ -116,6 +116,12 @@ void v3d_vecs_reverse(v3d_vecs *points, size_t first);
 v3d_shape *v3d_shape_take(v3d_arena *arena, v3d_shape *draft);
 void v3d_shape_clear(v3d_shape *draft);
 
+/* Whether all corners are at one height. */
+bool v3d_shape_is_level(const v3d_shape *shape);
+
+/* A copy in which the marked faces run the other way. */
+v3d_shape *v3d_shape_turned(v3d_arena *arena, const v3d_shape *shape, const bool *turned);
+
 /* A copy with its own vertices: see v3d_vec_transformed. They are then moved by `offset`. */
 v3d_shape *v3d_shape_transformed(v3d_arena *arena, const v3d_shape *shape, const double *matrix, v3d_vec offset);
 

@@ -44,6 +44,8 @@ static void write_error(FILE *file, const v3d_row *row, const v3d_fault *fault)
     write_index(file, ",\"other_solid\":", error->other_solid);
     write_index(file, ",\"other_shell\":", error->other_shell);
     write_index(file, ",\"other_face\":", error->other_face);
+    if (fault->other_feature)
+        v3d_write_json_string(file, ",\"other_feature\":", fault->other_feature);
     if (fault->face_id)
         v3d_write_json_string(file, ",\"face_id\":", fault->face_id);
     if (row->lod)
@@ -180,6 +182,8 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
     v3d_write_json_string(file, ",\"time\":", stamp);
     write_parameters(file, options);
     write_overviews(file, tally);
+    if (tally->findings)
+        v3d_findings_write_json(file, tally->findings);
     write_notices(file, tally, false);
     write_notices(file, tally, true);
     v3d_write_json_codes(file, ",\n\"all_errors\":", &tally->codes);

@@ -41,6 +41,13 @@ v3d_json_report v3d_html_report_begin(FILE *file);
 void v3d_html_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
                          const char *input_file, const char *input_type);
 
+/* ---- findings.c ---- */
+
+void v3d_findings_write(FILE *file, const v3d_findings *findings);
+
+/* As members that follow others in an object. */
+void v3d_findings_write_json(FILE *file, const v3d_findings *findings);
+
 /* ---- off_file.c ---- */
 
 /* Writes one shell in triangles. A face that has none stays a polygon. Runs under v3d_arena_try on the scratch arena.

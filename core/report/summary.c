@@ -117,6 +117,8 @@ void v3d_summary_write(FILE *file, const v3d_tally *tally, const v3d_options *op
             v3d_grouped(tally->faces).text, v3d_plural(tally->faces));
     write_counts(file, tally, colour);
     write_codes(file, tally);
+    if (tally->findings)
+        v3d_findings_write(file, tally->findings);
     write_settings(file, tally, options);
     write_sliver_hint(file, tally, options);
     if (commonest_code(tally))

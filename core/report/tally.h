@@ -3,7 +3,7 @@
 #define V3D_TALLY_H
 
 #include "names.h"
-#include "source.h"
+#include "survey/survey.h"
 
 typedef struct v3d_share {
     uint64_t total, valid;
@@ -29,6 +29,7 @@ typedef struct v3d_tally {
     uint64_t valid, invalid, incomplete, empty; /* features; the last had nothing to check */
     uint64_t faces, other_lods;
     uint64_t overlaps, slivers[V3D_SLIVER_CLASSES];
+    const v3d_findings *findings; /* NULL unless features were compared */
     v3d_names types;
     V3D_LIST(v3d_share) by_type;
     v3d_share by_primitive[V3D_COMPOSITE_SOLID + 1];

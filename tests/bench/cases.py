@@ -48,6 +48,15 @@ def citygml(bench: Bench) -> None:
     ratio("time to the bare pass's", bench.valid3d("Valid3D, 2 threads", "check", path).seconds / bare.seconds)
 
 
+def clash(bench: Bench) -> None:
+    """clashes among 100,000 terraced houses, and then a million"""
+    small, large = (
+        bench.valid3d(f"Valid3D, {count:,}", "clash", bench.input(f"{count}.city.jsonl", inputs.terraces(count)))
+        for count in (100_000, 1_000_000)
+    )
+    ratio("time, a million to 100,000", large.seconds / small.seconds)
+
+
 def ogr2ogr(bench: Bench) -> None:
     """the 3DBAG tiles, from GeoPackage to GeoPackage"""
     source, output = bench.work / "bag.gpkg", bench.work / "copy.gpkg"
@@ -59,5 +68,5 @@ def ogr2ogr(bench: Bench) -> None:
 
 
 CASES: dict[str, Callable[[Bench], None]] = {
-    case.__name__: case for case in (bag, parts, tolerance, mesh, citygml, ogr2ogr)
+    case.__name__: case for case in (bag, parts, tolerance, mesh, citygml, clash, ogr2ogr)
 }

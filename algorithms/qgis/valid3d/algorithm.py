@@ -1,5 +1,6 @@
 """What Valid3D's algorithms share: the driver's options as parameters, and the layers that come out."""
 
+import json
 from pathlib import Path
 from typing import Any, Optional
 
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -61,12 +63,14 @@ def parameter_for(option: native.Option) -> QgsProcessingParameterDefinition:
             float(option.default),
             minValue=0,
         )
-    return QgsProcessingParameterString(option.name, option.help, optional=True)
+    return QgsProcessingParameterString(option.name, option.help, option.default or None, optional=True)
 
 
 class Algorithm(QgsProcessingAlgorithm):
     identifier = title = help = ""
     option_names: list[str] = []
+    plain_options: list[str] = []  # those that are not advanced
+    fixed_options: dict[str, str] = {}
 
     def name(self) -> str:
         return self.identifier
@@ -75,7 +79,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.title
 
     def shortHelpString(self) -> str:
-        return self.help
+        return " ".join(self.help.split())  # QGIS makes a paragraph of each line
 
     def tags(self) -> list[str]:
         return ["3d", "valid", "solid", "iso 19107", "val3dity", "citygml", "cityjson"]
@@ -87,13 +91,15 @@ class Algorithm(QgsProcessingAlgorithm):
         return not native.missing(), native.missing()
 
     def checkParameterValues(self, parameters: Parameters, context: QgsProcessingContext) -> tuple[bool, str]:
-        return (False, native.missing()) if native.missing() else super().checkParameterValues(parameters, context)
+        are_sound, message = super().checkParameterValues(parameters, context)
+        return are_sound and not native.missing(), native.missing() or message
 
     def add_options(self) -> None:
         options = native.options()
         for name in self.option_names if options else []:
             parameter = parameter_for(options[name])
-            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.FlagAdvanced)
+            if name not in self.plain_options:
+                parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.FlagAdvanced)
             self.addParameter(parameter)
 
     def add_results(self) -> None:
@@ -109,10 +115,12 @@ class Algorithm(QgsProcessingAlgorithm):
         )
         for name, title in COUNTS.items():
             self.addOutput(QgsProcessingOutputNumber(name, title))
+        for rule in range(1, 5) if "CADASTRE" in self.fixed_options else []:
+            self.addOutput(QgsProcessingOutputString(f"RULE_{rule}", f"Result of rule {rule}"))
 
     def settings(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, str]:
         """The parameters as open options."""
-        values = {}
+        values = dict(self.fixed_options)
         for name, option in native.options().items():
             if name not in self.option_names:
                 continue
@@ -123,7 +131,7 @@ class Algorithm(QgsProcessingAlgorithm):
             elif option.type == "float":
                 values[name] = repr(self.parameterAsDouble(parameters, name, context))
             else:
-                values[name] = self.parameterAsString(parameters, name, context)
+                values[name] = self.parameterAsString(parameters, name, context) or option.default
         return values
 
 
@@ -173,6 +181,10 @@ class Results:
                 feedback.setProgress(100 - 100 * due / self.values["ERROR_COUNT"])
 
     def add_report(self, tagged: ogr.Layer, title: str, feedback: QgsProcessingFeedback) -> None:
+        if "CADASTRE" in self.algorithm.fixed_options and not feedback.isCanceled():
+            for rule in json.loads(tagged.GetMetadataItem("JSON", "REPORT"))["cadastre"]["rules"]:
+                self.values[f"RULE_{rule['rule']}"] = rule["result"]
+                feedback.pushInfo(f"Rule {rule['rule']}, {rule['result']}: {rule['name']}. {rule['note']}")
         path = self.algorithm.parameterAsFileOutput(self.parameters, "REPORT", self.context)
         if not path or feedback.isCanceled():
             return

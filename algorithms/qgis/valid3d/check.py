@@ -84,23 +84,26 @@ class CheckValidity(Algorithm):
         self.add_options()
         self.add_results()
 
-    def needs_whole_layer(self, parameters: Parameters) -> bool:
-        """Whether the driver must see the chosen features and no others."""
-        return bool(parameters.get("REPORT"))
-
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         # The driver reads a stored layer itself, since QGIS damages polyhedra and does not mend Esri's formats.
         source = parameters.get("INPUT")
         layer = self.parameterAsVectorLayer(
-            {"INPUT": source.source if hasattr(source, "selectedFeaturesOnly") else source}, "INPUT", context
+            {"INPUT": getattr(source, "source") if hasattr(source, "selectedFeaturesOnly") else source},
+            "INPUT",
+            context,
         )
         is_part = layer and (
             layer.subsetString()
             or self.parameterAsSource(parameters, "INPUT", context).featureCount() != layer.featureCount()
         )
-        self.place = None if is_part and self.needs_whole_layer(parameters) else stored_place(layer)
+        self.place = stored_place(layer)
+        # A report, and a comparison of features, cover all that the driver sees.
+        if is_part and (parameters.get("REPORT") or self.fixed_options):
+            self.place = None
+        if self.place and self.fixed_options and gdal.OpenEx(self.place["path"], gdal.OF_VECTOR).GetLayerCount() > 1:
+            self.place = None
         return True
 
     def processAlgorithm(
@@ -112,7 +115,8 @@ class CheckValidity(Algorithm):
         steps, results = QgsProcessingMultiStepFeedback(3, feedback), Results(self, parameters, context)
         with TemporaryDirectory() as folder, native.reporting(feedback):
             place = self.place or {"path": f"{folder}/features.gpkg"}
-            fids = {} if self.place else convert.export(source, place["path"], ["id", "gml_id", "v3d_type"], steps)
+            copied = source.fields().names() if self.fixed_options else ["id", "gml_id", "lod", "v3d_type"]
+            fids = {} if self.place else convert.export(source, place["path"], copied, steps)
             dataset = native.open_tagged(place["path"], self.settings(parameters, context) | {"ERROR_LAYER": "YES"})
             tagged, errors = layers_of(dataset, place.get("layerName") or "", place.get("layerId") or 0)
             steps.setCurrentStep(1)
@@ -177,11 +181,11 @@ class CheckFile(Algorithm):
     identifier = "checkfile"
     title = "Check 3D file"
     help = (
-        "<p>Checks a CityGML, CityJSON, IndoorGML, JSON-FG, OBJ, OFF, POLY, STL or PLY file against ISO 19107. Valid3D"
+        "<p>Checks a CityGML, CityJSON, IndoorGML, JSON-FG, LandXML, OBJ, OFF, POLY, STL or PLY file against ISO 19107. Valid3D"
         " reads the file itself, so cavities, parts and levels of detail stay whole. The outputs have a row for each"
         " geometry.</p>" + COMMON_HELP
     )
-    option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS"]
+    option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS", "ARC_TOL", "CLASH", "EXEMPT"]
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         formats = "3D files (*.gml *.xml *.json *.jsonl *.obj *.off *.poly *.stl *.ply *.gz *.zip);;All files (*)"

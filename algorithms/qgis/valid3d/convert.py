@@ -18,6 +18,7 @@ from qgis.PyQt.QtCore import QVariant
 # Processing's own check is in 2D, where every wall is a collapsed polygon.
 UNFILTERED = QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks
 NUMBERS = {ogr.OFTInteger: QVariant.Int, ogr.OFTInteger64: QVariant.LongLong, ogr.OFTReal: QVariant.Double}
+KINDS = {QVariant.Bool: ogr.OFTInteger} | {theirs: ours for ours, theirs in NUMBERS.items()}
 
 
 def fields_of(layer: ogr.Layer) -> QgsFields:
@@ -81,17 +82,19 @@ def is_portable(kind: Any) -> bool:
 def export(
     source: QgsProcessingFeatureSource, path: str, copied: list[str], feedback: QgsProcessingFeedback
 ) -> dict[int, int]:
-    """Write the geometries as QGIS has them now, and some fields as text. Returns the FID for each feature's id."""
+    """Write the geometries as QGIS has them now, and some fields. Returns the FID for each feature's id."""
     dataset = gdal.GetDriverByName("GPKG").Create(path, 0, 0, 0, gdal.GDT_Unknown)
     system = (
         osr.SpatialReference(source.sourceCrs().toWkt(QgsCoordinateReferenceSystem.WKT_PREFERRED))
         if source.sourceCrs().isValid()
         else None
     )
-    layer = dataset.CreateLayer("features", system, ogr.wkbUnknown, ["SPATIAL_INDEX=NO"])
+    layer = dataset.CreateLayer(
+        "features", system, ogr.wkbUnknown, ["SPATIAL_INDEX=NO", "FID=v3d_fid", "GEOMETRY_NAME=v3d_geom"]
+    )
     copied = [name for name in copied if source.fields().lookupField(name) >= 0]
     for name in copied:
-        layer.CreateField(ogr.FieldDefn(name))
+        layer.CreateField(ogr.FieldDefn(name, KINDS.get(source.fields().field(name).type(), ogr.OFTString)))
     fids: dict[int, int] = {}
     layer.StartTransaction()
     for feature in source.getFeatures(QgsFeatureRequest(), UNFILTERED):
@@ -103,7 +106,7 @@ def export(
         copy.SetGeometry(to_ogr(feature.geometry()))
         for name in copied:
             if feature[name] is not None and not isinstance(feature[name], QVariant):
-                copy[name] = str(feature[name])
+                copy[name] = feature[name] if isinstance(feature[name], (int, float)) else str(feature[name])
         layer.CreateFeature(copy)
         feedback.setProgress(100 * len(fids) / max(source.featureCount(), len(fids)))
     layer.CommitTransaction()

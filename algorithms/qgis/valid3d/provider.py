@@ -4,6 +4,7 @@ from typing import Optional
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .between import CheckParcels, CheckPlan, FindClashes
 from .check import CheckFile, CheckValidity
 
 
@@ -18,7 +19,7 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(Path(__file__).with_name("icon.svg")))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in CheckValidity, CheckFile:
+        for algorithm in CheckValidity, CheckFile, FindClashes, CheckParcels, CheckPlan:
             self.addAlgorithm(algorithm())
 
 

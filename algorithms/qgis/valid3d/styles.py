@@ -1,5 +1,6 @@
 """How results look when they load. The colours are Okabe and Ito's, which colour-blind people can tell apart."""
 
+from functools import partial
 from typing import Any, Callable
 
 from qgis.core import (
@@ -7,11 +8,13 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
 
 COLOURS = {"valid": "#56b4e9", "invalid": "#d55e00", "unchecked": "#cccccc"}
@@ -54,6 +57,15 @@ RENDERERS: dict[str, Callable[[QgsVectorLayer], Any]] = {
 }
 
 
+def raise_layer(layer_id: str) -> None:
+    """Once all results are loaded, so that the points are not hidden under their buildings."""
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
+    if node:
+        group = node.parent()
+        group.insertChildNode(0, node.clone())
+        group.removeChildNode(node)
+
+
 class Styler(QgsProcessingLayerPostProcessorInterface):
     """QGIS calls it after the algorithm is gone, so each keeps itself alive until then."""
 
@@ -68,6 +80,8 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
         if layer.isSpatial() and QgsSymbol.defaultSymbol(layer.geometryType()):
             layer.setRenderer(RENDERERS[self.output](layer))
             layer.triggerRepaint()
+        if self.output == "ERROR_OUTPUT":
+            QTimer.singleShot(0, partial(raise_layer, layer.id()))
 
 
 def style_on_load(context: QgsProcessingContext, output: str, destination: str) -> None:

@@ -120,6 +120,47 @@ function showHistograms() {
       (error) => error.thickness / 2);
 }
 
+/* ---- Between features ---- */
+
+function showPlan(plan) {
+  const cells = (tag, ...texts) => texts.map((text, i) => element(tag, i > 2 ? "number" : "", String(text ?? "–")));
+  const rules = plan.rules.map(
+      (rule) => element(
+          "tr", "", element("td", "", `${rule.rule}. ${rule.name}`, element("p", "quiet", rule.note)),
+          element("td", `number ${rule.result.replace(" ", "-")}`, rule.result)));
+  const parcels = plan.parcels.map(
+      (it) => element(
+          "tr", "",
+          ...cells("td", it.id, it.state, it.class, it.volume?.toFixed(3), it.vertices, it.edges, it.faces, it.genus)));
+  const head = element(
+      "tr", "", ...cells("th", "Parcel", "State", "Class", "Volume (m³)", "Vertices", "Edges", "Faces", "Genus"));
+  const body = element("tbody", "");
+  parcels.forEach((row) => body.append(row));
+  const failed = plan.rules.filter((rule) => rule.result === "failed").map((rule) => rule.rule);
+  const passed = plan.rules.filter((rule) => rule.result === "passed").length;
+  byId("verdict").prepend(
+      failed.length ? `The plan fails rule ${failed.join(" and ")}. ` :
+                      `The plan passes ${passed} of 4 rules, and fails none. `);
+  byId("tolerances").append(`. Volume tolerance: ${Number(plan.volume_tol.toPrecision(3))} m³`);
+  byId("between").append(
+      card("Rules", element("table", "", ...rules)),
+      card("Parcels", element("div", "scroll", element("table", "", head, body))));
+}
+
+function showBetween() {
+  const {clash, cadastre} = report;
+  if (cadastre) {
+    showPlan(cadastre);
+  } else if (clash) {
+    byId("between").append(card(
+        `Clashes: ${grouped(clash.pairs)}, among ${counted(clash.compared, "valid solid")}`,
+        element(
+            "p", "",
+            `Not compared: ${grouped(clash.invalid)} invalid, ${grouped(clash.not_solid)} not solid, ${
+                grouped(clash.exempt)} exempt`)));
+  }
+}
+
 /* ---- The table ---- */
 
 const codesOf = (feature) => [...new Set(feature.errors.map((error) => error.code))].sort();
@@ -243,6 +284,7 @@ function showFeatures() {
 
 showVerdict();
 showNotices();
+showBetween();
 showCodes();
 showHistograms();
 if (report.features.length) showFeatures();

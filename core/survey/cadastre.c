@@ -1,0 +1,237 @@
+/* The four rules of Shojaei et al. (2017) for a plan of 3D parcels. */
+#include "survey/members.h"
+
+enum { FILLS, NO_CLASH, FLAT, CLOSED };
+
+static char letter_of(char c)
+{
+    return c == ' ' || c == '_' || c == '-' ? '\0' : (char)(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);
+}
+
+/* "Depth Limitation" is in "easement,depth_limitation". */
+static bool is_listed(const char *value, const char *list)
+{
+    for (const char *at = value; value; list++) {
+        while (*at && !letter_of(*at))
+            at++;
+        if (!*list || *list == ',') {
+            if (!*at && at > value)
+                return true;
+            if (!*list)
+                return false;
+            at = value;
+        } else if (letter_of(*list) == letter_of(*at) && *at) {
+            at++;
+        } else if (letter_of(*list)) {
+            list += strcspn(list, ",") - 1;
+            at = ",";
+        }
+    }
+    return false;
+}
+
+static v3d_role role_of(const v3d_options *options, const v3d_candidate *parcel)
+{
+    if (parcel->is_exempt)
+        return V3D_EXEMPT;
+    if (is_listed(parcel->class_name, options->secondary))
+        return V3D_SECONDARY;
+    if (is_listed(parcel->state, options->created))
+        return V3D_CREATED;
+    return is_listed(parcel->state, options->extinguished) ? V3D_EXTINGUISHED : V3D_BYSTANDER;
+}
+
+static void count_errors(v3d_survey *survey, const v3d_verdict *verdict)
+{
+    bool is_warped = false, is_faulty = false;
+    for (size_t i = 0; i < verdict->faults.count; i++) {
+        v3d_code code = verdict->faults.items[i].error.code;
+        *(code == V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE || code == V3D_NON_PLANAR_POLYGON_NORMALS_DEVIATION
+              ? &is_warped
+              : &is_faulty) = true;
+    }
+    survey->warped += is_warped;
+    survey->faulty += is_faulty;
+    survey->unsure += v3d_verdict_validity(verdict) == V3D_UNCHECKED;
+}
+
+v3d_role v3d_cadastre_add(v3d_survey *survey, const v3d_candidate *candidate)
+{
+    const v3d_verdict *verdict = &candidate->row->verdict;
+    v3d_arena *arena = &survey->arena;
+    v3d_role role = role_of(&survey->request.options, candidate);
+    bool is_solid = v3d_primitive_is_solid(verdict->primitive);
+    if (!candidate->state && !candidate->class_name && !is_solid)
+        return role; /* terrain, say */
+    if (is_solid || (!candidate->row->shape && verdict->faults.count > 0))
+        count_errors(survey, verdict);
+    V3D_PUSH(arena, survey->findings.parcels) =
+        (v3d_parcel){v3d_format(arena, "%s", candidate->source_id),
+                     v3d_format(arena, "%s", candidate->state ? candidate->state : ""),
+                     v3d_format(arena, "%s", candidate->class_name ? candidate->class_name : ""),
+                     role,
+                     is_solid,
+                     v3d_verdict_validity(verdict) == V3D_VALID,
+                     verdict->volume,
+                     verdict->face_count,
+                     verdict->topology};
+    return role;
+}
+
+/* ---- Rule 1 ---- */
+
+static double remainder_of(const v3d_group *group)
+{
+    return group->verdicts && group->verdicts->faults.count > 0 ? group->verdicts->faults.items->error.value : 0;
+}
+
+/* The tolerance is for the plan as a whole. Where one remainder exceeds it alone, the small ones are not listed. */
+static size_t check_covered(v3d_survey *survey, v3d_role hosts, v3d_role partners)
+{
+    v3d_groups groups = v3d_groups_find(survey, hosts, partners);
+    double tolerance = survey->findings.tolerance, total = 0, largest = 0;
+    groups.least_uncovered = tolerance / 100 / (double)(groups.list.count + 1);
+    v3d_groups_compare(survey, &groups);
+    for (size_t i = 0; i < groups.list.count; i++) {
+        total += remainder_of(&groups.list.items[i]);
+        largest = fmax(largest, remainder_of(&groups.list.items[i]));
+    }
+    double least = largest > tolerance * V3D_TIE ? tolerance * V3D_TIE : total > tolerance * V3D_TIE ? 0 : INFINITY;
+    size_t reported = 0;
+    for (v3d_group *group = groups.list.items; group < groups.list.items + groups.list.count; group++) {
+        if (remainder_of(group) > least) {
+            group->verdicts->faults.items->error.tolerance = tolerance;
+            reported++;
+        } else if (group->verdicts) {
+            group->verdicts->faults.count = 0;
+        }
+        v3d_group_settle(survey, &groups, group);
+    }
+    return reported;
+}
+
+/* It is an error of the plan, so the first extinguished parcel bears it, at the middle of its box. */
+static bool check_total(v3d_survey *survey)
+{
+    const v3d_findings *plan = &survey->findings;
+    double difference = plan->created - plan->extinguished;
+    if (fabs(difference) <= plan->tolerance * V3D_TIE ||
+        v3d_code_set_has(&survey->request.options.ignored, V3D_VOLUMES_DIFFER))
+        return true;
+    uint32_t first = 0;
+    while (survey->members.items[first].role != V3D_EXTINGUISHED)
+        first++;
+    v3d_fault *fault = v3d_verdict_add(
+        &survey->arena, v3d_member_verdict(survey, first), V3D_VOLUMES_DIFFER,
+        v3d_format(&survey->arena, "the created parcels have %s m³, which is %s m³ %s than the extinguished %s m³",
+                   v3d_fixed(plan->created, 3).text, v3d_rough(fabs(difference)).text, difference > 0 ? "more" : "less",
+                   v3d_fixed(plan->extinguished, 3).text));
+    fault->error.value = fabs(difference);
+    fault->error.tolerance = plan->tolerance;
+    v3d_bounds bounds = v3d_bounds_empty();
+    v3d_bounds_add_shape(&bounds, v3d_shape_unpack(&survey->context->scratch, survey->members.items[first].packed));
+    memcpy(fault->error.location, v3d_vec_between(bounds.low, bounds.high, 0.5).c, sizeof fault->error.location);
+    return false;
+}
+
+static const char *parcels(v3d_survey *survey, uint64_t count, const char *what)
+{
+    return v3d_format(&survey->arena, "%s parcel%s %s", v3d_grouped(count).text, v3d_plural(count), what);
+}
+
+static void rule(v3d_survey *survey, int which, v3d_ruling ruling, const char *note)
+{
+    static const char *const names[] = {"Created parcels fill the extinguished ones", "Created parcels do not clash",
+                                        "Faces are flat", "Parcels are closed"};
+    survey->findings.rules[which] = (v3d_rule){names[which], ruling, note};
+}
+
+static void judge_filling(v3d_survey *survey)
+{
+    const v3d_code_set *ignored = &survey->request.options.ignored;
+    bool balances = check_total(survey);
+    size_t unfilled =
+        v3d_code_set_has(ignored, V3D_SPACE_UNFILLED) ? 0 : check_covered(survey, V3D_EXTINGUISHED, V3D_CREATED);
+    size_t outside =
+        v3d_code_set_has(ignored, V3D_PARCEL_OUTSIDE) ? 0 : check_covered(survey, V3D_CREATED, V3D_EXTINGUISHED);
+    const char *note =
+        v3d_format(&survey->arena, "%s m³ created, %s m³ extinguished%s%s%s%s",
+                   v3d_fixed(survey->findings.created, 3).text, v3d_fixed(survey->findings.extinguished, 3).text,
+                   unfilled ? "; " : "", unfilled ? parcels(survey, unfilled, "not filled") : "", outside ? "; " : "",
+                   outside ? parcels(survey, outside, "reaching outside") : "");
+    bool holds = balances && !unfilled && !outside;
+    rule(survey, FILLS,
+         !holds           ? V3D_RULE_FAILED
+         : survey->unsure ? V3D_NOT_APPLICABLE
+                          : V3D_RULE_PASSED,
+         holds && survey->unsure ? parcels(survey, survey->unsure, "could not be compared") : note);
+}
+
+/* ---- The other rules, and the order ---- */
+
+static void judge_shapes(v3d_survey *survey, uint64_t solids)
+{
+    uint64_t undecided = survey->warped + survey->unsure;
+    if (survey->warped)
+        rule(survey, FLAT, V3D_RULE_FAILED, parcels(survey, survey->warped, "with a warped face"));
+    else
+        rule(survey, FLAT, solids ? V3D_RULE_PASSED : V3D_NOT_APPLICABLE, solids ? "" : "there is no 3D parcel");
+    if (survey->faulty)
+        rule(survey, CLOSED, V3D_RULE_FAILED, parcels(survey, survey->faulty, "open, or otherwise no valid solid"));
+    else if (!solids || undecided)
+        rule(survey, CLOSED, V3D_NOT_APPLICABLE,
+             solids ? parcels(survey, undecided, "cannot be judged before its faces pass") : "there is no 3D parcel");
+    else
+        rule(survey, CLOSED, V3D_RULE_PASSED, "");
+}
+
+static void judge_clashes(v3d_survey *survey, uint64_t solids, uint64_t created, uint64_t left_out)
+{
+    uint64_t clashes = survey->findings.clashes;
+    if (clashes)
+        rule(survey, NO_CLASH, V3D_RULE_FAILED,
+             v3d_format(&survey->arena, "%s clash%s", v3d_grouped(clashes).text, clashes > 1 ? "es" : ""));
+    else if (v3d_code_set_has(&survey->request.options.ignored, V3D_FEATURES_CLASH))
+        rule(survey, NO_CLASH, V3D_NOT_APPLICABLE, "801 is ignored");
+    else if (solids && (left_out || survey->unsure))
+        rule(survey, NO_CLASH, V3D_NOT_APPLICABLE,
+             parcels(survey, left_out ? left_out : survey->unsure, "could not be compared, being invalid or not 3D"));
+    else
+        rule(survey, NO_CLASH, created ? V3D_RULE_PASSED : V3D_NOT_APPLICABLE,
+             created ? "" : "there is no created primary parcel in 3D");
+}
+
+void v3d_cadastre_judge(v3d_survey *survey)
+{
+    v3d_findings *plan = &survey->findings;
+    uint64_t solids = 0, sound[V3D_BYSTANDER + 1] = {0}, left_out[V3D_BYSTANDER + 1] = {0};
+    double volumes[V3D_BYSTANDER + 1] = {0};
+    for (const v3d_parcel *at = plan->parcels.items; at < plan->parcels.items + plan->parcels.count; at++) {
+        solids += at->is_solid;
+        sound[at->role] += at->is_solid && at->is_sound && at->volume > 0;
+        left_out[at->role] += at->is_solid ? !at->is_sound : at->faces > 0;
+        volumes[at->role] += at->volume > 0 ? at->volume : 0;
+    }
+    v3d_amount allowed = survey->request.options.volume_tol;
+    plan->created = volumes[V3D_CREATED];
+    plan->extinguished = volumes[V3D_EXTINGUISHED];
+    /* Volumes are sums of doubles, so the tolerance is never below their rounding. */
+    plan->tolerance = fmax(allowed.is_percentage ? allowed.value * plan->extinguished / 100 : allowed.value,
+                           1e-10 * plan->extinguished);
+    judge_shapes(survey, solids);
+    v3d_survey_find_clashes(survey, V3D_CREATED);
+    v3d_survey_find_clashes(survey, V3D_EXTINGUISHED); /* shared space would count twice in rule 1 */
+    judge_clashes(survey, solids, sound[V3D_CREATED], left_out[V3D_CREATED]);
+    bool others_pass = plan->rules[FLAT].ruling == V3D_RULE_PASSED && plan->rules[CLOSED].ruling == V3D_RULE_PASSED &&
+                       (plan->rules[NO_CLASH].ruling == V3D_RULE_PASSED ||
+                        sound[V3D_CREATED] + left_out[V3D_CREATED] + plan->clashes == 0);
+    if (sound[V3D_EXTINGUISHED] + left_out[V3D_EXTINGUISHED] == 0 || solids == 0)
+        rule(survey, FILLS, V3D_NOT_APPLICABLE, "there is no extinguished primary parcel in 3D");
+    else if (!others_pass)
+        rule(survey, FILLS, V3D_NOT_APPLICABLE, "it is judged once the other three rules pass");
+    else if (left_out[V3D_EXTINGUISHED])
+        rule(survey, FILLS, V3D_NOT_APPLICABLE,
+             parcels(survey, left_out[V3D_EXTINGUISHED], "extinguished, but not in 3D"));
+    else
+        judge_filling(survey);
+}
