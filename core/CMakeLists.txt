@@ -1,4 +1,5 @@
-file(GLOB sources CONFIGURE_DEPENDS *.c geometry/*.c checks/*.c formats/*.c formats/*.cpp report/*.c survey/*.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c geometry/*.c checks/*.c formats/*.c formats/*.cpp report/*.c survey/*.c
+     topology/*.c)
 
 # Appends to the list `sources` a C file for each path, which holds its text as the string v3d_<name>_<extension>.
 function(embed_texts)

@@ -56,6 +56,7 @@ typedef struct v3d_feature {
     const v3d_dual_graph *graph; /* of an indoor model, whose cells are the rows; else NULL */
     bool has_parts;              /* solids of one level of detail must not overlap */
     bool is_one;                 /* reports count all its objects as one feature */
+    bool is_judged;              /* its verdicts came with it */
     bool lacks_geometry;         /* for 609 */
     size_t other_lods;           /* geometries that the LOD option left out */
     void *origin;                /* the source's own */

@@ -9,6 +9,7 @@ static const char *const primitives[] = {
     "AUTO", "MultiSurface", "CompositeSurface", "Solid", "MultiSolid", "CompositeSolid", NULL};
 static const char *const keeps[] = {"ALL", "VALID", "INVALID", NULL};
 static const char *const geometries[] = {"MULTIPOLYGON", "POLYHEDRAL", NULL};
+static const char *const topologies[] = {"NONE", "BUILD", "CHECK", "EXPORT", NULL};
 static const char *const switches[] = {"NO", "YES", "FALSE", "TRUE", "OFF", "ON", "0", "1", NULL};
 
 #define AT(member) offsetof(v3d_options, member)
@@ -52,6 +53,15 @@ static const v3d_option table[] = {
     {"SECONDARY", "secondary", 0, V3D_OPTION_TEXT, AT(secondary),
      "easement,restriction,depth limitation,owners corporation", NULL,
      "The classes of parcels that may overlap anything"},
+    {"TOPOLOGY", "topology", 0, V3D_OPTION_CHOICE, AT(topology), "NONE", topologies,
+     "Build, check or export the tables of a partition of space"},
+    {"SKIP_INVALID", "skip-invalid", 0, V3D_OPTION_SWITCH, AT(skip_invalid), "NO", NULL,
+     "Build without the solids that are invalid or overlap"},
+    {"NODE", "node", 0, V3D_OPTION_TEXT, AT(chosen[0]), "", NULL, "Ids of the nodes to export, separated by commas"},
+    {"EDGE", "edge", 0, V3D_OPTION_TEXT, AT(chosen[1]), "", NULL, "Ids of the edges to export"},
+    {"FACE", "face", 0, V3D_OPTION_TEXT, AT(chosen[2]), "", NULL, "Ids of the faces to export"},
+    {"VOLUME", "volume", 0, V3D_OPTION_TEXT, AT(chosen[3]), "", NULL,
+     "Ids of the volumes to export, or to check with their neighbours"},
     {"NUM_THREADS", "threads", 0, V3D_OPTION_THREADS, AT(threads), "ALL_CPUS", NULL, "Number of threads"},
 };
 

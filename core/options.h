@@ -24,6 +24,7 @@ static inline bool v3d_code_set_has(const v3d_code_set *set, int code)
 int v3d_code_set_next(const v3d_code_set *set, int code);
 
 enum { V3D_KEEP_ALL, V3D_KEEP_VALID, V3D_KEEP_INVALID };
+enum { V3D_NO_TOPOLOGY, V3D_TOPOLOGY_BUILD, V3D_TOPOLOGY_CHECK, V3D_TOPOLOGY_EXPORT };
 enum { V3D_AS_MULTIPOLYGON, V3D_AS_POLYHEDRAL };
 
 typedef struct v3d_amount {
@@ -46,7 +47,10 @@ typedef struct v3d_options {
     v3d_amount volume_tol;
     const char *exempt; /* NULL for none. These texts are the caller's too */
     const char *state_field, *class_field, *created, *extinguished, *secondary;
-    int threads; /* 0 for all cores */
+    int topology;
+    bool skip_invalid;
+    const char *chosen[4]; /* NULL, or the ids of nodes, edges, faces and volumes */
+    int threads;           /* 0 for all cores */
 } v3d_options;
 
 typedef enum v3d_option_kind {
@@ -75,6 +79,12 @@ typedef struct v3d_option {
 
 /* NULL past the last. */
 const v3d_option *v3d_option_at(size_t index);
+
+/* Whether it is only for the commands on topology. */
+static inline bool v3d_option_is_topological(const v3d_option *option)
+{
+    return option->offset >= offsetof(v3d_options, topology) && option->offset < offsetof(v3d_options, threads);
+}
 
 v3d_options v3d_options_default(void);
 

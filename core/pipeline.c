@@ -85,7 +85,8 @@ static void decode_and_validate(void *data)
     v3d_arena_clear(&self->context->scratch);
     v3d_georeference(source, batch);
     for (size_t i = 0; i < batch->features.count && self->pipeline->request.verdicts; i++) {
-        v3d_validate_feature(self->context, &batch->arena, &batch->features.items[i]);
+        if (!batch->features.items[i].is_judged)
+            v3d_validate_feature(self->context, &batch->arena, &batch->features.items[i]);
         notify_of_bad_input(batch, &batch->features.items[i]);
     }
 }

@@ -2,6 +2,7 @@
 #include "dataset.h"
 
 #include "tags.h"
+#include "topology.h"
 
 #include <errno.h>
 
@@ -33,7 +34,7 @@ GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset)
 
 bool v3d_dataset_is_interleaved(const v3d_dataset *dataset)
 {
-    return dataset->ogr && GDALDatasetTestCapability(dataset->ogr, ODsCRandomLayerRead);
+    return !dataset->native && dataset->ogr && GDALDatasetTestCapability(dataset->ogr, ODsCRandomLayerRead);
 }
 
 static const char *keep(v3d_dataset *dataset, const char *text)
@@ -233,6 +234,32 @@ static void define_layers(v3d_dataset *dataset, bool for_rows)
     }
 }
 
+static void release_layers(v3d_dataset *dataset)
+{
+    for (size_t i = 0; i < dataset->layers.count; i++) {
+        if (dataset->layers.items[i].tagged)
+            OGR_FD_Release(dataset->layers.items[i].tagged);
+        if (dataset->layers.items[i].errors)
+            OGR_FD_Release(dataset->layers.items[i].errors);
+    }
+    dataset->layers.count = 0;
+}
+
+/* The tables make way for one layer, of their verdicts. */
+static void open_topology(v3d_dataset *dataset, bool for_rows)
+{
+    if (!dataset->ogr) {
+        FAIL(dataset, V3D_INVALID_INPUT_FILE, "it is %s, and has no table 'node'", dataset->format);
+        release_layers(dataset);
+        return;
+    }
+    v3d_topology_open_verdicts(dataset);
+    release_layers(dataset);
+    if (!v3d_notices_are_fatal(&dataset->notices))
+        add_layer(dataset, "topology", NULL);
+    define_layers(dataset, for_rows);
+}
+
 typedef struct job {
     v3d_dataset *dataset;
     const v3d_opening *opening;
@@ -267,6 +294,8 @@ static void open_dataset(void *data)
     if (v3d_notices_are_fatal(&dataset->notices))
         dataset->layers.count = 0;
     define_layers(dataset, opening->for_rows);
+    if (dataset->options.topology == V3D_TOPOLOGY_CHECK && !v3d_notices_are_fatal(&dataset->notices))
+        open_topology(dataset, opening->for_rows);
 }
 
 v3d_dataset *v3d_dataset_open(const v3d_opening *opening)
@@ -300,12 +329,7 @@ void v3d_dataset_close(v3d_dataset *dataset)
 {
     if (!dataset)
         return;
-    for (size_t i = 0; i < dataset->layers.count; i++) {
-        if (dataset->layers.items[i].tagged)
-            OGR_FD_Release(dataset->layers.items[i].tagged);
-        if (dataset->layers.items[i].errors)
-            OGR_FD_Release(dataset->layers.items[i].errors);
-    }
+    release_layers(dataset);
     OCTDestroyCoordinateTransformation(dataset->transformation);
     v3d_crs_table_free(dataset->systems);
     v3d_source_close(dataset->native);

@@ -64,7 +64,10 @@ GDALDataset *openDataset(GDALOpenInfo *info)
     if (!readOptions(info, opening.options, forwarded))
         return nullptr;
     opening.source_options = forwarded.List();
-    return Valid3DDataset::open(opening).release();
+    std::unique_ptr<Valid3DDataset> dataset = Valid3DDataset::open(opening);
+    bool makesTables =
+        opening.options.topology == V3D_TOPOLOGY_BUILD || opening.options.topology == V3D_TOPOLOGY_EXPORT;
+    return dataset && makesTables ? dataset->toTopology() : dataset.release();
 }
 
 const char *optionType(const v3d_option &option)

@@ -111,6 +111,9 @@ public:
     /* Raises what there is to say of the input. NULL if it cannot be read. */
     static std::unique_ptr<Valid3DDataset> open(const v3d_opening &opening);
 
+    /* A new dataset with what TOPOLOGY=BUILD or EXPORT makes of this one; NULL after an error. */
+    GDALDataset *toTopology();
+
     /* Hides all other layers, unless the list is empty. Raises an error if one is not there. */
     bool keepLayers(const std::vector<std::string> &names);
 

@@ -20,7 +20,7 @@ typedef struct v3d_surveying {
 
 static inline bool v3d_options_survey(const v3d_options *options)
 {
-    return options->clash || options->cadastre;
+    return options->clash || options->cadastre || options->topology == V3D_TOPOLOGY_BUILD;
 }
 
 v3d_surveying v3d_surveying_begin(const v3d_request *request, bool names_files);

@@ -22,7 +22,9 @@ def example_for(code):
 
 
 def options_for(code):
-    return {609: ["--require-geometry"], 801: ["--clash"]}.get(code, ["--cadastre"] if code // 10 == 81 else [])
+    return {609: ["--require-geometry"], 801: ["--clash"]}.get(
+        code, {81: ["--cadastre"], 85: ["--topology=check"]}.get((code - 1) // 10, [])
+    )
 
 
 def features_with(code, path):
@@ -47,7 +49,7 @@ def seen_from_above_left(x, y, z):
 def picture(features):
     """Translucent faces, so that what is inside shows. A model that lies flat is seen from the top."""
     faces, mark, origin = [], features[0]["view"]["marks"][0], features[0]["view"]["frame"]
-    for view in (feature["view"] for feature in features):
+    for view in (feature["view"] for feature in features if "view" in feature):
         shift = [view["frame"][i] - origin[i] for i in range(3)]
         for number, shape in enumerate(view["shapes"]):
             for index, face in enumerate(shape["faces"]):

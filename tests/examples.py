@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 import plans
+import structures
 from markup import city_model, feature, gml, indoor, linked_building, wall
 from models import (
     closed,
@@ -164,3 +165,4 @@ def files():
 if __name__ == "__main__":
     for name, content in files().items():
         (Path(__file__).parent.parent / "autotest_data" / name).write_text(content, encoding="utf-8")
+    structures.write_examples(Path(__file__).parent.parent / "autotest_data" / "errors")

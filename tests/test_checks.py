@@ -41,7 +41,8 @@ def test_the_page_on_errors_is_current():
 def test_each_example_gives_its_code(path):
     code = int(path.name[:3])
     document = report(path, *error_page.options_for(code), status=2 if code in (901, 904, 907) else 0)
-    assert XX
+    assert document["all_errors"] == {811: [811, 812], 812: [812, 813], 813: [811, 813]}.get(code, [code])
+    assert (
         code == 609
         or code > 900
         or all(len(error["location"]) == 3 for f in document["features"] for error in f["errors"])

@@ -63,7 +63,8 @@ def test_neighbours_get_the_same_corners_from_an_arc():
 
 def test_flat_parcels_are_polygons():
     a, b, c, d = SQUARE
-    river = f"<IrregularLine>{inline('Start', d)}{inline('End', a)}<PntList2D>10 0 5 -2 0 0</PntList2D></IrregularLine>"
+    river = f"<IrregularLine>{inline('Start', d)}{inline('End', a)}<PntList2D>10 0 5 -2 0 0</PntList2D>"
+    river += "</IrregularLine>"
     parcels = [
         parcel("shuffled", line(b, a) + line(c, d) + line(b, c) + river),
         parcel("holed", lines([(2, 2), (4, 2), (4, 4), (2, 4)]) + lines(SQUARE)),
@@ -72,7 +73,8 @@ def test_flat_parcels_are_polygons():
         parcel("open", line(a, b) + line(b, c) + line(c, d)),
         parcel("crossed", lines([a, c, b, d])),
         parcel("next door", line(a, b), 'state="adjoining"'),
-        '<Parcel name="corporation" class="Owners Corporation"><Parcels><Parcel name="x" pclRef="holed"/></Parcels></Parcel>',
+        '<Parcel name="corporation" class="Owners Corporation"><Parcels>'
+        '<Parcel name="x" pclRef="holed"/></Parcels></Parcel>',
     ]
     points = '<CgPoint name="a">0 0</CgPoint><CgPoint name="b">0 4</CgPoint><CgPoint name="c" pntRef="d"/>'
     text = document(

@@ -180,6 +180,21 @@ def test_clashes_and_plans(processing):
         assert column(result["ERROR_OUTPUT"], "code") == found
 
 
+def test_topology(processing):
+    with pytest.raises(core.QgsProcessingException, match="7 solids are invalid"):
+        processing.run("valid3d:topologybuild", {"INPUT": str(TOWN), "OUTPUT": "TEMPORARY_OUTPUT"})
+    tables = processing.run(
+        "valid3d:topologybuild", {"INPUT": str(TOWN), "SKIP_INVALID": True, "OUTPUT": "TEMPORARY_OUTPUT"}
+    )["OUTPUT"]
+    assert counts(processing.run("valid3d:topologycheck", {"INPUT": tables})) == [4, 0, 0, 0]
+    processing.runAndLoadResults(
+        "valid3d:topologyexport", {"INPUT": tables, "VOLUME": "1", "OUTPUT": "TEMPORARY_OUTPUT"}
+    )
+    assert column(core.QgsProject.instance().mapLayersByName("volume")[0], "source_id") == ["bakery"]
+    result = processing.run("valid3d:topologycheck", {"INPUT": str(DATA / "errors" / "857.sqlite"), **LAYERS})
+    assert column(result["ERROR_OUTPUT"], "code") == [857]
+
+
 def test_bad_input_and_cancelling(processing):
     for parameters, message in ({"INPUT": write("cut.gml", (DATA / "shed.gml").read_bytes()[:-99])}, "901"), (
         {"INPUT": str(TOWN), "IGNORE": "1"},

@@ -141,6 +141,11 @@ static void check_combination(v3d_arguments *arguments)
         refuse(arguments, "--format, --lco and --error-layer need an output: add -o FILE");
     if (arguments->options.exempt && !arguments->options.clash && !arguments->options.cadastre)
         refuse(arguments, "--exempt needs 'valid3d clash' or 'valid3d cadastre'");
+    if (v3d_makes_tables(arguments) && !arguments->output)
+        refuse(arguments, "name the output: add -o FILE.gpkg");
+    if (arguments->options.topology > V3D_TOPOLOGY_BUILD &&
+        (CSLCount(arguments->inputs) > 1 || arguments->options.clash || arguments->options.cadastre))
+        refuse(arguments, "a topology is checked or exported by itself");
     if (arguments->answers_lines && CSLCount(arguments->inputs) > 1)
         refuse(arguments, "'valid3d stdin' takes no other input");
     if (arguments->inner_shells &&
@@ -178,16 +183,19 @@ static void write_usage(FILE *file, char letter, const char *name, const char *v
             help);
 }
 
-void v3d_arguments_help(FILE *file)
+void v3d_arguments_help(FILE *file, bool for_topology)
 {
     static const char *const values[] = {
         [V3D_OPTION_CHOICE] = "NAME",   [V3D_OPTION_LENGTH] = "METRES", [V3D_OPTION_ANGLE] = "DEGREES",
         [V3D_OPTION_CODES] = "CODES",   [V3D_OPTION_SWITCH] = "",       [V3D_OPTION_LOD] = "LEVEL",
         [V3D_OPTION_THREADS] = "COUNT", [V3D_OPTION_CRS] = "CRS",       [V3D_OPTION_TEXT] = "TEXT",
         [V3D_OPTION_AMOUNT] = "AMOUNT"};
-    fputs("Usage: valid3d check INPUT... [OPTION...]\n\n"
-          "'valid3d clash' is the same with --clash, and 'valid3d cadastre' with --cadastre.\n"
-          "An input is a file, a folder, anything else that OGR opens, or - for standard input.\n\n",
+    fputs(for_topology ? "Usage: valid3d topology build INPUT... -o TOPOLOGY.gpkg [--skip-invalid]\n"
+                         "       valid3d topology check TOPOLOGY.gpkg [--volume ID]\n"
+                         "       valid3d topology export TOPOLOGY.gpkg -o OUTPUT.gpkg [--face ID...]\n\n"
+                       : "Usage: valid3d check INPUT... [OPTION...]\n\n"
+                         "'valid3d clash' is the same with --clash, and 'valid3d cadastre' with --cadastre.\n"
+                         "An input is a file, a folder, anything else that OGR opens, or - for standard input.\n\n",
           file);
     for (size_t i = 0; i < V3D_COUNT(flags); i++) {
         write_usage(file, flags[i].letter, flags[i].name, flags[i].value, flags[i].help);
@@ -196,6 +204,8 @@ void v3d_arguments_help(FILE *file)
     fputc('\n', file);
     const v3d_option *option;
     for (size_t i = 0; (option = v3d_option_at(i)); i++) {
+        if (v3d_option_is_topological(option) && (!for_topology || option->choices))
+            continue;
         write_usage(file, option->letter, option->flag, values[option->kind], option->help);
         if (*option->initial && option->kind != V3D_OPTION_SWITCH)
             fprintf(file, " (default %s)", option->initial);

@@ -190,7 +190,10 @@ static void check_input(run *job, int number)
     v3d_dataset *dataset = open_input(job, number);
     bool is_mixed = job->format && strcmp(job->format, dataset->format) != 0;
     job->format = is_mixed ? "mixed" : dataset->format;
-    if (!v3d_notices_are_fatal(&dataset->notices) && add_cavities(job)) {
+    if (!v3d_notices_are_fatal(&dataset->notices) && job->outputs && job->outputs->take_dataset) {
+        job->inputs_read++;
+        job->outputs->take_dataset(job->outputs, dataset);
+    } else if (!v3d_notices_are_fatal(&dataset->notices) && add_cavities(job)) {
         job->inputs_read++;
         for (v3d_output *output = job->outputs; output; output = output->next)
             if (output->begin_dataset)
@@ -214,7 +217,10 @@ static void find_inputs(run *job)
         outputs = CSLAddString(outputs, job->arguments.output);
     for (char **path = job->arguments.inputs; *path; path++) {
         int before = job->input_count;
-        v3d_find_inputs(*path, outputs, &job->inputs, &passed_over);
+        if (job->arguments.options.topology > V3D_TOPOLOGY_BUILD) /* a folder is then one set of tables */
+            job->inputs = CSLAddString(job->inputs, *path);
+        else
+            v3d_find_inputs(*path, outputs, &job->inputs, &passed_over);
         job->input_count = CSLCount(job->inputs);
         if (job->input_count == before)
             tell(job, *path, &(v3d_notice){V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "the folder holds no dataset"});
@@ -303,7 +309,7 @@ static void run_check(void *data)
         return;
     finish_outputs(job);
     finish_reports(job);
-    if (!job->arguments.quiet && job->inputs_read > 0)
+    if (!job->arguments.quiet && job->inputs_read > 0 && !v3d_makes_tables(&job->arguments))
         write_summary(job);
 }
 
@@ -343,7 +349,7 @@ static int run_command(v3d_arguments preset, int count, char **words)
     v3d_catch_signals();
     CPLPushErrorHandlerEx(print_gdal_warning, job);
     if (job->arguments.help)
-        v3d_arguments_help(stdout);
+        v3d_arguments_help(stdout, preset.options.topology != V3D_NO_TOPOLOGY);
     else
         status = v3d_arena_try(&job->tally.arena, NULL, run_check, job);
     int result = exit_status(job, status);
@@ -380,6 +386,18 @@ int v3d_command_cadastre(int count, char **words)
     v3d_arguments preset = {v3d_options_default()};
     preset.options.cadastre = true;
     return run_command(preset, count, words);
+}
+
+int v3d_command_topology(int count, char **words)
+{
+    v3d_arguments preset = {v3d_options_default()};
+    const char *verb = count > 0 ? words[0] : "";
+    if (!v3d_options_set(&preset.options, "TOPOLOGY", verb, (char[V3D_MESSAGE_SIZE]){0}) || !preset.options.topology) {
+        bool is_asked = strcmp(verb, "--help") == 0 || strcmp(verb, "-h") == 0;
+        v3d_arguments_help(is_asked ? stdout : stderr, true);
+        return is_asked ? V3D_EXIT_DONE : V3D_EXIT_FAILED;
+    }
+    return run_command(preset, count - 1, words + 1);
 }
 
 int v3d_command_stdin(int count, char **words)

@@ -19,16 +19,22 @@ typedef struct v3d_arguments {
     char error[V3D_MESSAGE_SIZE]; /* the first thing that is wrong, or empty */
 } v3d_arguments;
 
+static inline bool v3d_makes_tables(const v3d_arguments *arguments)
+{
+    return arguments->options.topology == V3D_TOPOLOGY_BUILD || arguments->options.topology == V3D_TOPOLOGY_EXPORT;
+}
+
 /* Adds to what `arguments` holds. Reads on after an error, so that the report can still be written. */
 void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words);
 void v3d_arguments_free(v3d_arguments *arguments);
-void v3d_arguments_help(FILE *file);
+void v3d_arguments_help(FILE *file, bool for_topology);
 
 /* ---- The commands. Each returns its exit status ---- */
 
 int v3d_command_check(int count, char **words);
 int v3d_command_clash(int count, char **words);
 int v3d_command_cadastre(int count, char **words);
+int v3d_command_topology(int count, char **words);
 int v3d_command_stdin(int count, char **words);
 int v3d_command_explain(int count, char **words);
 int v3d_command_serve(int count, char **words);

@@ -75,9 +75,10 @@ static void add_path(paths *list, const char *path)
 static void add_input(paths *inputs, const char *path)
 {
     char **members = v3d_has_suffix(path, ".zip") ? v3d_native_members(CPLSPrintf("/vsizip/{%s}", path)) : NULL;
-    for (char **member = members; CSLCount(members) > 1 && *member; member++)
+    bool has_several = members && members[0] && members[1];
+    for (char **member = members; has_several && *member; member++)
         add_path(inputs, *member);
-    if (CSLCount(members) <= 1)
+    if (!has_several)
         add_path(inputs, path);
     CSLDestroy(members);
 }

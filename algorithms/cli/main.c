@@ -8,6 +8,7 @@ static const struct {
     {"check", v3d_command_check, "check INPUT...", "Validate files, folders or standard input"},
     {"clash", v3d_command_clash, "clash INPUT...", "Also find the features whose solids overlap"},
     {"cadastre", v3d_command_cadastre, "cadastre PLAN", "Also apply the four rules for a plan of 3D parcels"},
+    {"topology", v3d_command_topology, "topology VERB INPUT", "Build, check or export a partition of space"},
     {"stdin", v3d_command_stdin, "stdin", "Answer each line of a CityJSON sequence with its id and codes"},
     {"serve", v3d_command_serve, "serve", "Run a web page that checks uploaded files"},
     {"explain", v3d_command_explain, "explain [CODE...]", "Say what an error code means, and how to fix it"},

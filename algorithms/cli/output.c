@@ -35,6 +35,8 @@ static void prepend(v3d_output **outputs, v3d_output *added)
 
 v3d_output *v3d_outputs_open(const v3d_arguments *arguments)
 {
+    if (v3d_makes_tables(arguments))
+        return v3d_topology_output(arguments);
     v3d_output *outputs = NULL, *city = arguments->output ? v3d_city_output(arguments) : NULL;
     if (arguments->output)
         prepend(&outputs, city ? city : v3d_ogr_output(arguments));

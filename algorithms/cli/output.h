@@ -15,7 +15,8 @@ struct v3d_output {
     void (*add_record)(v3d_output *output, v3d_record *record); /* needs datasets that are opened for rows */
     void (*end_dataset)(v3d_output *output, const v3d_dataset *dataset);
     void (*finish)(v3d_output *output);
-    void (*close)(v3d_output *output); /* discards what was not finished */
+    void (*close)(v3d_output *output);                              /* discards what was not finished */
+    void (*take_dataset)(v3d_output *output, v3d_dataset *dataset); /* in place of checking its layers */
     bool uses_stdout;
     v3d_staging staging;
     v3d_notice failure; /* the first thing that went wrong; no text until then */
@@ -41,6 +42,7 @@ void v3d_output_reserve(v3d_output *output, bool is_file);
 void v3d_make_harmless(char *name, const char *also);
 
 v3d_output *v3d_ogr_output(const v3d_arguments *arguments);
+v3d_output *v3d_topology_output(const v3d_arguments *arguments);
 v3d_output *v3d_off_output(const v3d_arguments *arguments);
 v3d_output *v3d_line_output(const v3d_arguments *arguments);
 

@@ -59,7 +59,8 @@ Check3DAlgorithm::Check3DAlgorithm()
     AddAppendLayerArg(&m_append);
     AddOutputLayerNameArg(&m_outputLayer);
     for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++)
-        addSetting(*option);
+        if (!v3d_option_is_topological(option))
+            addSetting(*option);
 }
 
 void Check3DAlgorithm::addSetting(const v3d_option &option)

@@ -29,7 +29,8 @@ static const v3d_option *allowed_option(const char *name)
     const v3d_option *option;
     for (size_t i = 0; (option = v3d_option_at(i)); i++)
         if (EQUAL(name, option->name))
-            return option->kind == V3D_OPTION_CRS || option->kind == V3D_OPTION_THREADS || EQUAL(name, "ERROR_LAYER")
+            return option->kind == V3D_OPTION_CRS || option->kind == V3D_OPTION_THREADS ||
+                           v3d_option_is_topological(option) || EQUAL(name, "ERROR_LAYER")
                        ? NULL
                        : option;
     return NULL;

@@ -19,7 +19,13 @@ typedef struct v3d_company {
     size_t count;
 } v3d_company;
 
-/* 801. In a cadastre, the solids of the first are also compared with each other. */
+/* Whether the solids of one MultiSolid count as clashing too. */
+static inline bool v3d_solids_must_be_apart(const v3d_options *options)
+{
+    return options->cadastre || options->topology == V3D_TOPOLOGY_BUILD;
+}
+
+/* 801. */
 void v3d_check_clashes(const v3d_company *company);
 
 /* Reports `code` if the others, which must not overlap, leave more than `least` cubic metres of the first uncovered. */

@@ -18,7 +18,7 @@ typedef struct raw_lines {
 
 static v3d_span take_line(v3d_span *text, char newline)
 {
-    const char *end = text->at < text->end ? memchr(text->at, newline, v3d_span_size(*text)) : NULL;
+    const char *end = text->at ? memchr(text->at, newline, v3d_span_size(*text)) : NULL;
     v3d_span line = {text->at, end ? end + 1 : text->end};
     text->at = line.end;
     return line;

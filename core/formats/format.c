@@ -115,6 +115,15 @@ v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, c
     return NULL;
 }
 
+v3d_source *v3d_source_new(const char *format)
+{
+    native_source *native = calloc(1, sizeof *native);
+    if (!native)
+        return NULL;
+    native->source.format = format;
+    return &native->source;
+}
+
 void v3d_source_close(v3d_source *source)
 {
     if (!source)

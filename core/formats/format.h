@@ -26,6 +26,9 @@ const v3d_format_reader *v3d_format_by_extension(const char *path);
  * file's. Returns NULL only when out of memory; other failures are in the source's notices.
  */
 v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, const char *name, const char *srs);
+
+/* A source without a file, whose functions the caller sets. NULL when out of memory. */
+v3d_source *v3d_source_new(const char *format);
 void v3d_source_close(v3d_source *source);
 
 /* Adds the one shell of a mesh file, as a cavity, to the one solid of another. Returns NULL, or else why not. */

@@ -23,7 +23,7 @@ typedef void member_visitor(v3d_gml_decoding *job, v3d_xml_node *member, manner 
 
 v3d_xml_node *v3d_gml_value(v3d_xml_node *property)
 {
-    return property->target ? property->target : property->child;
+    return !property ? NULL : property->target ? property->target : property->child;
 }
 
 static void visit_link(v3d_gml_decoding *job, v3d_xml_node *link, manner how, member_visitor *visit, void *data)

@@ -48,7 +48,7 @@ const char *v3d_gml_link_fault(v3d_arena *arena, const v3d_xml_node *node)
 static void add_id(v3d_arena *arena, contents *found, v3d_xml_node *node, const char *id)
 {
     uint32_t earlier = v3d_names_find(&found->ids, id);
-    if (earlier == V3D_NONE) {
+    if (earlier >= found->nodes.count) {
         v3d_names_add(arena, &found->ids, id);
         V3D_PUSH(arena, found->nodes) = node;
     } else if (v3d_gml_kind_of(found->nodes.items[earlier]) < V3D_GML_POLYGON &&

@@ -3,9 +3,10 @@
 
 enum { FILLS, NO_CLASH, FLAT, CLOSED };
 
-static char letter_of(char c)
+/* In lower case; 0 for what only parts words. */
+static int letter_of(char c)
 {
-    return c == ' ' || c == '_' || c == '-' ? '\0' : (char)(c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c);
+    return c == ' ' || c == '_' || c == '-' ? 0 : c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : (unsigned char)c;
 }
 
 /* "Depth Limitation" is in "easement,depth_limitation". */

@@ -57,7 +57,8 @@ v3d_groups v3d_groups_find(v3d_survey *survey, v3d_role hosts, v3d_role partners
     size_t next = 0;
     for (uint32_t host = 0; host < survey->members.count; host++) {
         size_t room = 0;
-        if (members[host].role == hosts && hosts != V3D_COMPARED) { /* a parcel is judged even if it stands alone */
+        if (members[host].role == hosts &&
+            v3d_solids_must_be_apart(&survey->request.options)) { /* even if it stands alone */
             start_group(scratch, &groups, host);
             room = SIZE_MAX;
         }

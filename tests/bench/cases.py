@@ -57,6 +57,20 @@ def clash(bench: Bench) -> None:
     ratio("time, a million to 100,000", large.seconds / small.seconds)
 
 
+def topology(bench: Bench) -> None:
+    """a topology of 10,000 terraced houses, and then of 100,000"""
+    totals, tables = [], bench.work / "topology.gpkg"
+    for count in 10_000, 100_000:
+        houses = bench.input(f"{count}.city.jsonl", inputs.terraces(count))
+        built = bench.valid3d(
+            f"build {count:,}", "topology", "build", houses, "-o", tables, "--overwrite", "--skip-invalid"
+        )
+        totals.append(
+            built.seconds + bench.valid3d(f"check {count:,}", "topology", "check", tables, "--fail-on-invalid").seconds
+        )
+    ratio("time, 100,000 to 10,000", totals[1] / totals[0])
+
+
 def ogr2ogr(bench: Bench) -> None:
     """the 3DBAG tiles, from GeoPackage to GeoPackage"""
     source, output = bench.work / "bag.gpkg", bench.work / "copy.gpkg"
@@ -68,5 +82,5 @@ def ogr2ogr(bench: Bench) -> None:
 
 
 CASES: dict[str, Callable[[Bench], None]] = {
-    case.__name__: case for case in (bag, parts, tolerance, mesh, citygml, clash, ogr2ogr)
+    case.__name__: case for case in (bag, parts, tolerance, mesh, citygml, clash, topology, ogr2ogr)
 }

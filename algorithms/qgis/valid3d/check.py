@@ -181,15 +181,15 @@ class CheckFile(Algorithm):
     identifier = "checkfile"
     title = "Check 3D file"
     help = (
-        "<p>Checks a CityGML, CityJSON, IndoorGML, JSON-FG, LandXML, OBJ, OFF, POLY, STL or PLY file against ISO 19107. Valid3D"
-        " reads the file itself, so cavities, parts and levels of detail stay whole. The outputs have a row for each"
-        " geometry.</p>" + COMMON_HELP
+        "<p>Checks a CityGML, CityJSON, IndoorGML, JSON-FG, LandXML, OBJ, OFF, POLY, STL or PLY file against ISO 19107."
+        " Valid3D reads the file itself, so cavities, parts and levels of detail stay whole. The outputs have a row for"
+        " each geometry.</p>" + COMMON_HELP
     )
+    formats = "3D files (*.gml *.xml *.json *.jsonl *.obj *.off *.poly *.stl *.ply *.gz *.zip);;All files (*)"
     option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS", "ARC_TOL", "CLASH", "EXEMPT"]
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        formats = "3D files (*.gml *.xml *.json *.jsonl *.obj *.off *.poly *.stl *.ply *.gz *.zip);;All files (*)"
-        self.addParameter(QgsProcessingParameterFile("INPUT", "Input file", fileFilter=formats))
+        self.addParameter(QgsProcessingParameterFile("INPUT", "Input file", fileFilter=self.formats))
         layer = QgsProcessingParameterString("LAYER", "Layer, if the file has several", optional=True)
         layer.setFlags(layer.flags() | layer.FlagAdvanced)
         self.addParameter(layer)

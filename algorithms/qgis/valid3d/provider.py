@@ -6,6 +6,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .between import CheckParcels, CheckPlan, FindClashes
 from .check import CheckFile, CheckValidity
+from .topology import BuildTopology, CheckTopology, ExportTopology
 
 
 class Provider(QgsProcessingProvider):
@@ -19,7 +20,8 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(Path(__file__).with_name("icon.svg")))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in CheckValidity, CheckFile, FindClashes, CheckParcels, CheckPlan:
+        checks = CheckValidity, CheckFile, FindClashes, CheckParcels, CheckPlan
+        for algorithm in *checks, BuildTopology, CheckTopology, ExportTopology:
             self.addAlgorithm(algorithm())
 
 

@@ -1,0 +1,80 @@
+"""Build, check and export a partition of space, through the driver's option TOPOLOGY."""
+
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+)
+
+from . import native
+from .algorithm import TOLERANCES, Algorithm, Parameters
+from .check import CheckFile
+
+
+class CheckTopology(CheckFile):
+    identifier = "topologycheck"
+    title = "Check 3D topology"
+    help = """<p>Checks the tables of a 3D topology against ten rules, as the codes 851 to 860. The outputs have a row
+    for each volume, and for each other primitive that breaks a rule. After an edit, list the ids of volumes to check
+    only those and their neighbours.</p>"""
+    formats = "GeoPackage (*.gpkg);;All files (*)"
+    option_names = ["VOLUME", "SNAP_TOL", "PLANARITY_D2P_TOL"]
+    plain_options = ["VOLUME"]
+    fixed_options = {"TOPOLOGY": "CHECK"}
+
+
+class Translation(Algorithm):
+    """Copies the tables that the driver makes of a file into a GeoPackage."""
+
+    loads: list[str] = []
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        self.addParameter(QgsProcessingParameterFile("INPUT", "Input file"))
+        self.add_options()
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Output", "GeoPackage (*.gpkg)"))
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        path = self.parameterAsFileOutput(parameters, "OUTPUT", context)
+
+        def go_on(share: float, *_: Any) -> bool:
+            feedback.setProgress(100 * share)
+            return not feedback.isCanceled()
+
+        with native.reporting(feedback):
+            tables = native.open_tagged(
+                self.parameterAsFile(parameters, "INPUT", context), self.settings(parameters, context)
+            )
+            feedback.pushInfo(tables.GetMetadataItem("VALID3D_COUNTS") or "")
+            gdal.VectorTranslate(path, tables, format="GPKG", callback=go_on)
+        for name in self.loads:
+            if context.project() and tables.GetLayerByName(name) is not None:
+                details = QgsProcessingContext.LayerDetails(name, context.project(), name)
+                context.addLayerToLoadOnCompletion(f"{path}|layername={name}", details)
+        return {"OUTPUT": path}
+
+
+class BuildTopology(Translation):
+    identifier = "topologybuild"
+    title = "Build 3D topology"
+    help = """<p>Turns the valid solids of a file, which must not overlap, into tables of nodes, edges, faces and
+    volumes. A wall that two solids share, wholly or in part, is stored once.</p>"""
+    option_names = ["SKIP_INVALID", "LOD", *TOLERANCES[:4]]
+    plain_options = ["SKIP_INVALID", "LOD"]
+    fixed_options = {"TOPOLOGY": "BUILD"}
+
+
+class ExportTopology(Translation):
+    identifier = "topologyexport"
+    title = "Export 3D topology"
+    help = """<p>Makes layers of points, lines, polygons and solids from the tables of a 3D topology: of all primitives,
+    or of those whose ids are listed. A face has its area and the volumes on its two sides. Where neither is 0, it is a
+    party wall.</p>"""
+    option_names = plain_options = ["NODE", "EDGE", "FACE", "VOLUME"]
+    fixed_options = {"TOPOLOGY": "EXPORT"}
+    loads = ["node", "edge", "face", "volume"]
