@@ -20,6 +20,7 @@ void v3d_topology_end(v3d_topology_job *job)
     if (job->system)
         OSRRelease(job->system);
     v3d_context_free(job->context);
+    v3d_arena_free(&job->tables);
     v3d_arena_free(&job->arena);
     CPLFree(job);
 }
@@ -87,16 +88,20 @@ void v3d_topology_add(v3d_topology_job *job, const v3d_record *record)
 static void build(void *data)
 {
     v3d_topology_job *job = data;
+    job->tables.escape = job->arena.escape;
     bool skips = job->context->options.skip_invalid;
     size_t count = job->solids.ids.count;
     const char **misfits = V3D_ZEROED(&job->arena, const char *, count);
     for (bool is_done = count == 0 || (job->refused > 0 && !skips); !is_done;) {
+        v3d_arena_clear(&job->tables);
+        is_done = v3d_partition_build(job->context, &job->tables, &job->solids, misfits, &job->partition) || !skips;
         v3d_arena_clear(&job->context->scratch);
-        is_done = v3d_partition_build(job->context, &job->arena, &job->solids, misfits, &job->partition) || !skips;
+        for (size_t i = 0; i < count; i++) {
+            if (misfits[i] && *misfits[i])
+                leave_out(job, job->solids.ids.items[i], misfits[i]);
+            misfits[i] = misfits[i] ? "" : NULL; /* the reason goes with the tables */
+        }
     }
-    for (size_t i = 0; i < count; i++)
-        if (misfits[i])
-            leave_out(job, job->solids.ids.items[i], misfits[i]);
     if (job->not_solid > 0)
         v3d_notify(&job->arena, &job->notices, V3D_WARNING, 0, "%s surface%s left out, being no solid",
                    v3d_grouped(job->not_solid).text, job->not_solid > 1 ? "s are" : " is");

@@ -18,6 +18,7 @@ typedef struct v3d_topology_job {
     OGRSpatialReferenceH system;
     v3d_crs *crs; /* of tables that were read; their dataset owns it */
     /* To build: */
+    v3d_arena tables; /* holds the partition, and is emptied for each attempt */
     v3d_solids solids;
     const char *lod;
     uint64_t refused, not_solid;

@@ -82,6 +82,8 @@ static void read_table(transfer *at, v3d_table_name table, OGRLayerH layer)
              table == V3D_NODES ? "geometry" : "column 'source_id'");
     if (!find_columns(job, layer, layout, fields))
         return;
+    GIntBig count = OGR_L_GetFeatureCount(layer, FALSE); /* only a hint, to spare the copies of a growing list */
+    V3D_RESERVE(&job->arena, job->partition.rows[table], count > 0 && count < 1 << 24 ? (size_t)count : 0);
     CPLErrorReset();
     for (OGR_L_ResetReading(layer); hold(at, OGR_L_GetNextFeature(layer)), at->feature;
          v3d_context_poll(job->context)) {

@@ -48,13 +48,16 @@ def seen_from_above_left(x, y, z):
 
 def picture(features):
     """Translucent faces, so that what is inside shows. A model that lies flat is seen from the top."""
-    faces, mark, origin = [], features[0]["view"]["marks"][0], features[0]["view"]["frame"]
-    for view in (feature["view"] for feature in features if "view" in feature):
+    views, faces = [feature["view"] for feature in features if "view" in feature], []
+    origin = views[0]["frame"]
+    at = [c - start for c, start in zip(features[0]["errors"][0].get("location", []), origin)]
+    mark = views[0]["marks"][0] if "view" in features[0] else {"shape": None, "outline": [], "at": at}
+    for view in views:
         shift = [view["frame"][i] - origin[i] for i in range(3)]
         for number, shape in enumerate(view["shapes"]):
             for index, face in enumerate(shape["faces"]):
                 rings = [[tuple(map(sum, zip(point, shift))) for point in triples(ring)] for ring in face]
-                faces.append((rings, view["marks"][0] is mark and number == mark["shape"] and index in mark["faces"]))
+                faces.append((rings, view is views[0] and number == mark["shape"] and index in mark["faces"]))
     points = [point for rings, _ in faces for ring in rings for point in ring] + triples(mark["at"])
     project = seen_from_above_left if any(point[2] for point in points) else lambda x, y, z: (x, -y)
     (left, right), (top, bottom) = ((min(axis), max(axis)) for axis in zip(*(project(*point) for point in points)))
@@ -100,7 +103,7 @@ def files():
             errors = features[0]["errors"] if features else []
             page += f"- **Example.** [`{path.name}`](../autotest_data/errors/{path.name})"
             page += f": {errors[0]['info']}.\n" if errors else ".\n"
-            if errors and "view" in features[0]:
+            if errors and any("view" in feature for feature in features):
                 found[f"images/errors/{code}.svg"] = picture(features)
                 page += f"\n![{title.split(': ')[1]}](images/errors/{code}.svg)\n"
     return found | {"errors.md": page}

@@ -21,6 +21,7 @@ from models import (
     prism,
     rectangle,
     replaced,
+    sequence,
     solid,
     surface,
 )
@@ -154,6 +155,7 @@ def files():
     return {
         **other_formats(),
         **plans.files(),
+        "pair.city.jsonl": "".join(json.dumps(line) + "\n" for line in sequence([OBJECTS[601], OBJECTS[302]])),
         "errors/901.off": "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 7\n",
         "errors/904.txt": "This is no geometry.\n",
         "errors/907.off": "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 -3.4e38\n3 0 1 2\n",

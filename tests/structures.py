@@ -101,7 +101,8 @@ DAMAGED = {
     851: [
         (
             PAIR,
-            "INSERT INTO edge SELECT 99, end_node, start_node FROM edge WHERE edge_id = 1; UPDATE ring_edge SET edge_id = 99 WHERE rowid = 1",
+            "INSERT INTO edge SELECT 99, end_node, start_node FROM edge WHERE edge_id = 1;"
+            "UPDATE ring_edge SET edge_id = 99 WHERE rowid = 1",
         ),
         ([[CUBE], [box(4.0005, 4, 4, 8, 8, 8)]],),
         (PAIR, "INSERT INTO volume VALUES (1, 'again')"),

@@ -87,7 +87,8 @@ def test_flat_parcels_are_polygons():
 
 def test_a_tin():
     points = "".join(f'<P id="{i + 5}">{y} {x} {i % 2}</P>' for i, (x, y) in enumerate(SQUARE))
-    surface = f'<Surface name="s"><Definition><Pnts>{points}</Pnts><Faces><F>5 6 7</F><F i="1">5 8 7</F></Faces></Definition></Surface>'
+    faces = '<Faces><F>5 6 7</F><F i="1">5 8 7</F></Faces>'
+    surface = f'<Surface name="s"><Definition><Pnts>{points}</Pnts>{faces}</Definition></Surface>'
     (row,) = tagged(write("tin.xml", document("", more=f"<Surfaces>{surface}</Surfaces>")))
     assert (row["v3d_valid"], row["v3d_type"], row["wkt"].count("((")) == (True, "CompositeSurface", 2)
     assert "face 1: there is no point '9'" in failure(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from support import BUILD, DATA, ROOT, TOWN, TOWN_CODES, rows, run
+from support import BUILD, DATA, ROOT, TOWN, TOWN_CODES, report, rows, run, valid3d
 
 RECIPES = dict(re.findall(r"## (.*?)\n+```sh\n(.*?)```", (ROOT / "docs" / "recipes.md").read_text(), re.DOTALL))
 
@@ -96,3 +96,10 @@ def test_postgis(postgis):
     assert {row["id"]: row["v3d_codes"] for row in rows("VALID3D:PG:dbname=city", "buildings")} == again
     run(BUILD / "bin" / "valid3d", "check", TOWN, "-o", "PG:dbname=city", "--error-layer")
     assert postgis("SELECT count(*) FROM town JOIN town_errors ON source_id = town.id") == "10"
+
+
+def test_a_topology_in_postgis(postgis):
+    valid3d("topology", "build", TOWN, "-o", "PG:dbname=city", "--skip-invalid")
+    assert report("PG:dbname=city", "--topology", "check")["validity"] is True
+    postgis("UPDATE face SET front_shell = NULL WHERE face_id = 1")
+    assert report("PG:dbname=city", "--topology", "check")["all_errors"] == [853]

@@ -97,7 +97,8 @@ def test_missing_tables_and_any_damage():
         assert error["code"] == 901 and cause in error["info"]
     assert check(TOWN, status=2)["all_errors"] == [901]
     generator = random.Random(1)
-    columns = "edge.start_node ring.face_id ring.ring_id ring_edge.edge_id ring_edge.ring_id face.back_shell shell.volume_id node.node_id".split()
+    columns = "edge.start_node ring.face_id ring.ring_id ring_edge.edge_id ring_edge.ring_id".split()
+    columns += ["face.back_shell", "shell.volume_id", "node.node_id"]
     for _ in range(40):
         table, column = generator.choice(columns).split(".")
         value = generator.choice(["NULL", "99", f"{column} + 1"])

@@ -40,6 +40,7 @@ void v3d_solids_add(v3d_context *context, v3d_arena *arena, v3d_solids *solids, 
 typedef struct writing {
     v3d_building job;
     v3d_partition *partition;
+    v3d_arena *arena;   /* of the partition */
     uint32_t *twin;     /* for each face: the one with the same edges, or V3D_NONE */
     uint32_t *solid_of; /* for each shell of the solids */
     int64_t *shell_ids, *outside_ids, *node_ids, *edge_ids; /* 0 until it has one; the second for each sheet */
@@ -50,13 +51,13 @@ typedef struct writing {
 static int64_t add_row(writing *work, v3d_table_name table, int64_t a, int64_t b)
 {
     int64_t id = (int64_t)work->partition->rows[table].count + (table != V3D_VOLUMES);
-    V3D_PUSH(work->job.all.arena, work->partition->rows[table]) = (v3d_tuple){{id, a, b}};
+    V3D_PUSH(work->arena, work->partition->rows[table]) = (v3d_tuple){{id, a, b}};
     return id;
 }
 
 static void add_volumes(writing *work, const v3d_solids *solids, const char *const *misfits)
 {
-    v3d_arena *arena = work->job.all.arena;
+    v3d_arena *arena = work->arena;
     work->solid_of = V3D_NEW(arena, uint32_t, solids->shell_ends.count);
     work->shell_ids = V3D_NEW(arena, int64_t, solids->shell_ends.count);
     add_row(work, V3D_VOLUMES, 0, 0);
@@ -135,7 +136,7 @@ static int64_t edge_id(writing *work, uint32_t edge)
     for (int i = 0; i < 2; i++) {
         if (!work->node_ids[ends[i]]) {
             work->node_ids[ends[i]] = add_row(work, V3D_NODES, 0, 0);
-            V3D_PUSH(work->job.all.arena, work->partition->places) = work->job.places.items[ends[i]];
+            V3D_PUSH(work->arena, work->partition->places) = work->job.places.items[ends[i]];
         }
     }
     if (!work->edge_ids[edge])
@@ -146,6 +147,10 @@ static int64_t edge_id(writing *work, uint32_t edge)
 static void add_faces(writing *work)
 {
     const v3d_complex *all = &work->job.all;
+    V3D_RESERVE(work->arena, work->partition->rows[V3D_EDGES], all->ends.count / 2);
+    V3D_RESERVE(work->arena, work->partition->rows[V3D_RINGS], all->ring_ends.count);
+    V3D_RESERVE(work->arena, work->partition->rows[V3D_RING_EDGES], all->uses.count);
+    V3D_RESERVE(work->arena, work->partition->rows[V3D_FACES], all->face_ends.count);
     work->node_ids = V3D_ZEROED(all->arena, int64_t, all->points.count);
     work->edge_ids = V3D_ZEROED(all->arena, int64_t, all->ends.count / 2);
     for (uint32_t face = 0; face < all->face_ends.count; face++) {
@@ -162,7 +167,7 @@ static void add_faces(writing *work)
             for (uint32_t i = uses.first; i < uses.end; i++) {
                 v3d_tuple member = {
                     {ring_id, i - uses.first + 1, edge_id(work, all->uses.items[i] / 2), !(all->uses.items[i] & 1)}};
-                V3D_PUSH(all->arena, work->partition->rows[V3D_RING_EDGES]) = member;
+                V3D_PUSH(work->arena, work->partition->rows[V3D_RING_EDGES]) = member;
             }
         }
     }
@@ -172,19 +177,21 @@ bool v3d_partition_build(v3d_context *context, v3d_arena *arena, const v3d_solid
                          v3d_partition *partition)
 {
     *partition = (v3d_partition){.units = solids->units};
-    writing work = {v3d_solids_node(context, solids, misfits), partition};
+    v3d_mark mark = v3d_arena_mark(&context->scratch);
+    writing work = {v3d_solids_node(context, solids, misfits), partition, arena};
     v3d_building_split_faces(&work.job);
     add_volumes(&work, solids, misfits);
     match_faces(&work);
     add_universe(&work, solids->solid_ends.count);
     add_faces(&work);
+    v3d_arena_rewind(&context->scratch, mark);
     v3d_structure *it = v3d_structure_link(context, arena, partition);
     it->records = true;
     v3d_structure_check(it);
     for (int kind = 0; kind < 2; kind++)
         for (const v3d_keyed *at = it->singular[kind].items; at < it->singular[kind].items + it->singular[kind].count;
              at++)
-            V3D_PUSH(&context->scratch, partition->rows[V3D_SINGULARITIES]) = (v3d_tuple){
+            V3D_PUSH(arena, partition->rows[V3D_SINGULARITIES]) = (v3d_tuple){
                 {(int64_t)at->key + 1, kind ? V3D_NULL_ID : at->item + 1, kind ? at->item + 1 : V3D_NULL_ID}};
     const v3d_breach **blamed = v3d_structure_blame(it);
     size_t found = 0;

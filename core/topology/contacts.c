@@ -112,7 +112,7 @@ static void found_singularity(probing *job, uint32_t face, const probe *with, in
     v3d_table_name table = kind ? V3D_EDGES : V3D_NODES;
     mark_listed(job, face, kind, row);
     if (it->records)
-        V3D_PUSH(it->all.arena, it->singular[kind]) = (v3d_keyed){face, row};
+        V3D_PUSH(it->spare, it->singular[kind]) = (v3d_keyed){face, row};
     else
         report_contact(it, face, with, at, v3d_row_name(it, table, row), "is not listed as a singularity, but lies in");
 }
@@ -169,7 +169,7 @@ static void check_face(probing *job, uint32_t face, const v3d_indices *near, con
                                v3d_row_name(it, kind ? V3D_EDGES : V3D_NODES, row))
                     ->at = v3d_complex_source(&it->all, from);
             else if (kind && job->edge_mark[row] != face + 1)
-                V3D_PUSH(it->all.arena, it->singular[kind]) = (v3d_keyed){face, row};
+                V3D_PUSH(it->spare, it->singular[kind]) = (v3d_keyed){face, row};
             mark_listed(job, face, kind, row);
         }
     }
@@ -185,6 +185,8 @@ void v3d_check_contacts(v3d_structure *it)
     probing job = {it, .node_mark = V3D_ZEROED(all->arena, uint32_t, all->points.count + 1),
                    .edge_mark = V3D_ZEROED(all->arena, uint32_t, all->ends.count / 2),
                    .on_edge = V3D_ZEROED(all->arena, uint32_t, all->points.count)};
+    V3D_RESERVE(all->arena, job.probes, all->ends.count / 2 + it->mesh.triangle_count + all->ring_ends.count);
+    V3D_RESERVE(all->arena, job.boxes, job.probes.capacity);
     bool *is_added = V3D_ZEROED(all->arena, bool, all->ends.count / 2);
     for (uint32_t face = 0; face < all->face_ends.count; face++)
         if (it->mesh_face[face] != V3D_NONE)

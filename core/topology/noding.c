@@ -142,6 +142,7 @@ v3d_building v3d_solids_node(v3d_context *context, const v3d_solids *solids, con
     v3d_arena *arena = &context->scratch;
     v3d_building job = {0};
     uint32_t *skipped = V3D_NEW(arena, uint32_t, solids->solid_ends.count); /* corners of misfits before it */
+    V3D_RESERVE(arena, job.places, solids->corners.count);
     for (size_t solid = 0; solid < solids->solid_ends.count; solid++) {
         v3d_range corners = v3d_range_below(
             &solids->ring_ends,

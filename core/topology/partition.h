@@ -55,8 +55,8 @@ typedef struct v3d_solids {
 void v3d_solids_add(v3d_context *context, v3d_arena *arena, v3d_solids *solids, const v3d_row *row, const char *id);
 
 /*
- * The result is in the scratch arena, and has been checked. Solids that come too close to others to be told apart, yet
- * not close enough to be joined, get a reason in `misfits`, and it must then be built again: it leaves those out.
+ * The result is in `arena`, and has been checked. Solids that come too close to others to be told apart, yet
+ * not close enough to be joined, get a reason there in `misfits`, and it must then be built again: it leaves those out.
  */
 bool v3d_partition_build(v3d_context *context, v3d_arena *arena, const v3d_solids *solids, const char **misfits,
                          v3d_partition *partition);

@@ -34,14 +34,14 @@ v3d_breach *v3d_breach_add(v3d_structure *it, v3d_code code, v3d_table_name tabl
 {
     va_list arguments;
     va_start(arguments, format);
-    const char *text = v3d_format_list(it->all.arena, format, arguments);
+    const char *text = v3d_format_list(it->spare, format, arguments);
     va_end(arguments);
     uint32_t node = row == V3D_NONE ? row : it->anchors[table][row];
     v3d_vec at = node == V3D_NONE ? v3d_vec_make(NAN, NAN, NAN) : it->partition->places.items[node];
     if (table == V3D_FACES && node != V3D_NONE && !it->is_unfit[V3D_FACES][row])
         at = v3d_complex_source(&it->all, it->all.slabs[row].centre);
     v3d_range sides = table == V3D_SHELLS ? v3d_keys_range(&it->sides, row) : (v3d_range){0};
-    v3d_breach *added = &V3D_PUSH(it->all.arena, it->breaches);
+    v3d_breach *added = &V3D_PUSH(it->spare, it->breaches);
     *added = (v3d_breach){code, table, row, sides.first < sides.end ? it->sides.items[sides.first].item / 2 : V3D_NONE,
                           at,   NAN,   NAN, text};
     it->breaches.count -= row == V3D_NONE ? it->in_scope[table] != NULL : !v3d_is_in_scope(it, table, row);
@@ -54,7 +54,10 @@ int v3d_structure_check(v3d_structure *it)
                                                         v3d_check_face_geometry, v3d_check_contacts, v3d_check_spaces};
     int passed = 0;
     for (; passed < (int)V3D_COUNT(steps); passed++) {
+        v3d_mark mark = v3d_arena_mark(it->all.arena);
         steps[passed](it);
+        if (steps[passed] != v3d_check_face_geometry) /* whose mesh the later ones use */
+            v3d_arena_rewind(it->all.arena, mark);
         if (it->breaches.count > 0)
             return passed < 2 ? passed : 2;
     }

@@ -171,6 +171,7 @@ void v3d_check_spaces(v3d_structure *it)
     v3d_complex *all = &it->all;
     spaces job = {it, .last_edge = V3D_NONE};
     v3d_indices cuts = {0};
+    V3D_RESERVE(all->arena, job.wings, all->uses.count + 2 * it->singular[1].count);
     for (uint32_t face = 0; face < all->face_ends.count; face++)
         if (it->mesh_face[face] != V3D_NONE)
             add_pieces(&job, face, &cuts);

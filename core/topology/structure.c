@@ -42,6 +42,7 @@ static void index_table(v3d_structure *it, v3d_table_name table)
     it->links[table] = v3d_arena_allocate(arena, count, sizeof *it->links[table]);
     it->anchors[table] = V3D_NEW(arena, uint32_t, count);
     it->is_unfit[table] = V3D_ZEROED(arena, bool, count);
+    V3D_RESERVE(arena, it->ids[table], v3d_has_id(table) ? count : 0);
     for (uint32_t row = 0; row < count; row++) {
         v3d_vec place = table == V3D_NODES ? it->partition->places.items[row] : v3d_vec_make(NAN, 0, 0);
         it->anchors[table][row] = v3d_place_is_sound(place) ? row : V3D_NONE;
@@ -85,6 +86,9 @@ static void add_ring(v3d_structure *it, uint32_t ring, const v3d_keys *members)
 static v3d_keys sort_members(v3d_structure *it)
 {
     v3d_keys by_position = {0}, by_ring = {0};
+    V3D_RESERVE(it->all.arena, by_ring, v3d_row_count(it, V3D_RING_EDGES));
+    v3d_mark mark = v3d_arena_mark(it->all.arena);
+    V3D_RESERVE(it->all.arena, by_position, v3d_row_count(it, V3D_RING_EDGES));
     for (uint32_t row = 0; row < v3d_row_count(it, V3D_RING_EDGES); row++)
         V3D_PUSH(it->all.arena, by_position) =
             (v3d_keyed){(uint64_t)v3d_cell(it, V3D_RING_EDGES, row, 1) ^ UINT64_C(1) << 63, row};
@@ -94,6 +98,7 @@ static v3d_keys sort_members(v3d_structure *it)
     v3d_keys_sort(&by_ring);
     for (size_t i = 0; i < by_ring.count; i++)
         by_ring.items[i].item = by_position.items[by_ring.items[i].item].item;
+    v3d_arena_rewind(it->all.arena, mark);
     return by_ring;
 }
 
@@ -106,6 +111,9 @@ static void assemble(v3d_structure *it)
         V3D_PUSH(all->arena, all->ends) = node == V3D_NONE ? 0 : node;
     }
     v3d_keys rings = {0};
+    V3D_RESERVE(all->arena, all->uses, v3d_row_count(it, V3D_RING_EDGES));
+    V3D_RESERVE(all->arena, rings, v3d_row_count(it, V3D_RINGS));
+    V3D_RESERVE(all->arena, it->sides, 2 * v3d_row_count(it, V3D_FACES));
     it->members = sort_members(it);
     for (uint32_t ring = 0; ring < v3d_row_count(it, V3D_RINGS); ring++)
         V3D_PUSH(all->arena, rings) =

@@ -11,10 +11,12 @@ static v3d_row *add_row(const v3d_structure *it, v3d_batch *batch, v3d_table_nam
     v3d_row *row = v3d_feature_add_row(&batch->arena, feature, object);
     row->units = it->partition->units;
     uint32_t owner = table == V3D_RINGS || table == V3D_SHELLS ? it->links[table][number][1] : number;
+    v3d_shape *draft = NULL;
     if (owner != V3D_NONE && (table == V3D_FACES || table == V3D_RINGS))
-        row->shape = v3d_face_realise(it, &batch->arena, owner);
+        draft = v3d_face_realise(it, v3d_context_brief(it->all.context), owner);
     if (owner != V3D_NONE && (table == V3D_VOLUMES || table == V3D_SHELLS))
-        row->shape = v3d_volume_realise(it, &batch->arena, owner, &row->verdict.volume);
+        draft = v3d_volume_realise(it, v3d_context_brief(it->all.context), owner, &row->verdict.volume);
+    row->shape = draft ? v3d_shape_take(&batch->arena, draft) : NULL;
     if (table == V3D_VOLUMES && number != V3D_NONE)
         V3D_PUSH(&batch->arena, object->attributes) =
             (v3d_attribute){"source_id", it->partition->sources.items[number] ? V3D_VALUE_STRING : V3D_VALUE_NULL,

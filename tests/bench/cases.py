@@ -61,10 +61,8 @@ def topology(bench: Bench) -> None:
     """a topology of 10,000 terraced houses, and then of 100,000"""
     totals, tables = [], bench.work / "topology.gpkg"
     for count in 10_000, 100_000:
-        houses = bench.input(f"{count}.city.jsonl", inputs.terraces(count))
-        built = bench.valid3d(
-            f"build {count:,}", "topology", "build", houses, "-o", tables, "--overwrite", "--skip-invalid"
-        )
+        houses = bench.input(f"{count}-apart.city.jsonl", inputs.terraces(count, 0))
+        built = bench.valid3d(f"build {count:,}", "topology", "build", houses, "-o", tables, "--overwrite")
         totals.append(
             built.seconds + bench.valid3d(f"check {count:,}", "topology", "check", tables, "--fail-on-invalid").seconds
         )

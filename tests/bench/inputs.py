@@ -81,8 +81,8 @@ def bumpy_torus(triangles: int) -> Iterator[str]:
             yield f"3 {a} {b} {c}\n3 {a} {c} {d}\n"
 
 
-def terraces(count: int) -> Iterator[str]:
-    """Gabled houses in slanted rows of ten, wall to wall. One in fifty reaches 20 cm into the next."""
+def terraces(count: int, reach: int = 40) -> Iterator[str]:
+    """Gabled houses in slanted rows of ten, wall to wall. One in fifty reaches into the next, by 5 mm times `reach`."""
     faces = [[0, 1, 2, 3, 4], [9, 8, 7, 6, 5], *([i, i + 5, (i + 1) % 5 + 5, (i + 1) % 5] for i in range(5))]
     geometry = {"type": "Solid", "lod": "2", "boundaries": [[[face[::-1]] for face in faces]]}
     transform = {"scale": [0.001] * 3, "translate": [85000, 447000, 0]}
@@ -92,7 +92,7 @@ def terraces(count: int) -> Iterator[str]:
         gable = [(0, 0), (2000, 0), (2000, 6000), (1000, 8000 + number % 7 * 100), (0, 6000)]
         vertices = [
             [70000 * column + 4 * along - 3 * across, 60000 * row + 3 * along + 4 * across, z]
-            for along in (1200 * house, 1200 * (house + 1) + 40 * (number % 50 == 0))
+            for along in (1200 * house, 1200 * (house + 1) + reach * (number % 50 == 0))
             for across, z in gable
         ]
         objects = {f"h{number}": {"type": "Building", "geometry": [geometry]}}

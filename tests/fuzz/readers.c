@@ -1,0 +1,78 @@
+/* libFuzzer's entry: a file through its reader, the checks and the sinks. VALID3D_FUZZ_NAME names the format. */
+#include "formats/format.h"
+#include "pipeline.h"
+#include "report/city_text.h"
+#include "report/report.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct memory_file {
+    const uint8_t *bytes;
+    size_t size, offset;
+} memory_file;
+
+static ptrdiff_t read_memory(void *data, void *buffer, size_t size)
+{
+    memory_file *file = data;
+    size = size < file->size - file->offset ? size : file->size - file->offset;
+    memcpy(buffer, file->bytes + file->offset, size);
+    file->offset += size;
+    return (ptrdiff_t)size;
+}
+
+static bool seek_memory(void *data, uint64_t offset)
+{
+    memory_file *file = data;
+    file->offset = offset < file->size ? (size_t)offset : file->size;
+    return true;
+}
+
+typedef struct sinks {
+    v3d_source *source;
+    v3d_pipeline *pipeline;
+    v3d_city_writer city;
+} sinks;
+
+static void drain(void *data)
+{
+    sinks *to = data;
+    v3d_json_report report = v3d_html_report_begin(to->city.file);
+    bool is_cityjson = strncmp(to->source->format, "CityJSON", 8) == 0;
+    for (const v3d_batch *batch; (batch = v3d_pipeline_next(to->pipeline));) {
+        for (size_t i = 0; i < batch->features.count; i++)
+            v3d_json_report_add(&report, &batch->features.items[i], (v3d_origin){0});
+        if (is_cityjson)
+            v3d_city_writer_add(&to->city, batch);
+        v3d_write_line_codes(to->city.file, batch);
+    }
+    if (!v3d_notices_are_fatal(&to->source->notices))
+        v3d_city_writer_end(&to->city, to->source);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    const char *name = getenv("VALID3D_FUZZ_NAME");
+    v3d_input *input = v3d_input_open((v3d_stream){read_memory, seek_memory, NULL, &(memory_file){bytes, size}, size});
+    const v3d_format_reader *format = v3d_format_by_content(input);
+    format = format ? format : v3d_format_by_extension(name ? name : "");
+    if (!format) {
+        v3d_input_close(input);
+        return 0;
+    }
+    v3d_request request = {v3d_options_default(), true, true, true};
+    request.options.threads = 1;
+    request.options.overlap_tol = size % 2 ? 0.01 : 0;
+    request.options.cadastre = size % 3 == 0;
+    sinks to = {v3d_source_open(format, input, "it", NULL), .city = {fopen("/dev/null", "wb"), &request.options}};
+    to.pipeline = v3d_pipeline_start(to.source, &request, (v3d_cursor){0});
+    v3d_arena_try(&to.city.arena, &to.city.scratch, drain, &to);
+    v3d_pipeline_stop(to.pipeline);
+    v3d_source_close(to.source);
+    v3d_arena_free(&to.city.arena);
+    v3d_arena_free(&to.city.scratch);
+    fclose(to.city.file);
+    return 0;
+}
