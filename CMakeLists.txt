@@ -26,6 +26,8 @@ add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-
                     $<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes> $<$<BOOL:${VALID3D_WERROR}>:-Werror>)
 if(VALID3D_SANITIZE)
     add_compile_options(-fsanitize=${VALID3D_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    # Clang also objects to adding zero to a null pointer, which is how a loop over an empty list ends.
+    add_compile_options($<$<C_COMPILER_ID:Clang>:-fno-sanitize=pointer-overflow>)
     add_link_options(-fsanitize=${VALID3D_SANITIZE})
 endif()
 

@@ -26,7 +26,7 @@ def curve(a, b, turn):
 
 @pytest.mark.skipif(not SHARED.exists(), reason="needs the LandXML schema")
 def test_the_samples_follow_the_schema():
-    paths = [*DATA.glob("apartments*.xml"), *DATA.glob("errors/8*"), write("faces.xml", landxml(apartments(), True))]
+    paths = [*DATA.glob("apartments*.xml"), *DATA.glob("errors/*.xml"), write("faces.xml", landxml(apartments(), True))]
     run("xmllint", "--noout", "--nonet", "--schema", SHARED / "data/landxml/schema/landxml-1.2.xsd", *paths)
 
 

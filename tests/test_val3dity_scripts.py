@@ -39,6 +39,8 @@ def test_only_invalid_verbose_and_lists():
     assert codes_by_id(document) == {name: found for name, found in codes_by_id(report(TOWN)).items() if found}
     assert document["features_overview"] == report(TOWN)["features_overview"]
     assert "\nfarm-1: 601 parts overlap" in valid3d(TOWN, "--verbose").out
+    valid3d(TOWN, "-r", "plain")
+    assert json.loads(Path("plain.json").read_text())["validity"] is False
     assert valid3d("--listerrors").out.startswith("101 -- TOO_FEW_POINTS\n102 -- ")
 
 

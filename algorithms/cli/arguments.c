@@ -133,6 +133,20 @@ static void apply_word(v3d_arguments *arguments, const char *word, cursor *words
     refuse(arguments, CPLSPrintf("there is no option '%.80s'; 'valid3d check --help' lists them", word));
 }
 
+/* As val3dity does, for a name without an extension that is no device or pipe. */
+static void complete_report_names(v3d_arguments *arguments)
+{
+    VSIStatBufL status;
+    for (char **name = arguments->reports; name && *name; name++) {
+        if (strcmp(*name, "-") == 0 || *CPLGetExtension(*name) || STARTS_WITH(*name, "/dev/") ||
+            (VSIStatL(*name, &status) == 0 && !VSI_ISREG(status.st_mode)))
+            continue;
+        char *whole = CPLStrdup(CPLSPrintf("%s.json", *name));
+        CPLFree(*name);
+        *name = whole;
+    }
+}
+
 static void check_combination(v3d_arguments *arguments)
 {
     if (!arguments->inputs)
@@ -166,6 +180,7 @@ void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
             arguments->inputs =
                 CSLAddString(arguments->inputs, word + (STARTS_WITH_CI(word, V3D_PREFIX) ? strlen(V3D_PREFIX) : 0));
     }
+    complete_report_names(arguments);
     check_combination(arguments);
 }
 
