@@ -1,7 +1,11 @@
-file(GLOB sources CONFIGURE_DEPENDS cli/*.c serve/*.c)
-embed_texts(${CMAKE_CURRENT_SOURCE_DIR}/serve/upload.html)
+file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
+if(UNIX) # the server needs fork and rlimits
+    pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.71)
+    list(APPEND sources serve/http.c serve/job.c serve/serve.c)
+    embed_texts(${CMAKE_CURRENT_SOURCE_DIR}/serve/upload.html)
+endif()
 add_executable(valid3d_cli ${sources})
-target_link_libraries(valid3d_cli PRIVATE valid3d_ogr PkgConfig::MICROHTTPD)
+target_link_libraries(valid3d_cli PRIVATE valid3d_ogr $<TARGET_NAME_IF_EXISTS:PkgConfig::MICROHTTPD>)
 target_include_directories(valid3d_cli PRIVATE cli)
 set_target_properties(valid3d_cli PROPERTIES OUTPUT_NAME valid3d)
 

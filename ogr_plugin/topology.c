@@ -1,7 +1,5 @@
 #include "topology.h"
 
-#define FAIL(job, code, ...) v3d_notify(&(job)->arena, &(job)->notices, V3D_BROKEN_FILE, code, __VA_ARGS__)
-
 v3d_topology_job *v3d_topology_begin(const v3d_request *request)
 {
     v3d_topology_job *job = CPLCalloc(1, sizeof *job);
@@ -68,8 +66,8 @@ static void add_rows(void *data)
             leave_out(job, v3d_record_id(record, row),
                       verdict->faults.count ? verdict->faults.items->error.message : verdict->unchecked);
         } else if (job->lod && row->lod && !v3d_same_lod(job->lod, row->lod)) {
-            FAIL(job, V3D_WRONG_INPUT_PARAMETERS, "there are solids of LoD %s and %s; choose one with LOD or --lod",
-                 job->lod, row->lod);
+            V3D_TOPOLOGY_FAIL(job, V3D_WRONG_INPUT_PARAMETERS,
+                              "there are solids of LoD %s and %s; choose one with LOD or --lod", job->lod, row->lod);
             return;
         } else {
             job->lod = job->lod || !row->lod ? job->lod : v3d_format(&job->arena, "%s", row->lod);
@@ -106,11 +104,11 @@ static void build(void *data)
         v3d_notify(&job->arena, &job->notices, V3D_WARNING, 0, "%s surface%s left out, being no solid",
                    v3d_grouped(job->not_solid).text, job->not_solid > 1 ? "s are" : " is");
     if (job->refused > 0 && !skips)
-        FAIL(job, V3D_INVALID_INPUT_FILE,
-             "%s solid%s invalid or overlap; SKIP_INVALID or --skip-invalid builds without them",
-             v3d_grouped(job->refused).text, job->refused > 1 ? "s are" : " is");
+        V3D_TOPOLOGY_FAIL(job, V3D_INVALID_INPUT_FILE,
+                          "%s solid%s invalid or overlap; SKIP_INVALID or --skip-invalid builds without them",
+                          v3d_grouped(job->refused).text, job->refused > 1 ? "s are" : " is");
     else if (job->partition.rows[V3D_FACES].count == 0)
-        FAIL(job, V3D_INVALID_INPUT_FILE, "there is no valid solid to build from");
+        V3D_TOPOLOGY_FAIL(job, V3D_INVALID_INPUT_FILE, "there is no valid solid to build from");
 }
 
 bool v3d_topology_build(v3d_topology_job *job)
@@ -143,7 +141,7 @@ static void check(void *data)
     verdicts *found = data;
     const char *refusal = v3d_partition_check(found->job->context, &found->job->partition, &found->all);
     if (refusal)
-        FAIL(found->job, V3D_WRONG_INPUT_PARAMETERS, "%s", refusal);
+        V3D_TOPOLOGY_FAIL(found->job, V3D_WRONG_INPUT_PARAMETERS, "%s", refusal);
     v3d_arena_clear(&found->job->context->scratch);
 }
 

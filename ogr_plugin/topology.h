@@ -24,6 +24,8 @@ typedef struct v3d_topology_job {
     uint64_t refused, not_solid;
 } v3d_topology_job;
 
+#define V3D_TOPOLOGY_FAIL(job, code, ...) v3d_notify(&(job)->arena, &(job)->notices, V3D_BROKEN_FILE, code, __VA_ARGS__)
+
 /* Never NULL. */
 v3d_topology_job *v3d_topology_begin(const v3d_request *request);
 void v3d_topology_end(v3d_topology_job *job);

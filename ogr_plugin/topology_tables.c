@@ -3,8 +3,6 @@
 #include "tags.h"
 #include "topology.h"
 
-#define FAIL(job, code, ...) v3d_notify(&(job)->arena, &(job)->notices, V3D_BROKEN_FILE, code, __VA_ARGS__)
-
 enum { FID_COLUMN = -2 };
 
 typedef struct transfer {
@@ -65,7 +63,8 @@ static bool find_columns(v3d_topology_job *job, OGRLayerH layer, const v3d_table
         if (fields[i] < 0 && EQUAL(OGR_L_GetFIDColumn(layer), layout->columns[i]))
             fields[i] = FID_COLUMN;
         if (fields[i] == -1) {
-            FAIL(job, V3D_INVALID_INPUT_FILE, "table '%s' has no column '%s'", layout->name, layout->columns[i]);
+            V3D_TOPOLOGY_FAIL(job, V3D_INVALID_INPUT_FILE, "table '%s' has no column '%s'", layout->name,
+                              layout->columns[i]);
             return false;
         }
     }
@@ -78,8 +77,8 @@ static void read_table(transfer *at, v3d_table_name table, OGRLayerH layer)
     const v3d_table_layout *layout = &v3d_table_layouts[table];
     int fields[4], source = OGR_FD_GetFieldIndex(OGR_L_GetLayerDefn(layer), "source_id");
     if ((table == V3D_VOLUMES && source < 0) || (table == V3D_NODES && OGR_L_GetGeomType(layer) == wkbNone))
-        FAIL(job, V3D_INVALID_INPUT_FILE, "table '%s' has no %s", layout->name,
-             table == V3D_NODES ? "geometry" : "column 'source_id'");
+        V3D_TOPOLOGY_FAIL(job, V3D_INVALID_INPUT_FILE, "table '%s' has no %s", layout->name,
+                          table == V3D_NODES ? "geometry" : "column 'source_id'");
     if (!find_columns(job, layer, layout, fields))
         return;
     GIntBig count = OGR_L_GetFeatureCount(layer, FALSE); /* only a hint, to spare the copies of a growing list */
@@ -99,7 +98,8 @@ static void read_table(transfer *at, v3d_table_name table, OGRLayerH layer)
                     : NULL;
     }
     if (CPLGetLastErrorType() == CE_Failure)
-        FAIL(job, V3D_INVALID_INPUT_FILE, "table '%s' cannot be read: %s", layout->name, CPLGetLastErrorMsg());
+        V3D_TOPOLOGY_FAIL(job, V3D_INVALID_INPUT_FILE, "table '%s' cannot be read: %s", layout->name,
+                          CPLGetLastErrorMsg());
 }
 
 static void read_tables(void *data)
@@ -108,7 +108,7 @@ static void read_tables(void *data)
     for (v3d_table_name table = 0; table < V3D_TABLES; table++) {
         OGRLayerH layer = at->handle ? GDALDatasetGetLayerByName(at->handle, v3d_table_layouts[table].name) : NULL;
         if (!layer) {
-            FAIL(at->job, V3D_INVALID_INPUT_FILE, "it has no table '%s'", v3d_table_layouts[table].name);
+            V3D_TOPOLOGY_FAIL(at->job, V3D_INVALID_INPUT_FILE, "it has no table '%s'", v3d_table_layouts[table].name);
             return;
         }
         read_table(at, table, layer);
@@ -139,7 +139,7 @@ static OGRLayerH create_layer(transfer *at, const char *name, OGRwkbGeometryType
     }
     OGR_FD_Release(definition);
     if (!layer)
-        FAIL(at->job, V3D_UNKNOWN_ERROR, "layer '%s' cannot be created: %s", name, CPLGetLastErrorMsg());
+        V3D_TOPOLOGY_FAIL(at->job, V3D_UNKNOWN_ERROR, "layer '%s' cannot be created: %s", name, CPLGetLastErrorMsg());
     return layer;
 }
 
@@ -163,7 +163,8 @@ static bool write_feature(transfer *at, OGRLayerH layer)
 {
     if (OGR_L_CreateFeature(layer, at->feature) == OGRERR_NONE)
         return true;
-    FAIL(at->job, V3D_UNKNOWN_ERROR, "layer '%s' cannot be written: %s", OGR_L_GetName(layer), CPLGetLastErrorMsg());
+    V3D_TOPOLOGY_FAIL(at->job, V3D_UNKNOWN_ERROR, "layer '%s' cannot be written: %s", OGR_L_GetName(layer),
+                      CPLGetLastErrorMsg());
     return false;
 }
 
@@ -266,7 +267,7 @@ static void export_all(void *data)
     v3d_topology_job *job = at->job;
     const char *refusal = v3d_partition_realise(job->context, &job->arena, &job->partition, export_primitive, at);
     if (refusal)
-        FAIL(job, V3D_WRONG_INPUT_PARAMETERS, "%s", refusal);
+        V3D_TOPOLOGY_FAIL(job, V3D_WRONG_INPUT_PARAMETERS, "%s", refusal);
     if (at->broken > 0)
         v3d_notify(
             &job->arena, &job->notices, V3D_BROKEN_OBJECT, V3D_INVALID_INPUT_FILE,

@@ -126,6 +126,7 @@ DAMAGED = {
     ],
     856: [
         ([[CUBE], [box(6, 0, 0, 9, 3, 3)]], "UPDATE shell SET is_inner = 0 WHERE volume_id = 0"),
+        ([[CUBE], [box(6, 0, 0, 9, 3, 3)]], "UPDATE shell SET is_inner = 0 WHERE shell_id = 102"),
         ([[CUBE]], "DELETE FROM volume WHERE volume_id = 0"),
     ],
     857: [

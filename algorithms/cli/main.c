@@ -10,7 +10,9 @@ static const struct {
     {"cadastre", v3d_command_cadastre, "cadastre PLAN", "Also apply the four rules for a plan of 3D parcels"},
     {"topology", v3d_command_topology, "topology VERB INPUT", "Build, check or export a partition of space"},
     {"stdin", v3d_command_stdin, "stdin", "Answer each line of a CityJSON sequence with its id and codes"},
+#ifndef _WIN32
     {"serve", v3d_command_serve, "serve", "Run a web page that checks uploaded files"},
+#endif
     {"explain", v3d_command_explain, "explain [CODE...]", "Say what an error code means, and how to fix it"},
 };
 

@@ -90,11 +90,11 @@ static void add_arc(v3d_landxml_reading *job, v3d_vec from, v3d_vec centre, v3d_
     v3d_vec a = v3d_vec_minus(from, centre), b = v3d_vec_minus(to, centre);
     double start = atan2(a.c[1], a.c[0]), end = atan2(b.c[1], b.c[0]),
            radii[] = {hypot(a.c[0], a.c[1]), hypot(b.c[0], b.c[1])};
-    end += end <= start ? 2 * M_PI : 0;
+    end += end <= start ? 2 * V3D_PI : 0;
     int sides = 8;
-    while (sides < MOST_ARC_SIDES && radii[0] * (1 - cos(1.1 * M_PI / sides)) > job->arc_tol)
+    while (sides < MOST_ARC_SIDES && radii[0] * (1 - cos(1.1 * V3D_PI / sides)) > job->arc_tol)
         sides *= 2;
-    double step = 2 * M_PI / sides, margin = fmax(0.05 * step, 2 * job->snap_tol / radii[0]);
+    double step = 2 * V3D_PI / sides, margin = fmax(0.05 * step, 2 * job->snap_tol / radii[0]);
     V3D_PUSH(job->scratch, *line) = from;
     for (int i = (int)ceil(fmin(start + margin, end) / step); i * step < end - margin; i++) {
         double share = (i * step - start) / (end - start), radius = radii[0] + share * (radii[1] - radii[0]);

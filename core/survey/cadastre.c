@@ -3,32 +3,27 @@
 
 enum { FILLS, NO_CLASH, FLAT, CLOSED };
 
-/* In lower case; 0 for what only parts words. */
-static int letter_of(char c)
+/* Copies up to the next comma, without what only parts words. Returns where it stopped. */
+static const char *squeeze(const char *text, char word[V3D_MESSAGE_SIZE])
 {
-    return c == ' ' || c == '_' || c == '-' ? 0 : c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : (unsigned char)c;
+    size_t length = 0;
+    for (; *text && *text != ','; text++)
+        if (!strchr(" _-", *text) && length + 1 < V3D_MESSAGE_SIZE)
+            word[length++] = *text;
+    word[length] = '\0';
+    return text;
 }
 
 /* "Depth Limitation" is in "easement,depth_limitation". */
 static bool is_listed(const char *value, const char *list)
 {
-    for (const char *at = value; value; list++) {
-        while (*at && !letter_of(*at))
-            at++;
-        if (!*list || *list == ',') {
-            if (!*at && at > value)
-                return true;
-            if (!*list)
-                return false;
-            at = value;
-        } else if (letter_of(*list) == letter_of(*at) && *at) {
-            at++;
-        } else if (letter_of(*list)) {
-            list += strcspn(list, ",") - 1;
-            at = ",";
-        }
-    }
-    return false;
+    char wanted[V3D_MESSAGE_SIZE], item[V3D_MESSAGE_SIZE];
+    if (!value || *squeeze(value, wanted) || !*wanted)
+        return false;
+    do
+        list = squeeze(list, item);
+    while (!v3d_same_word(wanted, item) && *list++);
+    return v3d_same_word(wanted, item);
 }
 
 static v3d_role role_of(const v3d_options *options, const v3d_candidate *parcel)

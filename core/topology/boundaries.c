@@ -97,7 +97,8 @@ double v3d_shell_volume(const v3d_structure *it, uint32_t shell)
 static void check_shell(v3d_structure *it, uint32_t shell, bool has_role, uint32_t *counts)
 {
     v3d_range sides = v3d_keys_range(&it->sides, shell);
-    bool is_inner = v3d_cell(it, V3D_SHELLS, shell, 2) != 0;
+    bool is_inner = v3d_cell(it, V3D_SHELLS, shell, 2) != 0,
+         is_universe = it->links[V3D_SHELLS][shell][1] == it->universe;
     for (uint32_t i = sides.first; i < sides.end; i++)
         if (it->is_unfit[V3D_FACES][it->sides.items[i].item / 2])
             return;
@@ -106,9 +107,26 @@ static void check_shell(v3d_structure *it, uint32_t shell, bool has_role, uint32
                        v3d_range_size(sides));
     else if (check_balance(it, shell, sides, counts) && has_role &&
              v3d_shell_volume(it, shell) * (is_inner ? -1 : 1) <= 0)
-        v3d_breach_add(it, V3D_ORIENTATION_IMPROPER, V3D_SHELLS, shell,
+        v3d_breach_add(it, is_universe ? V3D_EXTENT_INVALID : V3D_ORIENTATION_IMPROPER, V3D_SHELLS, shell,
                        "it is an %s shell, but has its volume on the %s", is_inner ? "inner" : "outer",
                        is_inner ? "inside" : "outside");
+}
+
+/* The universe comes last: a shell of it that faces the wrong way has the wrong kind, unless a volume is inside out. */
+static void check_volume(v3d_structure *it, uint32_t volume, uint32_t *counts)
+{
+    v3d_range shells = v3d_keys_range(&it->shells, volume);
+    uint32_t outer = 0;
+    for (uint32_t i = shells.first; i < shells.end; i++)
+        outer += v3d_cell(it, V3D_SHELLS, it->shells.items[i].item, 2) == 0;
+    bool has_roles = volume == it->universe ? outer < v3d_range_size(shells) : outer == 1;
+    if (!has_roles && volume == it->universe)
+        v3d_breach_add(it, V3D_EXTENT_INVALID, V3D_VOLUMES, volume, "the universe has no inner shell");
+    else if (!has_roles)
+        v3d_breach_add(it, V3D_BOUNDARY_NOT_CLOSED, V3D_VOLUMES, volume, "it has %u outer shells", outer);
+    has_roles &= volume != it->universe || it->breaches.count == 0;
+    for (uint32_t i = shells.first; i < shells.end && v3d_is_in_scope(it, V3D_VOLUMES, volume); i++)
+        check_shell(it, it->shells.items[i].item, has_roles, counts);
 }
 
 void v3d_check_boundaries(v3d_structure *it)
@@ -116,17 +134,9 @@ void v3d_check_boundaries(v3d_structure *it)
     uint32_t *counts = V3D_ZEROED(it->all.arena, uint32_t, it->all.ends.count);
     for (uint32_t face = 0; face < v3d_row_count(it, V3D_FACES); face++)
         it->is_unfit[V3D_FACES][face] = it->is_unfit[V3D_FACES][face] || !check_face(it, face);
-    for (uint32_t volume = 0; volume < v3d_row_count(it, V3D_VOLUMES); volume++) {
-        v3d_range shells = v3d_keys_range(&it->shells, volume);
-        uint32_t outer = 0;
-        for (uint32_t i = shells.first; i < shells.end; i++)
-            outer += v3d_cell(it, V3D_SHELLS, it->shells.items[i].item, 2) == 0;
-        bool has_roles = volume == it->universe ? outer < v3d_range_size(shells) : outer == 1;
-        if (!has_roles && volume == it->universe)
-            v3d_breach_add(it, V3D_EXTENT_INVALID, V3D_VOLUMES, volume, "the universe has no inner shell");
-        else if (!has_roles)
-            v3d_breach_add(it, V3D_BOUNDARY_NOT_CLOSED, V3D_VOLUMES, volume, "it has %u outer shells", outer);
-        for (uint32_t i = shells.first; i < shells.end && v3d_is_in_scope(it, V3D_VOLUMES, volume); i++)
-            check_shell(it, it->shells.items[i].item, has_roles, counts);
-    }
+    for (uint32_t volume = 0; volume < v3d_row_count(it, V3D_VOLUMES); volume++)
+        if (volume != it->universe)
+            check_volume(it, volume, counts);
+    if (it->universe != V3D_NONE)
+        check_volume(it, it->universe, counts);
 }
