@@ -88,6 +88,13 @@ static inline bool v3d_option_is_topological(const v3d_option *option)
 
 v3d_options v3d_options_default(void);
 
+/* Once all are set. Building a topology joins what is within the snap tolerance, so it accepts overlaps that thin. */
+static inline void v3d_options_settle(v3d_options *options)
+{
+    if (options->topology == V3D_TOPOLOGY_BUILD && options->overlap_tol < options->snap_tol / 2)
+        options->overlap_tol = options->snap_tol / 2;
+}
+
 /* On failure the options are unchanged, and `message` says what is allowed. It calls the option `name`. */
 bool v3d_option_apply(const v3d_option *option, const char *name, const char *value, v3d_options *options,
                       char message[V3D_MESSAGE_SIZE]);

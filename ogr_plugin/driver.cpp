@@ -63,6 +63,7 @@ GDALDataset *openDataset(GDALOpenInfo *info)
         opening.path += strlen(V3D_PREFIX);
     if (!readOptions(info, opening.options, forwarded))
         return nullptr;
+    v3d_options_settle(&opening.options);
     opening.source_options = forwarded.List();
     std::unique_ptr<Valid3DDataset> dataset = Valid3DDataset::open(opening);
     bool makesTables =

@@ -148,14 +148,15 @@ def test_walls_that_are_shared_in_part():
     assert len(party_walls()) == 1 and [row["volume"] for row in export("volume")] == approx([312, 312])
 
 
-def test_walls_that_are_shared_to_within_rounding():
+@pytest.mark.parametrize("wall", [3.9997, 4.0003])
+def test_walls_that_are_shared_to_within_rounding(wall):
     def turned(shell):
         return transformed(
             shell, lambda x, y, z: (round(0.8253 * x - 0.5646 * y, 4), round(0.5646 * x + 0.8253 * y, 4), z)
         )
 
     assert (
-        build([turned(box(0, 0, 0, 4, 7, 6)), turned(box(4.0003, 1.37, 0, 8, 9, 3))], shift=(85000, 447000, 0))[4] == 1
+        build([turned(box(0, 0, 0, 4, 7, 6)), turned(box(wall, 1.37, 0, 8, 9, 3))], shift=(85000, 447000, 0))[4] == 1
     )
     assert party_walls() == approx([5.63 * 3], abs=0.01)
 

@@ -180,6 +180,7 @@ void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
             arguments->inputs =
                 CSLAddString(arguments->inputs, word + (STARTS_WITH_CI(word, V3D_PREFIX) ? strlen(V3D_PREFIX) : 0));
     }
+    v3d_options_settle(&arguments->options);
     complete_report_names(arguments);
     check_combination(arguments);
 }
