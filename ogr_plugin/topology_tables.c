@@ -75,7 +75,7 @@ static void read_table(transfer *at, v3d_table_name table, OGRLayerH layer)
 {
     v3d_topology_job *job = at->job;
     const v3d_table_layout *layout = &v3d_table_layouts[table];
-    int fields[4], source = OGR_FD_GetFieldIndex(OGR_L_GetLayerDefn(layer), "source_id");
+    int fields[4] = {0}, source = OGR_FD_GetFieldIndex(OGR_L_GetLayerDefn(layer), "source_id");
     if ((table == V3D_VOLUMES && source < 0) || (table == V3D_NODES && OGR_L_GetGeomType(layer) == wkbNone))
         V3D_TOPOLOGY_FAIL(job, V3D_INVALID_INPUT_FILE, "table '%s' has no %s", layout->name,
                           table == V3D_NODES ? "geometry" : "column 'source_id'");

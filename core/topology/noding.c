@@ -9,6 +9,16 @@ typedef struct edges {
     v3d_table table;
 } edges;
 
+static v3d_indices indices_new(v3d_arena *arena, size_t capacity)
+{
+    return (v3d_indices){V3D_NEW(arena, uint32_t, capacity), 0, capacity};
+}
+
+static edges edges_new(v3d_arena *arena, size_t most)
+{
+    return (edges){arena, indices_new(arena, 2 * most), v3d_table_new(arena, most)};
+}
+
 static uint32_t use_of(edges *all, uint32_t from, uint32_t to)
 {
     uint32_t low = from < to ? from : to, high = from < to ? to : from;
@@ -119,9 +129,10 @@ static void find_chains(const v3d_complex *all, v3d_indices *nodes, v3d_indices 
 
 static void split_edges(v3d_complex *all)
 {
-    v3d_indices nodes = {0}, chain_ends = {0}, uses = {0};
+    v3d_indices nodes = indices_new(all->arena, all->ends.count), uses = indices_new(all->arena, all->uses.count);
+    v3d_indices chain_ends = indices_new(all->arena, all->ends.count / 2);
     find_chains(all, &nodes, &chain_ends);
-    edges found = {all->arena, .table = v3d_table_new(all->arena, nodes.count)};
+    edges found = edges_new(all->arena, nodes.count);
     for (uint32_t ring = 0, at = 0; ring < all->ring_ends.count; ring++) {
         for (; at < all->ring_ends.items[ring]; at++) {
             uint32_t use = all->uses.items[at];
@@ -152,7 +163,7 @@ v3d_building v3d_solids_node(v3d_context *context, const v3d_solids *solids, con
         for (uint32_t i = corners.first; i < corners.end && !misfits[solid]; i++)
             V3D_PUSH(arena, job.places) = solids->corners.items[i];
     }
-    edges found = {arena, .table = v3d_table_new(arena, job.places.count)};
+    edges found = edges_new(arena, job.places.count);
     const uint32_t *node_of = merge_places(context, &solids->units, &job.places);
     job.all = v3d_complex_new(context, &solids->units, &job.places);
     for (uint32_t solid = 0; solid < solids->solid_ends.count; solid++) {
