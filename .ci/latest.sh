@@ -23,7 +23,7 @@ set_up() {
         apt-config dump | grep -E '^Acquire::(Check-|https?::Proxy)' | as_root tee "$jail/etc/apt/apt.conf.d/50host" >/dev/null
     fi
     as_root rm -rf "$jail/src" && as_root mkdir "$jail/src" || return
-    (cd "$root" && find . \( -name '.git' -o -name 'build*' \) -prune -o -type f -print0 | tar --null -c -T -) |
+    (cd "$root" && find . \( -name '.git' -o -path './build*' \) -prune -o -type f -print0 | tar --null -c -T -) |
         as_root tar -x -C "$jail/src" || return
     as_root install -D "$1" "$jail/foreign/ogr_VALID3D.so" || return
     # shellcheck disable=SC2016

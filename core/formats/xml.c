@@ -2,6 +2,12 @@
 
 #include <expat.h>
 
+#if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9
+#define XML_GetCurrentLineNumber XML_GetCurrentLineNumber64
+#define XML_GetCurrentByteIndex XML_GetCurrentByteIndex64
+#define XML_GetCurrentByteCount XML_GetCurrentByteCount64
+#endif
+
 enum { CHUNK = 1 << 16, DEEPEST = 256, MOST_NAMES = 100000, LONGEST_PROLOG = 1 << 20, RECENT = 256 };
 
 typedef struct binding {

@@ -9,7 +9,8 @@ const char *const v3d_tag_names[V3D_TAGS] = {"v3d_valid", "v3d_codes",  "v3d_cou
 
 static void append(v3d_brief *list, const char *text)
 {
-    size_t length = strnlen(text, sizeof list->text - 1 - list->length);
+    size_t room = sizeof list->text - 1 - list->length, length = strlen(text);
+    length = length < room ? length : room;
     memcpy(list->text + list->length, text, length);
     list->length += length;
     list->text[list->length] = '\0';
