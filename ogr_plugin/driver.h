@@ -5,6 +5,7 @@
 #include "compat.h"
 #include "surveying.h"
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -44,11 +45,15 @@ public:
     void ResetReading() override { m_pass.reset(); }
     OGRFeature *GetNextFeature() override;
 
+    /* If set, it is told how far reading has come, and may end it by returning false. */
+    std::function<bool(double share)> onProgress;
+
     /* The next feature that the record gives this layer under its filters, or NULL. */
     virtual OGRFeature *take(v3d_record &record) = 0;
 
 protected:
     virtual std::unique_ptr<Valid3DPass> start() = 0;
+    v3d_pass_plan wholePlan() const;
     OGRErr setFilter(int field, OGRGeometry *geometry) override;
     OGRFeature *filter(OGRFeatureH feature, bool spatially);
 
@@ -113,6 +118,9 @@ public:
 
     /* A new dataset with what TOPOLOGY=BUILD or EXPORT makes of this one; NULL after an error. */
     GDALDataset *toTopology();
+
+    /* As its layers are read in turn. GDAL's own progress is off whenever a layer cannot be counted quickly. */
+    void showProgress(GDALProgressFunc progress, void *data);
 
     /* Hides all other layers, unless the list is empty. Raises an error if one is not there. */
     bool keepLayers(const std::vector<std::string> &names);

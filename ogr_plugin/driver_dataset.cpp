@@ -48,6 +48,22 @@ bool Valid3DDataset::survey()
     return true;
 }
 
+void Valid3DDataset::showProgress(GDALProgressFunc progress, void *data)
+{
+    auto count = static_cast<double>(m_layers.size());
+    double before = 0;
+    for (const auto &layer : m_layers) {
+        layer->onProgress = [=, last = 0.0](double share) mutable {
+            double done = (before + share) / count;
+            if (share <= 0 || done <= last || done >= 1)
+                return true;
+            last = done;
+            return progress(done, "", data) != FALSE;
+        };
+        before++;
+    }
+}
+
 bool Valid3DDataset::keepLayers(const std::vector<std::string> &names)
 {
     std::vector<OGRLayer *> kept;

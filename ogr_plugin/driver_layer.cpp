@@ -59,6 +59,13 @@ Valid3DLayer::Valid3DLayer(v3d_layer &layer, OGRFeatureDefnH definition)
     OGRLayer::SetDescription(m_definition->GetName());
 }
 
+v3d_pass_plan Valid3DLayer::wholePlan() const
+{
+    v3d_pass_plan whole = v3d_pass_plan_for(m_layer.dataset, m_layer.index);
+    whole.shows_progress = static_cast<bool>(onProgress);
+    return whole;
+}
+
 OGRFeature *Valid3DLayer::GetNextFeature()
 {
     if (!m_pass)
@@ -66,6 +73,10 @@ OGRFeature *Valid3DLayer::GetNextFeature()
     if (!m_pass)
         return nullptr;
     do {
+        if (onProgress && !onProgress(m_pass->progress())) {
+            CPLError(CE_Failure, CPLE_UserInterrupt, "Interrupted");
+            return nullptr;
+        }
         OGRFeature *feature = m_pass->record() ? take(*m_pass->record()) : nullptr;
         if (feature)
             return feature;
@@ -98,7 +109,7 @@ Valid3DTaggedLayer::Valid3DTaggedLayer(v3d_layer &layer)
 
 std::unique_ptr<Valid3DPass> Valid3DTaggedLayer::start()
 {
-    return std::make_unique<Valid3DPass>(v3d_pass_plan_for(m_layer.dataset, m_layer.index));
+    return std::make_unique<Valid3DPass>(wholePlan());
 }
 
 OGRFeature *Valid3DTaggedLayer::take(v3d_record &record)
@@ -196,7 +207,7 @@ int Valid3DTaggedLayer::TestCapability(const char *capability) V3D_CONST
 
 std::unique_ptr<Valid3DPass> Valid3DErrorLayer::start()
 {
-    v3d_pass_plan plan = v3d_pass_plan_for(m_layer.dataset, m_layer.index);
+    v3d_pass_plan plan = wholePlan();
     plan.request.attributes = false;
     if (m_layer.source && !m_handle)
         m_handle.reset(v3d_dataset_reopen(m_layer.dataset));

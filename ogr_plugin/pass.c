@@ -45,7 +45,7 @@ static v3d_source *start_ogr(v3d_pass *pass)
     if (!layer) {
         GDALDatasetResetReading(pass->reading.handle);
     } else if (!plan->only_one) {
-        if (plan->on_feature && OGR_L_TestCapability(layer, OLCFastFeatureCount))
+        if (plan->shows_progress && OGR_L_TestCapability(layer, OLCFastFeatureCount))
             pass->reading.count = OGR_L_GetFeatureCount(layer, FALSE);
         OGR_L_ResetReading(layer);
     }

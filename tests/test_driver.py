@@ -304,7 +304,7 @@ def test_options_reach_the_wrapped_driver_and_bad_ones_get_903():
 
 
 def test_it_writes_nothing_beside_the_input():
-    ogr2ogr("in.gml", make_layer("in.gpkg", BUILDINGS))
+    ogr2ogr("in.gml", make_layer("in.gpkg", BUILDINGS), "-f", "GML")
     Path("in.xsd").unlink()
     write(
         "town.json.gz",

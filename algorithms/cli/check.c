@@ -106,6 +106,7 @@ static void check_layer(run *job, int layer)
     plan.on_batch = on_batch;
     plan.on_feature = on_feature;
     plan.data = job;
+    plan.shows_progress = job->progress.enabled;
     job->pass = v3d_pass_start(&plan);
     if (!job->pass)
         v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);

@@ -163,14 +163,14 @@ bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
     if (!translation)
         return false;
     if (progress)
-        GDALVectorTranslateOptionsSetProgress(translation.get(), progress, data);
+        static_cast<Valid3DDataset &>(*tagged).showProgress(progress, data);
     GDALDatasetH source = GDALDataset::ToHandle(tagged.get()),
                  existing = GDALDataset::ToHandle(m_output.GetDatasetRef());
     GDALDatasetH written =
         GDALVectorTranslate(m_output.GetName().c_str(), existing, 1, &source, translation.get(), nullptr);
     if (written && !existing)
         m_output.Set(std::unique_ptr<GDALDataset>(GDALDataset::FromHandle(written)));
-    return written != nullptr;
+    return written && (!progress || progress(1, "", data));
 }
 
 } // namespace
