@@ -34,7 +34,8 @@ def test_the_verdict_the_charts_and_a_fault_in_3d(page):
     show(page, TOWN)
     assert find(page, "h1").text == "4 of 10 features valid" and "snap 0.001 m" in find(page, "#tolerances").text
     assert texts(page, "#charts .card:nth-child(1) tr")[1].split() == "302 shell not closed 1".split()
-    assert texts(page, "#charts .card:nth-child(2) .number") == ["0 of 1", "0 of 1", "1 of 1"]  # it is 3.6 cm
+    assert texts(page, "#charts .card:nth-child(2) td") == ["0.05 m", "", "1 of 1"]  # it is 3.6 cm
+    assert texts(page, "#charts .card:nth-child(3) td") == ["0.5 m", "", "1 of 1"]
     assert texts(page, "#features td:first-child") == ["barn", "inn", "kiosk", "tower", "mill", "farm"]
     assert "a hole of 4 edges" in find(page, "#detail").text and "Fill the hole" in find(page, "#detail").text
     pictures = [page.execute_script(PICTURE)]

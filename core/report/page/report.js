@@ -98,7 +98,7 @@ function showHistogram(title, unit, current, steps, needed) {
   for (const step of steps.filter((value) => value > current)) {
     const passing = worst.filter((value) => value <= step).length;
     const blocks = [block(before / worst.length, "#b5d7ec"), block((passing - before) / worst.length, "var(--valid)")];
-    if (before < worst.length && rows.length < 7)
+    if (passing > before || (step === steps[steps.length - 1] && !rows.length))
       rows.push(barRow(`${step}${unit}`, blocks, `${grouped(passing)} of ${grouped(worst.length)}`));
     before = passing;
   }
@@ -116,7 +116,7 @@ function showHistograms() {
       "204 at another angle", "°", given.planarity_n_tol, [1, 5, 10, 20, 30, 45, 60, 90, 135, 180],
       (error) => error.code === 204 && error.value);
   showHistogram(
-      "Overlaps at another tolerance, roughly", " m", given.overlap_tol, lengths.filter((step) => step !== 0.03),
+      "Overlaps at another tolerance, roughly", " m", given.overlap_tol, lengths,
       (error) => error.thickness / 2);
 }
 
