@@ -73,12 +73,6 @@ static void on_batch(void *data, const v3d_batch *batch)
             output->add_batch(output, batch);
 }
 
-static bool is_interrupted(void *data)
-{
-    (void)data;
-    return v3d_caught_signal() != 0;
-}
-
 static bool may_go_on(const run *job)
 {
     for (const v3d_output *output = job->outputs; output; output = output->next)
@@ -101,7 +95,7 @@ static void check_layer(run *job, int layer)
 {
     v3d_pass_plan plan = v3d_pass_plan_for(job->dataset, layer);
     plan.request.attributes = job->needs_rows;
-    plan.request.should_stop = is_interrupted;
+    plan.request.should_stop = v3d_is_interrupted;
     plan.on_notice = on_notice;
     plan.on_batch = on_batch;
     plan.on_feature = on_feature;
@@ -156,7 +150,7 @@ static bool add_cavities(run *job)
 /* Inputs are opened again for the second pass, so that only one is in memory. A pipe cannot be. */
 static bool survey_inputs(run *job)
 {
-    v3d_request request = {job->arguments.options, true, true, true, is_interrupted};
+    v3d_request request = {job->arguments.options, true, true, true, v3d_is_interrupted};
     job->surveyed = V3D_ZEROED(&job->tally.arena, struct surveyed, (size_t)job->input_count);
     v3d_surveying surveying = v3d_surveying_begin(&request, job->input_count > 1);
     job->survey = surveying.survey;

@@ -48,6 +48,9 @@ extern const char *v3d_program;
 void v3d_catch_signals(void);
 int v3d_caught_signal(void);
 
+/* The same, as a request's `should_stop`. */
+bool v3d_is_interrupted(void *data);
+
 void v3d_print_notice(const char *file, const v3d_notice *notice);
 bool v3d_wants_colour(FILE *file);
 

@@ -28,6 +28,12 @@ int v3d_caught_signal(void)
     return atomic_load_explicit(&caught, memory_order_relaxed);
 }
 
+bool v3d_is_interrupted(void *data)
+{
+    (void)data;
+    return v3d_caught_signal() != 0;
+}
+
 void v3d_print_notice(const char *file, const v3d_notice *notice)
 {
     if (notice->code)

@@ -8,12 +8,6 @@ typedef struct topology_output {
     v3d_topology_job *job;
 } topology_output;
 
-static bool is_interrupted(void *data)
-{
-    (void)data;
-    return v3d_caught_signal() != 0;
-}
-
 static void add_record(v3d_output *base, v3d_record *record)
 {
     v3d_topology_add(((topology_output *)base)->job, record);
@@ -84,7 +78,7 @@ v3d_output *v3d_topology_output(const v3d_arguments *arguments)
                                 .take_dataset = builds ? NULL : read_tables,
                                 .finish = finish,
                                 .close = close_output};
-    output->job = v3d_topology_begin(&(v3d_request){arguments->options, .should_stop = is_interrupted});
+    output->job = v3d_topology_begin(&(v3d_request){arguments->options, .should_stop = v3d_is_interrupted});
     v3d_register_drivers();
     output->driver = v3d_writer_find(arguments->format, path);
     if (!output->driver || !v3d_writer_has_layers(output->driver))

@@ -53,7 +53,7 @@ static void read_first_shapes(void *data)
     v3d_cursor cursor = {0};
     for (int i = 0, has_more = true; has_more && i < MOST_BATCHES; i++) {
         v3d_arena_clear(&job->batch.arena);
-        job->batch = (v3d_batch){.arena = job->batch.arena};
+        job->batch = (v3d_batch){job->batch.arena, .start = cursor};
         has_more = source->read(source, &cursor, &job->batch);
         if (source->decode)
             source->decode(source, &job->decoder, &job->batch);

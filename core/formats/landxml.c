@@ -120,7 +120,6 @@ static void decode_items(const v3d_source *source, v3d_decoder *decoder, v3d_bat
 static bool read_items(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
 {
     size_t count = ((const v3d_landxml_plan *)source->state)->items.count;
-    batch->start = *cursor;
     cursor->offset += BATCH_ITEMS;
     batch->progress = (double)cursor->offset / (double)(count + 1);
     return cursor->offset < count;
