@@ -5,7 +5,8 @@ build_packages=(build-essential cmake ninja-build pkgconf gdal-bin
     libexpat1-dev libgdal-dev libgeos-dev libgmp-dev libjs-three libmicrohttpd-dev libproj-dev libsimdjson-dev)
 test_packages=(libcmocka-dev libxml2-utils python3-gdal python3-pytest python3-qgis qgis qgis-providers locales time)
 # For tests that start servers or a browser, or install Valid3D, which the chroot of Debian unstable leaves to the host.
-host_packages=(chromium chromium-driver dpkg-dev file git man-db postgresql postgresql-postgis python3-selenium)
+host_packages=(chromium chromium-driver dpkg-dev file git man-db postgresql postgresql-postgis
+    python3-distributed python3-selenium)
 fuzz_packages=(clang libclang-rt-dev)
 lint_packages=(clang-format clang-tidy eslint flake8 git mypy shellcheck)
 

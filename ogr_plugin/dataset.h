@@ -102,6 +102,8 @@ char *v3d_unpacked_path(v3d_input *input, const char *path, bool *is_archive);
 /* The paths of an archive's members that are in a native format, for CSLDestroy. */
 char **v3d_native_members(const char *archive);
 
+const char *v3d_temporary_folder(void);
+
 /* Copies the input to a temporary file, and returns its path for CPLFree; NULL on failure, with errno set. */
 char *v3d_spool(v3d_input *input);
 

@@ -81,11 +81,14 @@ static bool copy_input(v3d_input *input, FILE *file)
     }
 }
 
+const char *v3d_temporary_folder(void)
+{
+    return CPLGetConfigOption("CPL_TMPDIR", CPLGetConfigOption("TMPDIR", CPLGetConfigOption("TEMP", "/tmp")));
+}
+
 char *v3d_spool(v3d_input *input)
 {
-    const char *folder =
-        CPLGetConfigOption("CPL_TMPDIR", CPLGetConfigOption("TMPDIR", CPLGetConfigOption("TEMP", "/tmp")));
-    char *path = CPLStrdup(CPLFormFilename(folder, "valid3d-XXXXXX", NULL));
+    char *path = CPLStrdup(CPLFormFilename(v3d_temporary_folder(), "valid3d-XXXXXX", NULL));
     int descriptor = mkstemp(path);
     FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
     bool copied = file && copy_input(input, file);

@@ -32,6 +32,13 @@ static bool has_extension(GDALDriverH driver, const char *path)
     return found;
 }
 
+const char *v3d_writer_extension(GDALDriverH driver)
+{
+    const char *all = GDALGetMetadataItem(driver, GDAL_DMD_EXTENSION, NULL);
+    all = all && *all ? all : GDALGetMetadataItem(driver, GDAL_DMD_EXTENSIONS, NULL);
+    return all && *all ? CPLSPrintf("%.*s", (int)strcspn(all, " "), all) : NULL;
+}
+
 GDALDriverH v3d_writer_find(const char *name, const char *path)
 {
     if (name)

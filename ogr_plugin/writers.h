@@ -9,6 +9,9 @@ CPL_C_START
 /* By name, or else by the path's extension or prefix. NULL if there is none that can write. */
 GDALDriverH v3d_writer_find(const char *name, const char *path);
 bool v3d_writer_is_database(GDALDriverH driver, const char *path);
+
+/* The usual one, without its dot; NULL if it writes no files. It holds until GDAL's next string function. */
+const char *v3d_writer_extension(GDALDriverH driver);
 bool v3d_writer_has_layers(GDALDriverH driver);
 bool v3d_writer_keeps_fids(GDALDriverH driver);
 

@@ -2,6 +2,7 @@
 import json
 import os
 import subprocess
+import time
 from pathlib import Path
 
 from models import city
@@ -30,6 +31,13 @@ def run(*words, status=0, **options):
     assert "Sanitizer" not in done.err and "runtime error" not in done.err, done.err
     assert status is None or done.returncode == status, done.err
     return done
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def valid3d(*words, **options):

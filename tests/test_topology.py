@@ -155,9 +155,7 @@ def test_walls_that_are_shared_to_within_rounding(wall):
             shell, lambda x, y, z: (round(0.8253 * x - 0.5646 * y, 4), round(0.5646 * x + 0.8253 * y, 4), z)
         )
 
-    assert (
-        build([turned(box(0, 0, 0, 4, 7, 6)), turned(box(wall, 1.37, 0, 8, 9, 3))], shift=(85000, 447000, 0))[4] == 1
-    )
+    assert build([turned(box(0, 0, 0, 4, 7, 6)), turned(box(wall, 1.37, 0, 8, 9, 3))], shift=(85000, 447000, 0))[4] == 1
     assert party_walls() == approx([5.63 * 3], abs=0.01)
 
 

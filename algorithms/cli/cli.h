@@ -13,10 +13,15 @@ enum { V3D_EXIT_DONE = 0, V3D_EXIT_INVALID = 1, V3D_EXIT_FAILED = 2, V3D_EXIT_SI
 typedef struct v3d_arguments {
     v3d_options options;
     char **inputs, **reports, **inner_shells, **source_options, **layer_options;
-    const char *output, *format, *off_folder;
+    const char *output, *output_folder, *format, *off_folder, *shard;
     bool overwrite, fail_on_invalid, only_invalid, native_only, verbose, quiet, help;
-    bool answers_lines;           /* valid3d stdin */
-    char error[V3D_MESSAGE_SIZE]; /* the first thing that is wrong, or empty */
+    int shard_number, shard_count; /* from 1; or both 0 */
+    char **settings;               /* all that was given and decides what a tile's files hold */
+    bool answers_lines;            /* valid3d stdin */
+    bool merges;                   /* valid3d merge */
+    bool is_tile;                  /* one input of a run with an output folder */
+    const char *fingerprint;       /* of that tile */
+    char error[V3D_MESSAGE_SIZE];  /* the first thing that is wrong, or empty */
 } v3d_arguments;
 
 static inline bool v3d_makes_tables(const v3d_arguments *arguments)
@@ -27,7 +32,9 @@ static inline bool v3d_makes_tables(const v3d_arguments *arguments)
 /* Adds to what `arguments` holds. Reads on after an error, so that the report can still be written. */
 void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words);
 void v3d_arguments_free(v3d_arguments *arguments);
-void v3d_arguments_help(FILE *file, bool for_topology);
+
+/* The help of the command that the arguments are for. */
+void v3d_arguments_help(FILE *file, const v3d_arguments *arguments);
 
 /* ---- The commands. Each returns its exit status ---- */
 
@@ -36,6 +43,7 @@ int v3d_command_clash(int count, char **words);
 int v3d_command_cadastre(int count, char **words);
 int v3d_command_topology(int count, char **words);
 int v3d_command_stdin(int count, char **words);
+int v3d_command_merge(int count, char **words);
 int v3d_command_explain(int count, char **words);
 int v3d_command_serve(int count, char **words);
 
@@ -44,8 +52,12 @@ extern const char *v3d_program;
 
 /* ---- terminal.c ---- */
 
-/* From now on SIGINT and SIGTERM only set a flag. A second one ends the process. */
+/* From now on SIGINT, SIGTERM and SIGHUP only set a flag. A second of one kind ends the process. */
 void v3d_catch_signals(void);
+
+/* Before forking children that go on to use GDAL, and waiting for them. */
+void v3d_prepare_for_children(void);
+
 int v3d_caught_signal(void);
 
 /* The same, as a request's `should_stop`. */
@@ -63,11 +75,12 @@ typedef struct v3d_progress {
 v3d_progress v3d_progress_start(bool wanted);
 
 /* `share` is negative if unknown. */
-void v3d_progress_show(v3d_progress *progress, double share, uint64_t features);
+void v3d_progress_show(v3d_progress *progress, double share, uint64_t count, const char *noun);
 void v3d_progress_clear(v3d_progress *progress);
 
 /* ---- inputs.c ---- */
 
+bool v3d_exists(const char *path);
 bool v3d_same_file(const char *a, const char *b);
 
 /*
@@ -76,16 +89,23 @@ bool v3d_same_file(const char *a, const char *b);
  */
 void v3d_find_inputs(const char *path, CSLConstList outputs, char ***inputs, char ***passed_over);
 
+/* Likewise for JSON reports. In a folder, those that were themselves merged are left out, so that none counts twice. */
+void v3d_find_reports(const char *path, CSLConstList outputs, char ***reports);
+
 /* ---- staging.c: files are written in a hidden folder beside their place, and moved there once complete ---- */
 
 typedef struct v3d_staging {
     char *target, *folder;
     char *path; /* what to write to */
+    int lock;   /* 0, or one more than the descriptor that shows the folder to be in use */
 } v3d_staging;
 
 /* These two return NULL, or else the cause, which holds until GDAL's next string function. */
 const char *v3d_staging_begin(v3d_staging *staging, const char *target);
 const char *v3d_staging_commit(v3d_staging *staging, bool overwrite);
+
+/* With those above it. Returns whether it is there now. */
+bool v3d_make_folder(const char *path);
 
 /* Deletes whatever was not moved. Safe on all zeros. */
 void v3d_staging_end(v3d_staging *staging);

@@ -3,6 +3,12 @@
 
 enum { DEEPEST = 32 };
 
+bool v3d_exists(const char *path)
+{
+    VSIStatBufL status;
+    return VSIStatExL(path, &status, VSI_STAT_EXISTS_FLAG) == 0;
+}
+
 bool v3d_same_file(const char *a, const char *b)
 {
     VSIStatBufL first = {0}, second = {0};
@@ -28,16 +34,29 @@ static bool is_sidecar(const char *name)
     return name[0] == '.';
 }
 
-static bool is_own_output(const char *path, CSLConstList outputs)
+static bool is_among(const char *path, CSLConstList others)
 {
-    for (; outputs && *outputs; outputs++)
-        if (v3d_same_file(path, *outputs))
+    for (; others && *others; others++)
+        if (v3d_same_file(path, *others))
             return true;
+    return false;
+}
+
+typedef enum report_kind { NO_REPORT, FIRST_HAND, MERGED } report_kind;
+
+/* The mark of a merged report is among its last keys. */
+static report_kind report_kind_of(const char *path)
+{
+    enum { TAIL = 96 };
     v3d_input *input = v3d_has_suffix(path, ".json") ? v3d_open_input(path) : NULL;
-    v3d_span head = input ? v3d_input_head(input) : (v3d_span){0};
-    bool is_report = input && v3d_is_report(head.at, v3d_span_size(head));
+    v3d_span text = input ? v3d_input_head(input) : (v3d_span){0};
+    report_kind kind = input && v3d_is_report(text.at, v3d_span_size(text)) ? FIRST_HAND : NO_REPORT;
+    if (kind == FIRST_HAND && input->stream.size > TAIL) {
+        text = v3d_input_view(input, input->stream.size - TAIL, TAIL);
+        kind = v3d_find_text(text.at, text.end, "\"merged\":true") ? MERGED : kind;
+    }
     v3d_input_close(input);
-    return is_report;
+    return kind;
 }
 
 /* A file with a dataset's extension counts even if it is broken, so that it gets its error. */
@@ -83,33 +102,73 @@ static void add_input(paths *inputs, const char *path)
     CSLDestroy(members);
 }
 
-static void search_folder(const char *folder, int depth, CSLConstList outputs, paths *inputs, paths *passed_over)
+typedef struct search {
+    void (*visit)(struct search *job, const char *file);
+    CSLConstList outputs;
+    paths found, passed_over;
+} search;
+
+static void visit_dataset(search *job, const char *file)
+{
+    if (report_kind_of(file) != NO_REPORT)
+        return;
+    if (is_dataset(file))
+        add_input(&job->found, file);
+    else
+        add_path(&job->passed_over, file);
+}
+
+/* One that is named as a tile's report counts even if it is broken, so that it gets its error. */
+static void visit_report(search *job, const char *file)
+{
+    report_kind kind = report_kind_of(file);
+    if (kind == FIRST_HAND || (kind == NO_REPORT && v3d_has_suffix(file, ".report.json")))
+        add_path(&job->found, file);
+}
+
+static void search_folder(search *job, const char *folder, int depth)
 {
     char **names = VSIReadDir(folder);
     if (names)
         qsort(names, (size_t)CSLCount(names), sizeof *names, compare_names);
     for (char **name = names; name && *name && !v3d_caught_signal(); name++) {
         char *path = CPLStrdup(CPLFormFilename(folder, *name, NULL));
-        if (!is_sidecar(*name) && !is_own_output(path, outputs)) {
-            if (is_folder(path) && depth < DEEPEST)
-                search_folder(path, depth + 1, outputs, inputs, passed_over);
-            else if (!is_folder(path) && is_dataset(path))
-                add_input(inputs, path);
+        if (!is_sidecar(*name) && !is_among(path, job->outputs)) {
+            if (!is_folder(path))
+                job->visit(job, path);
+            else if (depth < DEEPEST)
+                search_folder(job, path, depth + 1);
             else
-                add_path(passed_over, path);
+                add_path(&job->passed_over, path);
         }
         CPLFree(path);
     }
     CSLDestroy(names);
 }
 
+static paths paths_of(char **list)
+{
+    return (paths){list, (size_t)CSLCount(list)};
+}
+
 void v3d_find_inputs(const char *path, CSLConstList outputs, char ***inputs, char ***passed_over)
 {
-    paths found = {*inputs, (size_t)CSLCount(*inputs)}, others = {*passed_over, (size_t)CSLCount(*passed_over)};
+    search job = {visit_dataset, outputs, paths_of(*inputs), paths_of(*passed_over)};
     if (is_folder(path))
-        search_folder(path, 0, outputs, &found, &others);
+        search_folder(&job, path, 0);
     else
-        add_input(&found, path);
-    *inputs = found.items;
-    *passed_over = others.items;
+        add_input(&job.found, path);
+    *inputs = job.found.items;
+    *passed_over = job.passed_over.items;
+}
+
+void v3d_find_reports(const char *path, CSLConstList outputs, char ***reports)
+{
+    search job = {visit_report, outputs, paths_of(*reports)};
+    if (is_folder(path))
+        search_folder(&job, path, 0);
+    else
+        add_path(&job.found, path);
+    *reports = job.found.items;
+    CSLDestroy(job.passed_over.items);
 }

@@ -10,6 +10,7 @@ static const struct {
     {"cadastre", v3d_command_cadastre, "cadastre PLAN", "Also apply the four rules for a plan of 3D parcels"},
     {"topology", v3d_command_topology, "topology VERB INPUT", "Build, check or export a partition of space"},
     {"stdin", v3d_command_stdin, "stdin", "Answer each line of a CityJSON sequence with its id and codes"},
+    {"merge", v3d_command_merge, "merge REPORT...", "Join JSON reports into one, and sum them up"},
 #ifndef _WIN32
     {"serve", v3d_command_serve, "serve", "Run a web page that checks uploaded files"},
 #endif
@@ -58,6 +59,7 @@ static int list_errors(void)
 int main(int count, char **words)
 {
     v3d_program = words[0];
+    setvbuf(stderr, NULL, _IOLBF, BUFSIZ); /* so that the messages of several processes do not mingle */
     const char *first = count > 1 ? words[1] : "";
     for (size_t i = 0; i < V3D_COUNT(commands); i++)
         if (strcmp(first, commands[i].name) == 0)

@@ -25,7 +25,7 @@ static const char *path_for(off_output *output, const v3d_row *row, uint32_t she
     if (v3d_names_find(&output->names, stem) != V3D_NONE)
         stem = v3d_format(scratch, "%s_%zu", stem, output->names.list.count);
     v3d_names_intern(&output->arena, &output->names, stem);
-    return v3d_format(scratch, "%s/%s.off", output->base.path, stem);
+    return v3d_format(scratch, "%s/%s.off", output->base.staging.folder, stem);
 }
 
 static void write_shell(off_output *output, const v3d_row *row, uint32_t shell)
@@ -72,16 +72,17 @@ static void close_output(v3d_output *base)
 v3d_output *v3d_off_output(const v3d_arguments *arguments)
 {
     off_output *output = CPLCalloc(1, sizeof *output);
-    output->base = (v3d_output){arguments, arguments->off_folder, .add_batch = add_batch, .close = close_output};
+    output->base =
+        (v3d_output){arguments, arguments->off_folder, .add_batch = add_batch, .close = close_output, .replaces = true};
     output->context = v3d_context_new(NULL);
-    VSIStatBufL status;
-    /* GDAL makes no folders without a parent to start from. */
-    VSIMkdirRecursive(
-        CPLSPrintf("%s%s", CPLIsFilenameRelative(arguments->off_folder) ? "./" : "", arguments->off_folder), 0777);
+    const char *cause =
+        v3d_make_folder(arguments->off_folder)
+            ? v3d_staging_begin(&output->base.staging, CPLFormFilename(arguments->off_folder, "off", NULL))
+            : "it is no folder, and cannot be made one";
     if (!output->context)
         v3d_output_fail(&output->base, V3D_LIMIT_EXCEEDED, "there is not enough memory");
-    else if (VSIStatL(arguments->off_folder, &status) != 0 || !VSI_ISDIR(status.st_mode))
-        v3d_output_fail(&output->base, V3D_WRONG_INPUT_PARAMETERS, "it is no folder, and cannot be made one");
+    else if (cause)
+        v3d_output_fail(&output->base, V3D_WRONG_INPUT_PARAMETERS, cause);
     else
         output->context->options = arguments->options;
     return &output->base;

@@ -230,10 +230,11 @@ v3d_output *v3d_ogr_output(const v3d_arguments *arguments)
     output->driver = v3d_writer_find(arguments->format, path);
     if (!output->driver)
         v3d_output_fail(&output->base, V3D_WRONG_INPUT_PARAMETERS,
-                        arguments->format ? "-f must name an OGR driver that can write; 'ogr2ogr --formats' lists them"
-                                          : "its extension names no format; use one such as .gpkg, or add -f");
+                        arguments->format
+                            ? "-f must name an OGR driver that can write; 'ogr2ogr --formats' lists them"
+                            : "its extension names no format; use one such as .gpkg, add -f, or see --output-dir");
     else if (!output->base.uses_stdout)
-        v3d_output_reserve(&output->base, !v3d_writer_is_database(output->driver, path) && !STARTS_WITH(path, "/vsi"));
+        v3d_output_reserve(&output->base, !v3d_writer_is_database(output->driver, path));
     output->keeps_fids = output->driver && v3d_writer_keeps_fids(output->driver);
     output->may_drop_rows = output->driver && EQUAL(GDALGetDriverShortName(output->driver), "FlatGeobuf");
     return &output->base;

@@ -52,7 +52,7 @@ void v3d_output_commit(v3d_output *output)
     if (output->finish)
         output->finish(output);
     const char *cause = output->staging.folder && !output->failure.text
-                            ? v3d_staging_commit(&output->staging, output->arguments->overwrite)
+                            ? v3d_staging_commit(&output->staging, output->replaces || output->arguments->overwrite)
                             : NULL;
     if (cause)
         v3d_output_fail(output, V3D_WRONG_INPUT_PARAMETERS, cause);

@@ -18,6 +18,7 @@ struct v3d_output {
     void (*close)(v3d_output *output);                              /* discards what was not finished */
     void (*take_dataset)(v3d_output *output, v3d_dataset *dataset); /* in place of checking its layers */
     bool uses_stdout;
+    bool replaces; /* earlier files, even without --overwrite */
     v3d_staging staging;
     v3d_notice failure; /* the first thing that went wrong; no text until then */
     char message[V3D_MESSAGE_SIZE];

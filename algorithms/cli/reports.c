@@ -2,8 +2,7 @@
 
 #include <errno.h>
 
-/* A report replaces an earlier report as a matter of course, but no other file unless asked. */
-static bool may_replace(const char *path)
+bool v3d_report_may_replace(const char *path)
 {
     char head[256];
     FILE *file = fopen(path, "rb");
@@ -29,7 +28,7 @@ static const char *open_file(v3d_report_file *report, const v3d_arguments *argum
             return "it is also an input";
     if (arguments->output && v3d_same_file(path, arguments->output))
         return "it is also the output";
-    if (!is_device && !arguments->overwrite && !may_replace(path))
+    if (!is_device && !arguments->overwrite && !v3d_report_may_replace(path))
         return "it exists and is no report; add --overwrite to replace it";
     const char *cause = is_device ? NULL : v3d_staging_begin(&report->staging, path);
     if (cause)
@@ -45,6 +44,7 @@ const char *v3d_report_file_open(v3d_report_file *report, const char *path, cons
     if (!cause)
         report->json = report->is_html ? v3d_html_report_begin(report->file)
                                        : v3d_json_report_begin(report->file, arguments->only_invalid);
+    report->json.is_merged = arguments->merges || arguments->output_folder;
     return cause;
 }
 

@@ -12,6 +12,9 @@ typedef struct v3d_report_file {
     bool is_html;
 } v3d_report_file;
 
+/* A report replaces an earlier report as a matter of course, but no other file unless asked. */
+bool v3d_report_may_replace(const char *path);
+
 /* These return NULL, or else the cause, which holds until GDAL's next string function. */
 const char *v3d_report_file_open(v3d_report_file *report, const char *path, const v3d_arguments *arguments);
 const char *v3d_report_file_commit(v3d_report_file *report);

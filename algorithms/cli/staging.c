@@ -1,30 +1,89 @@
 #include "cli.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+#ifndef _WIN32
+#include <sys/file.h>
+#endif
+
+bool v3d_make_folder(const char *path)
+{
+    /* GDAL makes no folders without a parent to start from. */
+    char *whole = CPLStrdup(CPLSPrintf("%s%s", CPLIsFilenameRelative(path) ? "./" : "", path));
+    VSIStatBufL status;
+    VSIMkdirRecursive(whole, 0777);
+    bool is_made = VSIStatL(whole, &status) == 0 && VSI_ISDIR(status.st_mode);
+    CPLFree(whole);
+    return is_made;
+}
+
+/* For CSLDestroy. */
+static char **list_folder(const char *folder)
+{
+    char **names = VSIReadDir(folder);
+    names = CSLRemoveStrings(names, CSLFindString(names, "."), CSLFindString(names, ".") >= 0, NULL);
+    return CSLRemoveStrings(names, CSLFindString(names, ".."), CSLFindString(names, "..") >= 0, NULL);
+}
+
+/*
+ * A killed run leaves its folder behind. So the folder is named after the target, and the next run takes it over,
+ * unless a lock shows that it is still in use.
+ */
+static bool take_folder(v3d_staging *staging, const char *folder)
+{
+#ifndef _WIN32
+    bool is_new = mkdir(folder, 0700) == 0;
+    int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    struct stat status;
+    if (descriptor >= 0 && flock(descriptor, LOCK_EX | LOCK_NB) == 0 && fstat(descriptor, &status) == 0 &&
+        status.st_nlink > 0 && status.st_uid == geteuid()) {
+        staging->lock = descriptor + 1;
+        char **names = list_folder(folder);
+        for (char **name = names; name && *name; name++)
+            if (VSIUnlink(CPLFormFilename(folder, *name, NULL)) != 0)
+                VSIRmdirRecursive(CPLFormFilename(folder, *name, NULL));
+        CSLDestroy(names);
+        return true;
+    }
+    if (is_new && errno != EWOULDBLOCK)
+        rmdir(folder);
+    if (descriptor >= 0)
+        close(descriptor);
+#endif
+    return false;
+}
+
+static bool is_virtual(const v3d_staging *staging)
+{
+    return STARTS_WITH(staging->target, "/vsi");
+}
 
 const char *v3d_staging_begin(v3d_staging *staging, const char *target)
 {
     staging->target = CPLStrdup(CPLCleanTrailingSlash(target));
-    char *folder = CPLStrdup(CPLFormFilename(CPLGetDirname(staging->target), ".valid3d-XXXXXX", NULL));
-    if (!mkdtemp(folder)) {
+    const char *name = CPLGetFilename(staging->target);
+    char *parent = CPLStrdup(is_virtual(staging) ? v3d_temporary_folder() : CPLGetDirname(staging->target));
+    char *folder = CPLStrdup(CPLFormFilename(parent, CPLSPrintf(".valid3d-%.300s.part", name), NULL));
+    bool is_taken = take_folder(staging, folder);
+    if (!is_taken) {
+        CPLFree(folder);
+        folder = CPLStrdup(CPLFormFilename(parent, ".valid3d-XXXXXX", NULL));
+    }
+    CPLFree(parent);
+    if (!is_taken && !mkdtemp(folder)) {
         int cause = errno;
         CPLFree(folder);
         return CPLSPrintf("it cannot be written: %s", strerror(cause));
     }
     staging->folder = folder;
-    staging->path = CPLStrdup(CPLFormFilename(folder, CPLGetFilename(staging->target), NULL));
+    staging->path = CPLStrdup(CPLFormFilename(folder, name, NULL));
     return NULL;
 }
 
 static const char *final_path(const v3d_staging *staging, const char *name)
 {
     return CPLFormFilename(CPLGetDirname(staging->target), name, NULL);
-}
-
-static bool exists(const char *path)
-{
-    VSIStatBufL status;
-    return VSIStatExL(path, &status, VSI_STAT_EXISTS_FLAG) == 0;
 }
 
 /* An index or a journal of the dataset that is replaced would be taken for the new one's. */
@@ -43,9 +102,14 @@ static void remove_stale_sidecars(const v3d_staging *staging, const char *name)
 static const char *move_into_place(const v3d_staging *staging, const char *name)
 {
     char *from = CPLStrdup(CPLFormFilename(staging->folder, name, NULL)), *to = CPLStrdup(final_path(staging, name));
-    if (v3d_has_suffix(name, ".gdb") && exists(to))
+    if (v3d_has_suffix(name, ".gdb") && v3d_exists(to))
         VSIRename(to, CPLSPrintf("%s.old", from));
-    const char *cause = VSIRename(from, to) == 0 ? NULL : CPLSPrintf("%s cannot be written: %s", name, strerror(errno));
+    CPLErrorReset();
+    bool is_moved = (is_virtual(staging) ? CPLCopyTree(to, from) : VSIRename(from, to)) == 0;
+    const char *cause = is_moved
+                            ? NULL
+                            : CPLSPrintf("%s cannot be written: %s", name,
+                                         CPLGetLastErrorType() == CE_Failure ? CPLGetLastErrorMsg() : strerror(errno));
     CPLFree(from);
     CPLFree(to);
     return cause;
@@ -53,21 +117,17 @@ static const char *move_into_place(const v3d_staging *staging, const char *name)
 
 const char *v3d_staging_commit(v3d_staging *staging, bool overwrite)
 {
-    char **listed = VSIReadDir(staging->folder), **names = NULL;
-    for (char **name = listed; name && *name; name++)
-        if (strcmp(*name, ".") != 0 && strcmp(*name, "..") != 0)
-            names = CSLAddString(names, *name);
+    char **names = list_folder(staging->folder);
     const char *cause = NULL;
     for (char **name = names; name && *name && !cause; name++) {
         if (overwrite)
             remove_stale_sidecars(staging, *name);
-        else if (exists(final_path(staging, *name)))
+        else if (v3d_exists(final_path(staging, *name)))
             cause = CPLSPrintf("%s exists; add --overwrite to replace it", *name);
     }
     for (char **name = names; name && *name && !cause; name++)
         cause = move_into_place(staging, *name);
     CSLDestroy(names);
-    CSLDestroy(listed);
     return cause;
 }
 
@@ -75,6 +135,8 @@ void v3d_staging_end(v3d_staging *staging)
 {
     if (staging->folder)
         VSIRmdirRecursive(staging->folder);
+    if (staging->lock)
+        close(staging->lock - 1);
     CPLFree(staging->target);
     CPLFree(staging->folder);
     CPLFree(staging->path);

@@ -21,6 +21,20 @@ void v3d_catch_signals(void)
     struct sigaction action = {.sa_handler = catch_signal, .sa_flags = SA_RESETHAND};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+#ifndef _WIN32
+    struct sigaction before;
+    if (sigaction(SIGHUP, NULL, &before) == 0 && before.sa_handler != SIG_IGN) /* as under nohup */
+        sigaction(SIGHUP, &action, NULL);
+    signal(SIGXFSZ, SIG_IGN); /* a write past the limit then fails as on a full disk */
+#endif
+}
+
+void v3d_prepare_for_children(void)
+{
+    VSICurlClearCache(); /* they must not share a connection */
+#ifndef _WIN32
+    signal(SIGCHLD, SIG_DFL);
+#endif
 }
 
 int v3d_caught_signal(void)
@@ -71,7 +85,7 @@ v3d_progress v3d_progress_start(bool wanted)
     return (v3d_progress){.enabled = wanted && is_terminal(stderr)};
 }
 
-void v3d_progress_show(v3d_progress *progress, double share, uint64_t features)
+void v3d_progress_show(v3d_progress *progress, double share, uint64_t count, const char *noun)
 {
     if (!progress->enabled || seconds() < progress->due)
         return;
@@ -80,13 +94,16 @@ void v3d_progress_show(v3d_progress *progress, double share, uint64_t features)
     char bar[BAR_WIDTH + 1] = "";
     for (int i = 0; i < BAR_WIDTH; i++)
         bar[i] = i + 0.5 < share * BAR_WIDTH ? '#' : '.';
-    fprintf(stderr, "\r%s%s feature%s\033[K", share < 0 ? "" : CPLSPrintf("[%s] %3d%%  ", bar, (int)(100 * share)),
-            v3d_grouped(features).text, v3d_plural(features));
+    fprintf(stderr, "\r%s%s %s%s\033[K", share < 0 ? "" : CPLSPrintf("[%s] %3d%%  ", bar, (int)(100 * share)),
+            v3d_grouped(count).text, noun, v3d_plural(count));
+    fflush(stderr);
 }
 
 void v3d_progress_clear(v3d_progress *progress)
 {
-    if (progress->shown)
+    if (progress->shown) {
         fputs("\r\033[K", stderr);
+        fflush(stderr);
+    }
     progress->shown = false;
 }

@@ -109,7 +109,8 @@ static void open_document(v3d_source *source, v3d_input *input)
     source->close = close_document;
     source->read = read_objects;
     source->decode = decode_objects;
-    if (!v3d_json_read_document(source, input, &plan, &source->text, &file->outline, &file->parser))
+    if (!v3d_json_read_document(&source->arena, &source->notices, input, &plan, &source->text, &file->outline,
+                                &file->parser))
         return;
     const char *cause = read_header(source, file);
     if (cause) {

@@ -38,31 +38,32 @@ const char *v3d_json_find_pair(v3d_span span, const char *key, const char *value
     return NULL;
 }
 
-static void notify_of_error(v3d_source *source, v3d_span text, char newline, const v3d_json_error *error)
+static void notify_of_error(v3d_arena *arena, v3d_notices *notices, v3d_span text, char newline,
+                            const v3d_json_error *error)
 {
     const char *at = text.at + error->offset, *start = at;
     while (start > text.at && start[-1] != newline)
         start--;
-    v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, v3d_json_error_code(error),
-               "line %llu, column %zu: %s", (unsigned long long)v3d_count_lines((v3d_span){text.at, at}, newline) + 1,
-               (size_t)(at - start) + 1, error->cause);
+    v3d_notify(arena, notices, V3D_BROKEN_FILE, v3d_json_error_code(error), "line %llu, column %zu: %s",
+               (unsigned long long)v3d_count_lines((v3d_span){text.at, at}, newline) + 1, (size_t)(at - start) + 1,
+               error->cause);
 }
 
-bool v3d_json_read_document(v3d_source *source, v3d_input *input, const v3d_json_plan *plan, v3d_span *text,
-                            v3d_json_outline **outline, v3d_json_parser **parser)
+bool v3d_json_read_document(v3d_arena *arena, v3d_notices *notices, v3d_input *input, const v3d_json_plan *plan,
+                            v3d_span *text, v3d_json_outline **outline, v3d_json_parser **parser)
 {
     *text = v3d_input_view(input, 0, SIZE_MAX);
-    if (v3d_input_failed(input, &source->arena, &source->notices))
+    if (v3d_input_failed(input, arena, notices))
         return false;
     v3d_json_error error;
     *outline = v3d_json_outline_new(text->at, v3d_span_size(*text), plan, &error);
     if (!*outline) {
-        notify_of_error(source, *text, input->newline, &error);
+        notify_of_error(arena, notices, *text, input->newline, &error);
         return false;
     }
     *parser = v3d_json_parser_new();
     if (!*parser)
-        v3d_arena_abandon(&source->arena, V3D_OUT_OF_MEMORY);
+        v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
     return true;
 }
 

@@ -23,8 +23,8 @@ static inline v3d_code v3d_json_error_code(const v3d_json_error *error)
 int v3d_json_search(v3d_input *input, int (*judge)(v3d_span text));
 
 /* Reads all of the input and cuts it up, or adds a fatal notice. The caller frees the outline and the parser. */
-bool v3d_json_read_document(v3d_source *source, v3d_input *input, const v3d_json_plan *plan, v3d_span *text,
-                            v3d_json_outline **outline, v3d_json_parser **parser);
+bool v3d_json_read_document(v3d_arena *arena, v3d_notices *notices, v3d_input *input, const v3d_json_plan *plan,
+                            v3d_span *text, v3d_json_outline **outline, v3d_json_parser **parser);
 
 /* A copy of a string, or the text of a number; NULL for anything else. */
 const char *v3d_json_label(v3d_arena *arena, v3d_json value);

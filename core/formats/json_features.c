@@ -138,7 +138,7 @@ void v3d_json_features_open(v3d_source *source, v3d_input *input, v3d_json_featu
     source->close = close_document;
     file->read = read;
     v3d_span text;
-    if (!v3d_json_read_document(source, input, &plan, &text, &file->outline, &file->parser))
+    if (!v3d_json_read_document(&source->arena, &source->notices, input, &plan, &text, &file->outline, &file->parser))
         return;
     file->whole = (v3d_json_piece){NULL, text.at, v3d_span_size(text)};
     file->features = file->outline->has_entries ? file->outline->entries : &file->whole;

@@ -124,12 +124,7 @@ v3d_json_report v3d_html_report_begin(FILE *file)
 static void write_totals(const v3d_json_report *report, const v3d_tally *tally)
 {
     FILE *file = report->file;
-    v3d_write_json_number(file, "{\"valid\":", (double)tally->valid);
-    v3d_write_json_number(file, ",\"invalid\":", (double)tally->invalid);
-    v3d_write_json_number(file, ",\"incomplete\":", (double)tally->incomplete);
-    v3d_write_json_number(file, ",\"empty\":", (double)tally->empty);
-    v3d_write_json_number(file, ",\"faces\":", (double)tally->faces);
-    fprintf(file, ",\"cap\":%d,\"over_cap\":%zu,\"codes\":[", MOST_CORNERS, report->without_view);
+    fprintf(file, "{\"cap\":%d,\"over_cap\":%zu,\"codes\":[", MOST_CORNERS, report->without_view);
     for (int code = 0, written = 0; (code = v3d_code_set_next(&tally->codes, code));) {
         const v3d_code_info *info = v3d_code_find(code);
         v3d_write_json_number(file, written++ ? ",{\"code\":" : "{\"code\":", code);

@@ -101,14 +101,19 @@ v3d_json_report v3d_json_report_begin(FILE *file, bool omits_valid)
     return (v3d_json_report){file, omits_valid};
 }
 
+void v3d_json_report_next(v3d_json_report *report)
+{
+    fputs(report->has_features ? ",\n" : "\n", report->file);
+    report->has_features = true;
+}
+
 void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin)
 {
     for (v3d_entry entry = {0}; v3d_feature_next_entry(feature, &entry);) {
         v3d_validity validity = v3d_entry_validity(entry);
         if (report->omits_valid && validity != V3D_INVALID && (validity == V3D_VALID || v3d_entry_faces(entry) == 0))
             continue;
-        fputs(report->has_features ? ",\n" : "\n", report->file);
-        report->has_features = true;
+        v3d_json_report_next(report);
         write_entry(report->file, feature, entry, origin);
         if (report->add_keys)
             report->add_keys(report, feature, entry);
@@ -124,7 +129,10 @@ static void write_share(FILE *file, bool first, const char *type, v3d_share shar
 
 static void write_overviews(FILE *file, const v3d_tally *tally)
 {
-    fputs(",\n\"features_overview\":[", file);
+    for (size_t i = 0; i < V3D_TOTAL_KINDS; i++)
+        fprintf(file, "%s\"%s\":%llu", i ? "," : ",\n\"totals\":{", v3d_total_names[i],
+                (unsigned long long)tally->totals.all[i]);
+    fputs("},\n\"features_overview\":[", file);
     for (size_t i = 0; i < tally->by_type.count; i++)
         write_share(file, i == 0, tally->types.list.items[i], tally->by_type.items[i]);
     fputs("],\n\"primitives_overview\":[", file);
@@ -144,6 +152,8 @@ static void write_notices(FILE *file, const v3d_tally *tally, bool warnings)
         fputs(written++ ? ",\n" : "", file);
         if (!warnings)
             write_code(file, at->notice.code);
+        if (at->notice.severity == V3D_BROKEN_OBJECT)
+            fputs(",\"tagged\":true", file);
         fputs(warnings ? "\"" : ",\"info\":\"", file);
         v3d_write_json_escaped(file, at->file ? at->file : "");
         fputs(at->file ? ": " : "", file);
@@ -187,9 +197,14 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
     write_notices(file, tally, false);
     write_notices(file, tally, true);
     v3d_write_json_codes(file, ",\n\"all_errors\":", &tally->codes);
+    /* These two stay near the end, where they are found without parsing. */
+    if (report->is_merged)
+        fputs(",\n\"merged\":true", file);
+    if (report->fingerprint)
+        v3d_write_json_string(file, ",\n\"fingerprint\":", report->fingerprint);
     fprintf(file, ",\n\"validity\":%s}\n",
             v3d_code_set_next(&tally->codes, 0) ? "false"
-            : tally->incomplete                 ? "null"
+            : tally->totals.incomplete          ? "null"
                                                 : "true");
 }
 

@@ -15,6 +15,8 @@ struct v3d_json_report {
     FILE *file;
     bool omits_valid; /* and those with nothing to check; the totals still count them */
     bool has_features;
+    bool is_merged;          /* from other reports */
+    const char *fingerprint; /* NULL, or of the input and the options of a finished tile */
     /* For the HTML report: */
     void (*add_keys)(v3d_json_report *report, const v3d_feature *feature, v3d_entry entry);
     size_t corners, without_view;
@@ -27,6 +29,9 @@ typedef struct v3d_origin {
 
 v3d_json_report v3d_json_report_begin(FILE *file, bool omits_valid);
 void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin);
+
+/* Before a feature that the caller writes itself. */
+void v3d_json_report_next(v3d_json_report *report);
 void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
                          const char *input_file, const char *input_type);
 

@@ -43,16 +43,17 @@ static void write_count(FILE *file, const char *label, const char *colour, uint6
 
 static void write_counts(FILE *file, const v3d_tally *tally, bool colour)
 {
-    uint64_t total = v3d_tally_features(tally);
-    write_count(file, "valid", colour ? "\033[1;34m" : NULL, tally->valid, total);
+    uint64_t total = v3d_totals_features(&tally->totals);
+    write_count(file, "valid", colour ? "\033[1;34m" : NULL, tally->totals.valid, total);
     fputc('\n', file);
-    write_count(file, "invalid", colour ? "\033[1;31m" : NULL, tally->invalid, total);
+    write_count(file, "invalid", colour ? "\033[1;31m" : NULL, tally->totals.invalid, total);
     fputc('\n', file);
-    write_count(file, "unchecked", NULL, tally->empty + tally->incomplete, total);
-    if (tally->empty)
-        fprintf(file, "  %s with nothing to check", v3d_grouped(tally->empty).text);
-    if (tally->incomplete)
-        fprintf(file, "%s %s checked only in part", tally->empty ? "," : " ", v3d_grouped(tally->incomplete).text);
+    write_count(file, "unchecked", NULL, tally->totals.empty + tally->totals.incomplete, total);
+    if (tally->totals.empty)
+        fprintf(file, "  %s with nothing to check", v3d_grouped(tally->totals.empty).text);
+    if (tally->totals.incomplete)
+        fprintf(file, "%s %s checked only in part", tally->totals.empty ? "," : " ",
+                v3d_grouped(tally->totals.incomplete).text);
     fputc('\n', file);
 }
 
@@ -81,7 +82,8 @@ static void write_settings(FILE *file, const v3d_tally *tally, const v3d_options
         fprintf(file, "%s%d%s", written++ ? ", " : "Ignored: ", code,
                 v3d_code_set_next(&options->ignored, code) ? "" : "\n");
     if (options->lod[0])
-        fprintf(file, "Only LoD %s: %s of other levels left out\n", options->lod, v3d_grouped(tally->other_lods).text);
+        fprintf(file, "Only LoD %s: %s of other levels left out\n", options->lod,
+                v3d_grouped(tally->totals.other_lods).text);
 }
 
 /* Names the least tolerance that would accept nine in ten of the slivers. */
@@ -111,10 +113,10 @@ static int commonest_code(const v3d_tally *tally)
 
 void v3d_summary_write(FILE *file, const v3d_tally *tally, const v3d_options *options, const char *title, bool colour)
 {
-    uint64_t total = v3d_tally_features(tally), unread = v3d_tally_input_errors(tally);
+    uint64_t total = v3d_totals_features(&tally->totals), unread = v3d_tally_input_errors(tally);
     v3d_write_plain(file, title);
     fprintf(file, ": %s feature%s, %s face%s\n\n", v3d_grouped(total).text, v3d_plural(total),
-            v3d_grouped(tally->faces).text, v3d_plural(tally->faces));
+            v3d_grouped(tally->totals.faces).text, v3d_plural(tally->totals.faces));
     write_counts(file, tally, colour);
     write_codes(file, tally);
     if (tally->findings)

@@ -4,12 +4,14 @@ enum { MOST_NOTICES = 1000 };
 
 const double v3d_sliver_tolerances[V3D_SLIVER_CLASSES] = {0.001, 0.005, 0.01, 0.02, 0.05};
 
+const char *const v3d_total_names[V3D_TOTAL_KINDS] = {"valid", "invalid", "incomplete", "empty", "faces", "other_lods"};
+
 static const char *keep(v3d_tally *tally, const char *text)
 {
     return text ? v3d_arena_string(&tally->arena, text, strlen(text)) : NULL;
 }
 
-static void add_overlap(v3d_tally *tally, double thickness)
+void v3d_tally_add_overlap(v3d_tally *tally, double thickness)
 {
     tally->overlaps++;
     size_t i = 0;
@@ -17,6 +19,26 @@ static void add_overlap(v3d_tally *tally, double thickness)
         i++;
     if (i < V3D_SLIVER_CLASSES)
         tally->slivers[i]++;
+}
+
+void v3d_tally_add_error(v3d_tally *tally, v3d_code code, const char *id, const char *detail, v3d_code_set *seen)
+{
+    v3d_code_tally *counts = &tally->by_code[code];
+    if (counts->errors++ == 0) {
+        counts->example_id = keep(tally, id);
+        counts->example = keep(tally, detail);
+    }
+    counts->features += !v3d_code_set_has(seen, (int)code);
+    v3d_code_set_add(seen, (int)code);
+    v3d_code_set_add(&tally->codes, (int)code);
+}
+
+v3d_share *v3d_tally_type(v3d_tally *tally, const char *type)
+{
+    uint32_t number = v3d_names_intern(&tally->arena, &tally->types, type);
+    if (number == tally->by_type.count)
+        V3D_PUSH(&tally->arena, tally->by_type) = (v3d_share){0};
+    return &tally->by_type.items[number];
 }
 
 static void add_row(v3d_tally *tally, const v3d_feature *feature, const v3d_row *row, v3d_code_set *seen)
@@ -29,16 +51,8 @@ static void add_row(v3d_tally *tally, const v3d_feature *feature, const v3d_row 
         if (!v3d_feature_lists(feature, row, fault))
             continue;
         if (!isnan(fault->thickness) && !fault->is_echo)
-            add_overlap(tally, fault->thickness);
-        int code = (int)fault->error.code;
-        v3d_code_tally *counts = &tally->by_code[code];
-        if (counts->errors++ == 0) {
-            counts->example_id = keep(tally, row->object->id);
-            counts->example = keep(tally, fault->detail);
-        }
-        counts->features += !v3d_code_set_has(seen, code);
-        v3d_code_set_add(seen, code);
-        v3d_code_set_add(&tally->codes, code);
+            v3d_tally_add_overlap(tally, fault->thickness);
+        v3d_tally_add_error(tally, fault->error.code, row->object->id, fault->detail, seen);
     }
 }
 
@@ -49,22 +63,20 @@ static void add_entry(v3d_tally *tally, const v3d_feature *feature, v3d_entry en
         add_row(tally, feature, &entry.rows[i], &seen);
     size_t faces = v3d_entry_faces(entry);
     v3d_validity validity = v3d_entry_validity(entry);
-    uint64_t *count = validity == V3D_VALID     ? &tally->valid
-                      : validity == V3D_INVALID ? &tally->invalid
-                      : faces > 0               ? &tally->incomplete
-                                                : &tally->empty;
+    uint64_t *count = validity == V3D_VALID     ? &tally->totals.valid
+                      : validity == V3D_INVALID ? &tally->totals.invalid
+                      : faces > 0               ? &tally->totals.incomplete
+                                                : &tally->totals.empty;
     ++*count;
-    tally->faces += faces;
-    uint32_t type = v3d_names_intern(&tally->arena, &tally->types, entry.rows->object->type);
-    if (type == tally->by_type.count)
-        V3D_PUSH(&tally->arena, tally->by_type) = (v3d_share){0};
-    tally->by_type.items[type].total++;
-    tally->by_type.items[type].valid += count == &tally->valid || count == &tally->empty;
+    tally->totals.faces += faces;
+    v3d_share *share = v3d_tally_type(tally, entry.rows->object->type);
+    share->total++;
+    share->valid += count == &tally->totals.valid || count == &tally->totals.empty;
 }
 
 void v3d_tally_add_feature(v3d_tally *tally, const v3d_feature *feature)
 {
-    tally->other_lods += feature->other_lods;
+    tally->totals.other_lods += feature->other_lods;
     for (v3d_entry entry = {0}; v3d_feature_next_entry(feature, &entry);)
         add_entry(tally, feature, entry);
 }

@@ -23,11 +23,23 @@ typedef struct v3d_file_notice {
 enum { V3D_SLIVER_CLASSES = 5 };
 extern const double v3d_sliver_tolerances[V3D_SLIVER_CLASSES];
 
+enum { V3D_TOTAL_KINDS = 6 };
+
+typedef union v3d_totals {
+    struct {
+        uint64_t valid, invalid, incomplete, empty; /* features; the last had nothing to check */
+        uint64_t faces, other_lods;
+    };
+    uint64_t all[V3D_TOTAL_KINDS];
+} v3d_totals;
+
+/* Their keys in a report. */
+extern const char *const v3d_total_names[V3D_TOTAL_KINDS];
+
 /* All zeros is empty. */
 typedef struct v3d_tally {
     v3d_arena arena;
-    uint64_t valid, invalid, incomplete, empty; /* features; the last had nothing to check */
-    uint64_t faces, other_lods;
+    v3d_totals totals;
     uint64_t overlaps, slivers[V3D_SLIVER_CLASSES];
     const v3d_findings *findings; /* NULL unless features were compared */
     v3d_names types;
@@ -42,9 +54,14 @@ typedef struct v3d_tally {
 void v3d_tally_add_feature(v3d_tally *tally, const v3d_feature *feature);
 void v3d_tally_add_notice(v3d_tally *tally, const char *file, const v3d_notice *notice);
 
-static inline uint64_t v3d_tally_features(const v3d_tally *tally)
+/* The parts of adding a feature. `seen` holds the codes of its errors so far. */
+void v3d_tally_add_error(v3d_tally *tally, v3d_code code, const char *id, const char *detail, v3d_code_set *seen);
+void v3d_tally_add_overlap(v3d_tally *tally, double thickness);
+v3d_share *v3d_tally_type(v3d_tally *tally, const char *type);
+
+static inline uint64_t v3d_totals_features(const v3d_totals *totals)
 {
-    return tally->valid + tally->invalid + tally->incomplete + tally->empty;
+    return totals->valid + totals->invalid + totals->incomplete + totals->empty;
 }
 
 static inline uint64_t v3d_tally_input_errors(const v3d_tally *tally)

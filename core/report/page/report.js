@@ -3,7 +3,8 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const [report, totals] = ["report", "totals"].map((id) => JSON.parse(byId(id).textContent));
+const [report, extras] = ["report", "totals"].map((id) => JSON.parse(byId(id).textContent));
+const totals = Object.assign(extras, report.totals);
 const codeInfo = new Map(totals.codes.map((info) => [info.code, info]));
 const PAGE = 200;
 const state = {
@@ -216,7 +217,8 @@ function showView() {
   byId("no-view").hidden = isShown;
   byId("no-view").textContent = isOverCap ? "Its geometry is not in this report, because the cap was reached." :
       view                                ? "This browser has no WebGL, so it cannot show 3D." :
-                                            "It has no geometry to show.";
+      report.merged ? "A merged report has no geometry. For a 3D view, check this feature's file by itself." :
+"It has no geometry to show.";
   if (!isShown) return;
   const code = errors[state.error]?.code;
   byId("through").checked = code === 303 || code === 306 || (code > 400 && code !== 405);
@@ -278,6 +280,7 @@ function showFeatures() {
   byId("close-up").onclick = () => state.viewer.frameFault();
   byId("cap").textContent = `A report holds geometry up to ${grouped(totals.cap)} corners.` +
       (totals.over_cap ? ` This cap was reached: ${counted(totals.over_cap, "feature")} cannot be shown in 3D.` : "");
+  byId("cap").hidden = Boolean(report.merged);
   byId("cap").className = totals.over_cap ? "failed" : "quiet";
   search();
 }
