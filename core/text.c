@@ -190,6 +190,28 @@ size_t v3d_utf8_length(const char *text, const char *end)
     return point >= least[length] && point <= 0x10FFFF && (point < 0xD800 || point > 0xDFFF) ? length : 0;
 }
 
+bool v3d_is_control(const char *character)
+{
+    const unsigned char *bytes = (const unsigned char *)character;
+    if (bytes[0] == 0xE2) /* line separators, and overrides and isolates of direction */
+        return (bytes[1] == 0x80 && bytes[2] >= 0xA8 && bytes[2] <= 0xAE) ||
+               (bytes[1] == 0x81 && bytes[2] >= 0xA6 && bytes[2] <= 0xA9);
+    return bytes[0] < ' ' || bytes[0] == 0x7F || (bytes[0] == 0xC2 && bytes[1] < 0xA0);
+}
+
+void v3d_make_plain(char *text)
+{
+    char *to = text;
+    for (const char *end = text + strlen(text); text < end;) {
+        size_t length = v3d_utf8_length(text, end);
+        bool is_shown = length > 0 && !v3d_is_control(text);
+        memmove(to, is_shown ? text : "?", is_shown ? length : 1);
+        to += is_shown ? length : 1;
+        text += length ? length : 1;
+    }
+    *to = '\0';
+}
+
 void v3d_utf8_shorten(char *text, size_t most)
 {
     if (strlen(text) <= most)

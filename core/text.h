@@ -66,6 +66,12 @@ const char *v3d_find_text(const char *text, const char *end, const char *needle)
 /* The length of the well-formed UTF-8 character that starts [text, end), or 0. */
 size_t v3d_utf8_length(const char *text, const char *end);
 
+/* Whether a terminal would act on the well-formed character, or reorder the text around it, and not just show it. */
+bool v3d_is_control(const char *character);
+
+/* Replaces such characters, and bytes that are not UTF-8, by '?'. */
+void v3d_make_plain(char *text);
+
 /* Shortens text to at most `most` bytes, at a character boundary, and ends it in "..." if it was cut. */
 void v3d_utf8_shorten(char *text, size_t most);
 

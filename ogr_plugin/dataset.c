@@ -157,7 +157,9 @@ static const char *place_in_archive(v3d_dataset *dataset, const char *archive)
         FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS, "the archive holds %d datasets; name one, such as %s", count, first);
     if (count > 0)
         return keep(dataset, first);
-    if (dataset->native_only)
+    if (v3d_archive_unpacks_too_far(archive))
+        FAIL(dataset, V3D_LIMIT_EXCEEDED, V3D_UNPACKS_TOO_FAR);
+    if (dataset->native_only || v3d_notices_are_fatal(&dataset->notices))
         return archive;
     v3d_register_drivers();
     return GDALIdentifyDriverEx(dataset->place, GDAL_OF_VECTOR, NULL, NULL) ? dataset->place : archive;
@@ -177,6 +179,26 @@ static v3d_input *unpack(v3d_dataset *dataset, v3d_input *input)
     return v3d_notices_are_fatal(&dataset->notices) ? NULL : v3d_open_input(dataset->place);
 }
 
+/* GDAL has no limit on unpacking, and some of its drivers take a damaged archive's end for that of the data. */
+static bool is_fit_for_gdal(v3d_dataset *dataset, v3d_input *input)
+{
+    if (input->stream.packed_size > 0 && !dataset->native_only)
+        v3d_read_through(input);
+    return !v3d_input_failed(input, &dataset->arena, &dataset->notices);
+}
+
+/* GDAL reads what there is of a GeoJSON sequence's last line as a feature, or passes over it. */
+static void check_ending(v3d_dataset *dataset, v3d_input *input)
+{
+    enum { TAIL = 256 };
+    if (!input || strcmp(dataset->format, "GeoJSONSeq") != 0 || input->encoding != V3D_BYTES)
+        return;
+    uint64_t size = input->stream.size ? input->stream.size : input->stream_offset;
+    v3d_span tail = v3d_span_trimmed(v3d_input_view(input, size > TAIL ? size - TAIL : 0, TAIL));
+    if (tail.at < tail.end && tail.end[-1] != '}' && tail.end[-1] != '\x1E')
+        FAIL(dataset, V3D_INVALID_INPUT_FILE, "its last line is cut off");
+}
+
 static void open_input(v3d_dataset *dataset, bool for_rows)
 {
     v3d_input *input = v3d_open_input(dataset->place);
@@ -194,7 +216,12 @@ static void open_input(v3d_dataset *dataset, bool for_rows)
     if (!format && input && v3d_format_by_extension(dataset->place) == &v3d_gml_format &&
         v3d_span_trimmed(v3d_input_head(input)).at[0] == '<')
         format = &v3d_gml_format; /* broken at its start; GDAL would show it as empty */
+    if (!format && input && !is_fit_for_gdal(dataset, input)) {
+        v3d_input_close(input);
+        return;
+    }
     const char *complaint = format ? NULL : open_ogr(dataset);
+    check_ending(dataset, input);
     if (format)
         open_native(dataset, format, input);
     else if (complaint)
@@ -298,6 +325,26 @@ static void open_dataset(void *data)
         open_topology(dataset, opening->for_rows);
 }
 
+static void note_lack_of_memory(void *data)
+{
+    v3d_dataset *dataset = data;
+    dataset->place = dataset->path = keep(dataset, dataset->path);
+    FAIL(dataset, V3D_LIMIT_EXCEEDED, "there is not enough memory to read it");
+}
+
+/* With the memory given back, there is room to say which input it was. */
+static v3d_dataset *out_of_memory(const v3d_opening *opening)
+{
+    v3d_dataset *dataset = calloc(1, sizeof *dataset);
+    if (!dataset)
+        return NULL;
+    *dataset = (v3d_dataset){.path = opening->path, .format = "unknown", .options = v3d_options_default()};
+    if (v3d_arena_try(&dataset->arena, NULL, note_lack_of_memory, dataset) == V3D_OK)
+        return dataset;
+    v3d_dataset_close(dataset);
+    return NULL;
+}
+
 v3d_dataset *v3d_dataset_open(const v3d_opening *opening)
 {
     v3d_dataset *dataset = calloc(1, sizeof *dataset);
@@ -322,7 +369,7 @@ v3d_dataset *v3d_dataset_open(const v3d_opening *opening)
     if (status == V3D_OK)
         return dataset;
     v3d_dataset_close(dataset);
-    return NULL;
+    return out_of_memory(opening);
 }
 
 void v3d_dataset_close(v3d_dataset *dataset)

@@ -99,8 +99,13 @@ v3d_input *v3d_open_input(const char *path);
 /* The path under which GDAL unpacks a gzip file or a zip archive, for CPLFree; NULL if it is neither. */
 char *v3d_unpacked_path(v3d_input *input, const char *path, bool *is_archive);
 
-/* The paths of an archive's members that are in a native format, for CSLDestroy. */
+bool v3d_archive_unpacks_too_far(const char *archive);
+
+/* The paths of an archive's members that are in a native format, for CSLDestroy. None if it unpacks too far. */
 char **v3d_native_members(const char *archive);
+
+/* To its end, or to its failure. */
+void v3d_read_through(v3d_input *input);
 
 const char *v3d_temporary_folder(void);
 

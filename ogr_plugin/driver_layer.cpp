@@ -7,7 +7,9 @@ std::string describe(const char *path, const v3d_notice &notice)
 {
     const v3d_code_info *info = v3d_code_find(notice.code);
     std::string code = info ? std::to_string(notice.code) + " " + info->name + ": " : "";
-    return code + (path ? std::string(path) + ": " : "") + notice.text;
+    std::string text = code + (path ? std::string(path) + ": " : "") + notice.text;
+    v3d_make_plain(text.data()); /* GDAL's tools print it as it is */
+    return text.c_str();
 }
 
 } // namespace

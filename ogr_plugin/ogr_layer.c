@@ -69,25 +69,47 @@ static v3d_ogr_feature next_feature(v3d_ogr_reading *reading, double *progress)
 /* What the wrapped driver said while it read one feature. Only the first of each kind is kept. */
 typedef struct complaints {
     char failure[512], warning[512];
+    bool is_read_error; /* the file is at fault, not one feature */
 } complaints;
 
 static void CPL_STDCALL note_complaint(CPLErr level, CPLErrorNum number, const char *message)
 {
-    (void)number;
     complaints *said = CPLGetErrorHandlerUserData();
+    /* The shapefile driver gives its errors no number. */
+    said->is_read_error |=
+        level >= CE_Failure && (number == CPLE_FileIO || strstr(message, "fread(") || strstr(message, "fseek("));
     char *kept = level >= CE_Failure ? said->failure : said->warning;
     if (level >= CE_Warning && !*kept)
         CPLStrlcpy(kept, *message ? message : "GDAL failed", sizeof said->failure);
 }
 
+/* The CSV driver says nothing of a geometry that it cannot parse. The text is still there, in its column. */
+static bool has_lost_wkt(const v3d_ogr_reading *reading, OGRFeatureH feature)
+{
+    for (int i = 0; strcmp(reading->dataset->format, "CSV") == 0 && i < OGR_F_GetGeomFieldCount(feature); i++) {
+        const char *name = OGR_GFld_GetNameRef(OGR_F_GetGeomFieldDefnRef(feature, i));
+        int column = OGR_F_GetFieldIndex(feature, STARTS_WITH(name, "geom_") ? name + strlen("geom_") : "WKT");
+        if (!OGR_F_GetGeomFieldRef(feature, i) && column >= 0 && *OGR_F_GetFieldAsString(feature, column))
+            return true;
+    }
+    return false;
+}
+
 static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, complaints *said)
 {
     said->failure[0] = said->warning[0] = '\0';
+    said->is_read_error = false;
     CPLPushErrorHandlerEx(note_complaint, said);
     v3d_ogr_feature read = next_feature(reading, &batch->progress);
     CPLPopErrorHandler();
     if (*said->failure || *said->warning)
         CPLErrorReset();
+    if (read.feature && said->is_read_error) {
+        OGR_F_Destroy(read.feature);
+        read.feature = NULL;
+    }
+    if (read.feature && !*said->failure && has_lost_wkt(reading, read.feature))
+        CPLStrlcpy(said->failure, "its WKT is malformed or cut off", sizeof said->failure);
     return read;
 }
 

@@ -50,6 +50,29 @@ static bool standard_input_is_idle(void *data)
 #endif
 }
 
+/* The size of the outermost compressed file on a virtual path, or 0. */
+static uint64_t packed_size_of(const char *path)
+{
+    static const char *const prefixes[] = {"/vsigzip/", "/vsizip/", "/vsitar/", "/vsi7z/", "/vsirar/"};
+    const char *inner = path;
+    for (size_t i = 0; i < V3D_COUNT(prefixes); i++) {
+        if (STARTS_WITH(inner, prefixes[i])) {
+            inner += strlen(prefixes[i]) + (inner[strlen(prefixes[i])] == '{');
+            i = SIZE_MAX; /* they nest */
+        }
+    }
+    char *file = CPLStrdup(inner == path ? "" : inner);
+    VSIStatBufL status = {0};
+    for (size_t end = strlen(file); end > 0 && (VSIStatL(file, &status) != 0 || !VSI_ISREG(status.st_mode));) {
+        while (--end > 0 && file[end] != '/' && file[end] != '}')
+            continue;
+        file[end] = '\0';
+        status.st_size = 0;
+    }
+    CPLFree(file);
+    return (uint64_t)status.st_size;
+}
+
 v3d_input *v3d_open_input(const char *path)
 {
     if (strcmp(path, "-") == 0)
@@ -66,19 +89,25 @@ v3d_input *v3d_open_input(const char *path)
     if (!file)
         return NULL;
     return v3d_input_open((v3d_stream){read_virtual, is_stream ? NULL : seek_virtual, close_virtual, file,
-                                       is_stream ? 0 : (uint64_t)status.st_size});
+                                       is_stream ? 0 : (uint64_t)status.st_size, .packed_size = packed_size_of(path)});
 }
 
+/* Without a file, it only reads. */
 static bool copy_input(v3d_input *input, FILE *file)
 {
     for (uint64_t offset = 0;;) {
         v3d_span span = v3d_input_view(input, offset, 1);
         if (span.at == span.end)
             return !input->failure;
-        if (fwrite(span.at, 1, v3d_span_size(span), file) != v3d_span_size(span))
+        if (file && fwrite(span.at, 1, v3d_span_size(span), file) != v3d_span_size(span))
             return false;
         offset += v3d_span_size(span);
     }
+}
+
+void v3d_read_through(v3d_input *input)
+{
+    copy_input(input, NULL);
 }
 
 const char *v3d_temporary_folder(void)
@@ -110,10 +139,22 @@ char *v3d_unpacked_path(v3d_input *input, const char *path, bool *is_archive)
     return *is_archive || is_gzip ? CPLStrdup(CPLSPrintf(is_gzip ? "/vsigzip/%s" : "/vsizip/{%s}", path)) : NULL;
 }
 
+bool v3d_archive_unpacks_too_far(const char *given)
+{
+    char *archive = CPLStrdup(given), **names = VSIReadDirRecursive(archive);
+    uint64_t packed_size = packed_size_of(archive), size = 0;
+    VSIStatBufL status;
+    for (char **name = names; name && *name && !v3d_unpacks_too_far(packed_size, size); name++)
+        size += VSIStatL(CPLSPrintf("%s/%s", archive, *name), &status) == 0 ? (uint64_t)status.st_size : 0;
+    CSLDestroy(names);
+    CPLFree(archive);
+    return v3d_unpacks_too_far(packed_size, size);
+}
+
 char **v3d_native_members(const char *given)
 {
     char *archive = CPLStrdup(given); /* it may be in one of GDAL's short-lived buffers */
-    char **names = VSIReadDirRecursive(archive), **members = NULL;
+    char **names = v3d_archive_unpacks_too_far(archive) ? NULL : VSIReadDirRecursive(archive), **members = NULL;
     for (char **name = names; name && *name; name++) {
         char *path = CPLStrdup(CPLSPrintf("%s/%s", archive, *name));
         bool is_hidden = CPLGetFilename(*name)[0] == '.' || v3d_has_suffix(*name, ".shp.xml");

@@ -18,7 +18,9 @@ target_link_libraries(expat_pass PRIVATE PkgConfig::EXPAT)
 set_target_properties(expat_pass PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 set(environment VALID3D_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1)
-if(VALID3D_SANITIZE MATCHES address)
+if(VALID3D_SANITIZE MATCHES thread)
+    list(APPEND environment TSAN_OPTIONS=halt_on_error=1)
+elseif(VALID3D_SANITIZE MATCHES address)
     # Python and GDAL's tools load the plugin late, but the sanitizer must come first. They have leaks of their own.
     foreach(library libasan.so libstdc++.so)
         execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=${library} OUTPUT_VARIABLE path
@@ -36,4 +38,5 @@ foreach(source ${python_tests})
 endforeach()
 set_tests_properties(test_dask test_html test_install test_recipes PROPERTIES LABELS host)
 set_tests_properties(test_install PROPERTIES COST 1000)
+set_tests_properties(test_api test_threads test_serve PROPERTIES LABELS threads)
 set_tests_properties(test_qgis PROPERTIES LABELS qgis)

@@ -133,3 +133,10 @@ def test_random_plans_agree_with_counting_voxels(seed):
     missing = abs(len(cells) - sum(map(len, after.values())))
     assert total["value"] == approx(0 if 801 in document["all_errors"] else missing)
     assert (results(document) == [PASSED] * 4) == (not expected) or not after
+
+
+def test_the_counts_of_a_parcel_whose_loose_faces_come_in_any_order():
+    faces = prism([(0, 0), (4, 0), (0, 4)], 0, 1) + prism([(9, 0), (13, 0), (13, 4), (11, 6), (9, 4)], 0, 1)
+    random.Random(1).shuffle(faces)
+    (parcel,) = report(make_layer("a.gpkg", {"it": wkt(faces)}, state=["created"]), "--cadastre")["cadastre"]["parcels"]
+    assert (parcel["vertices"], parcel["edges"], parcel["faces"]) == (16, 24, 12)

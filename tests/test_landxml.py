@@ -116,3 +116,7 @@ def test_a_tin():
 def test_a_broken_parcel_is_named_and_the_rest_is_read(broken, cause):
     assert cause in failure(write("plan.xml", document(broken + parcel("sound", lines(SQUARE)))))
     assert codes_by_id(report("plan.xml", status=2))["sound"] == []
+
+
+def test_a_look_at_the_first_parcels_for_their_axes_leaves_them_whole():
+    assert [feature["faces"] for feature in report(DATA / "fuzz" / "preview.xml")["features"]] == [0]

@@ -130,7 +130,7 @@ def stuck():
         env=plain_environment(),
         text=True,
     ) as run:
-        wait_for(Path("out/.valid3d-z.jsonl.gpkg.part").exists)
+        wait_for(Path("out/.valid3d-z_jsonl_gpkg").exists)
         child = int(Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text())
         wait_for(lambda: ") S " in Path(f"/proc/{child}/stat").read_text())
         yield run, child

@@ -37,7 +37,8 @@ static void write_shell(off_output *output, const v3d_row *row, uint32_t shell)
         v3d_off_write(output->file, output->context, row, shell);
     bool failed = !output->file || ferror(output->file);
     if ((output->file && fclose(output->file) != 0) || failed)
-        v3d_output_fail(&output->base, V3D_UNKNOWN_ERROR, CPLSPrintf("%.600s: %s", path, strerror(errno)));
+        v3d_output_fail(&output->base, V3D_UNKNOWN_ERROR,
+                        CPLSPrintf("%s cannot be written: %s", CPLGetFilename(path), strerror(errno)));
     output->file = NULL;
 }
 

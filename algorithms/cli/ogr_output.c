@@ -20,8 +20,16 @@ typedef struct ogr_output {
     size_t target_count;
 } ogr_output;
 
+static void check_writes(ogr_output *output)
+{
+    int failure = v3d_take_write_failure();
+    if (failure)
+        v3d_output_fail(&output->base, V3D_UNKNOWN_ERROR, CPLSPrintf("it cannot be written: %s", strerror(failure)));
+}
+
 static void fail_in_gdal(ogr_output *output, const char *what)
 {
+    check_writes(output);
     v3d_output_fail(&output->base, V3D_UNKNOWN_ERROR, CPLSPrintf("%.200s: %.600s", what, CPLGetLastErrorMsg()));
 }
 
@@ -37,7 +45,8 @@ static GDALDatasetH file_for(ogr_output *output, const char *suffix)
 {
     if (output->file_count > 0 && v3d_writer_has_layers(output->driver))
         return output->files[0];
-    const char *given = output->base.staging.path ? output->base.staging.path : output->base.arguments->output;
+    const char *given = output->base.staging.path ? v3d_watched_path(output->driver, output->base.staging.path)
+                                                  : output->base.arguments->output;
     char *path = CPLStrdup(output->file_count > 0 ? sibling_path(given, suffix) : given);
     GDALDatasetH file =
         v3d_writer_is_database(output->driver, path)
@@ -99,7 +108,7 @@ static bool create_fields(const v3d_dataset *dataset, GDALDatasetH file, OGRFeat
             GDALDatasetTestCapability(file, ODsCAddFieldDomain) && !GDALDatasetGetFieldDomain(file, domain))
             GDALDatasetAddFieldDomain(file, GDALDatasetGetFieldDomain(dataset->ogr, domain), NULL);
         int before = OGR_FD_GetFieldCount(OGR_L_GetLayerDefn(to->layer));
-        if (OGR_L_CreateField(to->layer, field, TRUE) != OGRERR_NONE)
+        if (OGR_L_CreateField(to->layer, field, TRUE) != OGRERR_NONE && OGR_L_TestCapability(to->layer, OLCCreateField))
             return false;
         OGRFeatureDefnH created = OGR_L_GetLayerDefn(to->layer);
         to->field_of[i] =
@@ -156,6 +165,7 @@ static void write_feature(ogr_output *output, const target *to, OGRFeatureH feat
     GIntBig before = may_vanish ? OGR_L_GetFeatureCount(to->layer, FALSE) : 0;
     if (!output->base.failure.text && OGR_L_CreateFeature(to->layer, copy) != OGRERR_NONE)
         fail_in_gdal(output, CPLSPrintf("feature '%.100s' cannot be written", record->entry.rows->object->id));
+    check_writes(output);
     if (may_vanish && OGR_L_GetFeatureCount(to->layer, FALSE) == before)
         CPLError(CE_Warning, CPLE_NotSupported,
                  "rows without geometry are left out, as this GDAL's FlatGeobuf cannot hold them");
@@ -195,6 +205,8 @@ static void close_files(ogr_output *output, bool keep)
         GDALClose(output->files[i]);
         if (CPLGetLastErrorType() == CE_Failure && keep)
             fail_in_gdal(output, "it cannot be completed");
+        if (keep)
+            check_writes(output);
     }
     output->file_count = 0;
 }

@@ -22,8 +22,9 @@ void v3d_output_reserve(v3d_output *output, bool is_file)
 
 void v3d_make_harmless(char *name, const char *also)
 {
+    v3d_make_plain(name);
     for (char *c = name; *c; c++)
-        if ((unsigned char)*c < ' ' || strchr("/\\:*?\"<>|", *c) || strchr(also, *c) || (c == name && strchr(".-", *c)))
+        if (strchr("/\\:*?\"<>|", *c) || strchr(also, *c) || (c == name && strchr(".-", *c)))
             *c = '_';
 }
 

@@ -42,6 +42,12 @@ void v3d_output_reserve(v3d_output *output, bool is_file);
 /* Replaces by '_' what a file's name should not take from the data, and the characters in `also`. */
 void v3d_make_harmless(char *name, const char *also);
 
+/* The path under which a driver's failed writes are noted. It holds until GDAL's next string function. */
+const char *v3d_watched_path(GDALDriverH driver, const char *path);
+
+/* The errno of the first that failed since the last call, or 0. */
+int v3d_take_write_failure(void);
+
 v3d_output *v3d_ogr_output(const v3d_arguments *arguments);
 v3d_output *v3d_topology_output(const v3d_arguments *arguments);
 v3d_output *v3d_off_output(const v3d_arguments *arguments);

@@ -64,7 +64,9 @@ const char *v3d_staging_begin(v3d_staging *staging, const char *target)
     staging->target = CPLStrdup(CPLCleanTrailingSlash(target));
     const char *name = CPLGetFilename(staging->target);
     char *parent = CPLStrdup(is_virtual(staging) ? v3d_temporary_folder() : CPLGetDirname(staging->target));
-    char *folder = CPLStrdup(CPLFormFilename(parent, CPLSPrintf(".valid3d-%.300s.part", name), NULL));
+    char *folder = CPLStrdup(CPLFormFilename(parent, CPLSPrintf(".valid3d-%.300s", name), NULL));
+    for (char *dot = (char *)CPLGetFilename(folder) + 1; (dot = strchr(dot, '.'));)
+        *dot = '_'; /* GDAL would take it for an archive */
     bool is_taken = take_folder(staging, folder);
     if (!is_taken) {
         CPLFree(folder);

@@ -21,7 +21,7 @@ static bool admit(v3d_arena *results, const v3d_subject *subject, v3d_bounds *bo
     verdict->face_count = subject->shape->face_ends.count;
     v3d_bounds wider = *bounds;
     if (subject->shape->corners.count + subject->shape->ring_ends.count > V3D_MOST_CORNERS)
-        v3d_verdict_add(results, verdict, V3D_LIMIT_EXCEEDED, "the geometry has over 200 million corners");
+        v3d_verdict_add(results, verdict, V3D_LIMIT_EXCEEDED, "the geometry has over 100 million corners");
     else if (!v3d_bounds_add_shape(&wider, subject->shape))
         v3d_verdict_add(results, verdict, V3D_INVALID_INPUT_FILE, "a coordinate is not a finite number");
     else if (largest_coordinate(&wider) > LARGEST_COORDINATE)

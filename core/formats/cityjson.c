@@ -1,8 +1,6 @@
 /* CityJSON as one document. Opening cuts it into its objects; those are parsed in parallel, batch by batch. */
 #include "formats/cityjson.h"
 
-enum { BATCH_BYTES = 1 << 17 };
-
 typedef struct document {
     v3d_json_outline *outline;
     v3d_json_parser *parser;
@@ -44,10 +42,10 @@ static bool recognises(v3d_input *input)
 static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
 {
     const document *file = source->state;
-    size_t count = file->outline->entry_count, bytes = 0;
+    size_t count = file->outline->entry_count, bytes = 0, most = v3d_cityjson_batch_size(&file->header);
     v3d_range *range = batch->raw = V3D_NEW(&batch->arena, v3d_range, 1);
     range->first = (uint32_t)cursor->offset;
-    for (; cursor->offset < count && bytes < BATCH_BYTES; cursor->offset++)
+    for (; cursor->offset < count && bytes < most; cursor->offset++)
         if (file->objects[cursor->offset].root == cursor->offset)
             for (uint32_t i = (uint32_t)cursor->offset; i != V3D_NONE; i = file->objects[i].next_part)
                 bytes += file->outline->entries[i].size;
@@ -70,7 +68,7 @@ static void decode_objects(const v3d_source *source, v3d_decoder *decoder, v3d_b
             v3d_json json;
             v3d_json_error error;
             bool parsed = v3d_json_parse(job.parser, entry->text, entry->size, &json, &error);
-            v3d_cityjson_add_object(&job, file->objects, i, json, parsed ? NULL : error.cause);
+            v3d_cityjson_add_object(&job, file->objects, i, json, parsed ? NULL : &error);
         }
     }
 }
@@ -82,17 +80,16 @@ static void close_document(v3d_source *source)
     v3d_json_parser_free(file->parser);
 }
 
-static const char *read_header(v3d_source *source, document *file)
+static const char *read_header(v3d_source *source, document *file, v3d_json_error *error)
 {
     const v3d_json_outline *outline = file->outline;
     for (const v3d_json_piece *member = outline->members; member < outline->members + outline->member_count; member++) {
         v3d_json value;
-        v3d_json_error error;
         if (!v3d_cityjson_header_needs(member->key))
             continue;
-        const char *cause = v3d_json_parse(file->parser, member->text, member->size, &value, &error)
+        const char *cause = v3d_json_parse(file->parser, member->text, member->size, &value, error)
                                 ? v3d_cityjson_header_add(&source->arena, &file->header, member->key, value)
-                                : error.cause;
+                                : error->cause;
         if (cause)
             return v3d_format(&source->arena, "member '%s': %s", member->key, cause);
     }
@@ -112,9 +109,10 @@ static void open_document(v3d_source *source, v3d_input *input)
     if (!v3d_json_read_document(&source->arena, &source->notices, input, &plan, &source->text, &file->outline,
                                 &file->parser))
         return;
-    const char *cause = read_header(source, file);
+    v3d_json_error error = {0};
+    const char *cause = read_header(source, file, &error);
     if (cause) {
-        v3d_notify(arena, &source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "%s", cause);
+        v3d_notify(arena, &source->notices, V3D_BROKEN_FILE, v3d_json_error_code(&error), "%s", cause);
         return;
     }
     const v3d_json_outline *outline = file->outline;

@@ -16,6 +16,7 @@ typedef struct v3d_cityjson_header {
     double scale[3], translate[3];
     const char *crs;
     V3D_LIST(v3d_cityjson_template) templates;
+    size_t largest_template; /* in corners */
 } v3d_cityjson_header;
 
 /* ---- cityjson_header.c ---- */
@@ -27,6 +28,9 @@ bool v3d_cityjson_header_needs(const char *key);
 const char *v3d_cityjson_header_add(v3d_arena *arena, v3d_cityjson_header *header, const char *key, v3d_json value);
 
 void v3d_cityjson_apply_transform(const v3d_cityjson_header *header, v3d_vec *vertices, size_t count);
+
+/* How many bytes of objects make a batch. */
+size_t v3d_cityjson_batch_size(const v3d_cityjson_header *header);
 
 /* ---- cityjson_objects.c ---- */
 
@@ -61,14 +65,15 @@ typedef struct v3d_cityjson_decoding {
     size_t vertex_count;
     uint64_t line;      /* 0 in a whole file */
     const char *broken; /* why no geometry can be read here, or NULL */
+    size_t placed;      /* the corners of the instances in the feature in hand */
     v3d_shape draft;
 } v3d_cityjson_decoding;
 
 v3d_cityjson_decoding v3d_cityjson_start(const v3d_source *source, v3d_decoder *decoder, v3d_batch *batch);
 
-/* Adds the object's rows. A root starts a feature; a part joins the last. With a `cause`, it is tagged instead. */
+/* Adds the object's rows. A root starts a feature; a part joins the last. With an `error`, it is tagged instead. */
 void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *objects, uint32_t index, v3d_json json,
-                             const char *cause);
+                             const v3d_json_error *error);
 
 /* ---- cityjson_seq.c ---- */
 

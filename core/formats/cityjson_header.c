@@ -61,6 +61,8 @@ static const char *read_templates(v3d_arena *arena, v3d_cityjson_header *header,
     for (v3d_json geometry; v3d_json_next_item(&walk, &geometry);) {
         v3d_cityjson_template added = read_template(arena, geometry, count, &draft);
         V3D_PUSH(arena, header->templates) = added;
+        if (added.shape && added.shape->corners.count > header->largest_template)
+            header->largest_template = added.shape->corners.count;
     }
     return NULL;
 }
@@ -84,6 +86,14 @@ bool v3d_cityjson_header_needs(const char *key)
 const char *v3d_cityjson_header_add(v3d_arena *arena, v3d_cityjson_header *header, const char *key, v3d_json value)
 {
     return reader_for(key) ? reader_for(key)(arena, header, value) : NULL;
+}
+
+/* An instance takes a hundred bytes or more, and becomes a copy of its template. */
+size_t v3d_cityjson_batch_size(const v3d_cityjson_header *header)
+{
+    enum { BATCH_BYTES = 1 << 17, BATCH_CORNERS = 200000 };
+    size_t bytes = 1 + (size_t)100 * BATCH_CORNERS / (header->largest_template + 1);
+    return bytes < BATCH_BYTES ? bytes : BATCH_BYTES;
 }
 
 /* Dividing by 1000 rounds once, where multiplying by 0.001 rounds twice. So decimals come out as they were written. */

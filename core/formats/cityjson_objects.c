@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+static const char too_many_instances[] = "the feature's templates expand to over ten million corners";
+
 const char *const v3d_cityjson_tag_keys[] = {"type", "parents", "parent", "children", NULL};
 
 /* A link counts from either end. Of several parents, the first that can have parts is kept. */
@@ -69,10 +71,10 @@ v3d_cityjson_decoding v3d_cityjson_start(const v3d_source *source, v3d_decoder *
                                    .batch = batch};
 }
 
-static void reject(v3d_cityjson_decoding *job, v3d_row *row, const char *cause)
+static void reject(v3d_cityjson_decoding *job, v3d_row *row, bool is_limit, const char *cause)
 {
     const char *line = job->line ? v3d_format(job->scratch, "line %llu, ", (unsigned long long)job->line) : "";
-    v3d_batch_reject(job->batch, row, V3D_INVALID_INPUT_FILE,
+    v3d_batch_reject(job->batch, row, is_limit ? V3D_LIMIT_EXCEEDED : V3D_INVALID_INPUT_FILE,
                      v3d_format(job->scratch, "%sobject '%s'", line, row->object->id), cause);
 }
 
@@ -94,6 +96,9 @@ static const char *place_instance(v3d_cityjson_decoding *job, v3d_json instance,
         return "the transformationMatrix is not 16 numbers";
     if (v3d_json_size(boundaries) != 1 || !v3d_json_copy_indices(boundaries, (uint32_t)job->vertex_count, &reference))
         return "the reference point is not one vertex index in range";
+    job->placed += pattern->corners.count;
+    if (job->placed > 10000000)
+        return too_many_instances;
     row->shape = v3d_shape_transformed(&job->batch->arena, pattern, matrix, job->vertices[reference]);
     return NULL;
 }
@@ -146,7 +151,7 @@ static void add_geometry(v3d_cityjson_decoding *job, v3d_feature *feature, v3d_o
     row->lod = lod;
     const char *cause = job->request->shapes ? read_shape(job, geometry, type ? type : "", row) : NULL;
     if (cause)
-        reject(job, row, v3d_format(job->scratch, "geometry %d: %s", number, cause));
+        reject(job, row, cause == too_many_instances, v3d_format(job->scratch, "geometry %d: %s", number, cause));
 }
 
 static const char *keep(v3d_arena *arena, const char *text)
@@ -162,14 +167,16 @@ static v3d_feature *feature_for(v3d_cityjson_decoding *job, const v3d_city_objec
                    "object '%s': its child '%s' is missing, so it is not checked", object->id, object->missing_child);
     if (object->root != index)
         return &V3D_LAST(job->batch->features);
+    job->placed = 0;
     v3d_feature *feature = v3d_batch_add_feature(job->batch);
     v3d_feature_set_kind(feature, object->type);
     return feature;
 }
 
 void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *objects, uint32_t index, v3d_json json,
-                             const char *cause)
+                             const v3d_json_error *error)
 {
+    const char *cause = error ? error->cause : NULL;
     v3d_arena *arena = &job->batch->arena;
     v3d_feature *feature = feature_for(job, objects, index);
     v3d_object *object = V3D_NEW(arena, v3d_object, 1);
@@ -191,6 +198,6 @@ void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *
         v3d_feature_add_row(arena, feature, object);
     if (cause) {
         feature->lacks_geometry = false;
-        reject(job, &V3D_LAST(feature->rows), cause);
+        reject(job, &V3D_LAST(feature->rows), error && error->is_limit, cause);
     }
 }

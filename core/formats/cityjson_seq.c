@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-enum { BATCH_BYTES = 1 << 17 };
-
 typedef struct sequence {
     v3d_input *input;
     v3d_json_parser *parser;
@@ -24,31 +22,45 @@ static v3d_span take_line(v3d_span *text, char newline)
     return line;
 }
 
-/* The first line that is not blank, from an offset on. Nothing before it is discarded. */
-static v3d_span peek_line(v3d_input *input, size_t *offset)
+/* Moves the offset past white space. Nothing before it is discarded. */
+static void skip_blank(v3d_input *input, size_t *offset)
 {
-    for (;;) {
-        v3d_span text = v3d_input_lines(input, 0, *offset + 1);
-        v3d_span line = v3d_span_trimmed((v3d_span){text.at + *offset, text.end});
-        bool at_end = v3d_span_size(text) == *offset;
-        *offset = v3d_span_size(text);
-        if (line.at < line.end || at_end)
-            return line;
+    for (v3d_span text = {0}; *offset >= v3d_span_size(text) && *offset < V3D_LONGEST_LINE;) {
+        text = v3d_input_view(input, 0, *offset + 1);
+        if (*offset >= v3d_span_size(text))
+            return;
+        while (*offset < v3d_span_size(text) && v3d_is_space(text.at[*offset]))
+            ++*offset;
     }
+}
+
+/* The first line that is not blank. `offset` gets its end. */
+static v3d_span first_line(v3d_input *input, size_t *offset)
+{
+    *offset = 0;
+    skip_blank(input, offset);
+    v3d_span text = v3d_input_first_lines(input, *offset + 1);
+    text.at += *offset < v3d_span_size(text) ? *offset : v3d_span_size(text);
+    *offset += v3d_span_size(text);
+    return v3d_span_trimmed(text);
 }
 
 /* In a document, no line both opens and closes a brace and is followed by one that opens another. */
 bool v3d_cityjson_is_sequence(v3d_input *input)
 {
-    size_t offset = 0;
-    v3d_span first = peek_line(input, &offset);
+    size_t offset;
+    v3d_span first = first_line(input, &offset);
     bool is_whole = v3d_span_size(first) >= 2 && first.at[0] == '{' && first.end[-1] == '}';
     const char *objects = input->is_live ? v3d_json_find_pair(first, "\"CityObjects\"", "{}") : NULL;
     if (is_whole && objects) /* without waiting for a second line: as a document it would be empty */
         return true;
-    v3d_span second = peek_line(input, &offset);
-    return second.at < second.end && second.at[0] == '{' &&
-           (is_whole || v3d_json_find_pair(second, "\"type\"", "\"CityJSONFeature\""));
+    skip_blank(input, &offset);
+    v3d_span text = v3d_input_view(input, 0, offset + 1);
+    if (v3d_span_size(text) <= offset || text.at[offset] != '{')
+        return false;
+    text = is_whole ? text : v3d_input_first_lines(input, offset + 1);
+    return is_whole || (v3d_span_size(text) > offset &&
+                        v3d_json_find_pair((v3d_span){text.at + offset, text.end}, "\"type\"", "\"CityJSONFeature\""));
 }
 
 /* The start of the first header line, or NULL. Searching for the rare letter first keeps this at memory speed. */
@@ -69,12 +81,14 @@ static const char *find_header(v3d_span text, char newline)
 }
 
 /* Returns NULL, or else what is wrong. */
-static const char *add_header(v3d_source *source, v3d_span line)
+static const char *add_header(v3d_source *source, v3d_span line, v3d_code *code)
 {
     sequence *file = source->state;
     v3d_json root, value;
-    v3d_json_error error;
-    if (!v3d_json_parse(file->parser, line.at, v3d_span_size(line), &root, &error))
+    v3d_json_error error = {0};
+    bool is_parsed = v3d_json_parse(file->parser, line.at, v3d_span_size(line), &root, &error);
+    *code = v3d_json_error_code(&error);
+    if (!is_parsed)
         return error.cause;
     v3d_cityjson_header *header = V3D_ZEROED(&source->arena, v3d_cityjson_header, 1);
     v3d_json_walk walk;
@@ -99,9 +113,10 @@ static bool cut_at_header(v3d_source *source, v3d_cursor *cursor, v3d_span *text
     const char *header = find_header(*text, newline);
     if (header == text->at) {
         v3d_span rest = *text, line = take_line(&rest, newline);
-        const char *cause = cursor->part++ == file->headers.count ? add_header(source, line) : NULL;
+        v3d_code code;
+        const char *cause = cursor->part++ == file->headers.count ? add_header(source, line, &code) : NULL;
         if (cause) {
-            v3d_notify(&batch->arena, &batch->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "line %llu: %s",
+            v3d_notify(&batch->arena, &batch->notices, V3D_BROKEN_FILE, code, "line %llu: %s",
                        (unsigned long long)cursor->line + 1, cause);
             return false;
         }
@@ -115,7 +130,8 @@ static bool cut_at_header(v3d_source *source, v3d_cursor *cursor, v3d_span *text
 static bool read_lines(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
 {
     sequence *file = source->state;
-    v3d_span text = v3d_input_ready_lines(file->input, cursor->offset, BATCH_BYTES);
+    size_t bytes = v3d_cityjson_batch_size(file->headers.items[cursor->part ? cursor->part - 1 : 0]);
+    v3d_span text = v3d_input_ready_lines(file->input, cursor->offset, bytes);
     if (text.at == text.end || file->input->failure) {
         v3d_input_failed(file->input, &batch->arena, &batch->notices);
         return false;
@@ -271,8 +287,9 @@ void v3d_cityjson_open_sequence(v3d_source *source, v3d_input *input)
     source->would_wait = would_wait;
     if (!file->parser)
         v3d_arena_abandon(&source->arena, V3D_OUT_OF_MEMORY);
-    size_t offset = 0;
-    const char *cause = add_header(source, peek_line(input, &offset));
+    size_t offset;
+    v3d_code code;
+    const char *cause = add_header(source, first_line(input, &offset), &code);
     if (cause)
-        v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "line 1: %s", cause);
+        v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, code, "line 1: %s", cause);
 }

@@ -42,17 +42,19 @@ typedef struct preview {
     v3d_source *source;
     v3d_batch batch;
     v3d_decoder decoder;
+    v3d_arena scratch;
 } preview;
 
-/* The batch and the decoder's scratch share an arena, and the source's joins their way out. */
 static void read_first_shapes(void *data)
 {
     enum { MOST_BATCHES = 8 };
     preview *job = data;
     v3d_source *source = job->source;
     v3d_cursor cursor = {0};
+    job->scratch.escape = job->batch.arena.escape;
     for (int i = 0, has_more = true; has_more && i < MOST_BATCHES; i++) {
         v3d_arena_clear(&job->batch.arena);
+        v3d_arena_clear(&job->scratch);
         job->batch = (v3d_batch){job->batch.arena, .start = cursor};
         has_more = source->read(source, &cursor, &job->batch);
         if (source->decode)
@@ -68,13 +70,14 @@ static void look_ahead(native_source *native)
 {
     v3d_source *source = &native->source;
     v3d_request request = {.options = v3d_options_default(), .shapes = true};
-    preview job = {source, .decoder = {&request, &job.batch.arena}};
+    preview job = {source, .decoder = {&request, &job.scratch}};
     native->input->keeps_all = true;
     v3d_status status = v3d_arena_try(&job.batch.arena, &source->arena, read_first_shapes, &job);
     native->input->keeps_all = false;
     if (job.decoder.free_tools)
         job.decoder.free_tools(job.decoder.tools);
     v3d_arena_free(&job.batch.arena);
+    v3d_arena_free(&job.scratch);
     if (status != V3D_OK)
         v3d_arena_abandon(&source->arena, status);
 }

@@ -1,8 +1,6 @@
 /* CityGML, IndoorGML and any other GML. Reading builds a tree for each feature, and decoding does all the rest. */
 #include "formats/gml.h"
 
-enum { BATCH_BYTES = 1 << 19 };
-
 typedef struct gml_file {
     v3d_input *input;
     v3d_xml_file *xml;
@@ -26,8 +24,7 @@ static bool read_trees(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
 {
     gml_file *file = source->state;
     v3d_xml_trees *trees = batch->raw = V3D_ZEROED(&batch->arena, v3d_xml_trees, 1);
-    bool has_more = v3d_xml_read(file->reader, cursor, BATCH_BYTES, &batch->arena, trees, &batch->notices);
-    v3d_gml_resolve(file->links, trees, batch);
+    bool has_more = v3d_gml_read_batch(file->links, file->reader, cursor, trees, batch);
     batch->progress = has_more ? v3d_input_progress(file->input, cursor->offset) : 1;
     return has_more;
 }

@@ -66,8 +66,9 @@ typedef struct v3d_gml_links v3d_gml_links;
 
 v3d_gml_links *v3d_gml_links_new(v3d_source *source, v3d_xml_file *file);
 
-/* Sets the `target` of each link in the trees. What they lead to in other trees is read into the batch too. */
-void v3d_gml_resolve(v3d_gml_links *links, const v3d_xml_trees *trees, v3d_batch *batch);
+/* Reads trees, sets the `target` of each link, and reads what those lead to. Returns whether more may follow. */
+bool v3d_gml_read_batch(v3d_gml_links *links, v3d_xml_reader *reader, v3d_cursor *cursor, v3d_xml_trees *trees,
+                        v3d_batch *batch);
 
 /* The id that a link names; NULL if it has none. */
 const char *v3d_gml_link_id(const v3d_xml_node *node);

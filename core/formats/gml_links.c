@@ -5,7 +5,7 @@
  */
 #include "formats/gml.h"
 
-enum { PASS_BYTES = 1 << 20 };
+enum { PASS_BYTES = 1 << 20, BATCH_BYTES = 1 << 19, STEP_BYTES = 1 << 14, BATCH_WEIGHT = 1 << 22 };
 
 struct v3d_gml_links {
     v3d_source *source;
@@ -177,22 +177,47 @@ static void resolve_under(resolving *job, v3d_xml_node *target, node_list *pendi
     }
 }
 
-void v3d_gml_resolve(v3d_gml_links *links, const v3d_xml_trees *trees, v3d_batch *batch)
+/* Roughly the bytes that a copy of it takes. */
+static size_t weight_of(const v3d_xml_node *target)
 {
-    resolving job = {links, .arena = &batch->arena};
+    size_t weight = 0;
+    for (const v3d_xml_node *node = target; node; node = v3d_xml_next(node, target, false))
+        weight += 16 + v3d_span_size(node->text);
+    return weight;
+}
+
+/* Returns the weight of what the tree takes from others. */
+static size_t resolve_tree(resolving *job, const v3d_xml_tree *tree)
+{
     node_list pending = {0};
-    for (size_t i = 0; i < trees->count; i++) {
-        contents found = list_contents(job.arena, &trees->items[i], false);
-        for (v3d_xml_node **link = found.links.items; link < found.links.items + found.links.count; link++) {
-            (*link)->target = find_in(&found, v3d_gml_link_id(*link));
-            if (!(*link)->target && ((*link)->target = find_elsewhere(&job, v3d_gml_link_id(*link))))
-                V3D_PUSH(job.arena, pending) = (*link)->target;
-        }
+    size_t weight = 0;
+    contents found = list_contents(job->arena, tree, false);
+    for (v3d_xml_node **link = found.links.items; link < found.links.items + found.links.count; link++) {
+        (*link)->target = find_in(&found, v3d_gml_link_id(*link));
+        if (!(*link)->target && ((*link)->target = find_elsewhere(job, v3d_gml_link_id(*link))))
+            V3D_PUSH(job->arena, pending) = (*link)->target;
     }
     while (pending.count > 0) {
         v3d_xml_node *target = pending.items[--pending.count];
-        resolve_under(&job, target, &pending);
+        weight += weight < BATCH_WEIGHT ? weight_of(target) : 0;
+        resolve_under(job, target, &pending);
+    }
+    return weight;
+}
+
+/* In steps, since a few bytes may stand for a copy of a large template. */
+bool v3d_gml_read_batch(v3d_gml_links *links, v3d_xml_reader *reader, v3d_cursor *cursor, v3d_xml_trees *trees,
+                        v3d_batch *batch)
+{
+    resolving job = {links, .arena = &batch->arena};
+    bool has_more = true;
+    for (size_t weight = 0, resolved = 0, start = cursor->offset;
+         has_more && weight < BATCH_WEIGHT && cursor->offset - start < BATCH_BYTES;) {
+        has_more = v3d_xml_read(reader, cursor, STEP_BYTES, job.arena, trees, &batch->notices);
+        while (resolved < trees->count)
+            weight += resolve_tree(&job, &trees->items[resolved++]);
     }
     for (size_t i = 0; i < job.trees.count; i++)
         job.trees.items[i].root->stamp = 0;
+    return has_more;
 }

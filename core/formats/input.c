@@ -5,9 +5,11 @@
 
 enum { HEAD_SIZE = 1 << 16, LEAST_READ = 1 << 16 };
 
-static void fail(v3d_input *input, v3d_code code, const char *cause)
+void v3d_input_fail(v3d_input *input, v3d_code code, const char *cause)
 {
     input->at_end = true;
+    if (input->failure)
+        return;
     input->failure = cause;
     input->failure_code = code;
 }
@@ -16,9 +18,11 @@ static size_t read_stream(v3d_input *input, void *buffer, size_t size)
 {
     ptrdiff_t count = input->stream.read(input->stream.data, buffer, size);
     if (count < 0)
-        fail(input, V3D_INVALID_INPUT_FILE, "reading failed; the file is damaged or cut off");
+        v3d_input_fail(input, V3D_INVALID_INPUT_FILE, "reading failed; the file is damaged or cut off");
     input->at_end = count <= 0;
     input->stream_offset += count > 0 ? (uint64_t)count : 0;
+    if (v3d_unpacks_too_far(input->stream.packed_size, input->stream_offset))
+        v3d_input_fail(input, V3D_LIMIT_EXCEEDED, V3D_UNPACKS_TOO_FAR);
     return count > 0 ? (size_t)count : 0;
 }
 
@@ -30,7 +34,7 @@ static bool make_room(v3d_input *input, size_t extra)
     size_t capacity = needed > input->capacity / 2 * 3 ? needed : input->capacity / 2 * 3;
     char *window = realloc(input->window, capacity);
     if (!window) {
-        fail(input, V3D_LIMIT_EXCEEDED, "there is not enough memory to read it");
+        v3d_input_fail(input, V3D_LIMIT_EXCEEDED, "there is not enough memory to read it");
         return false;
     }
     input->window = window;
@@ -105,9 +109,9 @@ static void move_to(v3d_input *input, uint64_t offset)
         input->window_offset = input->encoding == V3D_BYTES ? offset : 0;
         input->stream_offset = input->window_offset + input->mark_size;
         input->window_size = input->odd_size = 0;
-        input->at_end = false;
+        input->at_end = input->failure != NULL;
         if (!input->stream.seek || !input->stream.seek(input->stream.data, input->stream_offset))
-            fail(input, V3D_INVALID_INPUT_FILE, "it cannot be read a second time");
+            v3d_input_fail(input, V3D_INVALID_INPUT_FILE, "it cannot be read a second time");
     }
     while (input->window_offset + input->window_size < offset && !input->at_end) {
         discard(input, input->window_size);
@@ -147,17 +151,42 @@ v3d_span v3d_input_head(v3d_input *input)
     return head;
 }
 
-v3d_span v3d_input_lines(v3d_input *input, uint64_t offset, size_t size)
+static const char too_long_a_text[] = "one JSON text cannot be over 4 GB; convert it to a sequence";
+
+static v3d_span lines_up_to(v3d_input *input, uint64_t offset, size_t size, size_t longest, const char *excess)
 {
     for (size_t searched = size - 1;;) {
         v3d_span view = v3d_input_view(input, offset, searched + 1);
         if (v3d_span_size(view) <= searched)
             return view;
         const char *end = memchr(view.at + searched, input->newline, v3d_span_size(view) - searched);
+        searched = end ? (size_t)(end - view.at) : v3d_span_size(view);
+        if (searched > size + longest) {
+            v3d_input_fail(input, V3D_LIMIT_EXCEEDED, excess);
+            return (v3d_span){view.at, view.at};
+        }
         if (end)
             return (v3d_span){view.at, end + 1};
-        searched = v3d_span_size(view);
     }
+}
+
+v3d_span v3d_input_lines(v3d_input *input, uint64_t offset, size_t size)
+{
+    return lines_up_to(input, offset, size, V3D_LONGEST_LINE, "a line is over 256 MB long");
+}
+
+v3d_span v3d_input_first_lines(v3d_input *input, size_t size)
+{
+    return lines_up_to(input, 0, size, V3D_LONGEST_TEXT, too_long_a_text);
+}
+
+v3d_span v3d_input_whole(v3d_input *input)
+{
+    bool may_fit = input->stream.size <= V3D_LONGEST_TEXT || input->encoding != V3D_BYTES;
+    v3d_span text = v3d_input_view(input, 0, may_fit ? V3D_LONGEST_TEXT + 1 : 0);
+    if (!may_fit || v3d_span_size(text) > V3D_LONGEST_TEXT)
+        v3d_input_fail(input, V3D_LIMIT_EXCEEDED, too_long_a_text);
+    return text;
 }
 
 v3d_span v3d_input_ready_lines(v3d_input *input, uint64_t offset, size_t size)
@@ -185,8 +214,8 @@ static bool starts_with_json_line(v3d_input *input)
     if (input->window[0] != '{')
         return false;
     input->newline = '\n';
-    v3d_span line = v3d_input_lines(input, 0, 1);
-    return line.end[-1] == '\n' && v3d_span_trimmed(line).end[-1] == '}';
+    v3d_span line = v3d_input_first_lines(input, 1);
+    return line.at < line.end && line.end[-1] == '\n' && v3d_span_trimmed(line).end[-1] == '}';
 }
 
 /* Text formats start in ASCII, so UTF-16 without a mark shows as every other byte being zero. */

@@ -12,10 +12,21 @@ typedef struct v3d_stream {
     void *data;
     uint64_t size;               /* 0 if unknown */
     bool (*is_idle)(void *data); /* whether reading would wait now; may be NULL */
+    uint64_t packed_size;        /* of the compressed file that it comes from; else 0 */
 } v3d_stream;
 
 /* The JSON parser may read this far past the end of a view. */
 enum { V3D_PADDING = 64 };
+
+#define V3D_LONGEST_LINE ((size_t)256 << 20)
+#define V3D_LONGEST_TEXT ((size_t)UINT32_MAX) /* that is read whole; simdjson takes no more */
+
+/* Real models shrink to a thirtieth or so. */
+#define V3D_UNPACKS_TOO_FAR "it unpacks to over 250 times its size; unpack it first if that is right"
+static inline bool v3d_unpacks_too_far(uint64_t packed_size, uint64_t size)
+{
+    return packed_size > 0 && size > 64 << 20 && size / 250 > packed_size;
+}
 
 typedef enum v3d_encoding { V3D_BYTES, V3D_UTF16_LITTLE, V3D_UTF16_BIG } v3d_encoding;
 
@@ -50,8 +61,14 @@ v3d_span v3d_input_view(v3d_input *input, uint64_t offset, size_t size);
 /* The first 64 KB, for recognising a format. Of a live input, only what has come. */
 v3d_span v3d_input_head(v3d_input *input);
 
-/* At least `size` bytes, or what is left, in whole lines. */
+/* At least `size` bytes, or what is left, in whole lines. One that is too long makes the input fail. */
 v3d_span v3d_input_lines(v3d_input *input, uint64_t offset, size_t size);
+
+/* The same from the start, where a line may be a whole document. */
+v3d_span v3d_input_first_lines(v3d_input *input, size_t size);
+
+/* All of it, unless that is too much, which makes the input fail. */
+v3d_span v3d_input_whole(v3d_input *input);
 
 /* As v3d_input_lines, but of a live input it takes what has come, and waits for one line at most. */
 v3d_span v3d_input_ready_lines(v3d_input *input, uint64_t offset, size_t size);
@@ -61,6 +78,9 @@ bool v3d_input_would_wait(v3d_input *input, uint64_t offset);
 
 /* How much of the stream lies before `offset`; negative if unknown. */
 double v3d_input_progress(const v3d_input *input, uint64_t offset);
+
+/* Ends the input early. `cause` is static text. */
+void v3d_input_fail(v3d_input *input, v3d_code code, const char *cause);
 
 /* Adds a fatal notice and returns true if the input ended early. */
 bool v3d_input_failed(const v3d_input *input, v3d_arena *arena, v3d_notices *notices);

@@ -63,8 +63,6 @@ const char *describe(error_code code)
     switch (code) {
     case simdjson::MEMALLOC:
         return "there is not enough memory to read it";
-    case simdjson::CAPACITY:
-        return "one JSON text cannot be over 4 GB; convert it to a sequence";
     case simdjson::DEPTH_ERROR:
         return "the JSON is nested over 256 deep";
     case simdjson::UTF8_ERROR:
@@ -125,7 +123,7 @@ template <typename Visit> bool explore(const char *text, size_t size, v3d_json_e
     size_t offset = code == simdjson::UTF8_ERROR ? first_bad_byte(text, size) : static_cast<size_t>(at - text);
     bool is_nan = reached && (!std::strncmp(at, "NaN", 3) || !std::strncmp(at + (*at == '-'), "Infinity", 8));
     *error = {is_nan ? "NaN and Infinity are not numbers in JSON" : describe(code), offset,
-              code == simdjson::MEMALLOC || code == simdjson::CAPACITY || code == simdjson::DEPTH_ERROR};
+              code == simdjson::MEMALLOC || code == simdjson::DEPTH_ERROR};
     return !code;
 }
 

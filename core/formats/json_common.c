@@ -52,7 +52,7 @@ static void notify_of_error(v3d_arena *arena, v3d_notices *notices, v3d_span tex
 bool v3d_json_read_document(v3d_arena *arena, v3d_notices *notices, v3d_input *input, const v3d_json_plan *plan,
                             v3d_span *text, v3d_json_outline **outline, v3d_json_parser **parser)
 {
-    *text = v3d_input_view(input, 0, SIZE_MAX);
+    *text = v3d_input_whole(input);
     if (v3d_input_failed(input, arena, notices))
         return false;
     v3d_json_error error;

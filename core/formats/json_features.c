@@ -36,6 +36,11 @@ const char *v3d_json_crs_name(v3d_arena *arena, v3d_json holder)
     return name_in(arena, v3d_json_member(holder, "coordRefSys"));
 }
 
+static void reject(v3d_json_decoding *job, v3d_row *row, v3d_code code, const char *cause)
+{
+    v3d_batch_reject(job->batch, row, code, v3d_format(job->scratch, "feature '%s'", job->object->id), cause);
+}
+
 v3d_row *v3d_json_end_row(v3d_json_decoding *job, v3d_primitive primitive, const char *cause)
 {
     v3d_arena *arena = &job->batch->arena;
@@ -47,8 +52,7 @@ v3d_row *v3d_json_end_row(v3d_json_decoding *job, v3d_primitive primitive, const
     row->shape = v3d_shape_take(arena, &job->draft);
     job->vertices.count = 0;
     if (cause)
-        v3d_batch_reject(job->batch, row, V3D_INVALID_INPUT_FILE,
-                         v3d_format(job->scratch, "feature '%s'", job->object->id), cause);
+        reject(job, row, V3D_INVALID_INPUT_FILE, cause);
     return row;
 }
 
@@ -94,7 +98,7 @@ static void decode_features(const v3d_source *source, v3d_decoder *decoder, v3d_
         if (v3d_json_kind_of(feature) == V3D_JSON_OBJECT)
             file->read(&job, feature);
         else
-            v3d_json_end_row(&job, V3D_AUTO, error.cause);
+            reject(&job, v3d_json_end_row(&job, V3D_AUTO, NULL), v3d_json_error_code(&error), error.cause);
         if (job.feature->rows.count == 0)
             v3d_feature_add_row(&batch->arena, job.feature, job.object)->verdict.unchecked =
                 job.feature->lacks_geometry ? NULL : V3D_ONLY_POINTS_OR_LINES;
@@ -118,8 +122,8 @@ static void read_header(v3d_source *source, document *file)
         if (!is_crs && strcmp(member->key, "featureType") != 0)
             continue;
         if (!v3d_json_parse(file->parser, member->text, member->size, &value, &error))
-            v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "member '%s': %s",
-                       member->key, error.cause);
+            v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, v3d_json_error_code(&error),
+                       "member '%s': %s", member->key, error.cause);
         else if (is_crs)
             source->crs =
                 v3d_crs_find(source->systems, &source->arena, name_in(&source->arena, value), V3D_NAMED_BY_STANDARD);

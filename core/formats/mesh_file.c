@@ -37,7 +37,9 @@ void v3d_mesh_file_reject(v3d_mesh_file *file, const char *cause)
 void v3d_mesh_file_add_corner(v3d_mesh_file *file, int64_t vertex, int64_t base)
 {
     int64_t count = (int64_t)file->vertices.count;
-    if (vertex >= base && vertex - base < count)
+    if (v3d_mesh_file_shape(file)->corners.count == V3D_MOST_CORNERS)
+        v3d_input_fail(file->words.input, V3D_LIMIT_EXCEEDED, "an object has over 100 million corners");
+    else if (vertex >= base && vertex - base < count)
         V3D_PUSH(file->arena, v3d_mesh_file_shape(file)->corners) = (uint32_t)(vertex - base);
     else if (!V3D_LAST(file->objects).cause)
         v3d_mesh_file_reject(file, v3d_format(file->arena, "vertex %lld is out of range: there are %lld, from %lld on",
@@ -70,7 +72,9 @@ bool v3d_mesh_file_next_item(v3d_mesh_file *file, int64_t done, int64_t count, c
 bool v3d_mesh_file_add_vertex(v3d_mesh_file *file, v3d_vec vertex)
 {
     if (file->vertices.count == V3D_MOST_CORNERS)
-        return v3d_mesh_file_fail(file, "there are over 200 million vertices");
+        v3d_input_fail(file->words.input, V3D_LIMIT_EXCEEDED, "there are over 100 million vertices");
+    if (file->words.input->failure)
+        return false;
     V3D_PUSH(file->arena, file->vertices) = vertex;
     return true;
 }

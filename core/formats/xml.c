@@ -8,7 +8,9 @@
 #define XML_GetCurrentByteCount XML_GetCurrentByteCount64
 #endif
 
-enum { CHUNK = 1 << 16, DEEPEST = 256, MOST_NAMES = 100000, LONGEST_PROLOG = 1 << 20, RECENT = 256 };
+enum { CHUNK = 1 << 16, RECENT = 256 };
+enum { DEEPEST = 256, MOST_NAMES = 100000, MOST_BINDINGS = 1000, LONGEST_PROLOG = 1 << 20, LONGEST_TOKEN = 10 << 20 };
+#define LARGEST_TREE ((size_t)2 << 30) /* in memory */
 
 typedef struct binding {
     const char *prefix, *space;
@@ -46,6 +48,7 @@ struct v3d_xml_reader {
     XML_Parser parser;
     v3d_cursor at;                  /* after the last tree */
     bool is_sound;                  /* it is suspended at `at` */
+    uint64_t parsed;                /* as far as is known */
     uint64_t fed;                   /* the offset of the next byte for Expat */
     int64_t byte_shift, line_shift; /* from Expat's counts to the file's */
     bool is_replaying;
@@ -62,6 +65,7 @@ struct v3d_xml_reader {
     uint64_t stop_offset;
     v3d_xml_node *node, *last_child; /* the innermost open element of a tree */
     v3d_text text;
+    size_t tree_size;
 };
 
 static const char *intern(v3d_xml_file *file, const char *text)
@@ -75,6 +79,14 @@ static void refuse(v3d_xml_reader *reader, v3d_code code, const char *cause)
     reader->refusal = cause;
     reader->refusal_code = code;
     XML_StopParser(reader->parser, XML_FALSE);
+}
+
+/* Counts what is held, not what is read, so that entities count as expanded. */
+static void weigh(v3d_xml_reader *reader, size_t size)
+{
+    reader->tree_size += size;
+    if (reader->tree_size > LARGEST_TREE && !reader->refusal)
+        refuse(reader, V3D_LIMIT_EXCEEDED, "one object takes over 2 GB");
 }
 
 static const char *space_of(const v3d_xml_reader *reader, const char *prefix, size_t size)
@@ -119,7 +131,9 @@ static const spelling *spelling_of(v3d_xml_reader *reader, const char *qualified
 
 static void bind(v3d_xml_reader *reader, const char *prefix, const char *space)
 {
-    const char *before = space_of(reader, prefix, strlen(prefix));
+    if (reader->bindings.count == MOST_BINDINGS && !reader->refusal)
+        refuse(reader, V3D_LIMIT_EXCEEDED, "over 1,000 namespaces are declared at once");
+    const char *before = reader->refusal ? space : space_of(reader, prefix, strlen(prefix));
     if (before && strcmp(before, space) == 0)
         return;
     binding added = {intern(reader->file, prefix), intern(reader->file, space), reader->depth};
@@ -140,7 +154,9 @@ static const char **read_attributes(v3d_xml_reader *reader, const XML_Char **giv
             bind(reader, colon ? local : "", given[1]);
         } else {
             copies[kept++] = v3d_arena_string(reader->arena, local, strlen(local));
-            copies[kept++] = v3d_arena_string(reader->arena, given[1], strlen(given[1]));
+            size_t size = strlen(given[1]);
+            copies[kept++] = v3d_arena_string(reader->arena, given[1], size);
+            weigh(reader, size + 48);
         }
     }
     copies[kept] = NULL;
@@ -175,6 +191,7 @@ static bool begins_tree(v3d_xml_reader *reader, const v3d_xml_node *element)
                                              &inherited);
     if (inherited)
         reader->inherited = intern(file, inherited);
+    reader->tree_size = 0;
     if (begins)
         V3D_PUSH(reader->arena, *reader->trees) =
             (v3d_xml_tree){NULL, 0, reader->at, current_line(reader), reader->inherited};
@@ -211,6 +228,7 @@ static void XMLCALL start_element(void *data, const XML_Char *qualified, const X
       : reader->last_child ? &reader->last_child->next
                            : &reader->node->child) = node;
     V3D_LAST(*reader->trees).node_count++;
+    weigh(reader, sizeof *node);
     reader->node = node;
     reader->last_child = NULL;
     reader->text.count = 0;
@@ -224,8 +242,13 @@ static void XMLCALL add_text(void *data, const XML_Char *text, int size)
     const char *end = text + size;
     while (reader->text.count == 0 && text < end && v3d_is_space(*text))
         text++;
-    if (text < end)
+    if (text == end || reader->refusal)
+        return;
+    if (reader->text.count + (size_t)(end - text) > V3D_LONGEST_LINE)
+        refuse(reader, V3D_LIMIT_EXCEEDED, "the text of one element is over 256 MB long");
+    else
         v3d_text_append(reader->arena, &reader->text, text, (size_t)(end - text));
+    weigh(reader, (size_t)(end - text));
 }
 
 /* Most trees end in the same surroundings as the last. */
@@ -359,6 +382,17 @@ static void report_failure(const v3d_xml_reader *reader, bool at_end, v3d_notice
                "line %llu: %s", (unsigned long long)current_line(reader), cause);
 }
 
+/* Expat holds an unfinished tag or comment, and may scan all of it again with each chunk. */
+static bool is_stalled(v3d_xml_reader *reader)
+{
+    if (XML_GetCurrentByteIndex(reader->parser) >= 0)
+        reader->parsed = current_offset(reader);
+    if (reader->fed < reader->parsed + LONGEST_TOKEN)
+        return false;
+    refuse(reader, V3D_LIMIT_EXCEEDED, "a tag or a comment is over 10 MB long");
+    return true;
+}
+
 bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_arena *arena, v3d_xml_trees *trees,
                   v3d_notices *notices)
 {
@@ -371,6 +405,7 @@ bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_
     reader->trees = trees;
     reader->text = (v3d_text){0};
     reader->stop_offset = cursor->offset + bytes;
+    reader->parsed = reader->fed;
     enum XML_Status status = resumes ? XML_ResumeParser(reader->parser) : XML_STATUS_OK;
     while (status == XML_STATUS_OK && !at_end) {
         v3d_span chunk = v3d_input_view(input, reader->fed, 1);
@@ -383,6 +418,7 @@ bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_
         status = at_end   ? XML_Parse(reader->parser, "", 0, XML_TRUE)
                  : buffer ? XML_ParseBuffer(reader->parser, (int)size, XML_FALSE)
                           : XML_STATUS_ERROR;
+        status = status == XML_STATUS_OK && !at_end && is_stalled(reader) ? XML_STATUS_ERROR : status;
     }
     if (status == XML_STATUS_ERROR && reader->node)
         trees->count--;

@@ -18,7 +18,7 @@ v3d_mesh v3d_mesh_unchecked(v3d_arena *arena, const v3d_shape *shape, v3d_range 
     const uint32_t *point_of = snapped->point_of;
     for (uint32_t slot = slots.first; slot < slots.end; slot++) {
         v3d_mesh_face *face = v3d_mesh_add_face(&mesh, slot);
-        v3d_range rings = v3d_range_at(&shape->face_ends, slot);
+        v3d_range rings = v3d_range_at(&shape->face_ends, v3d_shape_face(shape, slot));
         for (uint32_t ring = rings.first; ring < rings.end; ring++) {
             uint32_t size = v3d_range_size(v3d_range_at(&shape->ring_ends, ring)),
                      *points = mesh.from + mesh.edge_count;

@@ -6,7 +6,7 @@
 #include "geometry/vec.h"
 
 /* Keeps every derived count, such as three half-edges a triangle, well within 32 bits. */
-#define V3D_MOST_CORNERS 200000000U
+#define V3D_MOST_CORNERS 100000000U
 
 typedef V3D_LIST(v3d_vec) v3d_vecs;
 

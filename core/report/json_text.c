@@ -3,6 +3,14 @@
 #include <math.h>
 #include <string.h>
 
+static unsigned code_point(const char *character, size_t length)
+{
+    unsigned point = (unsigned char)character[0] & (length == 1 ? 0x7F : 0x7F >> length);
+    for (size_t i = 1; i < length; i++)
+        point = point << 6 | (character[i] & 0x3F);
+    return point;
+}
+
 /* Takes the run of characters that need no escape, and the escape of the one after it, which may be empty. */
 static v3d_span take_plain(v3d_span *text, char escape[8])
 {
@@ -13,8 +21,8 @@ static v3d_span take_plain(v3d_span *text, char escape[8])
         size_t length = c < 0x80 ? 1 : v3d_utf8_length(text->at, text->end);
         if (c == '"' || c == '\\')
             snprintf(escape, 8, "\\%c", c);
-        else if (length == 0 || c < ' ' || c == '<')
-            snprintf(escape, 8, "\\u%04x", length ? c : 0xFFFD);
+        else if (length == 0 || c == '<' || v3d_is_control(text->at))
+            snprintf(escape, 8, "\\u%04x", length ? code_point(text->at, length) & 0xFFFF : 0xFFFD);
         else
             plain.end += length;
         text->at += length ? length : 1;

@@ -5,8 +5,7 @@ void v3d_write_plain(FILE *file, const char *text)
 {
     for (const char *end = text + strlen(text); text < end;) {
         size_t length = v3d_utf8_length(text, end);
-        unsigned char lead = (unsigned char)text[0];
-        if (length == 0 || lead < ' ' || lead == 0x7F || (lead == 0xC2 && (unsigned char)text[1] < 0xA0))
+        if (length == 0 || v3d_is_control(text))
             fputc('?', file);
         else
             fwrite(text, 1, length, file);

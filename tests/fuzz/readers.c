@@ -1,8 +1,8 @@
-/* libFuzzer's entry: a file through its reader, the checks and the sinks. VALID3D_FUZZ_NAME names the format. */
+/* libFuzzer's entry: a file through its reader, the checks and the sinks. VALID3D_FUZZ_NAME picks the reader. */
 #include "formats/format.h"
 #include "pipeline.h"
 #include "report/city_text.h"
-#include "report/report.h"
+#include "report/merge.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,12 +50,41 @@ static void drain(void *data)
         v3d_city_writer_end(&to->city, to->source);
 }
 
+typedef struct merging {
+    v3d_input *input;
+    v3d_tally tally;
+    v3d_merger merger;
+    FILE *file;
+} merging;
+
+static void merge(void *data)
+{
+    merging *job = data;
+    v3d_json_report report = v3d_json_report_begin(job->file, false);
+    v3d_merger_add(&job->merger, job->input, (v3d_json_report *[]){&report, NULL});
+    v3d_json_report_end(&report, &job->tally, &job->merger.options, "it", "it");
+    v3d_summary_write(job->file, &job->tally, &job->merger.options, "it", false);
+}
+
+static void try_report(v3d_input *input)
+{
+    merging job = {input, .merger = {&job.tally}, .file = fopen("/dev/null", "wb")};
+    v3d_arena_try(&job.tally.arena, &job.merger.scratch, merge, &job);
+    v3d_merger_free(&job.merger);
+    v3d_arena_free(&job.tally.arena);
+    fclose(job.file);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     const char *name = getenv("VALID3D_FUZZ_NAME");
     v3d_input *input = v3d_input_open((v3d_stream){read_memory, seek_memory, NULL, &(memory_file){bytes, size}, size});
+    if (name && v3d_has_suffix(name, ".report.json")) {
+        try_report(input);
+        return 0;
+    }
     const v3d_format_reader *format = v3d_format_by_content(input);
     format = format ? format : v3d_format_by_extension(name ? name : "");
     if (!format) {

@@ -1,0 +1,1 @@
+<LandXML><CoordinateSystem epsgCode="2391"/><Parcels><Parcel></Parcel></Parcels></LandXML>

@@ -1,0 +1,184 @@
+/*
+ * libFuzzer's entry to the checks, with no reader before them. Small whole coordinates make degenerate cases common.
+ * The codes must not depend on the order of faces, and valid solids go on into a topology.
+ *
+ * The input is a byte of options, a count of vertices, three bytes for each, and then tokens. seeds.py writes it.
+ */
+#include "checks/validate.h"
+#include "report/report.h"
+#include "topology/partition.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A lower token is a vertex number. A box takes six more bytes, and a geometry's end one for its primitive. */
+enum { BOX = 250, END_RING, END_FACE, END_SHELL, END_SOLID, END_GEOMETRY };
+
+typedef struct trial {
+    const uint8_t *at, *end;
+    v3d_context *context;
+    v3d_arena arena;
+    double scale;
+    v3d_vecs vertices;
+    v3d_shape draft;
+    v3d_feature feature, reordered;
+} trial;
+
+static uint8_t next_byte(trial *job)
+{
+    return job->at < job->end ? *job->at++ : 0;
+}
+
+static v3d_vec next_point(trial *job)
+{
+    v3d_vec point;
+    for (int i = 0; i < 3; i++)
+        point.c[i] = next_byte(job) / job->scale;
+    return point;
+}
+
+/* Ends the levels up to this one, each unless it would be empty. */
+static void end_levels(trial *job, int top)
+{
+    const v3d_indices *lists[] = {&job->draft.corners, &job->draft.ring_ends, &job->draft.face_ends,
+                                  &job->draft.shell_ends, &job->draft.solid_ends};
+    for (int level = 0; level <= top; level++)
+        if (lists[level]->count > (lists[level + 1]->count ? V3D_LAST(*lists[level + 1]) : 0))
+            v3d_shape_end_level(&job->arena, &job->draft, level);
+}
+
+static void add_box(trial *job)
+{
+    static const uint8_t faces[6][4] = {{0, 2, 3, 1}, {4, 5, 7, 6}, {0, 1, 5, 4},
+                                        {2, 6, 7, 3}, {0, 4, 6, 2}, {1, 3, 7, 5}};
+    v3d_vec ends[2];
+    ends[0] = next_point(job);
+    ends[1] = next_point(job);
+    uint32_t first = (uint32_t)job->vertices.count;
+    for (int i = 0; i < 8; i++)
+        V3D_PUSH(&job->arena, job->vertices) = v3d_vec_make(ends[i & 1].c[0], ends[i >> 1 & 1].c[1], ends[i >> 2].c[2]);
+    for (int face = 0; face < 6; face++) {
+        end_levels(job, 1);
+        for (int i = 0; i < 4; i++)
+            V3D_PUSH(&job->arena, job->draft.corners) = first + faces[face][i];
+    }
+    end_levels(job, 1);
+}
+
+/* With the faces of each shell in the opposite order. */
+static const v3d_shape *reordered(v3d_arena *arena, const v3d_shape *shape)
+{
+    v3d_shape copy = *shape;
+    copy.corners = copy.ring_ends = copy.face_ends = (v3d_indices){0};
+    for (size_t shell = 0; shell < shape->shell_ends.count; shell++) {
+        v3d_range faces = v3d_range_at(&shape->shell_ends, shell);
+        for (uint32_t face = faces.end; face-- > faces.first; v3d_shape_end_face(arena, &copy)) {
+            v3d_range rings = v3d_range_at(&shape->face_ends, face);
+            for (uint32_t ring = rings.first; ring < rings.end; ring++, v3d_shape_end_ring(arena, &copy)) {
+                v3d_range corners = v3d_range_at(&shape->ring_ends, ring);
+                for (uint32_t corner = corners.first; corner < corners.end; corner++)
+                    V3D_PUSH(arena, copy.corners) = shape->corners.items[corner];
+            }
+        }
+    }
+    return v3d_arena_copy(arena, &copy, 1, sizeof copy);
+}
+
+static void end_geometry(trial *job)
+{
+    static const v3d_object object = {"it", "Building"};
+    v3d_shape *draft = &job->draft;
+    end_levels(job, 3);
+    draft->primitive = (v3d_primitive)(next_byte(job) % (V3D_COMPOSITE_SOLID + 1));
+    draft->loose = draft->primitive == V3D_AUTO;
+    if (draft->primitive <= V3D_SOLID)
+        draft->solid_ends.count = 0;
+    if (draft->primitive < V3D_SOLID)
+        draft->shell_ends.count = 0;
+    end_levels(job, 3);
+    draft->vertices = v3d_arena_copy(&job->arena, job->vertices.items, job->vertices.count, sizeof(v3d_vec));
+    const v3d_shape *shape = v3d_shape_take(&job->arena, draft);
+    v3d_feature_add_row(&job->arena, &job->feature, &object)->shape = shape;
+    v3d_feature_add_row(&job->arena, &job->reordered, &object)->shape = reordered(&job->arena, shape);
+}
+
+static void read_input(trial *job)
+{
+    static const double scales[] = {1, 1, 100, 2500};
+    static const int ignored[] = {0, 102, 203, 204, 208, 305, 307, 405};
+    v3d_options *options = &job->context->options;
+    uint8_t choice = next_byte(job);
+    job->scale = scales[choice & 3];
+    options->overlap_tol = choice & 4 ? 0.6 / job->scale : 0;
+    options->cadastre = choice & 8;
+    options->topology = choice & 16 ? V3D_TOPOLOGY_BUILD : V3D_NO_TOPOLOGY;
+    v3d_code_set_add(&options->ignored, ignored[choice >> 5]);
+    v3d_options_settle(options);
+    for (int count = next_byte(job) + 1; count > 0; count--) {
+        v3d_vec point = next_point(job);
+        V3D_PUSH(&job->arena, job->vertices) = point;
+    }
+    while (job->at < job->end) {
+        uint8_t token = next_byte(job);
+        if (token < BOX)
+            V3D_PUSH(&job->arena, job->draft.corners) = token % (uint32_t)job->vertices.count;
+        else if (token == BOX)
+            add_box(job);
+        else if (token < END_GEOMETRY)
+            end_levels(job, token - END_RING);
+        else
+            end_geometry(job);
+    }
+}
+
+static v3d_code_set codes_of(const v3d_row *row)
+{
+    v3d_code_set codes = {0};
+    for (size_t i = 0; i < row->verdict.faults.count; i++)
+        v3d_code_set_add(&codes, (int)row->verdict.faults.items[i].error.code);
+    return codes;
+}
+
+static void build_topology(trial *job)
+{
+    v3d_solids solids = {0};
+    for (const v3d_row *row = job->feature.rows.items; row < job->feature.rows.items + job->feature.rows.count; row++)
+        if (v3d_primitive_is_solid(row->verdict.primitive) && v3d_verdict_validity(&row->verdict) == V3D_VALID)
+            v3d_solids_add(job->context, &job->arena, &solids, row, "it");
+    v3d_partition partition = {0};
+    if (solids.ids.count > 0)
+        v3d_partition_build(job->context, &job->arena, &solids, V3D_ZEROED(&job->arena, const char *, solids.ids.count),
+                            &partition);
+}
+
+static void try_input(void *data)
+{
+    trial *job = data;
+    job->feature.has_parts = job->reordered.has_parts = true;
+    read_input(job);
+    v3d_validate_feature(job->context, &job->arena, &job->feature);
+    v3d_validate_feature(job->context, &job->arena, &job->reordered);
+    /* In a cadastre, only their order tells how the loose faces of a parcel make solids. */
+    for (size_t i = 0; i < job->feature.rows.count && !job->context->options.cadastre; i++) {
+        v3d_code_set first = codes_of(&job->feature.rows.items[i]), second = codes_of(&job->reordered.rows.items[i]);
+        if (memcmp(&first, &second, sizeof first) != 0) {
+            v3d_write_errors(stderr, &job->feature);
+            fputs("but in another order:\n", stderr);
+            v3d_write_errors(stderr, &job->reordered);
+            abort();
+        }
+    }
+    if (job->context->options.topology)
+        build_topology(job);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    trial job = {bytes, bytes + size, .context = v3d_context_new(NULL)};
+    v3d_arena_try(&job.context->scratch, &job.arena, try_input, &job);
+    v3d_context_free(job.context);
+    v3d_arena_free(&job.arena);
+    return 0;
+}
