@@ -20,8 +20,7 @@ static bool check_distance_to_plane(v3d_check *check, uint32_t slot, const v3d_p
 
 static v3d_spot ring_start(const v3d_polygon *polygon, uint32_t ring)
 {
-    v3d_flat first = polygon->flat[v3d_range_at(&polygon->ring_ends, ring).first];
-    return (v3d_spot){(double)first.u, (double)first.v};
+    return v3d_spot_at(polygon->flat[v3d_range_at(&polygon->ring_ends, ring).first]);
 }
 
 static bool check_hole_directions(v3d_check *check, uint32_t slot, const v3d_polygon *polygon)
@@ -43,6 +42,8 @@ static v3d_outcome check_hole_positions(v3d_check *check, uint32_t slot, const v
     if (duplicate)
         return v3d_check_report_spot(check, V3D_DUPLICATED_RINGS, slot, polygon, ring_start(polygon, duplicate),
                                      "two rings have the same points");
+    if (polygon->corner_count >= V3D_HUGE_RING && v3d_huge_holes_lie_apart(check->context, polygon))
+        return V3D_PASSED;
     v3d_spot spot;
     int code = v3d_geos_judge_holes(check->context, polygon, &spot);
     if (code == 0)

@@ -154,9 +154,10 @@ v3d_outcome v3d_check_rings_simple(v3d_check *check, uint32_t slot, const v3d_po
         v3d_range ring = v3d_range_at(&polygon->ring_ends, i);
         const v3d_flat *flat = polygon->flat + ring.first;
         uint32_t count = v3d_range_size(ring);
-        v3d_spot spot = {(double)flat->u, (double)flat->v};
-        if (!collapsed && (count <= V3D_SMALL_RING ? v3d_small_ring_is_simple(flat, count, &spot)
-                                                   : v3d_geos_ring_is_simple(check->context, flat, count, &spot)))
+        v3d_spot spot = v3d_spot_at(*flat);
+        if (!collapsed && (count <= V3D_SMALL_RING  ? v3d_small_ring_is_simple(flat, count, &spot)
+                           : count >= V3D_HUGE_RING ? v3d_huge_ring_is_simple(check->context, flat, count, &spot)
+                                                    : v3d_geos_ring_is_simple(check->context, flat, count, &spot)))
             continue;
         const char *how = collapsed || count <= 3 ? "has collapsed to a line" : "crosses or touches itself";
         return v3d_check_report_spot(check, V3D_RING_SELF_INTERSECTION, slot, polygon, spot,

@@ -11,7 +11,15 @@ typedef struct builder {
     uint32_t *stand_in;    /* for each corner: the first one inserted at its place */
     v3d_indices pending;
     uint32_t random;
+    bool has_contact; /* rings cross or touch, each other or themselves */
+    v3d_spot contact;
 } builder;
+
+static void note_contact(builder *job, v3d_spot spot)
+{
+    job->contact = job->has_contact ? job->contact : spot;
+    job->has_contact = true;
+}
 
 static uint32_t half_to(const builder *job, uint32_t half)
 {
@@ -38,7 +46,7 @@ static void enclose_corners(builder *job, const v3d_polygon *polygon)
         low = (v3d_flat){p.u < low.u ? p.u : low.u, p.v < low.v ? p.v : low.v};
         high = (v3d_flat){p.u > high.u ? p.u : high.u, p.v > high.v ? p.v : high.v};
     }
-    int64_t size = high.u - low.u + high.v - low.v;
+    int64_t size = high.u - low.u + high.v - low.v + 1;
     points[count] = (v3d_flat){low.u - size, low.v - size};
     points[count + 1] = (v3d_flat){low.u + 5 * size, low.v - size};
     points[count + 2] = (v3d_flat){low.u - size, low.v + 5 * size};
@@ -98,20 +106,37 @@ static void insert_corner(builder *job, uint32_t corner, uint32_t near)
     uint32_t first = locate(job, corner, near);
     for (uint32_t half = first; half < first + 3; half++) {
         job->stand_in[corner] = job->mesh.halves[half].from;
-        if (v3d_flat_equal(job->mesh.points[job->stand_in[corner]], job->mesh.points[corner]))
+        if (v3d_flat_equal(job->mesh.points[job->stand_in[corner]], job->mesh.points[corner])) {
+            note_contact(job, v3d_spot_at(job->mesh.points[corner]));
             return;
+        }
     }
     job->stand_in[corner] = corner;
     split_triangle(job, first, corner);
 }
 
-/* Halving the stride spreads the corners as a random order would, and each has a neighbour to start the walk from. */
+/* Half of all corners are in round 0, a quarter in round 1, and so on, without any pattern. */
+static int round_of(uint32_t corner, int top)
+{
+    uint32_t bits = (corner ^ corner >> 16) * 0x7FEB352DU;
+    bits = (bits ^ bits >> 15) * 0x846CA68BU;
+    return __builtin_ctz((bits ^ bits >> 16) | 1U << top);
+}
+
+/* Random rounds keep the flips few, whatever the shape. Going along the rings within each keeps the walks short. */
 static void insert_corners(builder *job)
 {
-    insert_corner(job, 0, 0);
-    for (uint32_t stride = 1U << (31 - __builtin_clz(job->corner_count)); stride > 0; stride /= 2) {
-        for (uint32_t corner = stride; corner < job->corner_count; corner += 2 * stride) {
-            insert_corner(job, corner, job->mesh.leaving[job->stand_in[corner - stride]]);
+    int top = 31 - __builtin_clz(job->corner_count);
+    uint8_t *rounds = V3D_NEW(&job->context->scratch, uint8_t, job->corner_count);
+    for (uint32_t corner = 0; corner < job->corner_count; corner++)
+        rounds[corner] = (uint8_t)round_of(corner, top);
+    uint32_t last = job->corner_count;
+    for (int round = top; round >= 0; round--) {
+        for (uint32_t corner = 0; corner < job->corner_count; corner++) {
+            if (rounds[corner] != round)
+                continue;
+            insert_corner(job, corner, job->mesh.leaving[last]);
+            last = job->stand_in[corner];
             v3d_context_poll(job->context);
         }
     }
@@ -144,8 +169,11 @@ static uint32_t trace_segment(builder *job, uint32_t a, uint32_t b)
     }
     for (half = v3d_half_next(half);;) {
         uint32_t twin = halves[half].twin, apex = halves[v3d_half_previous(twin)].from;
-        if (halves[half].on_ring || halves[twin].on_ring)
+        if (halves[half].on_ring || halves[twin].on_ring) {
+            const v3d_flat *at = job->mesh.points;
+            note_contact(job, v3d_meeting_spot(at[a], at[b], at[halves[half].from], at[halves[twin].from]));
             return V3D_NONE;
+        }
         V3D_PUSH(&job->context->scratch, job->pending) = halves[half].from;
         V3D_PUSH(&job->context->scratch, job->pending) = halves[twin].from;
         int side = side_of(job, a, b, apex);
@@ -183,6 +211,8 @@ static bool force_edge(builder *job, uint32_t from, uint32_t to)
         uint32_t reached = trace_segment(job, from, to);
         if (reached == V3D_NONE)
             return false;
+        if (reached != to)
+            note_contact(job, v3d_spot_at(job->mesh.points[reached]));
         clear_crossings(job, from, reached);
         job->mesh.halves[find_half(job, from, reached)].on_ring = true;
         from = reached;
@@ -227,16 +257,47 @@ static v3d_triangulation keep_interior(builder *job, const v3d_polygon *polygon)
     return kept;
 }
 
+static bool build(builder *job, const v3d_polygon *polygon)
+{
+    v3d_arena *arena = &job->context->scratch;
+    size_t count = job->corner_count = polygon->corner_count;
+    job->stand_in = V3D_NEW(arena, uint32_t, count);
+    job->mesh.metric = polygon->metric;
+    job->mesh.halves = V3D_NEW(arena, v3d_half, 6 * count + 3);
+    job->mesh.leaving = V3D_NEW(arena, uint32_t, count + 3);
+    enclose_corners(job, polygon);
+    insert_corners(job);
+    return force_rings(job, polygon);
+}
+
 v3d_triangulation v3d_triangulate_by_insertion(v3d_context *context, const v3d_polygon *polygon)
 {
-    v3d_arena *arena = &context->scratch;
-    size_t count = polygon->corner_count;
-    builder job = {.context = context, .corner_count = polygon->corner_count};
-    job.stand_in = V3D_NEW(arena, uint32_t, count);
-    job.mesh.metric = polygon->metric;
-    job.mesh.halves = V3D_NEW(arena, v3d_half, 6 * count + 3);
-    job.mesh.leaving = V3D_NEW(arena, uint32_t, count + 3);
-    enclose_corners(&job, polygon);
-    insert_corners(&job);
-    return force_rings(&job, polygon) ? keep_interior(&job, polygon) : (v3d_triangulation){0};
+    builder job = {context};
+    return build(&job, polygon) ? keep_interior(&job, polygon) : (v3d_triangulation){0};
+}
+
+bool v3d_huge_ring_is_simple(v3d_context *context, const v3d_flat *ring, uint32_t count, v3d_spot *spot)
+{
+    v3d_mark mark = v3d_arena_mark(&context->scratch);
+    v3d_polygon alone = {
+        .flat = (v3d_flat *)ring, .ring_ends = {&count, 1, 1}, .corner_count = count, .metric = {1, 0, 1}};
+    builder job = {context};
+    build(&job, &alone);
+    v3d_arena_rewind(&context->scratch, mark);
+    *spot = job.contact;
+    return !job.has_contact;
+}
+
+/* The angles on the rings' left add up to so many triangles. If all those sides are reached, then nothing else is. */
+bool v3d_huge_holes_lie_apart(v3d_context *context, const v3d_polygon *polygon)
+{
+    v3d_mark mark = v3d_arena_mark(&context->scratch);
+    builder job = {context};
+    v3d_triangulation inside =
+        build(&job, polygon) && !job.has_contact ? keep_interior(&job, polygon) : (v3d_triangulation){0};
+    uint32_t sides = 0;
+    for (uint32_t half = 0; half < inside.half_count; half++)
+        sides += inside.halves[half].on_ring;
+    v3d_arena_rewind(&context->scratch, mark);
+    return sides == polygon->corner_count && inside.half_count / 3 == sides + 2 * polygon->ring_ends.count - 4;
 }

@@ -77,7 +77,7 @@ bool v3d_geos_ring_is_simple(v3d_context *context, const v3d_flat *ring, uint32_
     /* GEOS allows a repeated point. Here it is an edge that runs along the normal, and has collapsed. */
     for (uint32_t i = 0; i < count; i++) {
         if (v3d_flat_equal(ring[i], ring[i + 1 < count ? i + 1 : 0])) {
-            *spot = (v3d_spot){(double)ring[i].u, (double)ring[i].v};
+            *spot = v3d_spot_at(ring[i]);
             return false;
         }
     }

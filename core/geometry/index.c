@@ -163,6 +163,7 @@ typedef struct pairing {
     const v3d_box *boxes;
     void (*visit)(void *data, uint32_t a, uint32_t b);
     void *data;
+    const bool *is_done;
     v3d_index index;
 } pairing;
 
@@ -183,7 +184,7 @@ static void pair_leaves(const pairing *job, const v3d_node *a, const v3d_node *b
 
 static void pair_across(const pairing *job, const v3d_node *a, const v3d_node *b)
 {
-    if (!v3d_boxes_meet(&a->box, &b->box))
+    if (!v3d_boxes_meet(&a->box, &b->box) || *job->is_done)
         return;
     const v3d_node *larger = a->count >= b->count ? a : b, *smaller = larger == a ? b : a;
     if (!larger->left) {
@@ -255,10 +256,10 @@ static void pair_all(const pairing *job, uint32_t count)
     }
 }
 
-void v3d_boxes_each_pair(v3d_context *context, const v3d_box *boxes, uint32_t count,
-                         void (*visit)(void *data, uint32_t a, uint32_t b), void *data)
+void v3d_boxes_visit_pairs(v3d_context *context, const v3d_box *boxes, uint32_t count, const v3d_pair_visitor *visitor)
 {
-    pairing job = {.context = context, .boxes = boxes, .visit = visit, .data = data};
+    static const bool never = false;
+    pairing job = {context, boxes, visitor->visit, visitor->data, visitor->is_done ? visitor->is_done : &never};
     if (count > MOST_UNINDEXED) {
         job.index = v3d_index_build(context, boxes, count);
         pair_within(&job, job.index.nodes);

@@ -84,8 +84,20 @@ v3d_index v3d_index_build(v3d_context *context, const v3d_box *boxes, uint32_t c
 /* Appends the numbers of the boxes that meet `box`. */
 void v3d_index_search(v3d_arena *arena, const v3d_index *index, const v3d_box *box, v3d_indices *found);
 
-/* Calls `visit` once, with a < b, for each two boxes that meet. Its allocations from the scratch arena stay. */
-void v3d_boxes_each_pair(v3d_context *context, const v3d_box *boxes, uint32_t count,
-                         void (*visit)(void *data, uint32_t a, uint32_t b), void *data);
+typedef struct v3d_pair_visitor {
+    void (*visit)(void *data, uint32_t a, uint32_t b);
+    void *data;
+    const bool *is_done; /* may be NULL; once it is true, the search soon ends */
+} v3d_pair_visitor;
+
+/* Visits once, with a < b, each two boxes that meet. The visitor's allocations from the scratch arena stay. */
+void v3d_boxes_visit_pairs(v3d_context *context, const v3d_box *boxes, uint32_t count, const v3d_pair_visitor *visitor);
+
+static inline void v3d_boxes_each_pair(v3d_context *context, const v3d_box *boxes, uint32_t count,
+                                       void (*visit)(void *data, uint32_t a, uint32_t b), void *data)
+{
+    v3d_pair_visitor visitor = {visit, data, NULL};
+    v3d_boxes_visit_pairs(context, boxes, count, &visitor);
+}
 
 #endif

@@ -58,6 +58,15 @@ typedef struct v3d_spot {
     double u, v;
 } v3d_spot;
 
+static inline v3d_spot v3d_spot_at(v3d_flat p)
+{
+    v3d_spot spot = {(double)p.u, (double)p.v};
+    return spot;
+}
+
+/* A common point of two segments that meet. */
+v3d_spot v3d_meeting_spot(v3d_flat a, v3d_flat b, v3d_flat c, v3d_flat d);
+
 /* Whether a ring of at most V3D_SMALL_RING corners neither crosses nor touches itself. If it does, sets *spot. */
 bool v3d_small_ring_is_simple(const v3d_flat *ring, uint32_t count, v3d_spot *spot);
 
@@ -75,6 +84,16 @@ uint32_t v3d_polygon_duplicate_ring(const v3d_polygon *polygon);
 
 /* The place on the rings that lies nearest to the spot, in lattice steps. Sets the corners of its edge. */
 v3d_vec v3d_polygon_locate(const v3d_polygon *polygon, v3d_spot spot, uint32_t edge[2]);
+
+/* ---- constrain.c: GEOS compares all edges whose boxes meet, which in a huge star are most. Triangles do not ---- */
+
+enum { V3D_HUGE_RING = 2000 };
+
+/* As v3d_small_ring_is_simple, for any size. */
+bool v3d_huge_ring_is_simple(v3d_context *context, const v3d_flat *ring, uint32_t count, v3d_spot *spot);
+
+/* For a normalised polygon: whether its holes all lie inside it, and touch nothing. */
+bool v3d_huge_holes_lie_apart(v3d_context *context, const v3d_polygon *polygon);
 
 /* ---- geos.c ---- */
 

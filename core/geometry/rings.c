@@ -4,17 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-static v3d_spot spot_at(v3d_flat p)
-{
-    return (v3d_spot){(double)p.u, (double)p.v};
-}
-
-/* A common point of two segments that meet. */
-static v3d_spot meeting_spot(v3d_flat a, v3d_flat b, v3d_flat c, v3d_flat d)
+v3d_spot v3d_meeting_spot(v3d_flat a, v3d_flat b, v3d_flat c, v3d_flat d)
 {
     double from = v3d_to_double(v3d_area2(a, b, c)), to = v3d_to_double(v3d_area2(a, b, d));
     if (from == to)
-        return spot_at(!v3d_same_way(c, a, b) ? c : !v3d_same_way(d, a, b) ? d : a);
+        return v3d_spot_at(!v3d_same_way(c, a, b) ? c : !v3d_same_way(d, a, b) ? d : a);
     double share = from / (from - to);
     return (v3d_spot){(double)c.u + share * (double)(d.u - c.u), (double)c.v + share * (double)(d.v - c.v)};
 }
@@ -32,7 +26,7 @@ static bool has_crossing(const v3d_flat *ring, uint32_t count, v3d_spot *spot)
             v3d_flat c = ring[j], d = ring[j + 1];
             if (lie_apart(a.u, b.u, c.u, d.u) || lie_apart(a.v, b.v, c.v, d.v) || !v3d_segments_meet(a, b, c, d))
                 continue;
-            *spot = meeting_spot(a, b, c, d);
+            *spot = v3d_meeting_spot(a, b, c, d);
             return true;
         }
     }
@@ -47,7 +41,7 @@ bool v3d_small_ring_is_simple(const v3d_flat *ring, uint32_t count, v3d_spot *sp
     for (uint32_t i = 0; i < count; before = at, at = ring[i++]) {
         int turn = v3d_orient2(before, at, ring[i]);
         if (turn == 0 && (v3d_flat_equal(at, ring[i]) || v3d_same_way(at, before, ring[i]))) {
-            *spot = spot_at(at);
+            *spot = v3d_spot_at(at);
             return false;
         }
         turns_left |= turn > 0;

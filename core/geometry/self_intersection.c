@@ -3,8 +3,8 @@
  * the single triangles of the others. Most pairs of patches are settled by one lying to one side of the other's
  * plane, so most plain faces are never triangulated.
  */
+#include "geometry/crowds.h"
 #include "geometry/facet.h"
-#include "geometry/index.h"
 #include "geometry/mesh.h"
 
 #include <stdlib.h>
@@ -12,14 +12,7 @@
 /* A flat mesh laid over itself has as many intersections as pairs of faces. Past this many, the rest go unlisted. */
 enum { MOST_PAIRS = 1000000 };
 
-typedef struct patch {
-    v3d_normal normal;
-    const uint32_t *points;
-    uint32_t count;
-    uint32_t face;
-    uint32_t triangle; /* V3D_NONE for a whole face */
-    uint32_t rim;      /* of a triangle */
-} patch;
+typedef v3d_patch patch;
 
 typedef struct search {
     v3d_context *context;
@@ -29,6 +22,7 @@ typedef struct search {
     uint32_t patch_count;
     bool is_small; /* no coordinate difference reaches 2^20 */
     v3d_face_pairs found;
+    bool has_enough;
 } search;
 
 static uint32_t position_in(const uint32_t *points, uint32_t count, uint32_t point)
@@ -175,9 +169,10 @@ static void visit_pair(void *data, uint32_t a, uint32_t b)
     const patch *first = &job->patches[a], *second = &job->patches[b];
     v3d_vec at;
     /* The triangles of one face do not even overlap in its plane. */
-    if (first->face != second->face && job->found.count < MOST_PAIRS &&
+    if (first->face != second->face && !job->has_enough &&
         patches_clash(job, first, &job->boxes[a], second, &job->boxes[b], &at))
         V3D_PUSH(&job->context->scratch, job->found) = (v3d_face_pair){first->face, second->face, at};
+    job->has_enough = job->found.count >= MOST_PAIRS;
 }
 
 static void make_patches(search *job)
@@ -212,7 +207,8 @@ v3d_face_pairs v3d_mesh_intersections(v3d_context *context, v3d_mesh *mesh)
 {
     search job = {.context = context, .mesh = mesh};
     make_patches(&job);
-    v3d_boxes_each_pair(context, job.boxes, job.patch_count, visit_pair, &job);
+    v3d_crowd_each_pair(context, &(v3d_crowd){mesh->points, job.patches, job.boxes, job.patch_count},
+                        &(v3d_pair_visitor){visit_pair, &job, &job.has_enough});
     if (job.found.count < 2)
         return job.found;
     qsort(job.found.items, job.found.count, sizeof *job.found.items, compare_pairs);

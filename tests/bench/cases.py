@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Callable
 
 import inputs
+import shapes
 from timing import Bench, ratio
 
 
@@ -39,6 +40,21 @@ def mesh(bench: Bench) -> None:
     small = bench.race(bench.input("small.off", inputs.bumpy_torus(200_000)))
     large = bench.valid3d("Valid3D, 2 million", "check", bench.input("large.off", inputs.bumpy_torus(2_000_000)))
     ratio("time, 2 million to 200,000", large.seconds / small.seconds)
+
+
+def awkward(bench: Bench) -> None:
+    """shapes that invite quadratic work, at one size and at four times that"""
+    for shape, count in shapes.SHAPES.items():
+        small, large = (
+            bench.valid3d(
+                f"{shape.__name__} of {size:,}",
+                "check",
+                bench.input(f"{shape.__name__}-{size}.json", shapes.document(shape(size))),
+                "--fail-on-invalid",
+            )
+            for size in (count, 4 * count)
+        )
+        ratio("time, four times the size", large.seconds / small.seconds)
 
 
 def citygml(bench: Bench) -> None:
@@ -80,5 +96,5 @@ def ogr2ogr(bench: Bench) -> None:
 
 
 CASES: dict[str, Callable[[Bench], None]] = {
-    case.__name__: case for case in (bag, parts, tolerance, mesh, citygml, clash, topology, ogr2ogr)
+    case.__name__: case for case in (bag, parts, tolerance, mesh, awkward, citygml, clash, topology, ogr2ogr)
 }

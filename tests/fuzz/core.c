@@ -161,7 +161,10 @@ static void try_input(void *data)
     /* In a cadastre, only their order tells how the loose faces of a parcel make solids. */
     for (size_t i = 0; i < job->feature.rows.count && !job->context->options.cadastre; i++) {
         v3d_code_set first = codes_of(&job->feature.rows.items[i]), second = codes_of(&job->reordered.rows.items[i]);
-        if (memcmp(&first, &second, sizeof first) != 0) {
+        /* Loose faces that make no solid can be sorted into shells in several ways, each with its own faults. */
+        bool is_loose = job->feature.rows.items[i].shape->loose;
+        if (memcmp(&first, &second, sizeof first) != 0 &&
+            !(is_loose && v3d_code_set_next(&first, 0) && v3d_code_set_next(&second, 0))) {
             v3d_write_errors(stderr, &job->feature);
             fputs("but in another order:\n", stderr);
             v3d_write_errors(stderr, &job->reordered);

@@ -50,6 +50,7 @@ SCRATCH_TEST(small_rings_are_judged_as_geos_judges_them)
         v3d_spot spot;
         bool simple = v3d_small_ring_is_simple(polygon.flat, polygon.corner_count, &spot);
         assert_int_equal(simple, v3d_geos_ring_is_simple(context, polygon.flat, polygon.corner_count, &spot));
+        assert_int_equal(simple, v3d_huge_ring_is_simple(context, polygon.flat, polygon.corner_count, &spot));
         seen[simple]++;
     }
     assert_true(seen[0] > 10000 && seen[1] > 10000);
@@ -174,6 +175,36 @@ SCRATCH_TEST(any_valid_polygon_is_triangulated)
     assert_true(holes > 1500);
 }
 
+/* What the shortcut accepts is valid; and where no rings touch, as on a fine grid, it accepts all that is. */
+SCRATCH_TEST(holes_that_lie_apart_are_valid)
+{
+    uint64_t seed = 4;
+    int seen[2] = {0};
+    for (int round = 0; round < 30000; round++) {
+        v3d_arena_clear(&context->scratch);
+        v3d_polygon polygon = empty_polygon(&context->scratch, 100);
+        int64_t unit = round % 2 ? 1 : 1000000;
+        v3d_spot spot;
+        bool are_simple = true;
+        for (int ring = 0; ring < 2 + round % 3; ring++) {
+            uint32_t first = polygon.corner_count;
+            if (ring < 2 && (ring == 0 || round % 5 == 0))
+                add_star(&context->scratch, &seed, &polygon, 7, (ring ? 9 : 30) * unit);
+            else
+                add_random_ring(&context->scratch, &seed, &polygon, 3, 12 * unit, 4 * unit);
+            are_simple &= v3d_small_ring_is_simple(polygon.flat + first, polygon.corner_count - first, &spot);
+        }
+        if (!are_simple)
+            continue;
+        v3d_polygon_normalise(&context->scratch, &polygon);
+        bool is_apart = v3d_huge_holes_lie_apart(context, &polygon);
+        bool is_sound = v3d_geos_judge_holes(context, &polygon, &spot) == 0;
+        assert_true(is_apart == is_sound || (is_sound && unit == 1));
+        seen[is_apart]++;
+    }
+    assert_true(seen[0] > 3000 && seen[1] > 3000);
+}
+
 /* A warped rectangle has two equally good diagonals. However it is written, it must get the same one. */
 SCRATCH_TEST(a_face_and_its_reverse_get_the_same_triangles)
 {
@@ -202,6 +233,7 @@ int main(void)
         cmocka_unit_test(small_rings_are_judged_as_geos_judges_them),
         cmocka_unit_test(small_faces_get_the_triangles_that_geos_gives),
         cmocka_unit_test(any_valid_polygon_is_triangulated),
+        cmocka_unit_test(holes_that_lie_apart_are_valid),
         cmocka_unit_test(a_face_and_its_reverse_get_the_same_triangles),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

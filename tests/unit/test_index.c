@@ -1,5 +1,6 @@
 /* The spatial index and snapping, against comparing everything with everything. */
-#include "geometry/index.h"
+#include "geometry/crowds.h"
+#include "geometry/facet.h"
 #include "geometry/sets.h"
 #include "geometry/snap.h"
 #include "scratch.h"
@@ -34,6 +35,81 @@ SCRATCH_TEST(each_pair_of_boxes_that_meet_is_found_once)
         }
         v3d_boxes_each_pair(context, boxes, count, add_pair, &found);
         assert_true(expected.count > 0 && found.count == expected.count && found.hash == expected.hash);
+    }
+}
+
+/* Two fans on one rim, of which a few points are out of place. */
+static v3d_crowd spindle(v3d_arena *arena, uint64_t *seed, uint32_t rim, int strays)
+{
+    v3d_point *points = V3D_NEW(arena, v3d_point, rim + 2);
+    v3d_patch *patches = V3D_NEW(arena, v3d_patch, 2 * (size_t)rim);
+    v3d_box *boxes = V3D_NEW(arena, v3d_box, 2 * (size_t)rim);
+    for (uint32_t i = 0; i < rim; i++) {
+        double turn =
+            2 * V3D_PI * (random_below(seed, rim) < strays ? i + 0.3 + (double)random_below(seed, rim) : i) / rim;
+        points[i] = (v3d_point){{llround((1e6 + i) * cos(turn)), llround((1e6 + i) * sin(turn)), 0}};
+    }
+    points[rim] = (v3d_point){{0, 0, strays % 2 ? 0 : 1000000}};
+    points[rim + 1] = (v3d_point){{1, 0, -1000000}};
+    for (uint32_t i = 0; i < 2 * rim; i++) {
+        const uint32_t *at = v3d_arena_copy(arena, (uint32_t[]){rim + i / rim, i % rim, (i + 1) % rim}, 3, sizeof *at);
+        patches[i] = (v3d_patch){v3d_normal_of(&points[at[0]], &points[at[1]], &points[at[2]]), at, 3};
+        boxes[i] = v3d_box_at(&points[at[0]]);
+        v3d_box_add(&boxes[i], &points[at[1]]);
+        v3d_box_add(&boxes[i], &points[at[2]]);
+    }
+    return (v3d_crowd){points, patches, boxes, 2 * rim};
+}
+
+/* Whether a side of `a` with no end in `b` meets it, or the two have a side in common. */
+static bool reaches(const v3d_crowd *crowd, const v3d_patch *a, const v3d_patch *b)
+{
+    const v3d_point *points = crowd->points;
+    v3d_facet facet = {b->normal, {&points[b->points[0]], &points[b->points[1]], &points[b->points[2]]}};
+    for (int side = 0; side < 3; side++) {
+        uint32_t from = a->points[side], to = a->points[(side + 1) % 3], shared = 0;
+        for (int i = 0; i < 3; i++)
+            shared += b->points[i] == from || b->points[i] == to;
+        if (shared == 2 ||
+            (shared == 0 && v3d_facet_meets_segment(&facet, &points[from], &points[to], &(v3d_vec){{0}})))
+            return true;
+    }
+    return false;
+}
+
+typedef struct pair_table {
+    bool *visited;
+    size_t width, count;
+} pair_table;
+
+static void mark_pair(void *data, uint32_t a, uint32_t b)
+{
+    pair_table *table = data;
+    table->visited[a * table->width + b] = true;
+    table->count++;
+}
+
+SCRATCH_TEST(a_crowd_is_parted_without_losing_a_pair)
+{
+    uint64_t seed = 3;
+    for (int strays = 0; strays < 8; strays++) {
+        v3d_crowd crowd = spindle(&context->scratch, &seed, 500, strays);
+        pair_table table = {V3D_ZEROED(&context->scratch, bool, (size_t)crowd.count *crowd.count), crowd.count};
+        v3d_crowd_each_pair(context, &crowd, &(v3d_pair_visitor){mark_pair, &table});
+        for (uint32_t a = 0; a < crowd.count; a++)
+            for (uint32_t b = 0; b < crowd.count; b++)
+                if (a != b && reaches(&crowd, &crowd.patches[a], &crowd.patches[b]))
+                    assert_true(table.visited[a < b ? a * table.width + b : b * table.width + a]);
+    }
+}
+
+SCRATCH_TEST(the_pairs_of_a_fan_grow_as_it_does)
+{
+    for (uint32_t rim = 2000; rim < 40000; rim *= 4) {
+        v3d_crowd crowd = spindle(&context->scratch, &(uint64_t){1}, rim, 0);
+        pair_sum found = {0};
+        v3d_crowd_each_pair(context, &crowd, &(v3d_pair_visitor){add_pair, &found});
+        assert_true(found.count >= crowd.count && found.count < 200 * (uint64_t)crowd.count);
     }
 }
 
@@ -95,6 +171,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_pair_of_boxes_that_meet_is_found_once),
+        cmocka_unit_test(a_crowd_is_parted_without_losing_a_pair),
+        cmocka_unit_test(the_pairs_of_a_fan_grow_as_it_does),
         cmocka_unit_test(points_snap_by_true_distance_to_the_first_of_their_chain),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
