@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 /* Under AddressSanitizer, unused bytes are poisoned and allocations kept apart, so that it sees overruns. */
 #if defined(__has_feature)
@@ -39,6 +42,18 @@ void v3d_release(const v3d_allocator *allocator, void *memory)
         free(memory);
     else if (memory)
         allocator->release(allocator->data, memory);
+}
+
+void v3d_ask_for_huge_pages(void *memory, size_t size)
+{
+    enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
+    size_t before = (uintptr_t)memory % PAGE;
+#ifdef MADV_HUGEPAGE
+    if (size >= 2 * (size_t)HUGE_PAGE)
+        madvise((char *)memory - before, size + before, MADV_HUGEPAGE);
+#else
+    (void)before, (void)size;
+#endif
 }
 
 static v3d_status run_until_escape(jmp_buf *escape, void (*work)(void *data), void *data)
@@ -96,6 +111,8 @@ static __attribute__((noinline)) void add_block(v3d_arena *arena, size_t needed)
         block = v3d_allocate(&arena->allocator, sizeof *block + size);
         if (!block)
             v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
+        if (!arena->allocator.allocate)
+            v3d_ask_for_huge_pages(block, size);
         block->size = size;
         POISON(block->bytes, size);
     }

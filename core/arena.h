@@ -58,6 +58,9 @@ void v3d_arena_free(v3d_arena *arena);
 void *v3d_allocate(const v3d_allocator *allocator, size_t size);
 void v3d_release(const v3d_allocator *allocator, void *memory);
 
+/* A hint for a large block from malloc, which then takes far fewer page faults to fill. */
+void v3d_ask_for_huge_pages(void *memory, size_t size);
+
 #define V3D_NEW(arena, type, count) ((type *)v3d_arena_allocate(arena, count, sizeof(type)))
 #define V3D_ZEROED(arena, type, count) ((type *)v3d_arena_zeroed(arena, count, sizeof(type)))
 #define V3D_COUNT(array) (sizeof(array) / sizeof *(array))

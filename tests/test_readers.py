@@ -265,7 +265,7 @@ def test_facets_beyond_the_count_are_checked_too():
         ("town.city.json", '"Solid"', '"Sphere"', "object 'bakery': geometry 0: the geometry type 'Sphere' is unknown"),
         ("town.city.json", "1902", "NaN", "object 'bakery': NaN and Infinity"),
         ("town.city.json", "[8000, 6000, 0]", "[NaN, 6000, 0]", "line 21, column 30: NaN and Infinity"),
-        ("town.city.json", "[8000, 6000, 0]", "[8000, 6000]", "line 21, column 41: a vertex is not three numbers"),
+        ("town.city.json", "[8000, 6000, 0]", "[8000, 6000]", "line 21, column 29: a vertex is not three numbers"),
         ("town.city.json", '"vertices"', '"points"', "it has no array 'vertices'"),
         ("town.city.json", "[0.001, 0.001, 0.001]", "[0.001]", "member 'transform': the transform needs"),
         ("town.city.json", "]]}\n", "]]}}\n", "line 21, column"),

@@ -37,6 +37,7 @@ static bool make_room(v3d_input *input, size_t extra)
         v3d_input_fail(input, V3D_LIMIT_EXCEEDED, "there is not enough memory to read it");
         return false;
     }
+    v3d_ask_for_huge_pages(window, capacity);
     input->window = window;
     input->capacity = capacity;
     return true;

@@ -4,10 +4,8 @@
 
 #include <cmath>
 #include <cstring>
-#include <deque>
 #include <memory>
 #include <string>
-#include <vector>
 
 namespace dom = simdjson::dom;
 namespace ondemand = simdjson::ondemand;
@@ -101,32 +99,6 @@ size_t first_bad_byte(const char *text, size_t size)
     return good;
 }
 
-/* Runs `visit` on the text, on demand, and says where it failed. That is the end unless simdjson knows better. */
-template <typename Visit> bool explore(const char *text, size_t size, v3d_json_error *error, Visit visit)
-{
-    ondemand::parser parser;
-    ondemand::document document;
-    const char *at = text + size, *reached = nullptr;
-    error_code code = parser.iterate(text, size, size + simdjson::SIMDJSON_PADDING).get(document);
-    if (!code) {
-        try {
-            visit(document);
-            code = document.current_location().error() ? simdjson::SUCCESS : simdjson::TRAILING_CONTENT;
-        } catch (const simdjson::simdjson_error &failure) {
-            code = failure.error();
-        } catch (const std::bad_alloc &) {
-            code = simdjson::MEMALLOC;
-        }
-        if (code != simdjson::INCOMPLETE_ARRAY_OR_OBJECT && !document.current_location().get(reached))
-            at = std::min(reached, at);
-    }
-    size_t offset = code == simdjson::UTF8_ERROR ? first_bad_byte(text, size) : static_cast<size_t>(at - text);
-    bool is_nan = reached && (!std::strncmp(at, "NaN", 3) || !std::strncmp(at + (*at == '-'), "Infinity", 8));
-    *error = {is_nan ? "NaN and Infinity are not numbers in JSON" : describe(code), offset,
-              code == simdjson::MEMALLOC || code == simdjson::DEPTH_ERROR};
-    return !code;
-}
-
 void visit_all(ondemand::value value, int depth)
 {
     if (depth > deepest)
@@ -147,100 +119,33 @@ void visit_all(ondemand::value value, int depth)
     }
 }
 
-struct Outline : v3d_json_outline {
-    const v3d_json_plan *plan = nullptr;
-    std::vector<v3d_json_piece> member_list, entry_list;
-    std::vector<v3d_json_tag> tag_list;
-    std::vector<double> coordinates;
-    std::deque<std::string> strings;
-    const char *misfit = "it does not start with a JSON object"; /* what a value of the wrong kind would mean here */
-
-    Outline() : v3d_json_outline() {}
-
-    const char *keep(std::string_view text) { return strings.emplace_back(text).c_str(); }
-
-    void add_tags(uint32_t key, ondemand::value value)
-    {
-        std::string_view text;
-        if (value.type() == ondemand::json_type::array) {
-            for (ondemand::value item : value.get_array())
-                if (!item.get(text))
-                    tag_list.push_back({static_cast<uint32_t>(entry_list.size()), key, keep(text)});
-        } else if (!value.get(text)) {
-            tag_list.push_back({static_cast<uint32_t>(entry_list.size()), key, keep(text)});
-        }
-    }
-
-    void add_entry(const char *key, ondemand::value value, ondemand::document &document)
-    {
-        std::string_view token = value.raw_json_token();
-        if (value.type() == ondemand::json_type::object) {
-            for (ondemand::field field : value.get_object())
-                for (uint32_t i = 0; plan->tag_keys[i]; i++)
-                    if (field.key() == plan->tag_keys[i])
-                        add_tags(i, field.value());
-            token = {token.data(), static_cast<size_t>(document.current_location().value() - token.data())};
-        } else {
-            token = simdjson::to_json_string(value);
-        }
-        entry_list.push_back({key, token.data(), token.size()});
-    }
-
-    void add_entries(ondemand::value value, ondemand::document &document)
-    {
-        has_entries = true;
-        if (value.type() == ondemand::json_type::array) {
-            for (ondemand::value item : value.get_array())
-                add_entry(nullptr, item, document);
-            return;
-        }
-        for (ondemand::field field : value.get_object()) {
-            const char *key = keep(field.unescaped_key());
-            add_entry(key, field.value(), document);
-        }
-    }
-
-    void add_points(ondemand::array array)
-    {
-        has_points = true;
-        coordinates.clear();
-        coordinates.reserve(3 * array.count_elements().value());
-        for (ondemand::array point : array) {
-            size_t before = coordinates.size();
-            for (double coordinate : point)
-                coordinates.push_back(coordinate);
-            if (coordinates.size() != before + 3)
-                throw simdjson::simdjson_error(simdjson::INCORRECT_TYPE);
-        }
-    }
-
-    void build(ondemand::document &document)
-    {
-        for (ondemand::field field : document.get_object()) {
-            const char *key = keep(field.unescaped_key());
-            if (std::strcmp(key, plan->entries_key) == 0) {
-                misfit = "expected a list of objects";
-                add_entries(field.value(), document);
-            } else if (plan->points_key && std::strcmp(key, plan->points_key) == 0) {
-                misfit = "a vertex is not three numbers";
-                add_points(field.value());
-            } else {
-                std::string_view text = simdjson::to_json_string(field.value());
-                member_list.push_back({key, text.data(), text.size()});
-            }
-        }
-        members = member_list.data();
-        member_count = member_list.size();
-        entries = entry_list.data();
-        entry_count = entry_list.size();
-        tags = tag_list.data();
-        tag_count = tag_list.size();
-        xyz = coordinates.data();
-        point_count = coordinates.size() / 3;
-    }
-};
-
 } // namespace
+
+/* The place is the end unless simdjson knows better. */
+bool v3d_json_find_fault(const char *text, size_t size, v3d_json_error *error)
+{
+    ondemand::parser parser;
+    ondemand::document document;
+    const char *at = text + size, *reached = nullptr;
+    error_code code = parser.iterate(text, size, size + simdjson::SIMDJSON_PADDING).get(document);
+    if (!code) {
+        try {
+            visit_all(document.get_value(), 1);
+            code = document.current_location().error() ? simdjson::SUCCESS : simdjson::TRAILING_CONTENT;
+        } catch (const simdjson::simdjson_error &failure) {
+            code = failure.error();
+        } catch (const std::bad_alloc &) {
+            code = simdjson::MEMALLOC;
+        }
+        if (code != simdjson::INCOMPLETE_ARRAY_OR_OBJECT && !document.current_location().get(reached))
+            at = std::min(reached, at);
+    }
+    size_t offset = code == simdjson::UTF8_ERROR ? first_bad_byte(text, size) : static_cast<size_t>(at - text);
+    bool is_nan = reached && (!std::strncmp(at, "NaN", 3) || !std::strncmp(at + (*at == '-'), "Infinity", 8));
+    *error = {is_nan ? "NaN and Infinity are not numbers in JSON" : describe(code), offset,
+              code == simdjson::MEMALLOC || code == simdjson::DEPTH_ERROR};
+    return code != simdjson::SUCCESS;
+}
 
 v3d_json_parser *v3d_json_parser_new(void)
 {
@@ -259,7 +164,7 @@ bool v3d_json_parse(v3d_json_parser *parser, const char *text, size_t size, v3d_
     error_code code = parser->tree.parse(text, size, false).get(element);
     *root = code ? v3d_json{} : wrap(element);
     /* The tree parser does not say where it failed, so a second, slower reading finds the place. */
-    if (code && explore(text, size, error, [](ondemand::document &document) { visit_all(document.get_value(), 1); }))
+    if (code && !v3d_json_find_fault(text, size, error))
         *error = {describe(code), 0, code == simdjson::MEMALLOC || code == simdjson::DEPTH_ERROR};
     return !code;
 }
@@ -408,22 +313,4 @@ size_t v3d_json_copy_points(v3d_json array, double *xyz)
         count++;
     }
     return count;
-}
-
-v3d_json_outline *v3d_json_outline_new(const char *text, size_t size, const v3d_json_plan *plan, v3d_json_error *error)
-{
-    std::unique_ptr<Outline> outline;
-    bool built = explore(text, size, error, [&](ondemand::document &document) {
-        outline = std::make_unique<Outline>();
-        outline->plan = plan;
-        outline->build(document);
-    });
-    if (!built && outline && error->cause == describe(simdjson::INCORRECT_TYPE))
-        error->cause = outline->misfit;
-    return built ? outline.release() : nullptr;
-}
-
-void v3d_json_outline_free(v3d_json_outline *outline)
-{
-    delete static_cast<Outline *>(outline);
 }

@@ -22,6 +22,9 @@ typedef struct v3d_json_error {
     bool is_limit; /* the text may be sound, but is too large or too deep */
 } v3d_json_error;
 
+/* Reads all of a text, slowly, and returns whether it is malformed. */
+bool v3d_json_find_fault(const char *text, size_t size, v3d_json_error *error);
+
 /* ---- Small texts, as trees. A value holds until its parser is used again ---- */
 
 /* All zeros is a value that is absent. Every function takes any value. */
@@ -101,8 +104,11 @@ typedef struct v3d_json_outline {
     bool has_entries, has_points;
 } v3d_json_outline;
 
-/* Pieces point into the text, and are only known to be balanced. Returns NULL on an error. */
-v3d_json_outline *v3d_json_outline_new(const char *text, size_t size, const v3d_json_plan *plan, v3d_json_error *error);
+/*
+ * Pieces point into the text, and are only known to be balanced. The text, whose padding must be zeros, is changed
+ * during the call. Returns NULL on an error.
+ */
+v3d_json_outline *v3d_json_outline_new(char *text, size_t size, const v3d_json_plan *plan, v3d_json_error *error);
 void v3d_json_outline_free(v3d_json_outline *outline);
 
 #ifdef __cplusplus

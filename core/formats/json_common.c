@@ -56,7 +56,7 @@ bool v3d_json_read_document(v3d_arena *arena, v3d_notices *notices, v3d_input *i
     if (v3d_input_failed(input, arena, notices))
         return false;
     v3d_json_error error;
-    *outline = v3d_json_outline_new(text->at, v3d_span_size(*text), plan, &error);
+    *outline = v3d_json_outline_new(input->window, v3d_span_size(*text), plan, &error);
     if (!*outline) {
         notify_of_error(arena, notices, *text, input->newline, &error);
         return false;

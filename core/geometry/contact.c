@@ -76,12 +76,27 @@ static v3d_place place_fragment(v3d_arena *arena, const v3d_facet *facet, const 
     return place;
 }
 
+/* Whether the facet's plane passes the box by. */
+static bool misses(const v3d_facet *facet, const v3d_box *box)
+{
+    v3d_point lowest, highest;
+    for (int i = 0; i < 3; i++) {
+        lowest.c[i] = facet->normal.c[i] > 0 ? box->low.c[i] : box->high.c[i];
+        highest.c[i] = facet->normal.c[i] > 0 ? box->high.c[i] : box->low.c[i];
+    }
+    return v3d_facet_side(facet, &lowest) > 0 || v3d_facet_side(facet, &highest) < 0;
+}
+
 static void place_facet(comparison *job, int which, uint32_t number)
 {
     v3d_contact *contact = &job->contact;
     v3d_arena *brief = v3d_context_brief(job->context);
     const v3d_body *own = job->bodies[which], *other = job->bodies[!which];
     const v3d_facet *facet = &own->facets.items[number];
+    if (misses(facet, &other->box)) {
+        contact->has[which][V3D_OUTSIDE] = true;
+        return;
+    }
     v3d_cut cut = v3d_facet_cut(job->context, brief, facet, &own->boxes.items[number], other, V3D_NONE);
     if (cut.touches && !contact->touches)
         contact->on_both = cut.at;

@@ -114,15 +114,18 @@ static uint64_t segment_key(const v3d_mesh *mesh, uint32_t edge)
     return a < b ? a << 32 | b : b << 32 | a;
 }
 
+/* A segment first tries the slots of its later point, which the faces before it have just used. */
 void v3d_mesh_link(v3d_arena *arena, v3d_mesh *mesh)
 {
+    enum { NEAR_SLOTS = 8 };
     v3d_mark mark = v3d_arena_mark(arena);
     v3d_table table = v3d_table_new(arena, mesh->edge_count);
+    size_t room = table.mask / ((size_t)mesh->point_count + 1);
     for (uint32_t edge = 0; edge < mesh->edge_count; edge++) {
         uint64_t key = segment_key(mesh, edge);
-        size_t slot = v3d_table_first(&table, key);
-        while (table.slots[slot] != V3D_NONE && segment_key(mesh, table.slots[slot]) != key)
-            slot = v3d_table_next(&table, slot);
+        size_t slot = (size_t)(uint32_t)key * room;
+        for (size_t tried = 1; table.slots[slot] != V3D_NONE && segment_key(mesh, table.slots[slot]) != key; tried++)
+            slot = tried == NEAR_SLOTS ? v3d_table_first(&table, key) : v3d_table_next(&table, slot);
         uint32_t first = table.slots[slot] == V3D_NONE ? edge : table.slots[slot];
         table.slots[slot] = first;
         mesh->mate[edge] = edge;

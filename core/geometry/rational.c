@@ -54,7 +54,13 @@ static void add_product(v3d_wide *sum, int sign, const v3d_wide *a, const v3d_wi
         return;
     const v3d_wide *longer = abs(a->size) >= abs(b->size) ? a : b, *shorter = longer == a ? b : a;
     v3d_wide product;
-    mpn_mul(product.limbs, longer->limbs, abs(longer->size), shorter->limbs, abs(shorter->size));
+    if (abs(longer->size) == 1) {
+        v3d_uint128 whole = (v3d_uint128)a->limbs[0] * b->limbs[0];
+        product.limbs[0] = (mp_limb_t)whole;
+        product.limbs[1] = (mp_limb_t)(whole >> 64);
+    } else {
+        mpn_mul(product.limbs, longer->limbs, abs(longer->size), shorter->limbs, abs(shorter->size));
+    }
     set_size(&product, abs(a->size) + abs(b->size), ((a->size < 0) != (b->size < 0)) != (sign < 0));
     wide_add(sum, &product);
 }

@@ -20,7 +20,7 @@ typedef struct search {
     patch *patches;
     v3d_box *boxes;
     uint32_t patch_count;
-    bool is_small; /* no coordinate difference reaches 2^20 */
+    bool is_small; /* no coordinates of patches whose boxes meet differ by 2^20 */
     v3d_face_pairs found;
     bool has_enough;
 } search;
@@ -90,6 +90,65 @@ static inline bool stays_clear(const search *job, const patch *a, const patch *b
     return last != V3D_NONE && is_edge(b, first, last);
 }
 
+/* For triangles of a small mesh: whether the corners of `a` that `b` has not lie strictly to one side of it. */
+static inline bool leans_away(const v3d_point *points, const patch *a, unsigned shared, const patch *b)
+{
+    const v3d_point *on = &points[b->points[0]];
+    unsigned above = shared, below = shared;
+    for (int i = 0; i < 3; i++) {
+        const v3d_point *p = &points[a->points[i]];
+        int64_t height = (int64_t)b->normal.c[0] * (p->c[0] - on->c[0]) +
+                         (int64_t)b->normal.c[1] * (p->c[1] - on->c[1]) +
+                         (int64_t)b->normal.c[2] * (p->c[2] - on->c[2]);
+        above |= (unsigned)(height > 0) << i;
+        below |= (unsigned)(height < 0) << i;
+    }
+    return above == 7 || below == 7;
+}
+
+/* A bit for each corner of the triangle `a` that `b` has too. */
+static inline unsigned shared_corners(const patch *a, const patch *b)
+{
+    unsigned shared = 0;
+    for (int i = 0; i < 3; i++)
+        shared |=
+            (unsigned)((a->points[i] == b->points[0]) | (a->points[i] == b->points[1]) | (a->points[i] == b->points[2]))
+            << i;
+    return shared;
+}
+
+/*
+ * For triangles with one corner in common: whether they are apart as seen along the normal of `a`, because the line
+ * through a side of `a` from that corner has all the rest of `b` beyond it. That settles the neighbours in a plane or
+ * on a saddle, which no plane of their own parts.
+ */
+static inline bool lies_beyond_a_side(const v3d_point *points, const patch *a, unsigned in_a, const patch *b,
+                                      unsigned in_b)
+{
+    static const uint8_t after[5][2] = {[1] = {1, 2}, [2] = {2, 0}, [4] = {0, 1}};
+    int axis = v3d_normal_axis(&a->normal), turn = v3d_sign(a->normal.c[axis]);
+    v3d_flat hub = v3d_flatten(&points[a->points[in_a / 2]], axis);
+    v3d_flat first = v3d_flatten(&points[b->points[after[in_b][0]]], axis),
+             second = v3d_flatten(&points[b->points[after[in_b][1]]], axis);
+    for (int side = 0; side < 2; side++, turn = -turn) {
+        v3d_flat tip = v3d_flatten(&points[a->points[after[in_a][side]]], axis);
+        if (v3d_orient2(hub, tip, first) == -turn && v3d_orient2(hub, tip, second) == -turn)
+            return true;
+    }
+    return false;
+}
+
+/* The usual ways in which two triangles of a small mesh are sound neighbours. */
+static inline bool are_plainly_clear(const v3d_point *points, const patch *a, const patch *b)
+{
+    unsigned in_a = shared_corners(a, b), in_b = shared_corners(b, a);
+    if (in_a & (in_a - 1))
+        return in_a != 7 && leans_away(points, a, in_a, b) && is_edge(a, in_a == 6, in_a == 3 ? 1 : 2) &&
+               is_edge(b, in_b == 6, in_b == 3 ? 1 : 2);
+    return leans_away(points, a, in_a, b) || leans_away(points, b, in_b, a) ||
+           (in_a && lies_beyond_a_side(points, a, in_a, b, in_b));
+}
+
 static v3d_facet facet_of(const v3d_point *points, const patch *triangle)
 {
     const uint32_t *at = triangle->points;
@@ -149,7 +208,8 @@ static bool patches_clash(search *job, const patch *a, const v3d_box *box_a, con
     const v3d_point *points = job->mesh->points;
     if (a->count > b->count)
         return patches_clash(job, b, box_b, a, box_a, at);
-    if (stays_clear(job, a, b) || stays_clear(job, b, a))
+    if (b->count == 3 && job->is_small ? are_plainly_clear(points, a, b)
+                                       : stays_clear(job, a, b) || stays_clear(job, b, a))
         return false;
     if (b->count == 3)
         return triangles_clash(points, a, b, at);
@@ -189,10 +249,12 @@ static void make_patches(search *job)
         for (uint32_t t = face->triangles.first; t < face->triangles.end && !face->plain; t++)
             job->patches[job->patch_count++] = triangle_patch(mesh, f, t);
     }
-    for (uint32_t i = 0; i < job->patch_count; i++)
+    int bits = 0;
+    for (uint32_t i = 0; i < job->patch_count; i++) {
         job->boxes[i] = patch_box(mesh->points, &job->patches[i]);
-    v3d_box all = v3d_boxes_enclose(job->boxes, job->patch_count);
-    job->is_small = v3d_box_bits(&all) <= 20;
+        bits = v3d_box_bits(&job->boxes[i]) > bits ? v3d_box_bits(&job->boxes[i]) : bits;
+    }
+    job->is_small = bits < 20;
 }
 
 static int compare_pairs(const void *left, const void *right)

@@ -4,7 +4,7 @@
 #include "geometry/sets.h"
 #include "geometry/table.h"
 
-enum { MOST_UNINDEXED = 512 };
+enum { MOST_UNINDEXED = 512, MOST_RECENT = 1 << 15 };
 
 static uint32_t find_or_add(const v3d_table *table, v3d_snapped *snapped, v3d_point p)
 {
@@ -23,10 +23,18 @@ static void merge_equal(v3d_arena *arena, const v3d_lattice *lattice, const v3d_
 {
     v3d_table table = v3d_table_new(arena, snapped->corner_count);
     uint32_t *point_of = snapped->point_of;
+    /* Most formats use a vertex several times, and soon again. Each entry is one of those, and its point. */
+    size_t mask = table.mask / 4 & (MOST_RECENT - 1);
+    uint32_t(*recent)[2] = memset(V3D_NEW(arena, uint32_t, 2 * (mask + 1)), 0xFF, 2 * (mask + 1) * sizeof(uint32_t));
     for (uint32_t slot = slots.first; slot < slots.end; slot++) {
         v3d_range corners = v3d_shape_face_corners(shape, v3d_shape_face(shape, slot));
-        for (uint32_t corner = corners.first; corner < corners.end; corner++)
-            *point_of++ = find_or_add(&table, snapped, v3d_lattice_point(lattice, v3d_shape_corner(shape, corner)));
+        for (uint32_t corner = corners.first; corner < corners.end; corner++) {
+            uint32_t vertex = shape->corners.items[corner], *known = recent[vertex & mask];
+            if (known[0] != vertex)
+                known[1] = find_or_add(&table, snapped, v3d_lattice_point(lattice, shape->vertices[vertex]));
+            known[0] = vertex;
+            *point_of++ = known[1];
+        }
     }
 }
 
