@@ -1,12 +1,23 @@
 #include "names.h"
 
-/* The slot that holds the name, or the free one where it belongs. The hash is FNV-1a. */
+/* Ids are often long, so it takes eight bytes a step. */
+uint64_t v3d_hash_text(uint64_t hash, const char *text)
+{
+    size_t size = strlen(text);
+    for (uint64_t word; size >= sizeof word; size -= sizeof word, text += sizeof word) {
+        memcpy(&word, text, sizeof word);
+        hash = (hash ^ hash >> 32 ^ word) * UINT64_C(0xD6E8FEB86659FD93);
+    }
+    do
+        hash = (hash ^ hash >> 32 ^ (unsigned char)*text) * UINT64_C(0xA0761D6478BD642F);
+    while (*text++);
+    return hash;
+}
+
+/* The slot that holds the name, or the free one where it belongs. */
 static uint32_t *slot_for(const v3d_names *names, const char *name)
 {
-    uint64_t hash = UINT64_C(0xCBF29CE484222325);
-    for (const char *c = name; *c; c++)
-        hash = (hash ^ (unsigned char)*c) * UINT64_C(0x100000001B3);
-    size_t slot = v3d_table_first(&names->table, hash);
+    size_t slot = v3d_table_first(&names->table, v3d_hash_text(1, name));
     while (names->table.slots[slot] != V3D_NONE && strcmp(names->list.items[names->table.slots[slot]], name) != 0)
         slot = v3d_table_next(&names->table, slot);
     return &names->table.slots[slot];

@@ -4,6 +4,9 @@
 
 #include "geometry/table.h"
 
+/* Mixes a text into a hash. */
+uint64_t v3d_hash_text(uint64_t hash, const char *text);
+
 /* All zeros is empty. */
 typedef struct v3d_names {
     V3D_LIST(const char *) list;

@@ -29,12 +29,9 @@ static char *relative_name(v3d_arena *arena, const char *input, const char *root
     return clean.count ? clean.items : v3d_format(arena, "tile");
 }
 
-/* FNV-1a. */
 static void mix(uint64_t *hash, const char *text)
 {
-    do
-        *hash = (*hash ^ (unsigned char)*text) * UINT64_C(0x100000001B3);
-    while (*text++);
+    *hash = v3d_hash_text(*hash, text);
 }
 
 /* Returns the file's size. */
@@ -80,7 +77,7 @@ v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_arguments *arguments, const c
         *strrchr(path, '.') = '\0';
     if (extension)
         tile.output = v3d_format(arena, "%s%s%s", path, *extension ? "." : "", extension);
-    uint64_t hash = UINT64_C(0xCBF29CE484222325);
+    uint64_t hash = 1;
     mix(&hash, V3D_VERSION);
     mix(&hash, arguments->options.cadastre ? "cadastre" : arguments->options.clash ? "clash" : "check");
     for (char **setting = arguments->settings; setting && *setting; setting++)

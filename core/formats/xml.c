@@ -141,6 +141,14 @@ static void bind(v3d_xml_reader *reader, const char *prefix, const char *space)
     memset(reader->recent, 0, sizeof reader->recent);
 }
 
+/* Most are one of two, which need no copy. */
+static const char *attribute_name(v3d_xml_reader *reader, const char *local)
+{
+    if (local[0] == 'i' && local[1] == 'd' && !local[2])
+        return "id";
+    return strcmp(local, "href") == 0 ? "href" : v3d_arena_string(reader->arena, local, strlen(local));
+}
+
 /* Takes in namespace declarations, and copies the rest. */
 static const char **read_attributes(v3d_xml_reader *reader, const XML_Char **given)
 {
@@ -153,7 +161,7 @@ static const char **read_attributes(v3d_xml_reader *reader, const XML_Char **giv
         if (given[0][0] == 'x' && strncmp(given[0], "xmlns", 5) == 0) {
             bind(reader, colon ? local : "", given[1]);
         } else {
-            copies[kept++] = v3d_arena_string(reader->arena, local, strlen(local));
+            copies[kept++] = attribute_name(reader, local);
             size_t size = strlen(given[1]);
             copies[kept++] = v3d_arena_string(reader->arena, given[1], size);
             weigh(reader, size + 48);

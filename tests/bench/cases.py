@@ -1,76 +1,78 @@
 """What the benchmark measures."""
+import math
+import shlex
 import subprocess
 from pathlib import Path
 from typing import Callable
 
 import inputs
 import shapes
-from timing import Bench, ratio
+from timing import Bench, Command, ratio
+
+BAG = "3dbag_5870_ext.city.jsonl"
 
 
-def bag_tiles(bench: Bench) -> Path:
-    return bench.input("bag.city.jsonl", inputs.tiled_sequence(bench.model("3dbag_5870_ext.city.jsonl"), 100))
+def bag_tiles(bench: Bench, count: int) -> Path:
+    return bench.input(f"bag-{count}.city.jsonl", inputs.tiled_sequence(bench.model(BAG), count))
 
 
-def den_haag_tiles(bench: Bench) -> Path:
-    return bench.input("denhaag.city.json", inputs.tiled_document(bench.model("denhaag_01_v10.city.json"), 20))
+def den_haag_tiles(bench: Bench, count: int) -> Path:
+    return bench.input(
+        f"denhaag-{count}.city.json", inputs.tiled_document(bench.model("denhaag_01_v10.city.json"), count)
+    )
 
 
 def bag(bench: Bench) -> None:
-    """3DBAG as CityJSONSeq, tiled 100 times"""
-    bench.race(bag_tiles(bench))
+    """3DBAG as CityJSONSeq, tiled 400 times"""
+    bench.race(bag_tiles(bench, 400))
 
 
 def parts(bench: Bench) -> None:
-    """Den Haag as CityJSON, with BuildingParts, tiled 20 times"""
-    path = den_haag_tiles(bench)
+    """Den Haag as CityJSON, with BuildingParts, tiled 40 times"""
+    path = den_haag_tiles(bench, 40)
     ratio("memory to the file's size", bench.race(path).megabytes * 2**20 / path.stat().st_size)
 
 
 def tolerance(bench: Bench) -> None:
-    """the same with an overlap tolerance of 5 cm, and then of 1 mm"""
-    path = den_haag_tiles(bench)
-    coarse = bench.race(path, ["--overlap-tol", "0.05"], ["--overlap_tol", "0.05"])
-    fine = bench.valid3d("Valid3D, 2 threads, 1 mm", "check", path, "--overlap-tol", "0.001")
-    ratio("time, 1 mm to 5 cm", fine.seconds / coarse.seconds)
+    """the same tiled twice, with an overlap tolerance of 5 cm; and 40 times, with that and with 1 mm"""
+    bench.race(den_haag_tiles(bench, 2), ["--overlap-tol", "0.05"], ["--overlap_tol", "0.05"])
+    path = den_haag_tiles(bench, 40)
+    bench.compare(
+        "time, 1 mm to 5 cm",
+        *(bench.valid3d(f"{tol} m", "check", path, "--overlap-tol", tol) for tol in ("0.05", "0.001")),
+    )
 
 
 def mesh(bench: Bench) -> None:
     """one closed mesh of 200,000 triangles, and then of 2 million"""
-    small = bench.race(bench.input("small.off", inputs.bumpy_torus(200_000)))
-    large = bench.valid3d("Valid3D, 2 million", "check", bench.input("large.off", inputs.bumpy_torus(2_000_000)))
-    ratio("time, 2 million to 200,000", large.seconds / small.seconds)
+    paths = [bench.input(f"torus-{count}.off", inputs.bumpy_torus(count)) for count in (200_000, 2_000_000)]
+    bench.race(paths[0])
+    bench.compare("time, 2 million to 200,000", *(bench.valid3d(path.stem, "check", path) for path in paths))
 
 
 def awkward(bench: Bench) -> None:
     """shapes that invite quadratic work, at one size and at four times that"""
     for shape, count in shapes.SHAPES.items():
-        small, large = (
-            bench.valid3d(
-                f"{shape.__name__} of {size:,}",
-                "check",
-                bench.input(f"{shape.__name__}-{size}.json", shapes.document(shape(size))),
-                "--fail-on-invalid",
-            )
-            for size in (count, 4 * count)
+        paths = [
+            bench.input(f"{shape.__name__}-{size}.json", shapes.document(shape(size))) for size in (count, 4 * count)
+        ]
+        bench.compare(
+            "time, four times the size",
+            *(bench.valid3d(path.stem, "check", path, "--fail-on-invalid") for path in paths),
         )
-        ratio("time, four times the size", large.seconds / small.seconds)
 
 
 def citygml(bench: Bench) -> None:
     """Den Haag as CityGML, tiled 40 times"""
     path = bench.input("denhaag.gml", inputs.tiled_citygml(bench.model("denhaag_01.gml"), 40))
-    bare = bench.time("bare Expat pass", bench.build / "tests" / "expat_pass", path)
-    ratio("time to the bare pass's", bench.valid3d("Valid3D, 2 threads", "check", path).seconds / bare.seconds)
+    bare = Command("bare Expat pass", [bench.build / "tests" / "expat_pass", path])
+    bench.compare("time to the bare pass's", bare, bench.valid3d("Valid3D, 2 threads", "check", path))
 
 
 def clash(bench: Bench) -> None:
     """clashes among 100,000 terraced houses, and then a million"""
-    small, large = (
-        bench.valid3d(f"Valid3D, {count:,}", "clash", bench.input(f"{count}.city.jsonl", inputs.terraces(count)))
-        for count in (100_000, 1_000_000)
-    )
-    ratio("time, a million to 100,000", large.seconds / small.seconds)
+    paths = [bench.input(f"{count}.city.jsonl", inputs.terraces(count)) for count in (100_000, 1_000_000)]
+    bench.compare("time, a million to 100,000", *(bench.valid3d(path.name, "clash", path) for path in paths))
 
 
 def topology(bench: Bench) -> None:
@@ -78,23 +80,53 @@ def topology(bench: Bench) -> None:
     totals, tables = [], bench.work / "topology.gpkg"
     for count in 10_000, 100_000:
         houses = bench.input(f"{count}-apart.city.jsonl", inputs.terraces(count, 0))
-        built = bench.valid3d(f"build {count:,}", "topology", "build", houses, "-o", tables, "--overwrite")
-        totals.append(
-            built.seconds + bench.valid3d(f"check {count:,}", "topology", "check", tables, "--fail-on-invalid").seconds
+        built, checked = bench.time(
+            bench.valid3d(f"build {count:,}", "topology", "build", houses, "-o", tables, "--overwrite"),
+            bench.valid3d(f"check {count:,}", "topology", "check", tables, "--fail-on-invalid"),
         )
+        totals.append(built.seconds + checked.seconds)
     ratio("time, 100,000 to 10,000", totals[1] / totals[0])
 
 
 def ogr2ogr(bench: Bench) -> None:
     """the 3DBAG tiles, from GeoPackage to GeoPackage"""
-    source, output = bench.work / "bag.gpkg", bench.work / "copy.gpkg"
+    source, output = bench.work / "bag-400.gpkg", bench.work / "copy.gpkg"
     if not source.exists():
-        subprocess.run(["ogr2ogr", source, bag_tiles(bench), "-select", "id,lod", "-where", "v3d_area > 0"], check=True)
-    plain = bench.time("plain copy", "ogr2ogr", output, source, output=output)
-    tagged = bench.time("through VALID3D:", "ogr2ogr", output, f"VALID3D:{source}", output=output)
-    ratio("time to the plain copy's", tagged.seconds / plain.seconds)
+        subprocess.run(
+            ["ogr2ogr", source, bag_tiles(bench, 400), "-select", "id,lod", "-where", "v3d_area > 0"], check=True
+        )
+    plain = Command("plain copy", ["ogr2ogr", output, source], output)
+    bench.compare(
+        "time to the plain copy's", plain, Command("through VALID3D:", ["ogr2ogr", output, f"VALID3D:{source}"], output)
+    )
+
+
+def tiles(bench: Bench) -> None:
+    """a folder of 2,000 3DBAG tiles, each to a GeoPackage and a report"""
+    folder, output = bench.work / "tiles", bench.work / "tagged"
+    folder.mkdir(exist_ok=True)
+    for number in range(2000):
+        bench.input(f"tiles/{number}.city.jsonl", inputs.tiled_sequence(bench.model(BAG), 1 + number % 3))
+    words = bench.valid3d("", "check", folder, "--output-dir", output).words
+    bench.compare(
+        "time, the second run to the first", Command("first run", words, output), Command("second run", words)
+    )
+
+
+def stream(bench: Bench) -> None:
+    """ten million 3DBAG buildings through a pipe"""
+    path = bag_tiles(bench, 400)
+    with path.open("rb") as file:
+        buildings = sum(1 for _ in file) - 1
+    rounds = math.ceil(10_000_000 / buildings)
+    check = bench.valid3d(
+        f"{rounds * buildings:,} buildings, {rounds * path.stat().st_size / 1e9:.0f} GB", "check", "-"
+    )
+    pipe = f"for _ in $(seq {rounds}); do cat {shlex.quote(str(path))}; done | {check.text()} --only-invalid"
+    bench.time(Command(check.label, ["sh", "-c", pipe]))
 
 
 CASES: dict[str, Callable[[Bench], None]] = {
-    case.__name__: case for case in (bag, parts, tolerance, mesh, awkward, citygml, clash, topology, ogr2ogr)
+    case.__name__: case
+    for case in (bag, parts, tolerance, mesh, awkward, citygml, clash, topology, ogr2ogr, tiles, stream)
 }

@@ -1,18 +1,31 @@
 """Runs and times processes."""
+import shlex
+import shutil
 import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterable, Optional, Union
+from typing import Iterable, Optional, Sequence, Union
 
 Word = Union[str, Path]
-LONG_ENOUGH = 10  # seconds; a run that long is not repeated
+LONG_ENOUGH = 30  # seconds; a run that long is not repeated
 
 
 @dataclass
 class Timing:
     seconds: float
     megabytes: float
+    cores: float  # how many were busy, on average
+
+
+@dataclass
+class Command:
+    label: str
+    words: Sequence[Word]
+    output: Optional[Path] = None  # removed before each run
+
+    def text(self) -> str:
+        return shlex.join(map(str, self.words))
 
 
 @dataclass
@@ -37,38 +50,60 @@ class Bench:
             partial.rename(path)
         return path
 
-    def once(self, words: Iterable[Word], output: Optional[Path]) -> Timing:
-        if output:
-            output.unlink(missing_ok=True)
+    def once(self, command: Command) -> Timing:
+        if command.output and command.output.is_dir():
+            shutil.rmtree(command.output)
+        elif command.output:
+            command.output.unlink(missing_ok=True)
         # A child of this process would start with its memory, so GNU time stands between.
         usage, start = self.work / "usage.txt", time.perf_counter()
-        command: list[Word] = ["time", "--format=%M", "--output", usage, *words]
-        subprocess.run(command, cwd=self.work, check=True, stdout=subprocess.DEVNULL)
-        return Timing(time.perf_counter() - start, int(usage.read_text()) / 1024)
+        words: list[Word] = ["time", "--format=%M %U %S", "--output", usage, *command.words]
+        subprocess.run(words, cwd=self.work, check=True, stdout=subprocess.DEVNULL)
+        seconds = time.perf_counter() - start
+        kilobytes, user, system = map(float, usage.read_text().split())
+        return Timing(seconds, kilobytes / 1024, (user + system) / seconds)
 
-    def time(self, label: str, *words: Word, output: Optional[Path] = None) -> Timing:
-        timings = [self.once(words, output)]
-        while len(timings) < self.runs and timings[0].seconds < LONG_ENOUGH:
-            timings.append(self.once(words, output))
-        best = Timing(min(timing.seconds for timing in timings), max(timing.megabytes for timing in timings))
-        print(f"  {label:<44}{best.seconds:10.3f} s{best.megabytes:8.0f} MB", flush=True)
-        return best
+    def time(self, *commands: Command) -> list[Timing]:
+        """The commands take turns, so that a slow spell of the machine hits all of them. The fastest run counts."""
+        timings = [[self.once(command)] for command in commands]
+        for _ in range(self.runs - 1):
+            for command, own in zip(commands, timings):
+                if own[0].seconds < LONG_ENOUGH:
+                    own.append(self.once(command))
+        results = [min(own, key=lambda timing: timing.seconds) for own in timings]
+        for command, best, own in zip(commands, results, timings):
+            best.megabytes = max(timing.megabytes for timing in own)
+            print(
+                f"  {command.label:<44}{best.seconds:10.3f} s{best.megabytes:8.0f} MB{best.cores:6.2f} cores",
+                flush=True,
+            )
+        return results
 
-    def valid3d(self, label: str, *words: Word, threads: int = 2) -> Timing:
-        return self.time(
-            label, self.build / "bin" / "valid3d", *words, "--threads", str(threads), "--report", "ours.json"
-        )
+    def valid3d(self, label: str, *words: Word, threads: int = 2, report: str = "ours.json") -> Command:
+        return Command(label, [self.build / "bin" / "valid3d", *words, "--threads", str(threads), "--report", report])
 
-    def race(self, path: Path, ours: Iterable[str] = (), theirs: Iterable[str] = ()) -> Timing:
+    def race(self, path: Path, ours: Sequence[str] = (), theirs: Sequence[str] = ()) -> Timing:
         """Both tools check the file and write a JSON report. Returns our time on two threads."""
-        one = self.valid3d("Valid3D, 1 thread", "check", path, *ours, threads=1)
-        two = self.valid3d("Valid3D, 2 threads", "check", path, *ours)
-        ratio("speed, 2 threads to 1", one.seconds / two.seconds)
+        alone = self.valid3d("Valid3D, 1 thread", "check", path, *ours, threads=1)
+        twin = self.valid3d("", "check", path, *ours, threads=1, report="twin.json")
+        commands = [
+            alone,
+            self.valid3d("Valid3D, 2 threads", "check", path, *ours),
+            Command("Valid3D, 1 thread, twice at once", ["sh", "-c", f"{alone.text()} & {twin.text()} && wait $!"]),
+        ]
         if self.val3dity:
-            other = self.time("val3dity", self.val3dity, path, *theirs, "--report", "theirs.json")
+            commands.append(Command("val3dity", [self.val3dity, path, *theirs, "--report", "theirs.json"]))
+        one, two, twice, *others = self.time(*commands)
+        ratio("speed, 2 threads to 1", one.seconds / two.seconds)
+        ratio("speed, 2 processes to 1", 2 * one.seconds / twice.seconds)
+        for other in others:
             ratio("speed to val3dity's, 1 thread", other.seconds / one.seconds)
             ratio("speed to val3dity's, 2 threads", other.seconds / two.seconds)
         return two
+
+    def compare(self, label: str, first: Command, second: Command) -> None:
+        one, other = self.time(first, second)
+        ratio(label, other.seconds / one.seconds)
 
 
 def ratio(label: str, value: float) -> None:
