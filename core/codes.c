@@ -190,8 +190,8 @@ static const v3d_code_info codes[] = {
      "The file holds no vector data, or this GDAL was built without its driver.",
      "Convert the data to CityJSON, GeoPackage or OBJ."},
     {CODE(LIMIT_EXCEEDED), "limit exceeded", "The input is beyond what can be checked, in size or in range.",
-     "A damaged file, a no-data value used as a coordinate, or too little memory.",
-     "Repair the coordinates, or split the geometry."},
+     "A damaged file, a no-data value used as a coordinate, too little memory, or input past one of the stated limits.",
+     "Repair the coordinates, split the geometry, or unpack the file."},
     {CODE(UNKNOWN_ERROR), "unknown error", "A check failed for a reason that has no code.",
      "A fault in Valid3D or in a library that it uses.", "Report it, with the geometry."},
 };

@@ -323,6 +323,8 @@ static void open_dataset(void *data)
     define_layers(dataset, opening->for_rows);
     if (dataset->options.topology == V3D_TOPOLOGY_CHECK && !v3d_notices_are_fatal(&dataset->notices))
         open_topology(dataset, opening->for_rows);
+    if (v3d_notices_are_fatal(&dataset->notices))
+        release_layers(dataset);
 }
 
 static void note_lack_of_memory(void *data)

@@ -3,6 +3,7 @@
 #include "tags.h"
 
 enum { ID, PARENT, TYPE, LOD };
+enum { MOST_ATTRIBUTES = 10000 }; /* every row has room for all of them */
 static const char *const own_fields[] = {"id", "parent", "type", "lod"};
 
 typedef struct survey {
@@ -37,7 +38,7 @@ static void survey_source(void *data)
 {
     survey *job = data;
     v3d_dataset *dataset = job->dataset;
-    for (v3d_batch *batch; (batch = v3d_pipeline_next(job->pipeline));) {
+    for (v3d_batch *batch; job->kinds.count <= MOST_ATTRIBUTES && (batch = v3d_pipeline_next(job->pipeline));) {
         V3D_PUSH(&dataset->arena, dataset->checkpoints) = (v3d_checkpoint){batch->start, dataset->row_count};
         for (size_t i = 0; i < batch->features.count; i++) {
             const v3d_feature *feature = &batch->features.items[i];
@@ -84,6 +85,11 @@ void v3d_native_layer_define(v3d_layer *layer)
     v3d_pipeline_stop(job.pipeline);
     if (status != V3D_OK)
         v3d_arena_abandon(&dataset->arena, status);
+    if (job.kinds.count > MOST_ATTRIBUTES) {
+        v3d_notify(&dataset->arena, &dataset->notices, V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED,
+                   "its objects have over 10,000 different attributes, which is too many for a layer");
+        return;
+    }
 
     layer->tagged = v3d_definition_new(layer->name);
     layer->field_of = V3D_NEW(&dataset->arena, int, job.kinds.count);

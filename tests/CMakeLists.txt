@@ -19,7 +19,7 @@ set_target_properties(expat_pass PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CUR
 
 set(environment VALID3D_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1)
 if(VALID3D_SANITIZE MATCHES thread)
-    list(APPEND environment TSAN_OPTIONS=halt_on_error=1)
+    list(APPEND environment TSAN_OPTIONS=halt_on_error=1:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp)
 elseif(VALID3D_SANITIZE MATCHES address)
     # Python and GDAL's tools load the plugin late, but the sanitizer must come first. They have leaks of their own.
     foreach(library libasan.so libstdc++.so)

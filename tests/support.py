@@ -12,7 +12,7 @@ DATA = ROOT / "autotest_data"
 TOWN = DATA / "town.city.json"
 SHARED = ROOT.parent / "shared"  # public data that is not ours to commit
 BUILD = Path(os.environ.get("VALID3D_BUILD", ROOT / "build"))
-IS_SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
+IS_SANITIZED = "ASAN_OPTIONS" in os.environ or "TSAN_OPTIONS" in os.environ
 VALID3D = BUILD / "bin" / "valid3d"
 PLUGINS = BUILD / "gdalplugins"
 

@@ -7,8 +7,8 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from models import box, city, prism, sequence, solid
-from support import DATA, IS_SANITIZED, TOWN, as_lines, codes_by_id, failure, report, write
+from models import box, building, city, composite, inverted, prism, sequence, solid
+from support import DATA, IS_SANITIZED, TOWN, as_lines, codes_by_id, failure, report, rows, write
 
 MB = 1 << 20
 SHED = (DATA / "shed.gml").read_text()
@@ -104,6 +104,22 @@ def test_corners():
 @large
 def test_lack_of_memory():
     assert "not enough memory" in exceeded(padded("a.obj", "", "v 0 0 0\n", 100), 200)
+
+
+def test_attribute_names():
+    objects = {f"o{i}": {"attributes": {f"a{i}": 1}} for i in range(30_000)}
+    assert "10,000 different attributes" in failure(write("a.json", city(objects)), "-o", "a.gpkg", **capped())
+
+
+def test_solids_piled_on_one_spot_are_all_tagged_without_listing_every_pair():
+    objects = building("parts", *[solid(box())] * 2000)
+    objects |= {
+        "composite": composite(*[box()] * 2000),
+        "cavities": solid(box(-1, -1, -1, 2, 2, 2), *[inverted(box())] * 2000),
+    }
+    document = report(write("a.json", city(objects)), "-o", "a.gpkg", **capped())
+    assert codes_by_id(document) == {"parts": [601], "composite": [502], "cavities": [402]}
+    assert [row["v3d_codes"] for row in rows("a.gpkg") if row["parent"]] == ["601"] * 2000
 
 
 def forest(trees, instances):

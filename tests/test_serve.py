@@ -3,7 +3,6 @@
 import gzip
 import http.client
 import json
-import os
 import time
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import pytest
 from examples import BLOCK
 from models import box, city, composite, solid, wkt
 from server import ask, serving
-from support import DATA, TOWN, make_layer, report
+from support import DATA, IS_SANITIZED, TOWN, make_layer, report
 
 TEXT = TOWN.read_bytes()
 
@@ -74,7 +73,7 @@ def test_time():
         assert ask(port, json.dumps(city({"it": solid(BLOCK)})))[0] == 200
 
 
-@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="AddressSanitizer cannot run under a limit on memory")
+@pytest.mark.skipif(IS_SANITIZED, reason="a sanitizer cannot run under a limit on memory")
 def test_memory():
     with serving("--max-memory", "100") as port:
         status, text = ask(port, gzip.compress(TEXT[:-2] + b" " * 150_000_000 + b"}", 1))

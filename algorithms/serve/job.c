@@ -132,7 +132,7 @@ __attribute__((noreturn)) static void become_checker(const v3d_job *job, char **
     int log = chdir(job->folder) == 0 ? open(".log", O_WRONLY | O_CREAT, 0600) : -1;
     bool is_ready = log >= 0 && dup2(log, STDERR_FILENO) >= 0 && set_limit(RLIMIT_CORE, 0) &&
                     set_limit(RLIMIT_FSIZE, (rlim_t)(job->limits->size + 1) * REPORT_TO_UPLOAD * MEGABYTE);
-#ifndef __SANITIZE_ADDRESS__ /* which maps terabytes */
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) /* which map terabytes */
     is_ready = is_ready && set_limit(RLIMIT_DATA, (rlim_t)job->limits->memory * MEGABYTE);
 #endif
     alarm((unsigned)job->limits->time);

@@ -6,6 +6,10 @@
 #include "geometry/contact.h"
 #include "text.h"
 
+/* Solids piled on one spot overlap in every pair. Past this many pairs, only those that tell something new are listed.
+ */
+enum { V3D_MOST_PAIRS = 10000 };
+
 /* A solid that passed. */
 typedef struct v3d_solid {
     v3d_body body; /* empty unless it is to be compared */

@@ -40,6 +40,8 @@ static void compare_solids(void *data, uint32_t a, uint32_t b)
     composite *job = data;
     v3d_check *check = job->check;
     const v3d_solid *first = &check->solids.items[a], *second = &check->solids.items[b];
+    if (check->verdict->faults.count >= V3D_MOST_PAIRS)
+        return;
     bool were_joined = v3d_sets_find(job->joined, a) == v3d_sets_find(job->joined, b);
     if (were_joined && v3d_bodies_are_parted(&first->body, &second->body, 0, check->lattice->step))
         return;

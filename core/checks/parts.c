@@ -7,6 +7,11 @@ typedef struct part {
     v3d_code code;
 } part;
 
+typedef struct whole {
+    V3D_LIST(part) parts;
+    size_t overlaps;
+} whole;
+
 static const char *name_of(const part *own, const part *other)
 {
     const v3d_check *check = own->check;
@@ -31,12 +36,17 @@ static v3d_fault *report_part(const part *own, const part *other, const v3d_cont
 /* The solids of one geometry have had their own rules. */
 static void compare_parts(void *data, uint32_t a, uint32_t b)
 {
-    const part *first = (const part *)data + a, *second = (const part *)data + b;
+    whole *job = data;
+    const part *first = &job->parts.items[a], *second = &job->parts.items[b];
+    if (job->overlaps >= V3D_MOST_PAIRS && first->check->verdict->faults.count > 0 &&
+        second->check->verdict->faults.count > 0)
+        return;
     v3d_contact contact;
     bool in_other_layers = first->check->layer && second->check->layer && first->check->layer != second->check->layer;
     if (first->check == second->check || in_other_layers ||
         !v3d_check_find_overlap(first->check, &first->solid->body, &second->solid->body, &contact))
         return;
+    job->overlaps++;
     report_part(first, second, &contact);
     report_part(second, first, &contact)->is_echo = true;
 }
@@ -44,13 +54,13 @@ static void compare_parts(void *data, uint32_t a, uint32_t b)
 void v3d_check_parts(v3d_check *checks, size_t count, v3d_code code)
 {
     v3d_arena *scratch = checks->scratch;
-    V3D_LIST(part) parts = {0};
+    whole job = {0};
     V3D_LIST(v3d_box) boxes = {0};
     for (v3d_check *check = checks; check < checks + count; check++) {
         for (size_t i = 0; i < check->solids.count && check->verdict->faults.count == 0; i++) {
-            V3D_PUSH(scratch, parts) = (part){check, &check->solids.items[i], code};
+            V3D_PUSH(scratch, job.parts) = (part){check, &check->solids.items[i], code};
             V3D_PUSH(scratch, boxes) = check->solids.items[i].body.box;
         }
     }
-    v3d_boxes_each_pair(checks->context, boxes.items, (uint32_t)boxes.count, compare_parts, parts.items);
+    v3d_boxes_each_pair(checks->context, boxes.items, (uint32_t)boxes.count, compare_parts, &job);
 }

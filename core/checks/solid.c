@@ -57,6 +57,8 @@ static void check_cavities_apart(void *data, uint32_t a, uint32_t b)
 {
     shells *job = data;
     uint32_t first = a + 1, second = b + 1;
+    if (job->check->verdict->faults.count >= V3D_MOST_PAIRS)
+        return;
     v3d_contact contact =
         v3d_relate(job->check->context, &job->enclosed[first], &job->enclosed[second], job->check->lattice->step);
     if (check_boundaries(job, first, second, &contact) && contact.relation == V3D_OVERLAPPING)
