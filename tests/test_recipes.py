@@ -37,7 +37,9 @@ def test_folder():
         DATA / "errors", "tiles", ignore=lambda _, names: [name for name in names if name[:2] not in ("30", "70")]
     )
     cook("Convert a folder, with tags")
-    found = {path.name[:3]: {row["v3d_codes"] for row in rows(path)} - {"", None} for path in Path("tagged").iterdir()}
+    found = {
+        path.name[:3]: {row["v3d_codes"] for row in rows(path)} - {"", None} for path in Path("tagged").glob("*.gpkg")
+    }
     assert len(found) == 10 and all({name} == found_codes for name, found_codes in found.items())
 
 

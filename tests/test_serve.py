@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from examples import BLOCK
-from models import box, city, composite, solid, wkt
+from models import box, city, solid, wkt
 from server import ask, serving
 from support import DATA, IS_SANITIZED, TOWN, make_layer, report
 
@@ -67,9 +67,10 @@ def test_size_and_the_number_at_once():
 
 
 def test_time():
-    pile = composite(*(box(i / 1000, 0, 0, 9 + i / 1000, 9, 9) for i in range(5000)))  # 12 million overlaps
+    pile = {str(i): solid(box(i / 1000, 0, 0, 9 + i / 1000, 9, 9)) for i in range(2000)}  # 2 million clashes
     with serving("--max-time", "1") as port:
-        assert ask(port, json.dumps(city({"it": pile}))) == (503, "The check took longer than the limit of 1 s.\n")
+        answer = ask(port, json.dumps(city(pile)), "/check?clash=yes")
+        assert answer == (503, "The check took longer than the limit of 1 s.\n")
         assert ask(port, json.dumps(city({"it": solid(BLOCK)})))[0] == 200
 
 

@@ -131,14 +131,6 @@ static void read_input(trial *job)
     }
 }
 
-static v3d_code_set codes_of(const v3d_row *row)
-{
-    v3d_code_set codes = {0};
-    for (size_t i = 0; i < row->verdict.faults.count; i++)
-        v3d_code_set_add(&codes, (int)row->verdict.faults.items[i].error.code);
-    return codes;
-}
-
 static void build_topology(trial *job)
 {
     v3d_solids solids = {0};
@@ -151,6 +143,15 @@ static void build_topology(trial *job)
                             &partition);
 }
 
+/* The order of loose faces tells how those of a parcel make solids, and where a collapsed one belongs. */
+static bool may_need_order(const v3d_options *options, const v3d_row *row, const v3d_code_set *codes)
+{
+    int first = v3d_code_set_next(codes, 0);
+    bool may_have_collapsed =
+        (first && first < V3D_INTERSECTION_RINGS) || v3d_code_set_has(&options->ignored, V3D_CONSECUTIVE_POINTS_SAME);
+    return row->shape->primitive < V3D_SOLID && (options->cadastre || (row->shape->loose && may_have_collapsed));
+}
+
 static void try_input(void *data)
 {
     trial *job = data;
@@ -158,13 +159,12 @@ static void try_input(void *data)
     read_input(job);
     v3d_validate_feature(job->context, &job->arena, &job->feature);
     v3d_validate_feature(job->context, &job->arena, &job->reordered);
-    /* In a cadastre, only their order tells how the loose faces of a parcel make solids. */
-    for (size_t i = 0; i < job->feature.rows.count && !job->context->options.cadastre; i++) {
-        v3d_code_set first = codes_of(&job->feature.rows.items[i]), second = codes_of(&job->reordered.rows.items[i]);
-        /* Loose faces that make no solid can be sorted into shells in several ways, each with its own faults. */
-        bool is_loose = job->feature.rows.items[i].shape->loose;
+    for (size_t i = 0; i < job->feature.rows.count; i++) {
+        v3d_code_set first = {0}, second = {0};
+        v3d_verdict_codes(&job->feature.rows.items[i].verdict, &first);
+        v3d_verdict_codes(&job->reordered.rows.items[i].verdict, &second);
         if (memcmp(&first, &second, sizeof first) != 0 &&
-            !(is_loose && v3d_code_set_next(&first, 0) && v3d_code_set_next(&second, 0))) {
+            !may_need_order(&job->context->options, &job->feature.rows.items[i], &first)) {
             v3d_write_errors(stderr, &job->feature);
             fputs("but in another order:\n", stderr);
             v3d_write_errors(stderr, &job->reordered);
