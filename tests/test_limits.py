@@ -169,7 +169,16 @@ def test_zip(members):
     assert "over 250 times its size" in exceeded("a.zip")
 
 
-PLY = "ply\nformat {} 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\nelement face {}\nproperty list uint int vertex_indices\nend_header\n"
+PLY = """ply
+format {} 1.0
+element vertex {}
+property float x
+property float y
+property float z
+element face {}
+property list uint int vertex_indices
+end_header
+"""
 
 
 @pytest.mark.parametrize(

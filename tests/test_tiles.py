@@ -121,7 +121,7 @@ def test_shards_share_out_the_tiles():
 
 @pytest.fixture
 def stuck():
-    """A run that has finished three tiles, and waits for the last, which is a pipe. Yields it and that tile's process."""
+    """A run that has finished three tiles and waits for the last, a pipe. Yields it and that tile's process."""
     os.mkfifo("z.jsonl")
     with open("z.jsonl", "r+b", buffering=0), subprocess.Popen(
         [VALID3D, "check", "z.jsonl", *TILES, "--threads", "1"],
