@@ -166,11 +166,13 @@ static void add_totals(v3d_merger *merger, v3d_totals listed)
 {
     uint64_t all = add_overview(merger, true);
     add_overview(merger, false);
-    listed.valid += all > v3d_totals_features(&listed) ? all - v3d_totals_features(&listed) : 0;
     v3d_json stated = member(merger, "totals");
     for (size_t i = 0; i < V3D_TOTAL_KINDS; i++)
-        merger->tally->totals.all[i] +=
-            v3d_json_kind_of(stated) == V3D_JSON_OBJECT ? count_of(stated, v3d_total_names[i]) : listed.all[i];
+        if (count_of(stated, v3d_total_names[i]) > listed.all[i])
+            listed.all[i] = count_of(stated, v3d_total_names[i]);
+    listed.valid += all > v3d_totals_features(&listed) ? all - v3d_totals_features(&listed) : 0;
+    for (size_t i = 0; i < V3D_TOTAL_KINDS; i++)
+        merger->tally->totals.all[i] += listed.all[i];
     add_codes(&merger->tally->codes, member(merger, "all_errors"));
 }
 
