@@ -68,6 +68,12 @@ def test_formats(name, outputs):
     assert counts(valid3d("check", *TILES, "-f", name)) == (0, 2, 0)
 
 
+def test_tagged_cityjson_keeps_each_tiles_layout():
+    valid3d("check", TOWN, DATA / "pair.city.jsonl", "--output-dir", "out", "-f", "CityJSON")
+    assert "v3d_valid" in json.loads(Path("out/town.city.json").read_text())["CityObjects"]["barn"]["attributes"]
+    assert ["v3d_valid" in line for line in Path("out/pair.city.jsonl").read_text().splitlines()] == [False, True, True]
+
+
 def test_it_goes_on_past_a_bad_tile_and_redoes_only_what_is_not_finished():
     write("tiles/b.city.json", TOWN.read_bytes()[:999])
     done = valid3d("check", *TILES, "-r", "all.json", status=2)

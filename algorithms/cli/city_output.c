@@ -17,6 +17,8 @@ typedef struct city_output {
 static layout layout_for(const v3d_arguments *arguments)
 {
     const char *path = arguments->output, *format = arguments->format, *input = arguments->inputs[0];
+    if (format && arguments->is_tile) /* whose output has the input's name */
+        return STARTS_WITH_CI(format, "CityJSON") ? AS_INPUT : NOT_CITYJSON;
     if (format)
         return EQUAL(format, "CityJSON") ? DOCUMENT : EQUAL(format, "CityJSONSeq") ? SEQUENCE : NOT_CITYJSON;
     if (v3d_has_suffix(path, ".jsonl") || v3d_has_suffix(path, ".cityjsonl"))

@@ -193,7 +193,7 @@ static bool prepare(tiling *job, const char **extension)
     GDALDriverH driver = v3d_writer_find(format, "");
     *extension = STARTS_WITH_CI(format, "CityJSON") ? "" : driver ? v3d_writer_extension(driver) : NULL;
     if (!*extension && !EQUAL(format, "none"))
-        cause = "-f must be CityJSON, CityJSONSeq, none, or an OGR driver that writes files";
+        cause = "-f must be CityJSON, none, or an OGR driver that writes files";
     for (char **input = arguments->inputs; *input && !cause; input++)
         if (v3d_same_file(*input, arguments->output_folder))
             cause = "it is also an input";
