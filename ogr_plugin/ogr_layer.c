@@ -2,8 +2,8 @@
 #include "geometry.h"
 #include "tags.h"
 
-/* Small enough to spread over the cores, and for a feature to be still in the cache when it is written. */
-enum { BATCH_FEATURES = 256, BATCH_BYTES = 1 << 15 };
+/* Small enough to spread over the cores, and to keep a few batches in memory whatever the features' size. */
+enum { BATCH_FEATURES = 256, BATCH_BYTES = 1 << 18 };
 
 static void define_geometries(v3d_layer *layer, OGRFeatureDefnH source)
 {

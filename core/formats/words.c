@@ -60,14 +60,33 @@ bool v3d_word_is(const v3d_words *words, const char *text)
     return v3d_span_size(words->word) == strlen(text) && memcmp(words->word.at, text, strlen(text)) == 0;
 }
 
+/* Most numbers follow one space and end at the next, so parsing them finds the word. */
+static const char *likely_start(const v3d_words *words)
+{
+    return words->rest.at + (words->rest.at < words->rest.end && *words->rest.at == ' ');
+}
+
+static bool take_if_word(v3d_words *words, const char *start, const char *end)
+{
+    if (!end || (end < words->rest.end && *end != ' '))
+        return false;
+    words->word = (v3d_span){start, end};
+    words->rest.at = end;
+    return true;
+}
+
 bool v3d_words_number(v3d_words *words, double *value)
 {
-    return v3d_words_next(words) && v3d_parse_double(words->word.at, words->word.end, value) == words->word.end;
+    const char *start = likely_start(words);
+    return take_if_word(words, start, v3d_parse_double(start, words->rest.end, value)) ||
+           (v3d_words_next(words) && v3d_parse_double(words->word.at, words->word.end, value) == words->word.end);
 }
 
 bool v3d_words_integer(v3d_words *words, int64_t *value)
 {
-    return v3d_words_next(words) && v3d_parse_integer(words->word.at, words->word.end, value) == words->word.end;
+    const char *start = likely_start(words);
+    return take_if_word(words, start, v3d_parse_integer(start, words->rest.end, value)) ||
+           (v3d_words_next(words) && v3d_parse_integer(words->word.at, words->word.end, value) == words->word.end);
 }
 
 bool v3d_words_point(v3d_words *words, v3d_vec *point)

@@ -158,6 +158,20 @@ void v3d_index_search(v3d_arena *arena, const v3d_index *index, const v3d_box *b
 
 /* ---- Pairs ---- */
 
+/* The loader picks the version for the processor. ThreadSanitizer is not yet running when it does. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
+#define WIDEST_VECTORS __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDEST_VECTORS
+#endif
+
+typedef int32_t wide_lanes __attribute__((vector_size(4 * LEAF_SIZE), aligned(4)));
+
+/* The boxes of one leaf, shrunk to 30 bits. A spare lane meets nothing. */
+typedef struct leaf_pack {
+    wide_lanes low[3], high[3];
+} leaf_pack;
+
 typedef struct pairing {
     v3d_context *context;
     const v3d_box *boxes;
@@ -165,20 +179,65 @@ typedef struct pairing {
     void *data;
     const bool *is_done;
     v3d_index index;
+    leaf_pack *packs;
+    uint32_t *pack_of; /* for each node that is a leaf */
+    int shift;
 } pairing;
+
+static void pack_leaves(pairing *job)
+{
+    const v3d_index *index = &job->index;
+    const v3d_box *all = &index->nodes->box;
+    leaf_pack *pack = job->packs = V3D_NEW(&job->context->scratch, leaf_pack, index->node_count / 2 + 1);
+    job->pack_of = V3D_NEW(&job->context->scratch, uint32_t, index->node_count);
+    job->shift = shift_to_fit(all, 30);
+    for (const v3d_node *node = index->nodes; node < index->nodes + index->node_count; node++) {
+        if (node->left)
+            continue;
+        job->pack_of[node - index->nodes] = (uint32_t)(pack - job->packs);
+        for (int i = 0; i < 3; i++)
+            pack->low[i] = pack->high[i] = (wide_lanes){0} - 1;
+        for (uint32_t lane = 0; lane < node->count; lane++) {
+            const v3d_box *box = &job->boxes[index->items[node->first + lane]];
+            for (int i = 0; i < 3; i++) {
+                pack->low[i][lane] = (int32_t)((box->low.c[i] - all->low.c[i]) >> job->shift);
+                pack->high[i][lane] = (int32_t)((box->high.c[i] - all->low.c[i]) >> job->shift);
+            }
+        }
+        pack++;
+    }
+}
+
+/* Bit 8 i + j is set where box i of `a` meets box j of `b`. */
+WIDEST_VECTORS static uint64_t leaves_meet(const leaf_pack *a, uint32_t count, const leaf_pack *b)
+{
+    typedef uint32_t masks __attribute__((vector_size(sizeof(wide_lanes))));
+    masks halves[2] = {{0}, {0}}, bits = {1, 2, 4, 8, 16, 32, 64, 128};
+    for (uint32_t lane = 0; lane < count; lane++) {
+        wide_lanes gaps = {0};
+        for (int i = 0; i < 3; i++)
+            gaps |= (a->high[i][lane] - b->low[i]) | (b->high[i] - a->low[i][lane]);
+        halves[lane / 4] |= ((masks)(~gaps >> 31) & bits) << lane % 4 * 8;
+    }
+    uint64_t met = 0;
+    for (int lane = 0; lane < LEAF_SIZE; lane++)
+        met |= halves[0][lane] | (uint64_t)halves[1][lane] << 32;
+    return met;
+}
 
 static void pair_leaves(const pairing *job, const v3d_node *a, const v3d_node *b)
 {
     const uint32_t *items = job->index.items;
+    const v3d_node *nodes = job->index.nodes;
+    uint64_t met = leaves_meet(&job->packs[job->pack_of[a - nodes]], a->count, &job->packs[job->pack_of[b - nodes]]);
+    if (a == b)
+        met &= UINT64_C(0x0080C0E0F0F8FCFE); /* j above i */
     v3d_context_poll(job->context);
-    for (uint32_t i = a->first; i < a->first + a->count; i++) {
-        const v3d_box *box = &job->boxes[items[i]];
-        if (!v3d_boxes_meet(box, &b->box))
-            continue;
-        for (uint32_t j = a == b ? i + 1 : b->first; j < b->first + b->count; j++)
-            if (v3d_boxes_meet(box, &job->boxes[items[j]]))
-                job->visit(job->data, items[i] < items[j] ? items[i] : items[j],
-                           items[i] < items[j] ? items[j] : items[i]);
+    for (; met; met &= met - 1) {
+        uint32_t bit = (uint32_t)__builtin_ctzll(met), one = items[a->first + bit / 8],
+                 other = items[b->first + bit % 8];
+        if (job->shift == 0 || v3d_boxes_meet(&job->boxes[one], &job->boxes[other]))
+            job->visit(job->data, one < other ? one : other, one < other ? other : one);
     }
 }
 
@@ -262,6 +321,7 @@ void v3d_boxes_visit_pairs(v3d_context *context, const v3d_box *boxes, uint32_t 
     pairing job = {context, boxes, visitor->visit, visitor->data, visitor->is_done ? visitor->is_done : &never};
     if (count > MOST_UNINDEXED) {
         job.index = v3d_index_build(context, boxes, count);
+        pack_leaves(&job);
         pair_within(&job, job.index.nodes);
     } else if (count > 1) {
         pair_all(&job, count);

@@ -145,7 +145,7 @@ static inline bool are_plainly_clear(const v3d_point *points, const patch *a, co
     if (in_a & (in_a - 1))
         return in_a != 7 && leans_away(points, a, in_a, b) && is_edge(a, in_a == 6, in_a == 3 ? 1 : 2) &&
                is_edge(b, in_b == 6, in_b == 3 ? 1 : 2);
-    return leans_away(points, a, in_a, b) || leans_away(points, b, in_b, a) ||
+    return (unsigned)leans_away(points, a, in_a, b) | (unsigned)leans_away(points, b, in_b, a) ||
            (in_a && lies_beyond_a_side(points, a, in_a, b, in_b));
 }
 

@@ -34,8 +34,8 @@ def parts(bench: Bench) -> None:
 
 
 def tolerance(bench: Bench) -> None:
-    """the same tiled twice, with an overlap tolerance of 5 cm; and 40 times, with that and with 1 mm"""
-    bench.race(den_haag_tiles(bench, 2), ["--overlap-tol", "0.05"], ["--overlap_tol", "0.05"])
+    """the same by itself, with an overlap tolerance of 5 cm; and tiled 40 times, with that and with 1 mm"""
+    bench.race(den_haag_tiles(bench, 1), ["--overlap-tol", "0.05"], ["--overlap_tol", "0.05"])
     path = den_haag_tiles(bench, 40)
     bench.compare(
         "time, 1 mm to 5 cm",

@@ -1,4 +1,5 @@
 """Runs and times processes."""
+import os
 import shlex
 import shutil
 import subprocess
@@ -16,6 +17,7 @@ class Timing:
     seconds: float
     megabytes: float
     cores: float  # how many were busy, on average
+    stolen: float  # how many the host of a virtual machine withheld
 
 
 @dataclass
@@ -56,12 +58,12 @@ class Bench:
         elif command.output:
             command.output.unlink(missing_ok=True)
         # A child of this process would start with its memory, so GNU time stands between.
-        usage, start = self.work / "usage.txt", time.perf_counter()
+        usage, stolen, start = self.work / "usage.txt", stolen_seconds(), time.perf_counter()
         words: list[Word] = ["time", "--format=%M %U %S", "--output", usage, *command.words]
         subprocess.run(words, cwd=self.work, check=True, stdout=subprocess.DEVNULL)
         seconds = time.perf_counter() - start
         kilobytes, user, system = map(float, usage.read_text().split())
-        return Timing(seconds, kilobytes / 1024, (user + system) / seconds)
+        return Timing(seconds, kilobytes / 1024, (user + system) / seconds, (stolen_seconds() - stolen) / seconds)
 
     def time(self, *commands: Command) -> list[Timing]:
         """The commands take turns, so that a slow spell of the machine hits all of them. The fastest run counts."""
@@ -73,10 +75,8 @@ class Bench:
         results = [min(own, key=lambda timing: timing.seconds) for own in timings]
         for command, best, own in zip(commands, results, timings):
             best.megabytes = max(timing.megabytes for timing in own)
-            print(
-                f"  {command.label:<44}{best.seconds:10.3f} s{best.megabytes:8.0f} MB{best.cores:6.2f} cores",
-                flush=True,
-            )
+            load = f"{best.cores:6.2f} cores,{best.stolen:5.2f} stolen"
+            print(f"  {command.label:<44}{best.seconds:10.3f} s{best.megabytes:8.0f} MB{load}", flush=True)
         return results
 
     def valid3d(self, label: str, *words: Word, threads: int = 2, report: str = "ours.json") -> Command:
@@ -104,6 +104,11 @@ class Bench:
     def compare(self, label: str, first: Command, second: Command) -> None:
         one, other = self.time(first, second)
         ratio(label, other.seconds / one.seconds)
+
+
+def stolen_seconds() -> float:
+    counters = Path("/proc/stat")
+    return int(counters.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if counters.exists() else 0
 
 
 def ratio(label: str, value: float) -> None:
