@@ -40,6 +40,17 @@ static ptrdiff_t read_standard_input(void *data, void *buffer, size_t size)
     return read(STDIN_FILENO, buffer, size);
 }
 
+/* GDAL may read again after a signal, so Ctrl-C would not end its wait for a named pipe. */
+static ptrdiff_t read_pipe(void *data, void *buffer, size_t size)
+{
+    return read(fileno(data), buffer, size);
+}
+
+static void close_pipe(void *data)
+{
+    fclose(data);
+}
+
 static bool standard_input_is_idle(void *data)
 {
     (void)data;
@@ -84,6 +95,10 @@ v3d_input *v3d_open_input(const char *path)
         if (VSI_ISDIR(status.st_mode))
             return NULL;
         is_stream = !VSI_ISREG(status.st_mode);
+    }
+    if (is_stream && !STARTS_WITH(path, "/vsi")) {
+        FILE *pipe = fopen(path, "rb");
+        return pipe ? v3d_input_open((v3d_stream){read_pipe, NULL, close_pipe, pipe}) : NULL;
     }
     VSILFILE *file = VSIFOpenL(path, "rb");
     if (!file)
