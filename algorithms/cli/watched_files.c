@@ -42,10 +42,10 @@ static size_t read_file(void *file, void *items, size_t size, size_t count)
     return VSIFReadL(items, size, count, file);
 }
 
-/* Seeking writes what is buffered. */
+/* Seeking writes what is buffered. A second try gets there without that; the DXF driver crashes if it does not. */
 static int seek_file(void *file, vsi_l_offset offset, int whence)
 {
-    return noting_status(VSIFSeekL(file, offset, whence));
+    return noting_status(VSIFSeekL(file, offset, whence)) == 0 ? 0 : VSIFSeekL(file, offset, whence);
 }
 
 static vsi_l_offset tell_file(void *file)
