@@ -37,7 +37,7 @@ def test_a_write_that_fails_early_or_at_the_last_byte_changes_nothing(words):
     valid3d(*words)
     before = contents()
     largest = max(map(len, before.values()))
-    for size in largest // 3, largest - 1:
+    for size in *([0] if ".dxf" in words[2] else []), largest // 3, largest - 1:
         done = valid3d(*words, status=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
         assert "cannot be" in done.err
         after = contents()

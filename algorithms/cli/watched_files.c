@@ -37,8 +37,11 @@ static size_t write_file(void *file, const void *items, size_t size, size_t coun
     return written;
 }
 
+/* The DXF driver reads back what it has written, and searches that for a line's end even if it got nothing. */
 static size_t read_file(void *file, void *items, size_t size, size_t count)
 {
+    if (first_failure)
+        memset(items, '\n', size * count);
     return VSIFReadL(items, size, count, file);
 }
 
