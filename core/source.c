@@ -9,6 +9,17 @@ void v3d_notify(v3d_arena *arena, v3d_notices *notices, v3d_severity severity, v
     V3D_PUSH(arena, *notices) = (v3d_notice){severity, code, text};
 }
 
+void v3d_keep_first_cause(v3d_arena *arena, const char **cause, v3d_code *kept, v3d_code code, const char *format, ...)
+{
+    if (*cause)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    *cause = v3d_format_list(arena, format, arguments);
+    *kept = code;
+    va_end(arguments);
+}
+
 bool v3d_notices_are_fatal(const v3d_notices *notices)
 {
     for (size_t i = 0; i < notices->count; i++)

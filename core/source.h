@@ -27,6 +27,11 @@ void v3d_notify(v3d_arena *arena, v3d_notices *notices, v3d_severity severity, v
     V3D_PRINTF(5);
 bool v3d_notices_are_fatal(const v3d_notices *notices);
 
+/* Sets the `cause` and `code` of a reader's job, from a code and a format, unless it has a cause already. */
+#define V3D_FAIL_ONCE(job, ...) v3d_keep_first_cause((job)->scratch, &(job)->cause, &(job)->code, __VA_ARGS__)
+void v3d_keep_first_cause(v3d_arena *arena, const char **cause, v3d_code *kept, v3d_code code, const char *format, ...)
+    V3D_PRINTF(5);
+
 /* A place in a source, in its own terms. All zeros is the start. A native source can go back to any that it gave. */
 typedef struct v3d_cursor {
     uint64_t offset, line, part, count;

@@ -89,7 +89,10 @@ bool v3d_same_file(const char *a, const char *b);
  */
 void v3d_find_inputs(const char *path, CSLConstList outputs, char ***inputs, char ***passed_over);
 
-/* Likewise for JSON reports. In a folder, those that were themselves merged are left out, so that none counts twice. */
+/* Whether the text is among the last members of a report, which may be NULL. */
+bool v3d_report_ends_with(v3d_input *report, const char *member);
+
+/* As v3d_find_inputs, for JSON reports. In a folder, merged ones are left out, so that none counts twice. */
 void v3d_find_reports(const char *path, CSLConstList outputs, char ***reports);
 
 /* ---- staging.c: files are written in a hidden folder beside their place, and moved there once complete ---- */

@@ -44,17 +44,22 @@ static bool is_among(const char *path, CSLConstList others)
 
 typedef enum report_kind { NO_REPORT, FIRST_HAND, MERGED } report_kind;
 
-/* The mark of a merged report is among its last keys. */
-static report_kind report_kind_of(const char *path)
+bool v3d_report_ends_with(v3d_input *report, const char *member)
 {
     enum { TAIL = 96 };
+    if (!report || report->stream.size <= TAIL)
+        return false;
+    v3d_span tail = v3d_input_view(report, report->stream.size - TAIL, TAIL);
+    return v3d_find_text(tail.at, tail.end, member);
+}
+
+static report_kind report_kind_of(const char *path)
+{
     v3d_input *input = v3d_has_suffix(path, ".json") ? v3d_open_input(path) : NULL;
     v3d_span text = input ? v3d_input_head(input) : (v3d_span){0};
     report_kind kind = input && v3d_is_report(text.at, v3d_span_size(text)) ? FIRST_HAND : NO_REPORT;
-    if (kind == FIRST_HAND && input->stream.size > TAIL) {
-        text = v3d_input_view(input, input->stream.size - TAIL, TAIL);
-        kind = v3d_find_text(text.at, text.end, "\"merged\":true") ? MERGED : kind;
-    }
+    if (kind == FIRST_HAND && v3d_report_ends_with(input, "\"merged\":true"))
+        kind = MERGED;
     v3d_input_close(input);
     return kind;
 }

@@ -32,8 +32,7 @@ static void write_usage(FILE *file)
 /* A plain word that names no file was meant as a command. */
 static bool may_start_check(const char *word)
 {
-    VSIStatBufL status;
-    return word[strspn(word, "abcdefghijklmnopqrstuvwxyz")] || VSIStatL(word, &status) == 0;
+    return word[strspn(word, "abcdefghijklmnopqrstuvwxyz")] || v3d_exists(word);
 }
 
 /* Without a command, as val3dity is called. There `stdin` may come after options. */

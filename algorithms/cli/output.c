@@ -10,9 +10,8 @@ void v3d_output_fail(v3d_output *output, v3d_code code, const char *cause)
 
 void v3d_output_reserve(v3d_output *output, bool is_file)
 {
-    VSIStatBufL status;
     const char *cause = NULL;
-    if (!output->arguments->overwrite && VSIStatL(output->path, &status) == 0)
+    if (!output->arguments->overwrite && v3d_exists(output->path))
         cause = "it exists; add --overwrite to replace it";
     else if (is_file)
         cause = v3d_staging_begin(&output->staging, output->path);

@@ -89,14 +89,10 @@ v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_arguments *arguments, const c
 
 bool v3d_tile_is_finished(const v3d_tile *tile)
 {
-    char tail[96];
-    FILE *file = fopen(tile->report, "rb");
-    if (!file)
-        return false;
-    size_t size = fseek(file, -(long)sizeof tail, SEEK_END) == 0 ? fread(tail, 1, sizeof tail, file) : 0;
-    fclose(file);
-    return v3d_find_text(tail, tail + size, CPLSPrintf("\"fingerprint\":\"%s\"", tile->fingerprint)) &&
-           !v3d_exists(tile->claim) && (!tile->output || v3d_exists(tile->output));
+    v3d_input *report = v3d_open_input(tile->report);
+    bool fits = v3d_report_ends_with(report, CPLSPrintf("\"fingerprint\":\"%s\"", tile->fingerprint));
+    v3d_input_close(report);
+    return fits && !v3d_exists(tile->claim) && (!tile->output || v3d_exists(tile->output));
 }
 
 const char *v3d_tile_claim(const v3d_tile *tile, const v3d_arguments *arguments)

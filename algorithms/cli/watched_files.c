@@ -10,30 +10,30 @@
 
 static int first_failure;
 
-static int noting(bool has_failed, int result)
+static void note_failure_if(bool has_failed)
 {
     if (has_failed && !first_failure)
         first_failure = errno ? errno : EIO;
-    return result;
 }
 
 static int noting_status(int status)
 {
-    return noting(status != 0, status);
+    note_failure_if(status != 0);
+    return status;
 }
 
 static void *open_file(void *data, const char *path, const char *access)
 {
     (void)data;
     VSILFILE *file = VSIFOpenL(path, access);
-    noting(!file && (errno == ENOSPC || errno == EDQUOT), 0);
+    note_failure_if(!file && (errno == ENOSPC || errno == EDQUOT));
     return file;
 }
 
 static size_t write_file(void *file, const void *items, size_t size, size_t count)
 {
     size_t written = VSIFWriteL(items, size, count, file);
-    noting(written < count && size > 0, 0);
+    note_failure_if(written < count && size > 0);
     return written;
 }
 

@@ -121,8 +121,6 @@ void v3d_gml_read_points(v3d_gml_decoding *job, v3d_xml_node *node);
 /* Returns how many numbers the text has, of which at most `most` are stored; or -1 if something else is in it. */
 int v3d_gml_read_numbers(v3d_span text, double *numbers, int most);
 
-void v3d_gml_fail(v3d_gml_decoding *job, v3d_code code, const char *format, ...) V3D_PRINTF(3);
-
 /* Counts a step through the tree or along a link, and returns whether to go on. */
 bool v3d_gml_may_go_on(v3d_gml_decoding *job, size_t steps);
 

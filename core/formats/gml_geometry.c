@@ -29,11 +29,11 @@ v3d_xml_node *v3d_gml_value(v3d_xml_node *property)
 static void visit_link(v3d_gml_decoding *job, v3d_xml_node *link, manner how, member_visitor *visit, void *data)
 {
     if (!link->target) {
-        v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "%s", v3d_gml_link_fault(job->scratch, link));
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "%s", v3d_gml_link_fault(job->scratch, link));
     } else if (link->flags & V3D_GML_OPEN) {
-        v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "the link to '%.200s' is part of a loop", v3d_gml_link_id(link));
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "the link to '%.200s' is part of a loop", v3d_gml_link_id(link));
     } else if (job->links_open == DEEPEST_LINKS) {
-        v3d_gml_fail(job, V3D_LIMIT_EXCEEDED, "links are nested over 64 deep");
+        V3D_FAIL_ONCE(job, V3D_LIMIT_EXCEEDED, "links are nested over 64 deep");
     } else {
         link->flags |= V3D_GML_OPEN;
         job->links_open++;
@@ -99,7 +99,7 @@ static void add_polygon(v3d_gml_decoding *job, v3d_xml_node *polygon, manner how
                 add_ring(job, child, how);
         if (side == V3D_GML_EXTERIOR && job->draft.ring_ends.count != rings_before + 1 && polygon->child &&
             (job->draft.ring_ends.count > rings_before || v3d_xml_child(polygon, "interior")))
-            v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "a polygon must have one exterior ring");
+            V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a polygon must have one exterior ring");
     }
     v3d_shape_end_face(job->scratch, &job->draft);
     V3D_PUSH(job->scratch, job->face_names) = how.id;
@@ -121,15 +121,15 @@ static v3d_xml_node *enter_implicit(v3d_gml_decoding *job, v3d_xml_node *implici
         v3d_gml_read_points(job, anchor);
     if (how->matrix || job->vertices.count != before + 1 ||
         (written && v3d_gml_read_numbers(written->text, matrix, 16) != 16))
-        v3d_gml_fail(job, V3D_INVALID_INPUT_FILE,
-                     "an implicit geometry needs one reference point and a matrix of 16 numbers");
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE,
+                      "an implicit geometry needs one reference point and a matrix of 16 numbers");
     if (job->cause)
         return NULL;
     note_crs(job, v3d_gml_value(anchor), *how);
     how->matrix = matrix;
     how->offset = job->vertices.items[--job->vertices.count];
     if (!pattern)
-        v3d_gml_fail(job, V3D_FORMAT_NOT_SUPPORTED, "an implicit geometry is in another file, which is not read");
+        V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, "an implicit geometry is in another file, which is not read");
     return pattern;
 }
 
@@ -144,9 +144,10 @@ static void add_faces(v3d_gml_decoding *job, v3d_xml_node *node, manner how, voi
     if (kind == V3D_GML_POLYGON)
         add_polygon(job, node, how);
     else if (kind == V3D_GML_CURVED_PATCH)
-        v3d_gml_fail(job, V3D_FORMAT_NOT_SUPPORTED, "a %s patch cannot be checked", node->name->local);
+        V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, "a %s patch cannot be checked", node->name->local);
     else if (kind < V3D_GML_POLYGON && kind != V3D_GML_OTHER)
-        v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "a link leads to a %s, where a surface is needed", node->name->local);
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a link leads to a %s, where a surface is needed",
+                      node->name->local);
     else if (node)
         each_member(job, node, how, add_faces, data);
 }
@@ -159,7 +160,7 @@ static void add_solids(v3d_gml_decoding *job, v3d_xml_node *node, manner how, vo
         return;
     }
     if (kind != V3D_GML_SOLID)
-        v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "there is a %s, where a solid is needed", node->name->local);
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "there is a %s, where a solid is needed", node->name->local);
     size_t shells_before = job->draft.shell_ends.count;
     for (v3d_gml_kind side = V3D_GML_EXTERIOR; side <= V3D_GML_INTERIOR; side++) {
         if (side == V3D_GML_INTERIOR && job->draft.shell_ends.count == shells_before)

@@ -3,23 +3,12 @@
 
 enum { DEEPEST_LINKS = 64 };
 
-void v3d_gml_fail(v3d_gml_decoding *job, v3d_code code, const char *format, ...)
-{
-    if (job->cause)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    job->cause = v3d_format_list(job->scratch, format, arguments);
-    job->code = code;
-    va_end(arguments);
-}
-
 /* A template may be large, and far from the object that places it, so the allowance is generous. */
 bool v3d_gml_may_go_on(v3d_gml_decoding *job, size_t steps)
 {
     job->steps += steps;
     if (job->steps > 10000000 + 100 * job->tree->node_count)
-        v3d_gml_fail(job, V3D_LIMIT_EXCEEDED, "its links expand to over ten million points and elements");
+        V3D_FAIL_ONCE(job, V3D_LIMIT_EXCEEDED, "its links expand to over ten million points and elements");
     return !job->cause;
 }
 
@@ -58,8 +47,8 @@ static void fail_on_text(v3d_gml_decoding *job, const v3d_xml_node *node)
     memcpy(start, node->text.at, size);
     start[size] = '\0';
     v3d_utf8_shorten(start, 48);
-    v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "the %s '%s' is not made of finite coordinates", node->name->local,
-                 start);
+    V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "the %s '%s' is not made of finite coordinates", node->name->local,
+                  start);
 }
 
 /* 0 if neither the element nor any around it says. */
@@ -95,8 +84,8 @@ static void read_list(v3d_gml_decoding *job, const v3d_xml_node *node)
     if (dimension == 0)
         dimension = !closes(numbers, (size_t)count, 3) && closes(numbers, (size_t)count, 2) ? 2 : 3;
     if ((size_t)count % dimension != 0)
-        v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "a posList has %d numbers, which is no multiple of %zu", count,
-                     dimension);
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a posList has %d numbers, which is no multiple of %zu", count,
+                      dimension);
     for (size_t i = 0; i + dimension <= (size_t)count; i += dimension)
         V3D_PUSH(job->scratch, job->vertices) =
             v3d_vec_make(numbers[i], numbers[i + 1], dimension > 2 ? numbers[i + 2] : 0);
@@ -192,14 +181,14 @@ static void read_any(v3d_gml_decoding *job, v3d_xml_node *node, int depth)
     if (kind >= V3D_GML_POS && kind <= V3D_GML_COORD)
         readers[kind](job, node);
     else if (kind == V3D_GML_ARC)
-        v3d_gml_fail(job, V3D_FORMAT_NOT_SUPPORTED, "a ring has a curved segment (%s), which cannot be checked",
-                     node->name->local);
+        V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, "a ring has a curved segment (%s), which cannot be checked",
+                      node->name->local);
     else if (depth > DEEPEST_LINKS)
-        v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "the links in a ring form a loop");
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "the links in a ring form a loop");
     else if (node->target)
         read_any(job, node->target, depth + 1);
     else if (v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node))
-        v3d_gml_fail(job, V3D_INVALID_INPUT_FILE, "%s", v3d_gml_link_fault(job->scratch, node));
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "%s", v3d_gml_link_fault(job->scratch, node));
     else
         read_curve(job, node, depth);
 }

@@ -51,7 +51,7 @@ static void read_surface(v3d_landxml_reading *job, v3d_arena *arena, const v3d_x
             continue;
         v3d_vec point = v3d_landxml_point(job, node);
         if (isnan(point.c[2]))
-            v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "point '%.80s' has no height", v3d_xml_attribute(node, "id"));
+            V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "point '%.80s' has no height", v3d_xml_attribute(node, "id"));
         v3d_names_add(job->scratch, &ids, v3d_xml_attribute(node, "id"));
         V3D_PUSH(arena, vertices) = point;
     }
@@ -61,8 +61,8 @@ static void read_surface(v3d_landxml_reading *job, v3d_arena *arena, const v3d_x
         v3d_span text = node->text;
         for (const char *id; (id = v3d_landxml_word(job->scratch, &text));)
             if ((V3D_PUSH(arena, shape->corners) = v3d_names_find(&ids, id)) == V3D_NONE)
-                v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "face %zu: there is no point '%.80s'",
-                                 shape->face_ends.count, id);
+                V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "face %zu: there is no point '%.80s'",
+                              shape->face_ends.count, id);
         v3d_shape_end_ring(arena, shape);
         v3d_shape_end_face(arena, shape);
     }

@@ -45,7 +45,6 @@ static inline bool v3d_landxml_is(const v3d_xml_node *node, const char *local)
 
 void v3d_landxml_name(v3d_arena *arena, v3d_landxml_names *all, const char *name, v3d_xml_node *node);
 v3d_xml_node *v3d_landxml_find(const v3d_landxml_names *all, const char *name);
-void v3d_landxml_fail(v3d_landxml_reading *job, v3d_code code, const char *format, ...) V3D_PRINTF(3);
 
 /* The next word of the text, as a string; NULL after the last. */
 const char *v3d_landxml_word(v3d_arena *arena, v3d_span *text);

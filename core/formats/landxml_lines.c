@@ -17,17 +17,6 @@ v3d_xml_node *v3d_landxml_find(const v3d_landxml_names *all, const char *name)
     return number == V3D_NONE ? NULL : all->nodes.items[number];
 }
 
-void v3d_landxml_fail(v3d_landxml_reading *job, v3d_code code, const char *format, ...)
-{
-    if (job->cause)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    job->cause = v3d_format_list(job->scratch, format, arguments);
-    job->code = code;
-    va_end(arguments);
-}
-
 const char *v3d_landxml_word(v3d_arena *arena, v3d_span *text)
 {
     *text = v3d_span_trimmed(*text);
@@ -45,7 +34,7 @@ static int take_point(v3d_landxml_reading *job, v3d_span *text, int most, v3d_ve
     for (*text = v3d_span_trimmed(*text); count < most && text->at < text->end; count++) {
         const char *end = v3d_parse_double(text->at, text->end, &point->c[count < 2 ? 1 - count : 2]);
         if (!end || (end < text->end && !v3d_is_space(*end))) {
-            v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "a coordinate is no number, at '%.30s'", text->at);
+            V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a coordinate is no number, at '%.30s'", text->at);
             return 0;
         }
         *text = v3d_span_trimmed((v3d_span){end, text->end});
@@ -57,7 +46,7 @@ static const v3d_xml_node *named_point(v3d_landxml_reading *job, const char *nam
 {
     const v3d_xml_node *node = v3d_landxml_find(&job->plan->points, name);
     if (!node)
-        v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "there is no point '%.80s'", name);
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "there is no point '%.80s'", name);
     return node;
 }
 
@@ -70,7 +59,7 @@ v3d_vec v3d_landxml_point(v3d_landxml_reading *job, const v3d_xml_node *node)
     v3d_vec point;
     v3d_span text = node ? node->text : (v3d_span){0};
     if (take_point(job, &text, 3, &point) < 2 || v3d_span_size(v3d_span_trimmed(text)) > 0)
-        v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "a point is missing, or has not two or three coordinates");
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a point is missing, or has not two or three coordinates");
     return point;
 }
 
@@ -111,7 +100,7 @@ static void read_curve(v3d_landxml_reading *job, const v3d_xml_node *node, v3d_v
     v3d_vec centre = v3d_landxml_point(job, v3d_xml_child(node, "Center"));
     bool is_clockwise = turn && v3d_same_word(turn, "cw");
     if (!is_clockwise && !(turn && v3d_same_word(turn, "ccw")))
-        v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "a Curve has no 'rot' of cw or ccw");
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a Curve has no 'rot' of cw or ccw");
     if (job->cause)
         return;
     add_arc(job, is_clockwise ? end : start, centre, is_clockwise ? start : end, line);
@@ -129,7 +118,7 @@ static void read_irregular(v3d_landxml_reading *job, const v3d_xml_node *node, v
     V3D_PUSH(job->scratch, *line) = start;
     for (int size = flat ? 2 : 3, count; (count = take_point(job, &text, size, &point)) > 0;) {
         if (count < size)
-            v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "a list of points ends in the middle of one");
+            V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a list of points ends in the middle of one");
         if (line->count > 1 || !coincide(job, point, start))
             V3D_PUSH(job->scratch, *line) = point;
     }
@@ -204,8 +193,8 @@ v3d_landxml_rings v3d_landxml_read_rings(v3d_landxml_reading *job, const v3d_xml
     for (const v3d_xml_node *node = geometry->child; node && !job->cause; node = node->next) {
         if (!v3d_landxml_is(node, "Line") && !v3d_landxml_is(node, "Curve") && !v3d_landxml_is(node, "IrregularLine") &&
             !v3d_landxml_is(node, "Chain")) {
-            v3d_landxml_fail(job, V3D_FORMAT_NOT_SUPPORTED, "a boundary has a %.40s, which is not read",
-                             node->name->local);
+            V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, "a boundary has a %.40s, which is not read",
+                          node->name->local);
             break;
         }
         v3d_vecs line = read_line(job, node);
@@ -221,6 +210,6 @@ v3d_landxml_rings v3d_landxml_read_rings(v3d_landxml_reading *job, const v3d_xml
         }
     }
     if (job->budget == 0)
-        v3d_landxml_fail(job, V3D_LIMIT_EXCEEDED, "its boundary has too many points");
+        V3D_FAIL_ONCE(job, V3D_LIMIT_EXCEEDED, "its boundary has too many points");
     return rings;
 }

@@ -31,7 +31,7 @@ static v3d_xml_node *referent(v3d_landxml_reading *job, v3d_xml_node *parcel)
     const char *name = has_own_geometry(parcel) ? NULL : v3d_xml_attribute(parcel, "pclRef");
     v3d_xml_node *found = name ? v3d_landxml_find(&job->plan->parcels, name) : parcel;
     if (!found)
-        v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "there is no parcel '%.80s'", name);
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "there is no parcel '%.80s'", name);
     return found;
 }
 
@@ -65,7 +65,7 @@ static void collect(v3d_landxml_reading *job, const v3d_xml_node *parcel, int de
     size_t before = all->faces.count;
     bool is_volume = v3d_xml_child(parcel, "VolumeGeom");
     if (depth > DEEPEST || job->budget == 0)
-        v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "its parts refer to each other without end");
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "its parts refer to each other without end");
     job->budget -= job->budget > 0;
     for (const v3d_xml_node *node = parcel->child; node && is_volume; node = node->next) {
         if (v3d_landxml_is(node, "VolumeGeom")) {
@@ -203,7 +203,7 @@ void v3d_landxml_read_parcel(v3d_landxml_reading *job, v3d_arena *arena, const v
         all.faces.count >= 4 && !found.lacks_heights && found.high > found.low && !is_multipart(parcel);
     bool is_solid = all.has_volume_geom || may_be_closed || (found.has_wall && all.faces.count > 1);
     if ((is_solid || found.has_wall) && found.lacks_heights) {
-        v3d_landxml_fail(job, V3D_INVALID_INPUT_FILE, "it is 3D, but one of its points has no height");
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "it is 3D, but one of its points has no height");
     } else if (!is_solid && found.is_open && has_value(parcel, "state", "adjoining")) {
         row->verdict.unchecked = "not checked: only a part of this adjoining parcel's boundary is given";
     } else {
