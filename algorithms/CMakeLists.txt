@@ -1,4 +1,9 @@
-file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
+set(sources
+    cli/commands.c cli/explain.c cli/main.c
+    cli/common/arguments.c cli/common/inputs.c cli/common/staging.c cli/common/terminal.c
+    cli/outputs/cityjson.c cli/outputs/dxf_guard.c cli/outputs/off.c cli/outputs/ogr.c cli/outputs/output.c
+    cli/outputs/outputs.c cli/outputs/topology.c cli/outputs/watched_files.c
+    cli/runs/check.c cli/runs/merge.c cli/runs/reports.c cli/runs/run.c cli/runs/tile.c cli/runs/tiles.c)
 if(UNIX) # the server needs fork and rlimits
     pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.71)
     list(APPEND sources serve/http.c serve/job.c serve/serve.c)
@@ -6,7 +11,7 @@ if(UNIX) # the server needs fork and rlimits
 endif()
 add_executable(valid3d_cli ${sources})
 target_link_libraries(valid3d_cli PRIVATE valid3d_ogr $<TARGET_NAME_IF_EXISTS:PkgConfig::MICROHTTPD>)
-target_include_directories(valid3d_cli PRIVATE cli)
+target_include_directories(valid3d_cli PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 set_target_properties(valid3d_cli PROPERTIES OUTPUT_NAME valid3d)
 
 if(GDAL_VERSION VERSION_GREATER_EQUAL 3.12)
@@ -14,7 +19,9 @@ if(GDAL_VERSION VERSION_GREATER_EQUAL 3.12)
 endif()
 
 # The QGIS plugin, as a folder to install and as a zip for QGIS's "Install from ZIP".
-file(GLOB plugin_files CONFIGURE_DEPENDS qgis/valid3d/*.py qgis/valid3d/*.svg)
+set(plugin_files __init__.py algorithm.py between.py check.py convert.py icon.svg native.py provider.py styles.py
+                 topology.py)
+list(TRANSFORM plugin_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/qgis/valid3d/)
 set(plugin ${PROJECT_BINARY_DIR}/qgis/valid3d)
 configure_file(qgis/valid3d/metadata.txt.in metadata.txt @ONLY)
 add_custom_command(OUTPUT ${PROJECT_BINARY_DIR}/valid3d-qgis.zip

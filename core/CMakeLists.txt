@@ -1,5 +1,38 @@
-file(GLOB sources CONFIGURE_DEPENDS *.c geometry/*.c checks/*.c formats/*.c formats/*.cpp report/*.c survey/*.c
-     topology/*.c)
+set(sources
+    base/arena.c base/names.c base/text.c
+    checks/between/cadastre.c checks/between/comparison.c checks/between/groups.c checks/between/neighbours.c
+    checks/between/packing.c
+    checks/check.c checks/composite.c checks/indoor.c checks/loose.c checks/manifold.c checks/orientation.c
+    checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/ring.c checks/shell.c checks/solid.c
+    checks/validate.c
+    crs/axes.c crs/crs.c crs/names.c crs/units.c
+    formats/cityjson/header.c formats/cityjson/objects.c formats/cityjson/reader.c formats/cityjson/sequence.c
+    formats/cityjson/writer.c
+    formats/gml/attributes.c formats/gml/features.c formats/gml/geometry.c formats/gml/indoor.c formats/gml/links.c
+    formats/gml/names.c formats/gml/objects.c formats/gml/points.c formats/gml/reader.c
+    formats/input.c formats/tags.c
+    formats/json/common.c formats/json/features.c formats/json/json.cpp formats/json/outline.cpp formats/json/text.c
+    formats/jsonfg/reader.c
+    formats/landxml/lines.c formats/landxml/parcels.c formats/landxml/reader.c
+    formats/mesh/mesh_file.c formats/mesh/obj.c formats/mesh/off.c formats/mesh/ply.c formats/mesh/poly.c
+    formats/mesh/stl.c formats/mesh/words.c
+    formats/tu3djson/reader.c
+    formats/xml/start.c formats/xml/tree.c formats/xml/xml.c
+    geometry/exact/index.c geometry/exact/lattice.c geometry/exact/rational.c geometry/exact/triangle.c
+    geometry/faces/constrain.c geometry/faces/geos.c geometry/faces/plane.c geometry/faces/regroup.c
+    geometry/faces/rings.c geometry/faces/triangulation.c
+    geometry/shells/crowds.c geometry/shells/mesh.c geometry/shells/pieces.c geometry/shells/self_intersection.c
+    geometry/shells/snap.c
+    geometry/solids/body.c geometry/solids/clearance.c geometry/solids/contact.c geometry/solids/distance.c
+    geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/remainder.c
+    model/codes.c model/context.c model/feature.c model/options.c model/shape.c model/source.c model/verdict.c
+    pipeline/native.c pipeline/pipeline.c
+    report/findings.c report/html_report.c report/json_report.c report/merge.c report/off_file.c report/summary.c
+    report/tally.c
+    topology/build/build.c topology/build/noding.c topology/build/splitting.c
+    topology/complex.c topology/realise.c topology/regions.c topology/structure.c topology/wings.c
+    topology/rules/boundaries.c topology/rules/contacts.c topology/rules/faces.c topology/rules/references.c
+    topology/rules/rules.c topology/rules/spaces.c topology/rules/verdicts.c)
 
 # Appends to the list `sources` a C file for each path, which holds its text as the string v3d_<name>_<extension>.
 function(embed_texts)
@@ -17,7 +50,8 @@ endfunction()
 
 find_path(VALID3D_THREE_DIR examples/js/controls/OrbitControls.js PATHS /usr/share/javascript/three REQUIRED
           DOC "The three.js package, of a release up to 147")
-file(GLOB page_files CONFIGURE_DEPENDS report/page/*.html report/page/*.css report/page/*.js)
+set(page_files report.html report.js style.css viewer.js)
+list(TRANSFORM page_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/report/page/)
 embed_texts(${page_files} ${VALID3D_THREE_DIR}/build/three.min.js ${VALID3D_THREE_DIR}/examples/js/controls/OrbitControls.js)
 
 # The command and the plugin link all of this, and use its inner interfaces too.

@@ -151,9 +151,8 @@ typedef struct validation {
 static void run_validation(void *data)
 {
     const validation *job = data;
-    v3d_subject subject = {
-        .shape = &job->geometry->shape, .units = v3d_units_metres(), .verdict = &job->result->verdict};
-    v3d_validate_together(job->context, &job->result->arena, &subject, 1);
+    v3d_row_view view = {.shape = &job->geometry->shape, .units = v3d_units_metres(), .verdict = &job->result->verdict};
+    v3d_validate_together(job->context, &job->result->arena, &view, 1);
 }
 
 v3d_status v3d_validate(v3d_context *context, const v3d_geometry *geometry, v3d_verdict **verdict)

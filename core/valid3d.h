@@ -197,11 +197,11 @@ typedef enum v3d_validity {
     V3D_UNCHECKED = 2, /* no error was found, but an ignored one kept later checks from running */
 } v3d_validity;
 
-/* One fault. Later versions may add members at the end. Indices count from 0; -1 and NaN mean "does not apply". */
+/* One error. Later versions may add members at the end. Indices count from 0; -1 and NaN mean "does not apply". */
 typedef struct v3d_error {
     v3d_code code;
-    const char *message;          /* the fault, its size and its place, in UTF-8 */
-    double location[3];           /* on the fault, in the geometry's coordinates */
+    const char *message;          /* the error, its size and its place, in UTF-8 */
+    double location[3];           /* on the error, in the geometry's coordinates */
     int solid, shell, face;       /* a face is counted within its shell; loose faces keep their own order */
     int other_solid, other_shell; /* the second party to an overlap */
     int other_face;               /* the second face of an intersection */

@@ -1,9 +1,13 @@
-file(GLOB c_sources CONFIGURE_DEPENDS *.c condition.cpp)
-add_library(valid3d_ogr STATIC ${c_sources})
+add_library(valid3d_ogr STATIC
+    input/dataset.c input/esri.c input/ogr_source.c input/pass.c input/shapes.c input/streams.c input/systems.c
+    output/condition.cpp output/first_pass.c output/layer_report.c output/tagged.c output/writers.c
+    output/layers/fields.c output/layers/geometry.c output/layers/native_layer.c output/layers/ogr_layer.c
+    output/layers/records.c
+    output/topology/job.c output/topology/tables.c output/topology/verdicts.c)
 target_include_directories(valid3d_ogr PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(valid3d_ogr PUBLIC valid3d_core PkgConfig::GDAL)
 
-add_library(ogr_VALID3D MODULE driver.cpp driver_dataset.cpp driver_layer.cpp driver_topology.cpp)
+add_library(ogr_VALID3D MODULE driver/driver.cpp driver/dataset.cpp driver/layer.cpp driver/topology.cpp)
 target_link_libraries(ogr_VALID3D PRIVATE valid3d_ogr)
 set_target_properties(ogr_VALID3D PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gdalplugins)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)

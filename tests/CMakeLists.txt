@@ -2,10 +2,11 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 # The GDAL bindings belong to the system's Python, whichever one is first on the PATH.
 find_program(VALID3D_PYTHON python3 HINTS /usr/bin REQUIRED)
 
-file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+set(unit_tests core/test_api.c core/geometry/test_faces.c core/geometry/test_index.c core/geometry/test_predicates.c)
 foreach(source ${unit_tests})
     get_filename_component(name ${source} NAME_WE)
     add_executable(${name} ${source})
+    target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
     # The public header is tested as another program would use it.
     target_link_libraries(${name} PRIVATE PkgConfig::CMOCKA m Threads::Threads
                           $<IF:$<STREQUAL:${name},test_api>,valid3d,valid3d_core>)
@@ -30,13 +31,24 @@ elseif(VALID3D_SANITIZE MATCHES address)
     list(APPEND environment LD_PRELOAD=${preload} ASAN_OPTIONS=detect_leaks=0)
 endif()
 
-file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
+set(python_tests
+    test_layout.py test_released.py
+    algorithms/test_algorithm.py algorithms/test_command.py algorithms/test_dask.py algorithms/test_qgis.py
+    algorithms/test_safety.py algorithms/test_serve.py algorithms/test_tiles.py algorithms/test_val3dity_scripts.py
+    core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py
+    core/formats/test_gml.py core/formats/test_jsonfg.py core/formats/test_landxml.py core/formats/test_limits.py
+    core/formats/test_readers.py core/formats/test_tagged_cityjson.py
+    core/test_crs.py core/test_html.py core/test_threads.py core/test_topology.py
+    docs/test_recipes.py docs/test_tutorial.py
+    ogr_plugin/test_driver.py ogr_plugin/test_esri.py
+    packaging/test_install.py)
 foreach(source ${python_tests})
     get_filename_component(name ${source} NAME_WE)
-    add_test(NAME ${name} COMMAND ${VALID3D_PYTHON} -m pytest -q -rs ${source} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    add_test(NAME ${name} COMMAND ${VALID3D_PYTHON} -m pytest -q -rs tests/${source}
+             WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
-set_tests_properties(test_dask test_html test_install test_recipes PROPERTIES LABELS host)
+set_tests_properties(test_dask test_html test_install test_layout test_recipes PROPERTIES LABELS host)
 set_tests_properties(test_install PROPERTIES COST 1000)
 set_tests_properties(test_api test_threads test_serve PROPERTIES LABELS threads)
 set_tests_properties(test_qgis PROPERTIES LABELS qgis)

@@ -1,5 +1,6 @@
 /* valid3d check, and the commands that share its arguments. */
-#include "run.h"
+#include "cli/commands.h"
+#include "cli/runs/run.h"
 
 static int run_command(v3d_arguments arguments, int count, char **words)
 {
@@ -26,14 +27,14 @@ int v3d_command_check(int count, char **words)
 int v3d_command_clash(int count, char **words)
 {
     v3d_arguments preset = {v3d_options_default()};
-    preset.options.clash = true;
+    preset.options.between.clash = true;
     return run_command(preset, count, words);
 }
 
 int v3d_command_cadastre(int count, char **words)
 {
     v3d_arguments preset = {v3d_options_default()};
-    preset.options.cadastre = true;
+    preset.options.between.cadastre = true;
     return run_command(preset, count, words);
 }
 
@@ -41,9 +42,10 @@ int v3d_command_topology(int count, char **words)
 {
     v3d_arguments preset = {v3d_options_default()};
     const char *verb = count > 0 ? words[0] : "";
-    if (!v3d_options_set(&preset.options, "TOPOLOGY", verb, (char[V3D_MESSAGE_SIZE]){0}) || !preset.options.topology) {
+    if (!v3d_options_set(&preset.options, "TOPOLOGY", verb, (char[V3D_MESSAGE_SIZE]){0}) ||
+        !preset.options.topology.verb) {
         bool is_asked = strcmp(verb, "--help") == 0 || strcmp(verb, "-h") == 0;
-        preset.options.topology = V3D_TOPOLOGY_BUILD;
+        preset.options.topology.verb = V3D_TOPOLOGY_BUILD;
         v3d_arguments_help(is_asked ? stdout : stderr, &preset);
         return is_asked ? V3D_EXIT_DONE : V3D_EXIT_FAILED;
     }

@@ -1,5 +1,5 @@
 /* valid3d explain */
-#include "cli.h"
+#include "cli/commands.h"
 
 enum { WIDTH = 80, INDENT = 9 };
 

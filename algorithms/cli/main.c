@@ -1,4 +1,5 @@
-#include "cli.h"
+#include "cli/commands.h"
+#include "serve/serve.h"
 
 static const struct {
     const char *name;
@@ -16,8 +17,6 @@ static const struct {
 #endif
     {"explain", v3d_command_explain, "explain [CODE...]", "Say what an error code means, and how to fix it"},
 };
-
-const char *v3d_program;
 
 static void write_usage(FILE *file)
 {

@@ -1,6 +1,6 @@
 /* gdal vector check-3d: the driver as the source, and GDAL's own translation as the sink. Needs GDAL 3.12. */
-#include "driver.h"
-#include "writers.h"
+#include "driver/driver.h"
+#include "output/writers.h"
 
 #include <gdal_utils.h>
 #include <gdalalgorithm.h>
@@ -59,7 +59,7 @@ Check3DAlgorithm::Check3DAlgorithm()
     AddAppendLayerArg(&m_append);
     AddOutputLayerNameArg(&m_outputLayer);
     for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++)
-        if (!v3d_option_is_topological(option))
+        if (option->group != V3D_FOR_TOPOLOGY)
             addSetting(*option);
 }
 

@@ -1,5 +1,5 @@
 /* The routes of `valid3d serve`. Each connection has a thread, which waits for its own child process. */
-#include "serve.h"
+#include "serve/serve.h"
 
 #include <microhttpd.h>
 #include <stdatomic.h>

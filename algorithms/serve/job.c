@@ -1,5 +1,5 @@
-#include "output.h"
-#include "serve.h"
+
+#include "serve/serve.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -30,7 +30,7 @@ static const v3d_option *allowed_option(const char *name)
     for (size_t i = 0; (option = v3d_option_at(i)); i++)
         if (EQUAL(name, option->name))
             return option->kind == V3D_OPTION_CRS || option->kind == V3D_OPTION_THREADS ||
-                           v3d_option_is_topological(option) || EQUAL(name, "ERROR_LAYER")
+                           option->group == V3D_FOR_TOPOLOGY || EQUAL(name, "ERROR_LAYER")
                        ? NULL
                        : option;
     return NULL;

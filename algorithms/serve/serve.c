@@ -1,5 +1,5 @@
 /* valid3d serve: its options, its socket and its end. */
-#include "serve.h"
+#include "serve/serve.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,8 +1,8 @@
 /* Between the files of `valid3d serve`. */
-#ifndef V3D_SERVE_H
-#define V3D_SERVE_H
+#ifndef V3D_SERVE_SERVE_H
+#define V3D_SERVE_SERVE_H
 
-#include "cli.h"
+#include "cli/common/cli.h"
 
 typedef struct v3d_limits {
     long size, memory; /* in megabytes of a million bytes */
@@ -40,5 +40,8 @@ void v3d_job_end(v3d_job *job);
 
 /* http.c: takes over a listening socket. NULL on failure. */
 struct MHD_Daemon *v3d_http_start(int listener, const v3d_limits *limits);
+
+/* serve.c: the command. Returns its exit status. */
+int v3d_command_serve(int count, char **words);
 
 #endif

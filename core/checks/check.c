@@ -45,20 +45,20 @@ static void describe_location(const v3d_check *check, v3d_vec source, v3d_text *
     }
 }
 
-static v3d_fault *add_fault(v3d_check *check, v3d_code code, uint32_t slot, const char *detail)
+static v3d_full_error *add_error(v3d_check *check, v3d_code code, uint32_t slot, const char *detail)
 {
-    v3d_fault *fault = v3d_verdict_add(check->results, check->verdict, code, detail);
-    fault->error.solid = check->solid;
-    fault->error.shell = check->shell;
+    v3d_full_error *error = v3d_verdict_add(check->results, check->verdict, code, detail);
+    error->base.solid = check->solid;
+    error->base.shell = check->shell;
     if (slot != V3D_NONE) {
-        fault->error.face = v3d_check_face_number(check, slot);
-        fault->face_id = face_id(check, slot);
-        fault->faces[0] = v3d_shape_face(&check->shape, slot);
+        error->base.face = v3d_check_face_number(check, slot);
+        error->face_id = face_id(check, slot);
+        error->faces[0] = v3d_shape_face(&check->shape, slot);
     }
-    return fault;
+    return error;
 }
 
-v3d_fault *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot, v3d_vec at, const char *format, ...)
+v3d_full_error *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot, v3d_vec at, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -74,10 +74,10 @@ v3d_fault *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot, v3d_
     describe_location(check, source, &detail);
     v3d_text_add(check->results, &detail, ")");
 
-    v3d_fault *fault = add_fault(check, code, slot, detail.items);
+    v3d_full_error *error = add_error(check, code, slot, detail.items);
     for (int i = 0; i < 3; i++)
-        fault->error.location[i] = source.c[i];
-    return fault;
+        error->base.location[i] = source.c[i];
+    return error;
 }
 
 v3d_outcome v3d_check_report_empty(v3d_check *check, const char *what, uint32_t slot)
@@ -86,19 +86,19 @@ v3d_outcome v3d_check_report_empty(v3d_check *check, const char *what, uint32_t 
         return V3D_UNFIT;
     v3d_text member = {0};
     describe_member(check, slot, &member);
-    add_fault(check, V3D_EMPTY_PRIMITIVE, slot,
+    add_error(check, V3D_EMPTY_PRIMITIVE, slot,
               member.count
                   ? v3d_format(check->results, "the %s is empty (%.*s)", what, (int)member.count - 2, member.items)
                   : v3d_format(check->results, "the %s is empty", what));
     return V3D_FAILED;
 }
 
-void v3d_check_add_outline(v3d_check *check, v3d_fault *fault, const v3d_point *points, const uint32_t *outline,
+void v3d_check_add_outline(v3d_check *check, v3d_full_error *error, const v3d_point *points, const uint32_t *outline,
                            uint32_t count)
 {
     double *xyz = V3D_NEW(check->results, double, 3 * (size_t)count);
-    fault->error.outline = xyz;
-    fault->error.outline_count = count;
+    error->base.outline = xyz;
+    error->base.outline_count = count;
     for (uint32_t i = 0; i < count; i++) {
         v3d_vec source = v3d_lattice_source(check->lattice, v3d_vec_of(&points[outline[i]]));
         for (int axis = 0; axis < 3; axis++)

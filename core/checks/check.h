@@ -1,10 +1,11 @@
 /* What the levels of checks share. Each level runs only on members that passed the level below. */
-#ifndef V3D_CHECK_H
-#define V3D_CHECK_H
+#ifndef V3D_CHECKS_CHECK_H
+#define V3D_CHECKS_CHECK_H
 
+#include "base/text.h"
 #include "checks/validate.h"
-#include "geometry/contact.h"
-#include "text.h"
+#include "geometry/exact/lattice.h"
+#include "geometry/solids/contact.h"
 
 /* Solids piled on one spot overlap in every pair. Past this many pairs, only those that tell something new are listed.
  */
@@ -31,6 +32,8 @@ typedef struct v3d_check {
     v3d_snapped all_snapped;    /* all faces as one shell, if sorting loose faces left that behind */
     int solid, shell;           /* the ones in hand, or -1 */
     uint32_t first_slot;        /* of that shell */
+    /* NULL, or told of each shell or surface once it is checked. `closed` is its mesh if it is a valid closed shell. */
+    void (*on_shell)(struct v3d_check *check, v3d_range slots, const v3d_snapped *snapped, v3d_mesh *closed);
 } v3d_check;
 
 typedef enum v3d_outcome {
@@ -44,34 +47,34 @@ static inline v3d_outcome v3d_worse(v3d_outcome a, v3d_outcome b)
     return a > b ? a : b;
 }
 
-/* A code that is not wanted is ignored: the checks mend what they can of it, and go on. */
+/* A code that is not wanted is ignored: the checks work around it where they can, and go on. */
 static inline bool v3d_check_wants(const v3d_check *check, v3d_code code)
 {
     bool is_about_direction = code == V3D_ORIENTATION_RINGS_SAME || code == V3D_POLYGON_WRONG_ORIENTATION ||
                               code == V3D_WRONG_ORIENTATION_SHELL;
-    return !v3d_code_set_has(&check->context->options.ignored, (int)code) &&
+    return !v3d_code_set_has(&check->context->options.checks.ignored, (int)code) &&
            !(is_about_direction && check->shape.winding == V3D_UNDIRECTED);
 }
 
 /* ---- validate.c ---- */
 
 /* Checks the shapes on one lattice, and keeps their valid solids if it `compares`. *count becomes those admitted. */
-v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t *count,
+v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_row_view *views, size_t *count,
                             bool compares);
 
 /* ---- check.c ---- */
 
 /*
- * Reports a fault at a position in lattice steps, on the face in `slot`, which may be V3D_NONE. The caller may add its
+ * Reports an error at a position in lattice steps, on the face in `slot`, which may be V3D_NONE. The caller may add its
  * measures to the result, until the next report.
  */
-v3d_fault *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot, v3d_vec at, const char *format, ...)
+v3d_full_error *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot, v3d_vec at, const char *format, ...)
     V3D_PRINTF(5);
 
 /* Reports 902 for "solid", "shell" or the like, unless it is ignored. */
 v3d_outcome v3d_check_report_empty(v3d_check *check, const char *what, uint32_t slot);
 
-void v3d_check_add_outline(v3d_check *check, v3d_fault *fault, const v3d_point *points, const uint32_t *outline,
+void v3d_check_add_outline(v3d_check *check, v3d_full_error *error, const v3d_point *points, const uint32_t *outline,
                            uint32_t count);
 
 /* Notes that an ignored code kept `what` from being checked. The geometry can then no longer be called valid. */
@@ -97,7 +100,7 @@ typedef struct v3d_raw_face {
 v3d_outcome v3d_check_ring_points(v3d_check *check, const v3d_raw_face *face, v3d_polygon *polygon);
 v3d_outcome v3d_check_rings_simple(v3d_check *check, uint32_t slot, const v3d_polygon *polygon, bool collapsed);
 
-/* Reports a fault at a spot of the projected polygon, with the edge that it lies on. */
+/* Reports an error at a spot of the projected polygon, with the edge that it lies on. */
 v3d_outcome v3d_check_report_spot(v3d_check *check, v3d_code code, uint32_t slot, const v3d_polygon *polygon,
                                   v3d_spot spot, const char *detail);
 
@@ -162,8 +165,13 @@ bool v3d_check_exceeds_tolerance(const v3d_check *check, const v3d_body *a, cons
 
 /* Whether two solids overlap by more than the tolerance. If so, sets *contact. */
 bool v3d_check_find_overlap(const v3d_check *check, const v3d_body *a, const v3d_body *b, v3d_contact *contact);
-v3d_fault *v3d_check_report_overlap(v3d_check *check, v3d_code code, const v3d_contact *contact, const char *first,
-                                    const char *second);
+v3d_full_error *v3d_check_report_overlap(v3d_check *check, v3d_code code, const v3d_contact *contact, const char *first,
+                                         const char *second);
+
+/* ---- parcel.c ---- */
+
+/* Has the vertices, edges and genus of the shape counted. Returns whether it is meant as a solid. */
+bool v3d_check_begin_parcel(v3d_check *check);
 
 /* ---- loose.c ---- */
 

@@ -1,6 +1,6 @@
 /* The solids of one geometry, and for a CompositeSolid, how they lie: 501 to 503. */
+#include "base/sets.h"
 #include "checks/check.h"
-#include "geometry/sets.h"
 
 typedef struct composite {
     v3d_check *check;
@@ -9,28 +9,28 @@ typedef struct composite {
 
 static void report_pair(v3d_check *check, const v3d_solid *a, const v3d_solid *b, const v3d_contact *contact)
 {
-    v3d_fault *fault = NULL;
+    v3d_full_error *error = NULL;
     if (contact->relation == V3D_IDENTICAL && v3d_check_wants(check, V3D_DUPLICATED_SOLIDS)) {
-        fault = v3d_check_report(check, V3D_DUPLICATED_SOLIDS, V3D_NONE, contact->at,
+        error = v3d_check_report(check, V3D_DUPLICATED_SOLIDS, V3D_NONE, contact->at,
                                  "solid %d and solid %d fill the same %s m³", a->number, b->number,
                                  v3d_rough(contact->volume).text);
-        fault->error.value = contact->volume;
+        error->base.value = contact->volume;
     } else if (contact->relation == V3D_OVERLAPPING && v3d_check_wants(check, V3D_INTERSECTION_SOLIDS) &&
                v3d_check_exceeds_tolerance(check, &a->body, &b->body, contact)) {
-        fault = v3d_check_report_overlap(check, V3D_INTERSECTION_SOLIDS, contact,
+        error = v3d_check_report_overlap(check, V3D_INTERSECTION_SOLIDS, contact,
                                          v3d_format(check->scratch, "solid %d", a->number),
                                          v3d_format(check->scratch, "solid %d", b->number));
     }
-    if (fault) {
-        fault->error.solid = a->number;
-        fault->error.other_solid = b->number;
+    if (error) {
+        error->base.solid = a->number;
+        error->base.other_solid = b->number;
     }
 }
 
 /* Under a tolerance each boundary is fuzzy, so solids that come within twice that of each other do share an area. */
 static bool are_joined(const v3d_check *check, const v3d_body *a, const v3d_body *b, const v3d_contact *contact)
 {
-    double gap = 2 * check->context->options.overlap_tol;
+    double gap = 2 * check->context->options.checks.overlap_tol;
     return contact->relation >= V3D_SHARING_AREA ||
            (gap > 0 && (contact->touches || v3d_bodies_are_near(check->context, a, b, gap, check->lattice->step)));
 }
@@ -40,7 +40,7 @@ static void compare_solids(void *data, uint32_t a, uint32_t b)
     composite *job = data;
     v3d_check *check = job->check;
     const v3d_solid *first = &check->solids.items[a], *second = &check->solids.items[b];
-    if (check->verdict->faults.count >= V3D_MOST_PAIRS)
+    if (check->verdict->errors.count >= V3D_MOST_PAIRS)
         return;
     bool were_joined = v3d_sets_find(job->joined, a) == v3d_sets_find(job->joined, b);
     if (were_joined && v3d_bodies_are_parted(&first->body, &second->body, 0, check->lattice->step))
@@ -59,13 +59,13 @@ static void check_joined(v3d_check *check, uint32_t *joined)
         if (sizes[i] == 0 || i == largest)
             continue;
         const v3d_solid *solid = &check->solids.items[i];
-        const v3d_point *const *corners = solid->body.facets.items->v;
+        const v3d_point *const *corners = solid->body.triangles.items->v;
         const char *others = sizes[i] > 1 ? v3d_format(check->scratch, ", with %u more,", sizes[i] - 1) : "";
-        v3d_fault *fault = v3d_check_report(check, V3D_DISCONNECTED_SOLIDS, V3D_NONE,
-                                            v3d_triangle_centre(corners[0], corners[1], corners[2]),
-                                            "solid %d%s shares no face with the rest", solid->number, others);
-        fault->error.solid = solid->number;
-        fault->error.value = sizes[i];
+        v3d_full_error *error = v3d_check_report(check, V3D_DISCONNECTED_SOLIDS, V3D_NONE,
+                                                 v3d_triangle_centre(corners[0], corners[1], corners[2]),
+                                                 "solid %d%s shares no face with the rest", solid->number, others);
+        error->base.solid = solid->number;
+        error->base.value = sizes[i];
     }
 }
 
@@ -74,12 +74,12 @@ static void check_composite(v3d_check *check, bool is_complete)
 {
     uint32_t count = (uint32_t)check->solids.count;
     composite job = {check, v3d_sets_new(check->scratch, count)};
-    v3d_point margin = v3d_steps_covering(check->context->options.overlap_tol, check->lattice->step);
+    v3d_point margin = v3d_steps_covering(check->context->options.checks.overlap_tol, check->lattice->step);
     v3d_box *boxes = V3D_NEW(check->scratch, v3d_box, count);
     for (uint32_t i = 0; i < count; i++)
         boxes[i] = v3d_box_widened(check->solids.items[i].body.box, &margin);
     v3d_boxes_each_pair(check->context, boxes, count, compare_solids, &job);
-    if (is_complete && check->verdict->faults.count == 0 && v3d_check_wants(check, V3D_DISCONNECTED_SOLIDS))
+    if (is_complete && check->verdict->errors.count == 0 && v3d_check_wants(check, V3D_DISCONNECTED_SOLIDS))
         check_joined(check, job.joined);
 }
 

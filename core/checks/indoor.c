@@ -16,19 +16,19 @@ static v3d_vec point_of(const model *job, const v3d_graph_node *state)
     return job->feature->rows.items[state->row].was_swapped ? v3d_vec_make(point.c[1], point.c[0], point.c[2]) : point;
 }
 
-static void report_link(model *job, const v3d_graph_node *node, const char *kind, const char *name, const char *fault)
+static void report_link(model *job, const v3d_graph_node *node, const char *kind, const char *name, const char *error)
 {
-    if (node->row == V3D_NONE || v3d_code_set_has(&job->context->options.ignored, V3D_PRIMAL_DUAL_XLINKS_ERROR))
+    if (node->row == V3D_NONE || v3d_code_set_has(&job->context->options.checks.ignored, V3D_PRIMAL_DUAL_XLINKS_ERROR))
         return;
     v3d_row *row = &job->feature->rows.items[node->row];
-    v3d_fault *added =
+    v3d_full_error *added =
         v3d_verdict_add(job->results, &row->verdict, V3D_PRIMAL_DUAL_XLINKS_ERROR,
-                        v3d_format(job->results, "%s '%s' links to '%s', which %s", kind, node->id, name, fault));
+                        v3d_format(job->results, "%s '%s' links to '%s', which %s", kind, node->id, name, error));
     if (!node->has_point && !(row->shape && row->shape->corners.count))
         return;
     v3d_vec at = node->has_point ? point_of(job, node) : v3d_shape_corner(row->shape, 0);
     for (int i = 0; i < 3; i++)
-        added->error.location[i] = at.c[i];
+        added->base.location[i] = at.c[i];
 }
 
 static bool links_back(const v3d_graph_node *node, uint32_t to, bool by_dual)
@@ -70,21 +70,22 @@ static void check_dual_vertex(model *job, uint32_t number)
     if (!check || !state->has_point || !v3d_check_wants(check, V3D_DUAL_VERTEX_OUTSIDE_CELL))
         return;
     v3d_vec at = v3d_vec_scaled(v3d_vec_minus(point_of(job, state), check->lattice->origin), check->lattice->scale);
-    double distance = INFINITY, tolerance = fmax(job->context->options.overlap_tol, job->context->options.snap_tol);
+    double distance = INFINITY,
+           tolerance = fmax(job->context->options.checks.overlap_tol, job->context->options.checks.snap_tol);
     for (size_t i = 0; i < check->solids.count; i++)
         distance =
             fmin(distance, v3d_body_distance(job->context, &check->solids.items[i].body, at, check->lattice->step));
     if (distance <= tolerance * V3D_TIE)
         return;
-    v3d_fault *fault = v3d_check_report(check, V3D_DUAL_VERTEX_OUTSIDE_CELL, V3D_NONE, at,
-                                        "state '%s' lies %s m outside it", state->id, v3d_rough(distance).text);
-    fault->error.value = distance;
-    fault->error.tolerance = tolerance;
+    v3d_full_error *error = v3d_check_report(check, V3D_DUAL_VERTEX_OUTSIDE_CELL, V3D_NONE, at,
+                                             "state '%s' lies %s m outside it", state->id, v3d_rough(distance).text);
+    error->base.value = distance;
+    error->base.tolerance = tolerance;
 }
 
 static bool cells_touch(const v3d_check *a, const v3d_check *b)
 {
-    double gap = 2 * a->context->options.overlap_tol;
+    double gap = 2 * a->context->options.checks.overlap_tol;
     for (size_t i = 0; i < a->solids.count * b->solids.count; i++) {
         const v3d_body *first = &a->solids.items[i / b->solids.count].body,
                        *second = &b->solids.items[i % b->solids.count].body;
@@ -109,12 +110,12 @@ static void check_transition(model *job, const v3d_graph_node *transition)
         const v3d_lattice *lattice = ends[i]->lattice;
         v3d_vec at = state->has_point
                          ? v3d_vec_scaled(v3d_vec_minus(point_of(job, state), lattice->origin), lattice->scale)
-                         : v3d_vec_of(ends[i]->solids.items->body.facets.items->v[0]);
-        v3d_fault *fault =
+                         : v3d_vec_of(ends[i]->solids.items->body.triangles.items->v[0]);
+        v3d_full_error *error =
             v3d_check_report(ends[i], V3D_PRIMAL_DUAL_ADJACENCIES_INCONSISTENT, V3D_NONE, at,
                              "transition '%s' leads to '%s', which it does not touch", transition->id, ends[!i]->name);
-        fault->partner = ends[!i]->name;
-        fault->is_echo = i == 1;
+        error->partner = ends[!i]->name;
+        error->is_echo = i == 1;
     }
 }
 
@@ -134,7 +135,7 @@ void v3d_check_indoor(v3d_context *context, v3d_arena *results, v3d_feature *fea
     for (size_t i = 0, row = 0; i < count; i++) {
         while (&feature->rows.items[row].verdict != checks[i].verdict)
             row++;
-        job.check_of[row] = checks[i].verdict->faults.count == 0 && checks[i].solids.count > 0 ? &checks[i] : NULL;
+        job.check_of[row] = checks[i].verdict->errors.count == 0 && checks[i].solids.count > 0 ? &checks[i] : NULL;
     }
     assign_layers(&job);
     if (count > 0 && v3d_check_wants(checks, V3D_CELLS_OVERLAP))

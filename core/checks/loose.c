@@ -3,7 +3,7 @@
  * meant as, and sorts them into shells and solids.
  */
 #include "checks/check.h"
-#include "geometry/pieces.h"
+#include "geometry/shells/pieces.h"
 
 typedef struct sorting {
     v3d_check *check;

@@ -1,6 +1,6 @@
 /* How the faces of a shell hang together: 303, 305 and 302. */
+#include "base/sets.h"
 #include "checks/check.h"
-#include "geometry/sets.h"
 
 #include <string.h>
 
@@ -17,10 +17,10 @@ static v3d_vec middle_of(const v3d_mesh *mesh, uint32_t from, uint32_t to)
 static void report_crowded_edge(v3d_check *check, const v3d_mesh *mesh, uint32_t edge, uint32_t uses)
 {
     uint32_t ends[2] = {mesh->from[edge], v3d_mesh_to(mesh, edge)};
-    v3d_fault *fault = v3d_check_report(check, V3D_NON_MANIFOLD_CASE, slot_of(mesh, edge),
-                                        middle_of(mesh, ends[0], ends[1]), "%u faces meet at an edge", uses);
-    fault->error.value = uses;
-    v3d_check_add_outline(check, fault, mesh->points, ends, 2);
+    v3d_full_error *error = v3d_check_report(check, V3D_NON_MANIFOLD_CASE, slot_of(mesh, edge),
+                                             middle_of(mesh, ends[0], ends[1]), "%u faces meet at an edge", uses);
+    error->base.value = uses;
+    v3d_check_add_outline(check, error, mesh->points, ends, 2);
 }
 
 /* No more than two faces meet at an edge. The ends of one where more do are marked, so as not to be reported again. */
@@ -48,11 +48,11 @@ static bool check_edges(v3d_check *check, const v3d_mesh *mesh, bool *marked)
 static bool walk_fan(const v3d_mesh *mesh, uint32_t point, uint32_t exit, bool *seen)
 {
     while (v3d_mesh_is_paired(mesh, exit)) {
-        uint32_t entry = mesh->mate[exit], corner = mesh->from[entry] == point ? entry : mesh->next[entry];
+        uint32_t rows = mesh->mate[exit], corner = mesh->from[rows] == point ? rows : mesh->next[rows];
         if (seen[corner])
             return true;
         seen[corner] = true;
-        exit = corner == entry ? mesh->previous[corner] : corner;
+        exit = corner == rows ? mesh->previous[corner] : corner;
     }
     return false;
 }
@@ -88,7 +88,7 @@ static bool check_vertices(v3d_check *check, const v3d_shell *shell, const bool 
             v3d_check_report(check, V3D_NON_MANIFOLD_CASE, slot_of(mesh, pinched.items[i]),
                              v3d_vec_of(&mesh->points[point]), "%u separate fans of faces meet at a vertex",
                              at[point].count)
-                ->error.value = at[point].count;
+                ->base.value = at[point].count;
     }
     return holds;
 }
@@ -136,7 +136,7 @@ bool v3d_check_connected(v3d_check *check, v3d_shell *shell)
             v3d_check_report(check, V3D_MULTIPLE_CONNECTED_COMPONENTS, mesh->faces[face].slot,
                              v3d_mesh_face_centre(check->context, mesh, face),
                              "a piece of %u face%s shares no edge with the rest", sizes[face], v3d_plural(sizes[face]))
-                ->error.value = sizes[face];
+                ->base.value = sizes[face];
     return false;
 }
 
@@ -161,11 +161,11 @@ static void report_hole(v3d_check *check, const rim *job, uint32_t first, uint32
     v3d_normal normal = v3d_ring_normal(mesh->points, job->path + first, last - first + 1);
     double area = v3d_vec_length(v3d_metric_normal(&normal, check->lattice->step)) / 2;
     const char *size = area > 0 ? v3d_format(check->scratch, "%s m²", v3d_rough(area).text) : "without area";
-    v3d_fault *fault = v3d_check_report(check, V3D_SHELL_NOT_CLOSED, slot_of(mesh, job->edges[first]),
-                                        middle_of(mesh, job->path[first], job->path[first + 1]),
-                                        "a hole of %u edge%s, %s", last - first, v3d_plural(last - first), size);
-    fault->error.value = area;
-    v3d_check_add_outline(check, fault, mesh->points, job->path + first, last - first + 1);
+    v3d_full_error *error = v3d_check_report(check, V3D_SHELL_NOT_CLOSED, slot_of(mesh, job->edges[first]),
+                                             middle_of(mesh, job->path[first], job->path[first + 1]),
+                                             "a hole of %u edge%s, %s", last - first, v3d_plural(last - first), size);
+    error->base.value = area;
+    v3d_check_add_outline(check, error, mesh->points, job->path + first, last - first + 1);
 }
 
 /* Follows free edges from a point. Each time that the path meets itself, a hole is cut from it. */

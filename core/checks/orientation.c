@@ -125,6 +125,6 @@ bool v3d_check_shell_direction(v3d_check *check, v3d_shell *shell)
     v3d_check_report(check, V3D_WRONG_ORIENTATION_SHELL, V3D_NONE, v3d_mesh_face_centre(check->context, mesh, 0), "%s",
                      shell->role == V3D_INNER_SHELL ? "the cavity's faces point into the solid"
                                                     : "all faces point inwards")
-        ->error.value = -shell->volume;
+        ->base.value = -shell->volume;
     return false;
 }

@@ -22,15 +22,15 @@ static const char *name_of(const part *own, const part *other)
                                              : name;
 }
 
-static v3d_fault *report_part(const part *own, const part *other, const v3d_contact *contact)
+static v3d_full_error *report_part(const part *own, const part *other, const v3d_contact *contact)
 {
-    v3d_fault *fault =
+    v3d_full_error *error =
         v3d_check_report_overlap(own->check, own->code, contact, name_of(own, other), name_of(other, own));
-    fault->error.solid = own->solid->number;
-    fault->error.other_solid = other->solid->number;
-    fault->partner = other->check->name;
-    fault->partner_number = other->check->number;
-    return fault;
+    error->base.solid = own->solid->number;
+    error->base.other_solid = other->solid->number;
+    error->partner = other->check->name;
+    error->partner_number = other->check->number;
+    return error;
 }
 
 /* The solids of one geometry have had their own rules. */
@@ -38,8 +38,8 @@ static void compare_parts(void *data, uint32_t a, uint32_t b)
 {
     whole *job = data;
     const part *first = &job->parts.items[a], *second = &job->parts.items[b];
-    if (job->overlaps >= V3D_MOST_PAIRS && first->check->verdict->faults.count > 0 &&
-        second->check->verdict->faults.count > 0)
+    if (job->overlaps >= V3D_MOST_PAIRS && first->check->verdict->errors.count > 0 &&
+        second->check->verdict->errors.count > 0)
         return;
     v3d_contact contact;
     bool in_other_layers = first->check->layer && second->check->layer && first->check->layer != second->check->layer;
@@ -57,7 +57,7 @@ void v3d_check_parts(v3d_check *checks, size_t count, v3d_code code)
     whole job = {0};
     V3D_LIST(v3d_box) boxes = {0};
     for (v3d_check *check = checks; check < checks + count; check++) {
-        for (size_t i = 0; i < check->solids.count && check->verdict->faults.count == 0; i++) {
+        for (size_t i = 0; i < check->solids.count && check->verdict->errors.count == 0; i++) {
             V3D_PUSH(scratch, job.parts) = (part){check, &check->solids.items[i], code};
             V3D_PUSH(scratch, boxes) = check->solids.items[i].body.box;
         }

@@ -6,15 +6,15 @@
 static bool check_distance_to_plane(v3d_check *check, uint32_t slot, const v3d_polygon *polygon,
                                     const v3d_plane_fit *fit)
 {
-    double tolerance = check->context->options.planarity_d2p_tol;
+    double tolerance = check->context->options.checks.planarity_d2p_tol;
     if (fit->distance <= tolerance * V3D_TIE || !v3d_check_wants(check, V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE))
         return true;
-    v3d_fault *fault = v3d_check_report(check, V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE, slot,
-                                        v3d_vec_of(v3d_polygon_point(polygon, fit->farthest)),
-                                        "a vertex lies %s m from the plane, over the %s m allowed",
-                                        v3d_rough(fit->distance).text, v3d_rough(tolerance).text);
-    fault->error.value = fit->distance;
-    fault->error.tolerance = tolerance;
+    v3d_full_error *error = v3d_check_report(check, V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE, slot,
+                                             v3d_vec_of(v3d_polygon_point(polygon, fit->farthest)),
+                                             "a vertex lies %s m from the plane, over the %s m allowed",
+                                             v3d_rough(fit->distance).text, v3d_rough(tolerance).text);
+    error->base.value = fit->distance;
+    error->base.tolerance = tolerance;
     return false;
 }
 
@@ -104,7 +104,7 @@ static const v3d_point *point_at(const v3d_polygon *polygon, const v3d_triangula
 static bool check_folds(v3d_check *check, uint32_t slot, const v3d_polygon *polygon, const v3d_plane_fit *fit,
                         const v3d_triangulation *triangles)
 {
-    double tolerance = check->context->options.planarity_n_tol, limit = tolerance * V3D_TIE * V3D_PI / 180;
+    double tolerance = check->context->options.checks.planarity_n_tol, limit = tolerance * V3D_TIE * V3D_PI / 180;
     uint32_t count = triangles->half_count / 3, worst = V3D_NONE;
     tilt *tilts = V3D_NEW(check->scratch, tilt, count);
     double least_cosine = 1;
@@ -123,11 +123,11 @@ static bool check_folds(v3d_check *check, uint32_t slot, const v3d_polygon *poly
         return true;
     v3d_vec at = v3d_triangle_centre(point_at(polygon, triangles, worst), point_at(polygon, triangles, worst + 1),
                                      point_at(polygon, triangles, worst + 2));
-    v3d_fault *fault = v3d_check_report(check, V3D_NON_PLANAR_POLYGON_NORMALS_DEVIATION, slot, at,
-                                        "its triangles differ by %s°, over the %s° allowed", v3d_rough(degrees).text,
-                                        v3d_rough(tolerance).text);
-    fault->error.value = degrees;
-    fault->error.tolerance = tolerance;
+    v3d_full_error *error = v3d_check_report(check, V3D_NON_PLANAR_POLYGON_NORMALS_DEVIATION, slot, at,
+                                             "its triangles differ by %s°, over the %s° allowed",
+                                             v3d_rough(degrees).text, v3d_rough(tolerance).text);
+    error->base.value = degrees;
+    error->base.tolerance = tolerance;
     return false;
 }
 

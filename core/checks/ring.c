@@ -40,7 +40,7 @@ static bool check_length(v3d_check *check, const v3d_raw_face *face, raw_ring ri
                             : v3d_vec_make(0, 0, 0);
     v3d_check_report(check, V3D_TOO_FEW_POINTS, face->slot, at, "%s has %u point%s", ring_name(check, ring.number),
                      ring.count, v3d_plural(ring.count))
-        ->error.value = ring.count;
+        ->base.value = ring.count;
     return false;
 }
 
@@ -51,12 +51,12 @@ static bool check_closure(v3d_check *check, const v3d_raw_face *face, raw_ring r
     uint32_t gap[2] = {ring.point_of[ring.count - 1], ring.point_of[0]};
     const v3d_point *last = &face->points[gap[0]];
     double distance = v3d_vec_length(v3d_metric_offset(last, &face->points[gap[1]], check->lattice->step));
-    v3d_fault *fault =
+    v3d_full_error *error =
         v3d_check_report(check, V3D_RING_NOT_CLOSED, face->slot, v3d_vec_of(last), "%s ends %s m from its start",
                          ring_name(check, ring.number), v3d_rough(distance).text);
-    fault->error.value = distance;
-    fault->error.tolerance = check->context->options.snap_tol;
-    v3d_check_add_outline(check, fault, face->points, gap, 2);
+    error->base.value = distance;
+    error->base.tolerance = check->context->options.checks.snap_tol;
+    v3d_check_add_outline(check, error, face->points, gap, 2);
     return false;
 }
 
@@ -80,11 +80,11 @@ static bool check_repeats(v3d_check *check, const v3d_raw_face *face, raw_ring r
             continue;
         double distance = source_distance(check, face, &ring.point_of[i], &ring.point_of[next]);
         const char *how = distance > 0 ? v3d_format(check->scratch, "%s m apart", v3d_rough(distance).text) : "equal";
-        v3d_fault *fault = v3d_check_report(
+        v3d_full_error *error = v3d_check_report(
             check, V3D_CONSECUTIVE_POINTS_SAME, face->slot, v3d_vec_of(&face->points[ring.point_of[i]]),
             "points %u and %u of %s are %s", i, next, ring_name(check, ring.number), how);
-        fault->error.value = distance;
-        fault->error.tolerance = check->context->options.snap_tol;
+        error->base.value = distance;
+        error->base.tolerance = check->context->options.checks.snap_tol;
         return false;
     }
     return true;
@@ -142,9 +142,9 @@ v3d_outcome v3d_check_report_spot(v3d_check *check, v3d_code code, uint32_t slot
     if (!v3d_check_wants(check, code))
         return V3D_UNFIT;
     uint32_t edge[2];
-    v3d_fault *fault = v3d_check_report(check, code, slot, v3d_polygon_locate(polygon, spot, edge), "%s", detail);
+    v3d_full_error *error = v3d_check_report(check, code, slot, v3d_polygon_locate(polygon, spot, edge), "%s", detail);
     uint32_t ends[2] = {polygon->corners[edge[0]], polygon->corners[edge[1]]};
-    v3d_check_add_outline(check, fault, polygon->points, ends, 2);
+    v3d_check_add_outline(check, error, polygon->points, ends, 2);
     return V3D_FAILED;
 }
 

@@ -1,6 +1,5 @@
 /* The shell level. A shell reports every instance of the first rule that it breaks. */
 #include "checks/check.h"
-#include "geometry/pieces.h"
 
 static bool check_face_count(v3d_check *check, v3d_shell *shell)
 {
@@ -9,7 +8,7 @@ static bool check_face_count(v3d_check *check, v3d_shell *shell)
         v3d_check_report(check, V3D_TOO_FEW_POLYGONS, V3D_NONE,
                          mesh->point_count ? v3d_vec_of(mesh->points) : v3d_vec_make(0, 0, 0),
                          "the shell has %u face%s, and needs 4", mesh->face_count, v3d_plural(mesh->face_count))
-            ->error.value = mesh->face_count;
+            ->base.value = mesh->face_count;
     return mesh->face_count >= 4;
 }
 
@@ -21,10 +20,10 @@ static bool check_self_intersection(v3d_check *check, v3d_shell *shell)
     for (size_t i = 0; i < pairs.count && v3d_check_wants(check, V3D_SHELL_SELF_INTERSECTION); i++) {
         const v3d_face_pair *pair = &pairs.items[i];
         uint32_t slot = shell->mesh.faces[pair->first].slot, other = shell->mesh.faces[pair->second].slot;
-        v3d_fault *fault = v3d_check_report(check, V3D_SHELL_SELF_INTERSECTION, slot, pair->at, "it meets %s",
-                                            v3d_check_face_name(check, other));
-        fault->error.other_face = v3d_check_face_number(check, other);
-        fault->faces[1] = v3d_shape_face(&check->shape, other);
+        v3d_full_error *error = v3d_check_report(check, V3D_SHELL_SELF_INTERSECTION, slot, pair->at, "it meets %s",
+                                                 v3d_check_face_name(check, other));
+        error->base.other_face = v3d_check_face_number(check, other);
+        error->faces[1] = v3d_shape_face(&check->shape, other);
     }
     return pairs.count == 0;
 }
@@ -45,27 +44,13 @@ static v3d_outcome check_mesh(v3d_check *check, v3d_shell *shell)
         if ((rules[i].needs_solid && shell->role == V3D_OPEN_SHELL) || (i > 0 && shell->mesh.face_count == 0))
             continue;
         v3d_mark mark = v3d_arena_mark(check->scratch);
-        size_t reported = check->verdict->faults.count;
+        size_t reported = check->verdict->errors.count;
         if (!rules[i].holds(check, shell))
-            outcome = check->verdict->faults.count > reported ? V3D_FAILED : V3D_UNFIT;
+            outcome = check->verdict->errors.count > reported ? V3D_FAILED : V3D_UNFIT;
         v3d_arena_rewind(check->scratch, mark);
         v3d_context_poll(check->context);
     }
     return outcome;
-}
-
-/* In triangles a closed shell has 3 edges for 2 faces, so Euler's V - E + F = 2 - 2g needs only V and F. */
-static void count_topology(v3d_check *check, v3d_range slots, const v3d_snapped *snapped, v3d_mesh *closed)
-{
-    v3d_topology *counts = &check->verdict->topology;
-    v3d_mesh faces = v3d_mesh_unchecked(check->scratch, &check->shape, slots, snapped);
-    counts->vertices += snapped->point_count;
-    for (uint32_t edge = 0; edge < faces.edge_count; edge++)
-        counts->edges += faces.mate[edge] >= edge;
-    for (uint32_t face = 0; closed && face < closed->face_count; face++)
-        v3d_mesh_triangles(check->context, closed, face);
-    if (closed)
-        counts->genus += (2 - (int64_t)closed->point_count + closed->triangle_count / 2) / 2;
 }
 
 /* Outputs then show the faces as they were judged. */
@@ -102,9 +87,9 @@ v3d_outcome v3d_check_shell(v3d_check *check, v3d_range slots, v3d_shell *shell)
         outcome = check_mesh(check, shell);
     if (shape->winding == V3D_UNDIRECTED && shell->role != V3D_LOOSE_FACES)
         note_turned(check, &shell->mesh);
-    if (check->context->options.cadastre)
-        count_topology(check, slots, &snapped,
-                       outcome == V3D_PASSED && shell->role >= V3D_OUTER_SHELL ? &shell->mesh : NULL);
+    if (check->on_shell)
+        check->on_shell(check, slots, &snapped,
+                        outcome == V3D_PASSED && shell->role >= V3D_OUTER_SHELL ? &shell->mesh : NULL);
     if (outcome != V3D_PASSED)
         shell->volume = NAN;
     return outcome;

@@ -15,9 +15,9 @@ static void report_shells(shells *job, v3d_code code, uint32_t other, uint32_t c
     if (!v3d_check_wants(check, code))
         return;
     const char *name = other == 0 ? "the outer shell" : v3d_format(check->scratch, "shell %u", other);
-    v3d_fault *fault = v3d_check_report(check, code, V3D_NONE, at, "shell %u %s %s", cavity, how, name);
-    fault->error.shell = (int)cavity;
-    fault->error.other_shell = (int)other;
+    v3d_full_error *error = v3d_check_report(check, code, V3D_NONE, at, "shell %u %s %s", cavity, how, name);
+    error->base.shell = (int)cavity;
+    error->base.other_shell = (int)other;
 }
 
 /* Returns whether the two touch at most in points and lines, whichever side of each other they are on. */
@@ -46,7 +46,8 @@ static void check_inside_outer(shells *job, uint32_t cavity)
     if (!check_boundaries(job, 0, cavity, &contact))
         return;
     if (contact.relation == V3D_APART)
-        report_shells(job, V3D_INNER_SHELL_OUTSIDE, 0, cavity, v3d_vec_of(inner->facets.items->v[0]), "lies outside");
+        report_shells(job, V3D_INNER_SHELL_OUTSIDE, 0, cavity, v3d_vec_of(inner->triangles.items->v[0]),
+                      "lies outside");
     else if (contact.relation == V3D_TOUCHING)
         report_shells(job, V3D_INTERSECTION_SHELLS, 0, cavity, contact.at, "lies outside and touches");
     else if (contact.has[0][V3D_INSIDE])
@@ -57,7 +58,7 @@ static void check_cavities_apart(void *data, uint32_t a, uint32_t b)
 {
     shells *job = data;
     uint32_t first = a + 1, second = b + 1;
-    if (job->check->verdict->faults.count >= V3D_MOST_PAIRS)
+    if (job->check->verdict->errors.count >= V3D_MOST_PAIRS)
         return;
     v3d_contact contact =
         v3d_relate(job->check->context, &job->enclosed[first], &job->enclosed[second], job->check->lattice->step);
@@ -76,7 +77,7 @@ static v3d_outcome check_interior(v3d_check *check, const v3d_body *body, const 
         return V3D_PASSED;
     v3d_check_report(check, V3D_SOLID_INTERIOR_DISCONNECTED, V3D_NONE, at,
                      "shells that touch divide the interior into %u parts", parts)
-        ->error.value = parts;
+        ->base.value = parts;
     return V3D_FAILED;
 }
 

@@ -14,15 +14,15 @@ static double largest_coordinate(const v3d_bounds *bounds)
 }
 
 /* Adds the shape to the bounds, or reports why it cannot be checked. */
-static bool admit(v3d_arena *results, const v3d_subject *subject, v3d_bounds *bounds)
+static bool admit(v3d_arena *results, const v3d_row_view *view, v3d_bounds *bounds)
 {
-    v3d_verdict *verdict = subject->verdict;
-    verdict->primitive = subject->shape->primitive;
-    verdict->face_count = subject->shape->face_ends.count;
+    v3d_verdict *verdict = view->verdict;
+    verdict->primitive = view->shape->primitive;
+    verdict->face_count = view->shape->face_ends.count;
     v3d_bounds wider = *bounds;
-    if (subject->shape->corners.count + subject->shape->ring_ends.count > V3D_MOST_CORNERS)
+    if (view->shape->corners.count + view->shape->ring_ends.count > V3D_MOST_CORNERS)
         v3d_verdict_add(results, verdict, V3D_LIMIT_EXCEEDED, "the geometry has over 100 million corners");
-    else if (!v3d_bounds_add_shape(&wider, subject->shape))
+    else if (!v3d_bounds_add_shape(&wider, view->shape))
         v3d_verdict_add(results, verdict, V3D_INVALID_INPUT_FILE, "a coordinate is not a finite number");
     else if (largest_coordinate(&wider) > LARGEST_COORDINATE)
         v3d_verdict_add(
@@ -30,14 +30,15 @@ static bool admit(v3d_arena *results, const v3d_subject *subject, v3d_bounds *bo
             v3d_format(results, "a coordinate of size %s is out of range", v3d_rough(largest_coordinate(&wider)).text));
     else
         *bounds = wider;
-    return verdict->faults.count == 0;
+    return verdict->errors.count == 0;
 }
 
 /* A coarse lattice would merge points in silence. */
 static bool is_resolved(v3d_check *check)
 {
     double step = fmax(check->lattice->step.c[0], fmax(check->lattice->step.c[1], check->lattice->step.c[2]));
-    if (step <= fmax(check->context->options.snap_tol, 0.005) || v3d_lattice_holds(check->lattice, &check->shape, 1e-6))
+    if (step <= fmax(check->context->options.checks.snap_tol, 0.005) ||
+        v3d_lattice_holds(check->lattice, &check->shape, 1e-6))
         return true;
     v3d_verdict_add(
         check->results, check->verdict, V3D_LIMIT_EXCEEDED,
@@ -45,21 +46,15 @@ static bool is_resolved(v3d_check *check)
     return false;
 }
 
-/* A parcel with several faces and some height is meant as a solid, however open it is. Terrain is not. */
-static bool is_parcel_in_3d(const v3d_check *check)
-{
-    return check->context->options.cadastre && !check->shape.connected && check->shape.face_ends.count > 1 &&
-           !v3d_shape_is_level(&check->shape);
-}
-
 /* The PRIMITIVE option overrules the source. Solids keep their shells where it allows that. */
 static void settle_primitive(v3d_check *check)
 {
     v3d_shape *shape = &check->shape;
-    v3d_primitive wanted = (v3d_primitive)check->context->options.primitive;
+    v3d_primitive wanted = (v3d_primitive)check->context->options.checks.primitive;
     if (wanted == V3D_AUTO)
         wanted = shape->primitive;
-    if (check->context->options.primitive == V3D_AUTO && !v3d_primitive_is_solid(wanted) && is_parcel_in_3d(check)) {
+    bool is_parcel_in_3d = check->context->options.between.cadastre && v3d_check_begin_parcel(check);
+    if (check->context->options.checks.primitive == V3D_AUTO && !v3d_primitive_is_solid(wanted) && is_parcel_in_3d) {
         v3d_check_sort_faces(check, V3D_MULTI_SOLID);
         check->verdict->primitive = shape->primitive = shape->solid_ends.count > 1 ? V3D_MULTI_SOLID : V3D_SOLID;
         return;
@@ -90,7 +85,7 @@ static void check_shape(v3d_check *check, bool has_siblings)
     v3d_check_shell(check, (v3d_range){0, (uint32_t)check->shape.face_ends.count}, &surface);
 }
 
-v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t *count,
+v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_row_view *views, size_t *count,
                             bool compares)
 {
     v3d_arena *scratch = &context->scratch;
@@ -100,53 +95,53 @@ v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_
     const v3d_shape **shapes = V3D_NEW(scratch, const v3d_shape *, *count);
     v3d_check *checks = V3D_NEW(scratch, v3d_check, *count);
     size_t admitted = 0;
-    for (const v3d_subject *subject = subjects; subject < subjects + *count; subject++) {
-        if (!admit(results, subject, &bounds))
+    for (const v3d_row_view *view = views; view < views + *count; view++) {
+        if (!admit(results, view, &bounds))
             continue;
-        shapes[admitted] = subject->shape;
-        checks[admitted] = (v3d_check){context,          scratch,       results,         lattice,     *subject->shape,
-                                       subject->verdict, subject->name, subject->number, .solid = -1, .shell = -1};
-        if (subject->units.is_mirrored && subject->shape->winding == V3D_COUNTERCLOCKWISE)
+        shapes[admitted] = view->shape;
+        checks[admitted] = (v3d_check){context,       scratch,    results,      lattice,     *view->shape,
+                                       view->verdict, view->name, view->number, .solid = -1, .shell = -1};
+        if (view->units.is_mirrored && view->shape->winding == V3D_COUNTERCLOCKWISE)
             checks[admitted].shape.winding = V3D_CLOCKWISE;
         admitted++;
     }
     if (admitted > 0)
-        *lattice = v3d_lattice_fit(&subjects->units, &bounds, shapes, admitted);
+        *lattice = v3d_lattice_fit(&views->units, &bounds, shapes, admitted);
     for (size_t i = 0; i < admitted; i++)
         check_shape(&checks[i], compares);
     *count = admitted;
     return checks;
 }
 
-void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t count)
+void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_row_view *views, size_t count)
 {
     v3d_mark mark = v3d_arena_mark(&context->scratch);
-    bool compares = count > 1 && !v3d_code_set_has(&context->options.ignored, V3D_BUILDINGPARTS_OVERLAP);
-    v3d_check *checks = v3d_check_shapes(context, results, subjects, &count, compares);
+    bool compares = count > 1 && !v3d_code_set_has(&context->options.checks.ignored, V3D_BUILDINGPARTS_OVERLAP);
+    v3d_check *checks = v3d_check_shapes(context, results, views, &count, compares);
     if (compares && count > 1)
         v3d_check_parts(checks, count, V3D_BUILDINGPARTS_OVERLAP);
     v3d_arena_rewind(&context->scratch, mark);
 }
 
-static v3d_subject subject_of(v3d_row *row)
+static v3d_row_view view_of(v3d_row *row)
 {
-    return (v3d_subject){row->shape, row->units, &row->verdict, row->object->id, row->number};
+    return (v3d_row_view){row->shape, row->units, &row->verdict, row->object->id, row->number};
 }
 
 static bool has_solids(const v3d_context *context, const v3d_row *row)
 {
-    v3d_primitive wanted = (v3d_primitive)context->options.primitive;
+    v3d_primitive wanted = (v3d_primitive)context->options.checks.primitive;
     return v3d_primitive_is_solid(wanted == V3D_AUTO ? row->shape->primitive : wanted);
 }
 
 static bool is_pending(const v3d_row *row)
 {
-    return row->shape && row->verdict.faults.count == 0;
+    return row->shape && row->verdict.errors.count == 0;
 }
 
 /* Lists the row and, if it is a part of a whole, the later solids of its level of detail. */
 static size_t gather_level(const v3d_context *context, v3d_feature *feature, size_t first, bool *taken,
-                           v3d_subject *subjects)
+                           v3d_row_view *views)
 {
     v3d_row *rows = feature->rows.items;
     bool compares = feature->has_parts && has_solids(context, &rows[first]);
@@ -156,39 +151,39 @@ static size_t gather_level(const v3d_context *context, v3d_feature *feature, siz
                           !v3d_same_lod(rows[i].lod, rows[first].lod)))
             continue;
         taken[i] = true;
-        subjects[count++] = subject_of(&rows[i]);
+        views[count++] = view_of(&rows[i]);
     }
     return count;
 }
 
 static void require_geometry(v3d_context *context, v3d_arena *results, v3d_feature *feature)
 {
-    if (context->options.require_geometry && feature->lacks_geometry && feature->rows.count > 0 &&
-        !v3d_code_set_has(&context->options.ignored, V3D_CITYOBJECT_HAS_NO_GEOMETRY))
+    if (context->options.checks.require_geometry && feature->lacks_geometry && feature->rows.count > 0 &&
+        !v3d_code_set_has(&context->options.checks.ignored, V3D_CITYOBJECT_HAS_NO_GEOMETRY))
         v3d_verdict_add(results, &feature->rows.items[0].verdict, V3D_CITYOBJECT_HAS_NO_GEOMETRY,
                         "neither it nor a part of it has a geometry of its own");
 }
 
-static void validate_indoor(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_subject *subjects)
+static void validate_indoor(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_row_view *views)
 {
     size_t count = 0;
     for (size_t i = 0; i < feature->rows.count; i++)
         if (is_pending(&feature->rows.items[i]))
-            subjects[count++] = subject_of(&feature->rows.items[i]);
-    v3d_check *checks = v3d_check_shapes(context, results, subjects, &count, true);
+            views[count++] = view_of(&feature->rows.items[i]);
+    v3d_check *checks = v3d_check_shapes(context, results, views, &count, true);
     v3d_check_indoor(context, results, feature, checks, count);
 }
 
 void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature *feature)
 {
     v3d_mark mark = v3d_arena_mark(&context->scratch);
-    v3d_subject *subjects = V3D_NEW(&context->scratch, v3d_subject, feature->rows.count);
+    v3d_row_view *views = V3D_NEW(&context->scratch, v3d_row_view, feature->rows.count);
     bool *taken = V3D_ZEROED(&context->scratch, bool, feature->rows.count);
     if (feature->graph)
-        validate_indoor(context, results, feature, subjects);
+        validate_indoor(context, results, feature, views);
     for (size_t i = 0; i < feature->rows.count && !feature->graph; i++)
         if (!taken[i] && is_pending(&feature->rows.items[i]))
-            v3d_validate_together(context, results, subjects, gather_level(context, feature, i, taken, subjects));
+            v3d_validate_together(context, results, views, gather_level(context, feature, i, taken, views));
     for (v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++)
         if (row->verdict.turned)
             row->shape = v3d_shape_turned(results, row->shape, row->verdict.turned);

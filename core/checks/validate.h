@@ -1,20 +1,21 @@
 /* The way into the checks. Both calls run under v3d_arena_try on the context's scratch arena and on `results`. */
-#ifndef V3D_VALIDATE_H
-#define V3D_VALIDATE_H
+#ifndef V3D_CHECKS_VALIDATE_H
+#define V3D_CHECKS_VALIDATE_H
 
-#include "context.h"
-#include "feature.h"
+#include "model/context.h"
+#include "model/feature.h"
 
-typedef struct v3d_subject {
+/* What the checks need of a row. */
+typedef struct v3d_row_view {
     const v3d_shape *shape;
     v3d_units units;
     v3d_verdict *verdict;
     const char *name; /* of its object */
     int number;       /* among that object's geometries */
-} v3d_subject;
+} v3d_row_view;
 
 /* Checks each shape. Several shapes are the parts of one whole: they share a lattice, and must not overlap. */
-void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_subject *subjects, size_t count);
+void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_row_view *views, size_t count);
 
 /* Fills in the verdict of each row. */
 void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature *feature);

@@ -1,8 +1,8 @@
 /* The one place where bytes come in. It drops a byte-order mark and turns UTF-16 into UTF-8. */
-#ifndef V3D_INPUT_H
-#define V3D_INPUT_H
+#ifndef V3D_FORMATS_INPUT_H
+#define V3D_FORMATS_INPUT_H
 
-#include "source.h"
+#include "model/source.h"
 
 typedef struct v3d_stream {
     /* Returns the number of bytes read: at least 1, or 0 at the end, or -1 on an error. */

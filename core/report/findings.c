@@ -1,5 +1,5 @@
-/* What the survey between features found, in the summary and in the JSON report. */
-#include "report/json_text.h"
+/* What the comparison between features found, in the summary and in the JSON report. */
+#include "formats/json/text.h"
 #include "report/report.h"
 
 enum { MOST_PRINTED = 100 };

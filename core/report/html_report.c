@@ -1,5 +1,6 @@
 /* The page's own files are in page/. All data goes in as JSON, which its script only ever shows as text. */
-#include "report/json_text.h"
+#include "crs/units.h"
+#include "formats/json/text.h"
 #include "report/report.h"
 
 /* About 6 MB, which can still be mailed. */
@@ -35,70 +36,70 @@ static void write_faces(FILE *file, const frame *local, const v3d_shape *shape)
     }
 }
 
-static void write_mark(FILE *file, const frame *local, size_t row, const v3d_fault *fault)
+static void write_mark(FILE *file, const frame *local, size_t row, const v3d_full_error *error)
 {
     fprintf(file, "{\"shape\":%zu,\"faces\":[", row);
-    bool blames_faces = fault->error.code != V3D_SHELL_NOT_CLOSED; /* its face only borders on the hole */
+    bool blames_faces = error->base.code != V3D_SHELL_NOT_CLOSED; /* its face only borders on the hole */
     for (int i = 0, written = 0; i < 2 && blames_faces; i++)
-        if (fault->faces[i] != V3D_NONE)
-            fprintf(file, written++ ? ",%u" : "%u", fault->faces[i]);
+        if (error->faces[i] != V3D_NONE)
+            fprintf(file, written++ ? ",%u" : "%u", error->faces[i]);
     fputs("],\"outline\":[", file);
-    for (size_t i = 0; i < fault->error.outline_count; i++)
-        write_point(file, i ? "," : "", local, fault->error.outline + 3 * i);
+    for (size_t i = 0; i < error->base.outline_count; i++)
+        write_point(file, i ? "," : "", local, error->base.outline + 3 * i);
     fputs("],\"at\":[", file);
-    if (!isnan(fault->error.location[0]))
-        write_point(file, "", local, fault->error.location);
+    if (!isnan(error->base.location[0]))
+        write_point(file, "", local, error->base.location);
     fputs("]}", file);
 }
 
 /* One for each error, in the order of the report. */
-static void write_marks(FILE *file, const frame *local, const v3d_feature *feature, v3d_entry entry)
+static void write_marks(FILE *file, const frame *local, const v3d_feature *feature, v3d_rows rows)
 {
-    for (size_t row = 0, written = 0; row < entry.count; row++) {
-        const v3d_verdict *verdict = &entry.rows[row].verdict;
-        for (size_t i = 0; i < verdict->faults.count; i++) {
-            if (v3d_feature_lists(feature, &entry.rows[row], &verdict->faults.items[i])) {
+    for (size_t row = 0, written = 0; row < rows.count; row++) {
+        const v3d_verdict *verdict = &rows.items[row].verdict;
+        for (size_t i = 0; i < verdict->errors.count; i++) {
+            if (v3d_feature_lists(feature, &rows.items[row], &verdict->errors.items[i])) {
                 fputs(written++ ? "," : "", file);
-                write_mark(file, local, row, &verdict->faults.items[i]);
+                write_mark(file, local, row, &verdict->errors.items[i]);
             }
         }
     }
 }
 
 /* The levels of detail that have an error are shown whole. */
-static bool is_shown(v3d_entry entry, const v3d_row *row)
+static bool is_shown(v3d_rows rows, const v3d_row *row)
 {
-    for (const v3d_row *other = entry.rows; other < entry.rows + entry.count && v3d_row_has_coordinates(row); other++)
+    for (const v3d_row *other = rows.items; other < rows.items + rows.count && v3d_row_has_coordinates(row); other++)
         if (v3d_verdict_validity(&other->verdict) != V3D_VALID && other->shape && v3d_same_lod(other->lod, row->lod))
             return true;
     return false;
 }
 
-static void write_view(FILE *file, const v3d_feature *feature, v3d_entry entry, const v3d_row *first)
+static void write_view(FILE *file, const v3d_feature *feature, v3d_rows rows, const v3d_row *first)
 {
     frame local = {v3d_shape_corner(first->shape, 0)};
     local.unit = v3d_units_at(&first->units, local.origin);
     fputs(",\"view\":{\"shapes\":[", file);
-    for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
-        v3d_write_json_string(file, row > entry.rows ? ",{\"lod\":" : "{\"lod\":", row->lod ? row->lod : "");
+    for (const v3d_row *row = rows.items; row < rows.items + rows.count; row++) {
+        v3d_write_json_string(file, row > rows.items ? ",{\"lod\":" : "{\"lod\":", row->lod ? row->lod : "");
         fputs(",\"faces\":[", file);
-        if (is_shown(entry, row))
+        if (is_shown(rows, row))
             write_faces(file, &local, row->shape);
         fputs("]}", file);
     }
     fputs("],\"marks\":[", file);
-    write_marks(file, &local, feature, entry);
+    write_marks(file, &local, feature, rows);
     for (int i = 0; i < 6; i++)
         v3d_write_json_number(file, i ? "," : "],\"frame\":[", (i < 3 ? local.origin : local.unit).c[i % 3]);
     fputs("]}", file);
 }
 
-static void add_view(v3d_json_report *report, const v3d_feature *feature, v3d_entry entry)
+static void add_view(v3d_json_report *report, const v3d_feature *feature, v3d_rows rows)
 {
     size_t corners = 0;
     const v3d_row *first = NULL;
-    for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
-        if (is_shown(entry, row)) {
+    for (const v3d_row *row = rows.items; row < rows.items + rows.count; row++) {
+        if (is_shown(rows, row)) {
             corners += row->shape->corners.count;
             first = first ? first : row;
         }
@@ -108,7 +109,7 @@ static void add_view(v3d_json_report *report, const v3d_feature *feature, v3d_en
         fputs(",\"over_cap\":true", report->file);
     } else if (first) {
         report->corners += corners;
-        write_view(report->file, feature, entry, first);
+        write_view(report->file, feature, rows, first);
     }
 }
 

@@ -1,4 +1,4 @@
-#include "report/json_text.h"
+#include "formats/json/text.h"
 #include "report/report.h"
 
 #include <time.h>
@@ -14,65 +14,65 @@ static void write_code(FILE *file, v3d_code code)
     fprintf(file, "{\"code\":%d,\"description\":\"%s\"", (int)code, v3d_code_find((int)code)->name);
 }
 
-static void write_error(FILE *file, const v3d_row *row, const v3d_fault *fault)
+static void write_error(FILE *file, const v3d_row *row, const v3d_full_error *error)
 {
-    const v3d_error *error = &fault->error;
-    write_code(file, error->code);
+    const v3d_error *base = &error->base;
+    write_code(file, base->code);
     fputs(",\"id\":\"coid=", file);
     v3d_write_json_escaped(file, row->object->id);
     write_index(file, "|geom=", row->verdict.primitive != V3D_AUTO ? row->number : -1);
-    write_index(file, "|solid=", row->verdict.primitive > V3D_SOLID ? error->solid : -1);
-    write_index(file, "|shell=", error->shell);
-    write_index(file, "|face=", error->face);
-    if (fault->partner) {
+    write_index(file, "|solid=", row->verdict.primitive > V3D_SOLID ? base->solid : -1);
+    write_index(file, "|shell=", base->shell);
+    write_index(file, "|face=", base->face);
+    if (error->partner) {
         fputs("&&coid=", file);
-        v3d_write_json_escaped(file, fault->partner);
-        write_index(file, "|geom=", fault->partner_number);
+        v3d_write_json_escaped(file, error->partner);
+        write_index(file, "|geom=", error->partner_number);
     }
-    v3d_write_json_string(file, "\",\"info\":", fault->detail);
-    if (!isnan(error->location[0])) {
+    v3d_write_json_string(file, "\",\"info\":", error->detail);
+    if (!isnan(base->location[0])) {
         for (int i = 0; i < 3; i++)
-            v3d_write_json_number(file, i ? "," : ",\"location\":[", error->location[i]);
+            v3d_write_json_number(file, i ? "," : ",\"location\":[", base->location[i]);
         fputc(']', file);
     }
-    if (!isnan(error->value))
-        v3d_write_json_number(file, ",\"value\":", error->value);
-    if (!isnan(error->tolerance))
-        v3d_write_json_number(file, ",\"tolerance\":", error->tolerance);
-    if (!isnan(fault->thickness))
-        v3d_write_json_number(file, ",\"thickness\":", fault->thickness);
-    write_index(file, ",\"other_solid\":", error->other_solid);
-    write_index(file, ",\"other_shell\":", error->other_shell);
-    write_index(file, ",\"other_face\":", error->other_face);
-    if (fault->other_feature)
-        v3d_write_json_string(file, ",\"other_feature\":", fault->other_feature);
-    if (fault->face_id)
-        v3d_write_json_string(file, ",\"face_id\":", fault->face_id);
+    if (!isnan(base->value))
+        v3d_write_json_number(file, ",\"value\":", base->value);
+    if (!isnan(base->tolerance))
+        v3d_write_json_number(file, ",\"tolerance\":", base->tolerance);
+    if (!isnan(error->thickness))
+        v3d_write_json_number(file, ",\"thickness\":", error->thickness);
+    write_index(file, ",\"other_solid\":", base->other_solid);
+    write_index(file, ",\"other_shell\":", base->other_shell);
+    write_index(file, ",\"other_face\":", base->other_face);
+    if (error->other_feature)
+        v3d_write_json_string(file, ",\"other_feature\":", error->other_feature);
+    if (error->face_id)
+        v3d_write_json_string(file, ",\"face_id\":", error->face_id);
     if (row->lod)
         v3d_write_json_string(file, ",\"lod\":", row->lod);
     fputc('}', file);
 }
 
-static void write_errors(FILE *file, const v3d_feature *feature, v3d_entry entry)
+static void write_errors(FILE *file, const v3d_feature *feature, v3d_rows rows)
 {
     const char *separator = "";
-    for (const v3d_row *row = entry.rows; row < entry.rows + entry.count; row++) {
-        for (size_t i = 0; i < row->verdict.faults.count; i++) {
-            if (!v3d_feature_lists(feature, row, &row->verdict.faults.items[i]))
+    for (const v3d_row *row = rows.items; row < rows.items + rows.count; row++) {
+        for (size_t i = 0; i < row->verdict.errors.count; i++) {
+            if (!v3d_feature_lists(feature, row, &row->verdict.errors.items[i]))
                 continue;
             fputs(separator, file);
-            write_error(file, row, &row->verdict.faults.items[i]);
+            write_error(file, row, &row->verdict.errors.items[i]);
             separator = ",";
         }
     }
 }
 
-static void write_entry(FILE *file, const v3d_feature *feature, v3d_entry entry, v3d_origin origin)
+static void write_counted(FILE *file, const v3d_feature *feature, v3d_rows rows, v3d_origin origin)
 {
-    size_t faces = v3d_entry_faces(entry);
-    v3d_validity validity = v3d_entry_validity(entry);
-    v3d_write_json_string(file, "{\"id\":", entry.rows->object->id);
-    v3d_write_json_string(file, ",\"type\":", entry.rows->object->type);
+    size_t faces = v3d_rows_faces(rows);
+    v3d_validity validity = v3d_rows_validity(rows);
+    v3d_write_json_string(file, "{\"id\":", rows.items->object->id);
+    v3d_write_json_string(file, ",\"type\":", rows.items->object->type);
     if (origin.file)
         v3d_write_json_string(file, ",\"file\":", origin.file);
     if (origin.layer)
@@ -82,14 +82,14 @@ static void write_entry(FILE *file, const v3d_feature *feature, v3d_entry entry,
             : validity == V3D_VALID || faces == 0 ? "true"
                                                   : "null",
             faces);
-    for (size_t i = 0; i < entry.count && validity != V3D_VALID; i++) {
-        if (entry.rows[i].verdict.unchecked) {
-            v3d_write_json_string(file, ",\"unchecked\":", entry.rows[i].verdict.unchecked);
+    for (size_t i = 0; i < rows.count && validity != V3D_VALID; i++) {
+        if (rows.items[i].verdict.unchecked) {
+            v3d_write_json_string(file, ",\"unchecked\":", rows.items[i].verdict.unchecked);
             break;
         }
     }
     fputs(",\"errors\":[", file);
-    write_errors(file, feature, entry);
+    write_errors(file, feature, rows);
     fputc(']', file);
 }
 
@@ -109,14 +109,14 @@ void v3d_json_report_next(v3d_json_report *report)
 
 void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin)
 {
-    for (v3d_entry entry = {0}; v3d_feature_next_entry(feature, &entry);) {
-        v3d_validity validity = v3d_entry_validity(entry);
-        if (report->omits_valid && validity != V3D_INVALID && (validity == V3D_VALID || v3d_entry_faces(entry) == 0))
+    for (v3d_rows rows = {0}; v3d_feature_next_counted(feature, &rows);) {
+        v3d_validity validity = v3d_rows_validity(rows);
+        if (report->omits_valid && validity != V3D_INVALID && (validity == V3D_VALID || v3d_rows_faces(rows) == 0))
             continue;
         v3d_json_report_next(report);
-        write_entry(report->file, feature, entry, origin);
+        write_counted(report->file, feature, rows, origin);
         if (report->add_keys)
-            report->add_keys(report, feature, entry);
+            report->add_keys(report, feature, rows);
         fputc('}', report->file);
     }
 }
@@ -165,16 +165,17 @@ static void write_notices(FILE *file, const v3d_tally *tally, bool warnings)
 
 static void write_parameters(FILE *file, const v3d_options *options)
 {
-    v3d_write_json_number(file, ",\n\"parameters\":{\"snap_tol\":", options->snap_tol);
-    v3d_write_json_number(file, ",\"overlap_tol\":", options->overlap_tol > 0 ? options->overlap_tol : -1);
-    v3d_write_json_number(file, ",\"planarity_d2p_tol\":", options->planarity_d2p_tol);
-    v3d_write_json_number(file, ",\"planarity_n_tol\":", options->planarity_n_tol);
-    if (v3d_code_set_next(&options->ignored, 0))
-        v3d_write_json_codes(file, ",\"ignore\":", &options->ignored);
-    if (options->lod[0])
-        v3d_write_json_string(file, ",\"lod\":", options->lod);
-    if (options->primitive != V3D_AUTO)
-        v3d_write_json_string(file, ",\"primitive\":", v3d_primitive_name(options->primitive));
+    v3d_write_json_number(file, ",\n\"parameters\":{\"snap_tol\":", options->checks.snap_tol);
+    v3d_write_json_number(file,
+                          ",\"overlap_tol\":", options->checks.overlap_tol > 0 ? options->checks.overlap_tol : -1);
+    v3d_write_json_number(file, ",\"planarity_d2p_tol\":", options->checks.planarity_d2p_tol);
+    v3d_write_json_number(file, ",\"planarity_n_tol\":", options->checks.planarity_n_tol);
+    if (v3d_code_set_next(&options->checks.ignored, 0))
+        v3d_write_json_codes(file, ",\"ignore\":", &options->checks.ignored);
+    if (options->input.lod[0])
+        v3d_write_json_string(file, ",\"lod\":", options->input.lod);
+    if (options->checks.primitive != V3D_AUTO)
+        v3d_write_json_string(file, ",\"primitive\":", v3d_primitive_name(options->checks.primitive));
     fputc('}', file);
 }
 

@@ -1,13 +1,13 @@
 #include "report/merge.h"
 
-#include "report/json_text.h"
+#include "formats/json/text.h"
 
 /* A member of the report other than its features. It holds until the parser is used again. */
 static v3d_json member(const v3d_merger *merger, const char *key)
 {
     v3d_json value = {{0}};
-    const v3d_json_piece *members = merger->outline->members;
-    for (const v3d_json_piece *at = members; at < members + merger->outline->member_count; at++)
+    const v3d_json_slice *members = merger->outline->members;
+    for (const v3d_json_slice *at = members; at < members + merger->outline->member_count; at++)
         if (strcmp(at->key, key) == 0)
             v3d_json_parse(merger->parser, at->text, at->size, &value, &(v3d_json_error){0});
     return value;
@@ -44,28 +44,28 @@ static void add_codes(v3d_code_set *set, v3d_json list)
 static v3d_options options_of(v3d_json parameters)
 {
     v3d_options options = v3d_options_default();
-    v3d_json_number(v3d_json_member(parameters, "snap_tol"), &options.snap_tol);
-    v3d_json_number(v3d_json_member(parameters, "planarity_d2p_tol"), &options.planarity_d2p_tol);
-    v3d_json_number(v3d_json_member(parameters, "planarity_n_tol"), &options.planarity_n_tol);
-    v3d_json_number(v3d_json_member(parameters, "overlap_tol"), &options.overlap_tol);
-    options.overlap_tol = fmax(options.overlap_tol, 0);
-    add_codes(&options.ignored, v3d_json_member(parameters, "ignore"));
-    snprintf(options.lod, sizeof options.lod, "%s", text_of(parameters, "lod"));
-    options.primitive = (int)v3d_primitive_named(text_of(parameters, "primitive"));
+    v3d_json_number(v3d_json_member(parameters, "snap_tol"), &options.checks.snap_tol);
+    v3d_json_number(v3d_json_member(parameters, "planarity_d2p_tol"), &options.checks.planarity_d2p_tol);
+    v3d_json_number(v3d_json_member(parameters, "planarity_n_tol"), &options.checks.planarity_n_tol);
+    v3d_json_number(v3d_json_member(parameters, "overlap_tol"), &options.checks.overlap_tol);
+    options.checks.overlap_tol = fmax(options.checks.overlap_tol, 0);
+    add_codes(&options.checks.ignored, v3d_json_member(parameters, "ignore"));
+    snprintf(options.input.lod, sizeof options.input.lod, "%s", text_of(parameters, "lod"));
+    options.checks.primitive = (int)v3d_primitive_named(text_of(parameters, "primitive"));
     return options;
 }
 
 /* One report has one set of parameters, which must be true of every verdict in it. */
 static const char *differing_parameter(const v3d_options *a, const v3d_options *b)
 {
-    return a->snap_tol != b->snap_tol                                 ? "snap_tol"
-           : a->planarity_d2p_tol != b->planarity_d2p_tol             ? "planarity_d2p_tol"
-           : a->planarity_n_tol != b->planarity_n_tol                 ? "planarity_n_tol"
-           : a->overlap_tol != b->overlap_tol                         ? "overlap_tol"
-           : memcmp(&a->ignored, &b->ignored, sizeof a->ignored) != 0 ? "ignore"
-           : strcmp(a->lod, b->lod) != 0                              ? "lod"
-           : a->primitive != b->primitive                             ? "primitive"
-                                                                      : NULL;
+    return a->checks.snap_tol != b->checks.snap_tol                                        ? "snap_tol"
+           : a->checks.planarity_d2p_tol != b->checks.planarity_d2p_tol                    ? "planarity_d2p_tol"
+           : a->checks.planarity_n_tol != b->checks.planarity_n_tol                        ? "planarity_n_tol"
+           : a->checks.overlap_tol != b->checks.overlap_tol                                ? "overlap_tol"
+           : memcmp(&a->checks.ignored, &b->checks.ignored, sizeof a->checks.ignored) != 0 ? "ignore"
+           : strcmp(a->input.lod, b->input.lod) != 0                                       ? "lod"
+           : a->checks.primitive != b->checks.primitive                                    ? "primitive"
+                                                                                           : NULL;
 }
 
 /* An error's id starts with that of its object, which may be a part of the feature. */
@@ -127,10 +127,10 @@ static v3d_totals add_features(v3d_merger *merger, v3d_json_report *const *sinks
 {
     v3d_totals totals = {0};
     const char *file = v3d_json_label(&merger->scratch, member(merger, "input_file"));
-    for (size_t i = 0; i < merger->outline->entry_count; i++) {
-        const v3d_json_piece *entry = &merger->outline->entries[i];
+    for (size_t i = 0; i < merger->outline->element_count; i++) {
+        const v3d_json_slice *element = &merger->outline->elements[i];
         v3d_json feature;
-        v3d_json_parse(merger->parser, entry->text, entry->size, &feature, &(v3d_json_error){0});
+        v3d_json_parse(merger->parser, element->text, element->size, &feature, &(v3d_json_error){0});
         if (v3d_json_kind_of(v3d_json_member(feature, "id")) == V3D_JSON_NULL) {
             v3d_notify(&merger->scratch, &merger->notices, V3D_BROKEN_OBJECT, V3D_INVALID_INPUT_FILE,
                        "the report on %s: feature %zu is malformed", file ? file : "?", i + 1);

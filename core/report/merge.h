@@ -1,8 +1,8 @@
 /* Reads JSON reports, ours or val3dity's, into one tally and into other reports. */
-#ifndef V3D_MERGE_H
-#define V3D_MERGE_H
+#ifndef V3D_REPORT_MERGE_H
+#define V3D_REPORT_MERGE_H
 
-#include "formats/json_common.h"
+#include "formats/json/common.h"
 #include "report/report.h"
 
 /* The caller sets the first two, and works under v3d_arena_try on the tally's arena and the scratch arena. */

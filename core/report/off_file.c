@@ -44,8 +44,8 @@ void v3d_off_write(FILE *file, v3d_context *context, const v3d_row *row, uint32_
     v3d_verdict unused = v3d_verdict_empty();
     v3d_check check = {context,     &context->scratch, &context->scratch, &lattice,
                        *row->shape, &unused,           .solid = -1,       .shell = -1};
-    context->options.planarity_d2p_tol = INFINITY; /* a warped face has triangles too */
-    context->options.planarity_n_tol = 180;
+    context->options.checks.planarity_d2p_tol = INFINITY; /* a warped face has triangles too */
+    context->options.checks.planarity_n_tol = 180;
     v3d_mesh mesh;
     raw_rings left = triangulate(&check, v3d_range_at(&row->shape->shell_ends, shell), &mesh);
     fprintf(file, "OFF\n%u %zu 0\n", mesh.point_count, mesh.triangle_count + left.count);

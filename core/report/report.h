@@ -1,8 +1,8 @@
 /* The sinks that write text. They write to the file that they are given, and leave its errors to the caller. */
-#ifndef V3D_REPORT_H
-#define V3D_REPORT_H
+#ifndef V3D_REPORT_REPORT_H
+#define V3D_REPORT_REPORT_H
 
-#include "context.h"
+#include "model/context.h"
 #include "report/tally.h"
 
 #include <stdio.h>
@@ -18,7 +18,7 @@ struct v3d_json_report {
     bool is_merged;          /* from other reports */
     const char *fingerprint; /* NULL, or of the input and the options of a finished tile */
     /* For the HTML report: */
-    void (*add_keys)(v3d_json_report *report, const v3d_feature *feature, v3d_entry entry);
+    void (*add_keys)(v3d_json_report *report, const v3d_feature *feature, v3d_rows rows);
     size_t corners, without_view;
 };
 
@@ -65,8 +65,5 @@ void v3d_summary_write(FILE *file, const v3d_tally *tally, const v3d_options *op
 
 /* A line for each error. */
 void v3d_write_errors(FILE *file, const v3d_feature *feature);
-
-/* Writes text from the data so that a terminal only shows it: control characters become '?'. */
-void v3d_write_plain(FILE *file, const char *text);
 
 #endif

@@ -1,25 +1,13 @@
 /* The summary that ends a run of the command. */
 #include "report/report.h"
 
-void v3d_write_plain(FILE *file, const char *text)
-{
-    for (const char *end = text + strlen(text); text < end;) {
-        size_t length = v3d_utf8_length(text, end);
-        if (length == 0 || v3d_is_control(text))
-            fputc('?', file);
-        else
-            fwrite(text, 1, length, file);
-        text += length ? length : 1;
-    }
-}
-
 void v3d_write_errors(FILE *file, const v3d_feature *feature)
 {
     for (const v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++) {
-        for (size_t i = 0; i < row->verdict.faults.count; i++) {
+        for (size_t i = 0; i < row->verdict.errors.count; i++) {
             v3d_write_plain(file, row->object->id);
             fputs(": ", file);
-            v3d_write_plain(file, row->verdict.faults.items[i].error.message);
+            v3d_write_plain(file, row->verdict.errors.items[i].base.message);
             fputc('\n', file);
         }
     }
@@ -74,14 +62,14 @@ static void write_codes(FILE *file, const v3d_tally *tally)
 
 static void write_settings(FILE *file, const v3d_tally *tally, const v3d_options *options)
 {
-    fprintf(file, "\nTolerances: snap %s m, planarity %s m and %s°, overlap %s m\n", v3d_exact(options->snap_tol).text,
-            v3d_exact(options->planarity_d2p_tol).text, v3d_exact(options->planarity_n_tol).text,
-            v3d_exact(options->overlap_tol).text);
-    for (int code = 0, written = 0; (code = v3d_code_set_next(&options->ignored, code));)
+    fprintf(file, "\nTolerances: snap %s m, planarity %s m and %s°, overlap %s m\n",
+            v3d_exact(options->checks.snap_tol).text, v3d_exact(options->checks.planarity_d2p_tol).text,
+            v3d_exact(options->checks.planarity_n_tol).text, v3d_exact(options->checks.overlap_tol).text);
+    for (int code = 0, written = 0; (code = v3d_code_set_next(&options->checks.ignored, code));)
         fprintf(file, "%s%d%s", written++ ? ", " : "Ignored: ", code,
-                v3d_code_set_next(&options->ignored, code) ? "" : "\n");
-    if (options->lod[0])
-        fprintf(file, "Only LoD %s: %s of other levels left out\n", options->lod,
+                v3d_code_set_next(&options->checks.ignored, code) ? "" : "\n");
+    if (options->input.lod[0])
+        fprintf(file, "Only LoD %s: %s of other levels left out\n", options->input.lod,
                 v3d_grouped(tally->totals.other_lods).text);
 }
 
@@ -95,7 +83,7 @@ static void write_sliver_hint(FILE *file, const v3d_tally *tally, const v3d_opti
     while (10 * accepted < 9 * slivers)
         accepted += tally->slivers[++class];
     double tolerance = v3d_sliver_tolerances[class];
-    if (2 * slivers > tally->overlaps && tolerance > options->overlap_tol)
+    if (2 * slivers > tally->overlaps && tolerance > options->checks.overlap_tol)
         fprintf(file, "Slivers: %s of %s overlap%s at most %s m thick; --overlap-tol %s accepts such overlaps\n",
                 v3d_grouped(accepted).text, v3d_grouped(tally->overlaps).text, tally->overlaps == 1 ? " is" : "s are",
                 v3d_exact(2 * tolerance).text, v3d_exact(tolerance).text);

@@ -46,30 +46,30 @@ static void add_row(v3d_tally *tally, const v3d_feature *feature, const v3d_row 
     const v3d_verdict *verdict = &row->verdict;
     tally->by_primitive[verdict->primitive].total++;
     tally->by_primitive[verdict->primitive].valid += v3d_verdict_validity(verdict) == V3D_VALID;
-    for (size_t i = 0; i < verdict->faults.count; i++) {
-        const v3d_fault *fault = &verdict->faults.items[i];
-        if (!v3d_feature_lists(feature, row, fault))
+    for (size_t i = 0; i < verdict->errors.count; i++) {
+        const v3d_full_error *error = &verdict->errors.items[i];
+        if (!v3d_feature_lists(feature, row, error))
             continue;
-        if (!isnan(fault->thickness) && !fault->is_echo)
-            v3d_tally_add_overlap(tally, fault->thickness);
-        v3d_tally_add_error(tally, fault->error.code, row->object->id, fault->detail, seen);
+        if (!isnan(error->thickness) && !error->is_echo)
+            v3d_tally_add_overlap(tally, error->thickness);
+        v3d_tally_add_error(tally, error->base.code, row->object->id, error->detail, seen);
     }
 }
 
-static void add_entry(v3d_tally *tally, const v3d_feature *feature, v3d_entry entry)
+static void add_counted(v3d_tally *tally, const v3d_feature *feature, v3d_rows rows)
 {
     v3d_code_set seen = {0};
-    for (size_t i = 0; i < entry.count; i++)
-        add_row(tally, feature, &entry.rows[i], &seen);
-    size_t faces = v3d_entry_faces(entry);
-    v3d_validity validity = v3d_entry_validity(entry);
+    for (size_t i = 0; i < rows.count; i++)
+        add_row(tally, feature, &rows.items[i], &seen);
+    size_t faces = v3d_rows_faces(rows);
+    v3d_validity validity = v3d_rows_validity(rows);
     uint64_t *count = validity == V3D_VALID     ? &tally->totals.valid
                       : validity == V3D_INVALID ? &tally->totals.invalid
                       : faces > 0               ? &tally->totals.incomplete
                                                 : &tally->totals.empty;
     ++*count;
     tally->totals.faces += faces;
-    v3d_share *share = v3d_tally_type(tally, entry.rows->object->type);
+    v3d_share *share = v3d_tally_type(tally, rows.items->object->type);
     share->total++;
     share->valid += count == &tally->totals.valid || count == &tally->totals.empty;
 }
@@ -77,8 +77,8 @@ static void add_entry(v3d_tally *tally, const v3d_feature *feature, v3d_entry en
 void v3d_tally_add_feature(v3d_tally *tally, const v3d_feature *feature)
 {
     tally->totals.other_lods += feature->other_lods;
-    for (v3d_entry entry = {0}; v3d_feature_next_entry(feature, &entry);)
-        add_entry(tally, feature, entry);
+    for (v3d_rows rows = {0}; v3d_feature_next_counted(feature, &rows);)
+        add_counted(tally, feature, rows);
 }
 
 void v3d_tally_add_notice(v3d_tally *tally, const char *file, const v3d_notice *notice)

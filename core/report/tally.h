@@ -1,9 +1,9 @@
 /* The totals of a run, which the summary and the reports show. Calls that add run under v3d_arena_try on its arena. */
-#ifndef V3D_TALLY_H
-#define V3D_TALLY_H
+#ifndef V3D_REPORT_TALLY_H
+#define V3D_REPORT_TALLY_H
 
-#include "names.h"
-#include "survey/survey.h"
+#include "base/names.h"
+#include "checks/between/comparison.h"
 
 typedef struct v3d_share {
     uint64_t total, valid;

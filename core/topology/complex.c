@@ -1,6 +1,6 @@
 #include "topology/complex.h"
 
-#include "geometry/snap.h"
+#include "geometry/shells/snap.h"
 
 #include <stdlib.h>
 
@@ -20,7 +20,7 @@ v3d_shape v3d_cloud_of(v3d_arena *arena, const v3d_vecs *places)
 
 v3d_complex v3d_complex_new(v3d_context *context, const v3d_units *units, const v3d_vecs *places)
 {
-    v3d_complex all = {context, &context->scratch, fmax(context->options.snap_tol * (1 - 1e-5), NOISE)};
+    v3d_complex all = {context, &context->scratch, fmax(context->options.checks.snap_tol * (1 - 1e-5), NOISE)};
     v3d_shape cloud = v3d_cloud_of(all.arena, places);
     v3d_bounds bounds = cloud.corners.count ? v3d_bounds_empty() : (v3d_bounds){0};
     v3d_bounds_add_shape(&bounds, &cloud);

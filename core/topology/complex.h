@@ -2,11 +2,11 @@
  * Points, edges and faces in metres. Neighbours in real data share a wall only to within rounding, so here, unlike in
  * the checks of solids, whatever is closer than the snap tolerance is in contact. A face is as thick as it is warped.
  */
-#ifndef V3D_COMPLEX_H
-#define V3D_COMPLEX_H
+#ifndef V3D_TOPOLOGY_COMPLEX_H
+#define V3D_TOPOLOGY_COMPLEX_H
 
-#include "geometry/index.h"
-#include "geometry/lattice.h"
+#include "geometry/exact/index.h"
+#include "geometry/exact/lattice.h"
 
 typedef struct v3d_slab {
     v3d_vec normal, centre; /* the normal has unit length */

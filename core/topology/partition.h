@@ -1,9 +1,9 @@
 /* A partition of space as the tables of Brugman, Tijssen and van Oosterom (2011): built, checked and realised. */
-#ifndef V3D_PARTITION_H
-#define V3D_PARTITION_H
+#ifndef V3D_TOPOLOGY_PARTITION_H
+#define V3D_TOPOLOGY_PARTITION_H
 
-#include "context.h"
-#include "source.h"
+#include "model/context.h"
+#include "model/source.h"
 
 typedef enum v3d_table_name {
     V3D_NODES,
@@ -72,7 +72,7 @@ const char *v3d_partition_check(v3d_context *context, v3d_partition *partition, 
 typedef struct v3d_realised {
     v3d_table_name table;
     const v3d_tuple *row;
-    bool is_broken; /* it has no geometry, for a fault in the tables */
+    bool is_broken; /* it has no geometry, for an error in the tables */
     v3d_vec ends[2];
     const v3d_shape *shape;
     double size;         /* an area or a volume */

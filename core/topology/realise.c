@@ -41,7 +41,7 @@ v3d_shape *v3d_volume_realise(const v3d_structure *it, v3d_arena *arena, uint32_
     for (int inner = 0; inner < 2 && is_whole; inner++) {
         for (const v3d_keyed *shell = it->shells.items + shells.first; shell < it->shells.items + shells.end; shell++) {
             v3d_range sides = v3d_keys_range(&it->sides, shell->item);
-            if ((v3d_cell(it, V3D_SHELLS, shell->item, 2) != 0) != inner)
+            if ((v3d_table_value(it, V3D_SHELLS, shell->item, 2) != 0) != inner)
                 continue;
             for (uint32_t i = sides.first; i < sides.end; i++)
                 is_whole &= add_face(it, arena, it->sides.items[i].item / 2, it->sides.items[i].item % 2, &shape);
@@ -56,7 +56,7 @@ v3d_shape *v3d_volume_realise(const v3d_structure *it, v3d_arena *arena, uint32_
 static int64_t volume_id(const v3d_structure *it, uint32_t face, uint32_t side)
 {
     uint32_t volume = v3d_side_volume(it, face, side);
-    return volume == V3D_NONE ? V3D_NULL_ID : v3d_cell(it, V3D_VOLUMES, volume, 0);
+    return volume == V3D_NONE ? V3D_NULL_ID : v3d_table_value(it, V3D_VOLUMES, volume, 0);
 }
 
 static v3d_realised realise(const v3d_structure *it, v3d_table_name table, uint32_t row)
@@ -84,7 +84,7 @@ const char *v3d_partition_realise(v3d_context *context, v3d_arena *spare, v3d_pa
                                   void (*visit)(void *data, const v3d_realised *primitive), void *data)
 {
     static const v3d_table_name tables[] = {V3D_NODES, V3D_EDGES, V3D_FACES, V3D_VOLUMES};
-    const char *const *lists = context->options.chosen;
+    const char *const *lists = context->options.topology.chosen;
     bool takes_all = !lists[0] && !lists[1] && !lists[2] && !lists[3];
     const v3d_structure *it = v3d_structure_link(context, spare, partition);
     for (size_t i = 0; i < V3D_COUNT(tables); i++) {

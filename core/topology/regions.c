@@ -1,5 +1,5 @@
 /* The regions into which edges cut a face. The edges meet only at their ends. */
-#include "geometry/sets.h"
+#include "base/sets.h"
 #include "topology/complex.h"
 
 typedef struct cutting {

@@ -46,8 +46,8 @@ static void index_table(v3d_structure *it, v3d_table_name table)
     for (uint32_t row = 0; row < count; row++) {
         v3d_vec place = table == V3D_NODES ? it->partition->places.items[row] : v3d_vec_make(NAN, 0, 0);
         it->anchors[table][row] = v3d_place_is_sound(place) ? row : V3D_NONE;
-        if (v3d_has_id(table) && v3d_cell(it, table, row, 0) != V3D_NULL_ID)
-            V3D_PUSH(arena, it->ids[table]) = (v3d_keyed){(uint64_t)v3d_cell(it, table, row, 0), row};
+        if (v3d_has_id(table) && v3d_table_value(it, table, row, 0) != V3D_NULL_ID)
+            V3D_PUSH(arena, it->ids[table]) = (v3d_keyed){(uint64_t)v3d_table_value(it, table, row, 0), row};
     }
     v3d_keys_sort(&it->ids[table]);
 }
@@ -55,7 +55,7 @@ static void index_table(v3d_structure *it, v3d_table_name table)
 static void follow(v3d_structure *it, const v3d_reference *reference)
 {
     for (uint32_t row = 0; row < v3d_row_count(it, reference->from); row++) {
-        uint32_t other = row_with(it, reference->to, v3d_cell(it, reference->from, row, reference->column));
+        uint32_t other = row_with(it, reference->to, v3d_table_value(it, reference->from, row, reference->column));
         it->links[reference->from][row][reference->column] = other;
         if (other == V3D_NONE)
             continue;
@@ -76,7 +76,7 @@ static void add_ring(v3d_structure *it, uint32_t ring, const v3d_keys *members)
         if (edge == V3D_NONE || it->is_unfit[V3D_EDGES][edge])
             it->is_unfit[V3D_FACES][it->links[V3D_RINGS][ring][1]] = true;
         else
-            V3D_PUSH(all->arena, all->uses) = 2 * edge + (v3d_cell(it, V3D_RING_EDGES, row, 3) == 0);
+            V3D_PUSH(all->arena, all->uses) = 2 * edge + (v3d_table_value(it, V3D_RING_EDGES, row, 3) == 0);
     }
     it->ring_rows[all->ring_ends.count] = ring;
     V3D_PUSH(all->arena, all->ring_ends) = (uint32_t)all->uses.count;
@@ -91,7 +91,7 @@ static v3d_keys sort_members(v3d_structure *it)
     V3D_RESERVE(it->all.arena, by_position, v3d_row_count(it, V3D_RING_EDGES));
     for (uint32_t row = 0; row < v3d_row_count(it, V3D_RING_EDGES); row++)
         V3D_PUSH(it->all.arena, by_position) =
-            (v3d_keyed){(uint64_t)v3d_cell(it, V3D_RING_EDGES, row, 1) ^ UINT64_C(1) << 63, row};
+            (v3d_keyed){(uint64_t)v3d_table_value(it, V3D_RING_EDGES, row, 1) ^ UINT64_C(1) << 63, row};
     v3d_keys_sort(&by_position);
     for (uint32_t i = 0; i < by_position.count; i++)
         V3D_PUSH(it->all.arena, by_ring) = (v3d_keyed){it->links[V3D_RING_EDGES][by_position.items[i].item][0], i};
@@ -116,8 +116,8 @@ static void assemble(v3d_structure *it)
     V3D_RESERVE(all->arena, it->sides, 2 * v3d_row_count(it, V3D_FACES));
     it->members = sort_members(it);
     for (uint32_t ring = 0; ring < v3d_row_count(it, V3D_RINGS); ring++)
-        V3D_PUSH(all->arena, rings) =
-            (v3d_keyed){2 * (uint64_t)it->links[V3D_RINGS][ring][1] + (v3d_cell(it, V3D_RINGS, ring, 2) != 0), ring};
+        V3D_PUSH(all->arena, rings) = (v3d_keyed){
+            2 * (uint64_t)it->links[V3D_RINGS][ring][1] + (v3d_table_value(it, V3D_RINGS, ring, 2) != 0), ring};
     v3d_keys_sort(&rings);
     it->ring_rows = V3D_NEW(all->arena, uint32_t, rings.count);
     for (uint32_t face = 0, next = 0; face < v3d_row_count(it, V3D_FACES); face++) {
@@ -150,7 +150,7 @@ v3d_structure *v3d_structure_link(v3d_context *context, v3d_arena *spare, v3d_pa
 
 const char *v3d_row_name(const v3d_structure *it, v3d_table_name table, uint32_t row)
 {
-    int64_t id = v3d_has_id(table) ? v3d_cell(it, table, row, 0) : V3D_NULL_ID;
+    int64_t id = v3d_has_id(table) ? v3d_table_value(it, table, row, 0) : V3D_NULL_ID;
     return v3d_format(it->all.arena, id == V3D_NULL_ID ? "%s row %lld" : "%s %lld", v3d_table_layouts[table].name,
                       id == V3D_NULL_ID ? row + 1LL : (long long)id);
 }

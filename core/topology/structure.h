@@ -1,8 +1,8 @@
 /* The tables with their references followed, and the ten rules on them. Primitives are known by their rows. */
-#ifndef V3D_STRUCTURE_H
-#define V3D_STRUCTURE_H
+#ifndef V3D_TOPOLOGY_STRUCTURE_H
+#define V3D_TOPOLOGY_STRUCTURE_H
 
-#include "geometry/mesh.h"
+#include "geometry/shells/mesh.h"
 #include "topology/complex.h"
 #include "topology/partition.h"
 
@@ -22,7 +22,7 @@ static inline bool v3d_has_id(v3d_table_name table)
     return table != V3D_RING_EDGES && table != V3D_SINGULARITIES;
 }
 
-typedef struct v3d_breach {
+typedef struct v3d_table_error {
     v3d_code code;
     v3d_table_name table;
     uint32_t row;
@@ -30,7 +30,7 @@ typedef struct v3d_breach {
     v3d_vec at;          /* in the source's coordinates; NaN if nothing that it is tied to has any */
     double value, tolerance;
     const char *text;
-} v3d_breach;
+} v3d_table_error;
 
 typedef struct v3d_structure {
     v3d_partition *partition;
@@ -46,7 +46,7 @@ typedef struct v3d_structure {
     v3d_keys members;                 /* the rows of ring_edge by ring, in order */
     uint32_t universe;
     bool records; /* singularities that are not listed are added */
-    V3D_LIST(v3d_breach) breaches;
+    V3D_LIST(v3d_table_error) errors;
     /* From block III on: */
     v3d_mesh mesh;
     uint32_t *mesh_face; /* V3D_NONE for a face that is left out */
@@ -59,7 +59,7 @@ static inline size_t v3d_row_count(const v3d_structure *it, v3d_table_name table
     return it->partition->rows[table].count;
 }
 
-static inline int64_t v3d_cell(const v3d_structure *it, v3d_table_name table, uint32_t row, int column)
+static inline int64_t v3d_table_value(const v3d_structure *it, v3d_table_name table, uint32_t row, int column)
 {
     return it->partition->rows[table].items[row].c[column];
 }
@@ -99,14 +99,14 @@ const char *v3d_structure_choose(const v3d_structure *it, v3d_table_name table, 
 const char *v3d_structure_limit(v3d_structure *it, const char *list);
 
 /* The result holds until the next one. Outside the scope it is not kept. */
-v3d_breach *v3d_breach_add(v3d_structure *it, v3d_code code, v3d_table_name table, uint32_t row, const char *format,
-                           ...) V3D_PRINTF(5);
+v3d_table_error *v3d_table_error_add(v3d_structure *it, v3d_code code, v3d_table_name table, uint32_t row,
+                                     const char *format, ...) V3D_PRINTF(5);
 
 /* Runs the blocks until one fails. Returns how many passed. */
 int v3d_structure_check(v3d_structure *it);
 
-/* For each volume, the first breach of it or of its boundary, or NULL. */
-const v3d_breach **v3d_structure_blame(const v3d_structure *it);
+/* For each volume, the first error of it or of its boundary, or NULL. */
+const v3d_table_error **v3d_structure_blame(const v3d_structure *it);
 
 /* ---- The blocks ---- */
 

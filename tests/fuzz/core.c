@@ -109,10 +109,10 @@ static void read_input(trial *job)
     v3d_options *options = &job->context->options;
     uint8_t choice = next_byte(job);
     job->scale = scales[choice & 3];
-    options->overlap_tol = choice & 4 ? 0.6 / job->scale : 0;
-    options->cadastre = choice & 8;
-    options->topology = choice & 16 ? V3D_TOPOLOGY_BUILD : V3D_NO_TOPOLOGY;
-    v3d_code_set_add(&options->ignored, ignored[choice >> 5]);
+    options->checks.overlap_tol = choice & 4 ? 0.6 / job->scale : 0;
+    options->between.cadastre = choice & 8;
+    options->topology.verb = choice & 16 ? V3D_TOPOLOGY_BUILD : V3D_NO_TOPOLOGY;
+    v3d_code_set_add(&options->checks.ignored, ignored[choice >> 5]);
     v3d_options_settle(options);
     for (int count = next_byte(job) + 1; count > 0; count--) {
         v3d_vec point = next_point(job);
@@ -147,9 +147,10 @@ static void build_topology(trial *job)
 static bool may_need_order(const v3d_options *options, const v3d_row *row, const v3d_code_set *codes)
 {
     int first = v3d_code_set_next(codes, 0);
-    bool may_have_collapsed =
-        (first && first < V3D_INTERSECTION_RINGS) || v3d_code_set_has(&options->ignored, V3D_CONSECUTIVE_POINTS_SAME);
-    return row->shape->primitive < V3D_SOLID && (options->cadastre || (row->shape->loose && may_have_collapsed));
+    bool may_have_collapsed = (first && first < V3D_INTERSECTION_RINGS) ||
+                              v3d_code_set_has(&options->checks.ignored, V3D_CONSECUTIVE_POINTS_SAME);
+    return row->shape->primitive < V3D_SOLID &&
+           (options->between.cadastre || (row->shape->loose && may_have_collapsed));
 }
 
 static void try_input(void *data)
@@ -171,7 +172,7 @@ static void try_input(void *data)
             abort();
         }
     }
-    if (job->context->options.topology)
+    if (job->context->options.topology.verb)
         build_topology(job);
 }
 

@@ -1,7 +1,7 @@
 /* libFuzzer's entry: a file through its reader, the checks and the sinks. VALID3D_FUZZ_NAME picks the reader. */
-#include "formats/format.h"
-#include "pipeline.h"
-#include "report/city_text.h"
+#include "formats/cityjson/writer.h"
+#include "pipeline/native.h"
+#include "pipeline/pipeline.h"
 #include "report/merge.h"
 
 #include <stdlib.h>
@@ -92,9 +92,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         return 0;
     }
     v3d_request request = {v3d_options_default(), true, true, true};
-    request.options.threads = 1;
-    request.options.overlap_tol = size % 2 ? 0.01 : 0;
-    request.options.cadastre = size % 3 == 0;
+    request.options.run.threads = 1;
+    request.options.checks.overlap_tol = size % 2 ? 0.01 : 0;
+    request.options.between.cadastre = size % 3 == 0;
     sinks to = {v3d_source_open(format, input, "it", NULL), .city = {fopen("/dev/null", "wb"), &request.options}};
     to.pipeline = v3d_pipeline_start(to.source, &request, (v3d_cursor){0});
     v3d_arena_try(&to.city.arena, &to.city.scratch, drain, &to);

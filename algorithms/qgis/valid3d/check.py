@@ -28,7 +28,7 @@ COMMON_HELP = """
 <p>Rings and faces must be simple and flat. Shells must be closed, consistently oriented 2-manifolds that do not
 intersect themselves. Solids must face outward and must not overlap.</p>
 <p>Each output feature gets <b>v3d_valid</b>, <b>v3d_codes</b>, <b>v3d_count</b>, <b>v3d_msg</b>, <b>v3d_type</b>,
-<b>v3d_volume</b> and <b>v3d_area</b>. The error output has a point on each fault, with its code and a message.
+<b>v3d_volume</b> and <b>v3d_area</b>. The error output has a point on each error, with its code and a message.
 Features without faces are counted as unchecked, and are only in the tagged output.</p>
 <p>The codes are val3dity's. The common ones are 102 (repeated point), 203 (warped face), 302 (shell not closed),
 303 (not a 2-manifold), 306 (self-intersection), 307 (flipped face), 405 (inside out) and 601 (parts overlap).</p>
@@ -87,7 +87,7 @@ class CheckValidity(Algorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        # The driver reads a stored layer itself, since QGIS damages polyhedra and does not mend Esri's formats.
+        # The driver reads a stored layer itself, since QGIS damages polyhedra and misreads Esri's formats.
         source = parameters.get("INPUT")
         layer = self.parameterAsVectorLayer(
             {"INPUT": getattr(source, "source") if hasattr(source, "selectedFeaturesOnly") else source},

@@ -277,7 +277,7 @@ function showFeatures() {
   byId("more").onclick = listMore;
   byId("through").onchange = draw;
   byId("whole").onclick = () => state.viewer.frameWhole();
-  byId("close-up").onclick = () => state.viewer.frameFault();
+  byId("close-up").onclick = () => state.viewer.frameError();
   byId("cap").textContent = `A report holds geometry up to ${grouped(totals.cap)} corners.` +
       (totals.over_cap ? ` This cap was reached: ${counted(totals.over_cap, "feature")} cannot be shown in 3D.` : "");
   byId("cap").hidden = Boolean(report.merged);

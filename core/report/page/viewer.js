@@ -90,36 +90,36 @@ class Viewer {
   show(view, mark, others, seeThrough) {
     for (const part of this.model.children.splice(0)) [part.geometry, part.material].forEach((it) => it.dispose());
     const shapes = view.shapes.map((shape) => shape.faces.map((face) => face.map(Viewer.points)));
-    const faulty = mark.faces.map((face) => shapes[mark.shape][face]).filter(Boolean);
+    const marked = mark.faces.map((face) => shapes[mark.shape][face]).filter(Boolean);
     const all = shapes.filter((_, i) => view.shapes[i].lod === view.shapes[mark.shape].lod).flat();
     const [outline, at] = [mark.outline, mark.at].map(Viewer.points);
     this.sphere = new THREE.Box3()
                       .setFromPoints([...all.flat(2), ...others.flat(2), ...at])
                       .getBoundingSphere(new THREE.Sphere());
     this.sphere.radius = this.sphere.radius || 1;
-    this.fault = at[0] || this.sphere.center;
-    this.addFaces(all.filter((face) => !faulty.includes(face)), 0xe3e6e8, 0x56b4e9, seeThrough ? 0.3 : 1);
+    this.spot = at[0] || this.sphere.center;
+    this.addFaces(all.filter((face) => !marked.includes(face)), 0xe3e6e8, 0x56b4e9, seeThrough ? 0.3 : 1);
     this.addFaces(others, 0xf0e442, 0xf0e442, 0.3);
-    this.addFaces(faulty, 0xff9a3c, 0xff9a3c, 1);
+    this.addFaces(marked, 0xff9a3c, 0xff9a3c, 1);
     this.addStroke(
-        outline.length ? outline.slice(1).flatMap((point, i) => [outline[i], point]) : faulty.flatMap(Viewer.edges),
+        outline.length ? outline.slice(1).flatMap((point, i) => [outline[i], point]) : marked.flatMap(Viewer.edges),
         0xd55e00);
     this.addDots(at, 0x000000, 13, 2);
     this.addDots(at, 0xf0e442, 9, 3);
     this.draw();
   }
 
-  /* From the side of the fault. */
+  /* From the side of the error. */
   frameWhole() {
-    const side = this.fault.clone().sub(this.sphere.center).divideScalar(this.sphere.radius);
+    const side = this.spot.clone().sub(this.sphere.center).divideScalar(this.sphere.radius);
     const direction =
         new THREE.Vector3(side.x < -0.05 ? -0.8 : 0.8, side.y > 0.05 ? 1 : -1, side.z < -0.2 ? -0.5 : 0.65);
     this.look(this.sphere.center, direction.setLength((3.4 * this.sphere.radius) / Math.min(1, this.aspect())));
   }
 
-  frameFault() {
+  frameError() {
     const offset = this.camera.position.clone().sub(this.controls.target);
-    this.look(this.fault, offset.setLength(Math.min(offset.length() / 4, this.sphere.radius / 2)));
+    this.look(this.spot, offset.setLength(Math.min(offset.length() / 4, this.sphere.radius / 2)));
   }
 
   look(target, offset) {

@@ -1,0 +1,110 @@
+/* Messages, the progress bar and Ctrl-C. */
+#include "cli/common/cli.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { BAR_WIDTH = 30 };
+
+const char *v3d_program;
+static atomic_int caught;
+
+static void catch_signal(int number)
+{
+    atomic_store(&caught, number);
+}
+
+void v3d_catch_signals(void)
+{
+    /* Without SA_RESTART, so that a read from an idle pipe ends too. */
+    struct sigaction action = {.sa_handler = catch_signal, .sa_flags = SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+#ifndef _WIN32
+    struct sigaction before;
+    if (sigaction(SIGHUP, NULL, &before) == 0 && before.sa_handler != SIG_IGN) /* as under nohup */
+        sigaction(SIGHUP, &action, NULL);
+    signal(SIGXFSZ, SIG_IGN); /* a write past the limit then fails as on a full disk */
+#endif
+}
+
+void v3d_prepare_for_children(void)
+{
+    VSICurlClearCache(); /* they must not share a connection */
+#ifndef _WIN32
+    signal(SIGCHLD, SIG_DFL);
+#endif
+}
+
+int v3d_caught_signal(void)
+{
+    return atomic_load_explicit(&caught, memory_order_relaxed);
+}
+
+bool v3d_is_interrupted(void *data)
+{
+    (void)data;
+    return v3d_caught_signal() != 0;
+}
+
+void v3d_print_notice(const char *file, const v3d_notice *notice)
+{
+    if (notice->code)
+        fprintf(stderr, "valid3d: error %d %s: ", (int)notice->code, v3d_code_find((int)notice->code)->name);
+    else
+        fputs("valid3d: warning: ", stderr);
+    if (file) {
+        v3d_write_plain(stderr, file);
+        fputs(": ", stderr);
+    }
+    v3d_write_plain(stderr, notice->text);
+    fputc('\n', stderr);
+}
+
+static bool is_terminal(FILE *file)
+{
+    const char *kind = getenv("TERM");
+    return isatty(fileno(file)) && !(kind && strcmp(kind, "dumb") == 0);
+}
+
+bool v3d_wants_colour(FILE *file)
+{
+    return is_terminal(file) && !getenv("NO_COLOR");
+}
+
+static double seconds(void)
+{
+    struct timespec now;
+    timespec_get(&now, TIME_UTC);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+v3d_progress v3d_progress_start(bool wanted)
+{
+    return (v3d_progress){.enabled = wanted && is_terminal(stderr)};
+}
+
+void v3d_progress_show(v3d_progress *progress, double share, uint64_t count, const char *noun)
+{
+    if (!progress->enabled || seconds() < progress->due)
+        return;
+    progress->due = seconds() + 0.1;
+    progress->shown = true;
+    char bar[BAR_WIDTH + 1] = "";
+    for (int i = 0; i < BAR_WIDTH; i++)
+        bar[i] = i + 0.5 < share * BAR_WIDTH ? '#' : '.';
+    fprintf(stderr, "\r%s%s %s%s\033[K", share < 0 ? "" : CPLSPrintf("[%s] %3d%%  ", bar, (int)(100 * share)),
+            v3d_grouped(count).text, noun, v3d_plural(count));
+    fflush(stderr);
+}
+
+void v3d_progress_clear(v3d_progress *progress)
+{
+    if (progress->shown) {
+        fputs("\r\033[K", stderr);
+        fflush(stderr);
+    }
+    progress->shown = false;
+}

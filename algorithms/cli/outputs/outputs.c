@@ -1,0 +1,32 @@
+#include "cli/outputs/outputs.h"
+
+static void prepend(v3d_output **outputs, v3d_output *added)
+{
+    added->next = *outputs;
+    *outputs = added;
+}
+
+v3d_output *v3d_outputs_open(const v3d_arguments *arguments)
+{
+    if (v3d_makes_tables(arguments))
+        return v3d_topology_output(arguments);
+    v3d_output *outputs = NULL, *city = arguments->output ? v3d_city_output(arguments) : NULL;
+    if (arguments->output)
+        prepend(&outputs, city ? city : v3d_ogr_output(arguments));
+    if (arguments->off_folder)
+        prepend(&outputs, v3d_off_output(arguments));
+    if (arguments->answers_lines)
+        prepend(&outputs, v3d_line_output(arguments));
+    return outputs;
+}
+
+void v3d_outputs_close(v3d_output *outputs)
+{
+    for (v3d_output *next; outputs; outputs = next) {
+        next = outputs->next;
+        if (outputs->close)
+            outputs->close(outputs);
+        v3d_staging_end(&outputs->staging);
+        CPLFree(outputs);
+    }
+}

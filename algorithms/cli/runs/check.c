@@ -1,0 +1,249 @@
+/* Checks the inputs one after the other, into the outputs and reports that they share. */
+#include "cli/outputs/outputs.h"
+#include "cli/runs/run.h"
+#include "output/first_pass.h"
+
+typedef struct checking {
+    v3d_run *run;
+    const v3d_arguments *arguments;
+    v3d_output *outputs; /* a list */
+    bool needs_rows;
+    bool output_is_whole; /* no input broke off after its layers were begun */
+    char **inputs;
+    int input_count, inputs_done, inputs_read;
+    v3d_dataset *dataset;
+    v3d_pass *pass;
+    v3d_comparison *comparison;
+    struct compared {
+        uint32_t first_layer;
+        v3d_dataset *dataset; /* if it is kept open for the second pass */
+    } * compared;             /* for each input */
+} checking;
+
+static void on_notice(void *data, const v3d_notice *notice)
+{
+    checking *job = data;
+    job->output_is_whole &= notice->severity != V3D_BROKEN_FILE;
+    if (!v3d_caught_signal())
+        v3d_run_tell(job->run, job->dataset->path, notice);
+}
+
+static void on_feature(void *data, const v3d_layer *layer, const v3d_feature *feature)
+{
+    checking *job = data;
+    v3d_origin origin = {job->input_count > 1 ? job->dataset->path : NULL, layer->source ? layer->name : NULL};
+    v3d_tally_add_feature(&job->run->tally, feature);
+    for (int i = 0; i < job->run->report_count; i++)
+        if (job->run->reports[i].file)
+            v3d_json_report_add(&job->run->reports[i].json, feature, origin);
+    if (job->arguments->verbose) {
+        v3d_progress_clear(&job->run->progress);
+        v3d_write_errors(v3d_run_screen(job->run), feature);
+    }
+}
+
+static void on_batch(void *data, const v3d_batch *batch)
+{
+    for (v3d_output *output = ((checking *)data)->outputs; output; output = output->next)
+        if (output->add_batch && !output->failure.text)
+            output->add_batch(output, batch);
+}
+
+static bool may_go_on(const checking *job)
+{
+    for (const v3d_output *output = job->outputs; output; output = output->next)
+        if (output->failure.text)
+            return false;
+    return !v3d_caught_signal();
+}
+
+static void show_progress(checking *job, int layer)
+{
+    double share = v3d_pass_progress(job->pass);
+    if (layer >= 0 && (share >= 0 || job->input_count > 1))
+        share = (layer + fmax(share, 0)) / (double)job->dataset->layers.count;
+    if (share >= 0 || job->input_count > 1)
+        share = (job->inputs_done + fmax(share, 0)) / job->input_count;
+    v3d_progress_show(&job->run->progress, share, v3d_totals_features(&job->run->tally.totals), "feature");
+}
+
+static void check_layer(checking *job, int layer)
+{
+    v3d_pass_plan plan = v3d_pass_plan_for(job->dataset, layer);
+    plan.request.attributes = job->needs_rows;
+    plan.request.should_stop = v3d_is_interrupted;
+    plan.on_notice = on_notice;
+    plan.on_batch = on_batch;
+    plan.on_feature = on_feature;
+    plan.data = job;
+    plan.shows_progress = job->run->progress.enabled;
+    job->pass = v3d_pass_start(&plan);
+    if (!job->pass)
+        v3d_arena_abandon(&job->run->tally.arena, V3D_OUT_OF_MEMORY);
+    for (v3d_record *record; may_go_on(job) && (record = v3d_pass_next(job->pass));) {
+        for (v3d_output *output = job->outputs; output; output = output->next)
+            if (output->add_record)
+                output->add_record(output, record);
+        if (job->run->progress.enabled)
+            show_progress(job, layer);
+    }
+    v3d_pass_stop(job->pass);
+    job->pass = NULL;
+}
+
+static v3d_dataset *open_quietly(checking *job, const char *path, bool for_rows)
+{
+    v3d_opening opening = {path, job->arguments->options, job->arguments->source_options, for_rows,
+                           .native_only = job->arguments->native_only};
+    v3d_dataset *dataset = v3d_tagged_open(&opening);
+    if (!dataset)
+        v3d_arena_abandon(&job->run->tally.arena, V3D_OUT_OF_MEMORY);
+    return dataset;
+}
+
+static void tell_of_opening(checking *job, const v3d_dataset *dataset)
+{
+    for (size_t i = 0; i < dataset->notices.count && !v3d_caught_signal(); i++)
+        v3d_run_tell(job->run, dataset->path, &dataset->notices.items[i]);
+}
+
+static bool add_cavities(checking *job)
+{
+    bool added = true;
+    for (char **path = job->arguments->inner_shells; added && path && *path; path++) {
+        v3d_dataset *cavity = open_quietly(job, *path, false);
+        tell_of_opening(job, cavity);
+        added = !v3d_notices_are_fatal(&cavity->notices);
+        const char *cause = added ? v3d_mesh_file_add_cavity(job->dataset->native, cavity->native) : NULL;
+        if (cause)
+            v3d_run_fail(job->run, *path, V3D_WRONG_INPUT_PARAMETERS, cause);
+        added &= !cause;
+        v3d_dataset_close(cavity);
+    }
+    return added;
+}
+
+/* Inputs are opened again for the second pass, so that only one is in memory. A pipe cannot be. */
+static bool compare_inputs(checking *job)
+{
+    v3d_request request = {job->arguments->options, true, true, true, v3d_is_interrupted};
+    job->compared = V3D_ZEROED(&job->run->tally.arena, struct compared, (size_t)job->input_count);
+    v3d_first_pass first_pass = v3d_first_pass_begin(&request, job->input_count > 1);
+    job->comparison = first_pass.comparison;
+    for (int i = 0; i < job->input_count && !first_pass.failure.text; i++) {
+        v3d_dataset *dataset = open_quietly(job, job->inputs[i], true);
+        bool stays_open = job->input_count == 1 || dataset->spool;
+        job->compared[i] =
+            (struct compared){v3d_first_pass_add(&first_pass, dataset, &request), stays_open ? dataset : NULL};
+        if (!stays_open)
+            v3d_dataset_close(dataset);
+    }
+    job->comparison = v3d_first_pass_end(&first_pass);
+    job->run->tally.findings = job->comparison ? v3d_comparison_findings(job->comparison) : NULL;
+    if (!job->comparison && !v3d_caught_signal())
+        v3d_run_tell(job->run, NULL, &first_pass.failure);
+    return job->comparison;
+}
+
+static v3d_dataset *open_input(checking *job, int number)
+{
+    struct compared *earlier = job->compared ? &job->compared[number] : &(struct compared){0};
+    job->dataset = earlier->dataset ? earlier->dataset : open_quietly(job, job->inputs[number], job->needs_rows);
+    earlier->dataset = NULL;
+    job->dataset->comparison = job->comparison;
+    job->dataset->first_layer = earlier->first_layer;
+    tell_of_opening(job, job->dataset);
+    return job->dataset;
+}
+
+static void check_input(checking *job, int number)
+{
+    v3d_dataset *dataset = open_input(job, number);
+    v3d_run_note_format(job->run, dataset->format);
+    if (!v3d_notices_are_fatal(&dataset->notices) && job->outputs && job->outputs->take_dataset) {
+        job->inputs_read++;
+        job->outputs->take_dataset(job->outputs, dataset);
+    } else if (!v3d_notices_are_fatal(&dataset->notices) && add_cavities(job)) {
+        job->inputs_read++;
+        for (v3d_output *output = job->outputs; output; output = output->next)
+            if (output->begin_dataset)
+                output->begin_dataset(output, dataset);
+        if (v3d_dataset_is_interleaved(dataset))
+            check_layer(job, -1);
+        for (size_t i = 0; i < dataset->layers.count && !v3d_dataset_is_interleaved(dataset); i++)
+            check_layer(job, (int)i);
+        for (v3d_output *output = job->outputs; output && may_go_on(job) && job->output_is_whole; output = output->next)
+            if (output->end_dataset)
+                output->end_dataset(output, dataset);
+    }
+    v3d_dataset_close(dataset);
+    job->dataset = NULL;
+}
+
+static void open_outputs(checking *job)
+{
+    v3d_run *run = job->run;
+    job->outputs = v3d_outputs_open(job->arguments);
+    for (v3d_output *output = job->outputs; output; output = output->next) {
+        if (run->uses_stdout && output->uses_stdout)
+            v3d_output_fail(output, V3D_WRONG_INPUT_PARAMETERS,
+                            "standard output is taken by another output or a report");
+        run->uses_stdout |= output->uses_stdout;
+        job->needs_rows |= output->add_record != NULL;
+    }
+}
+
+static void finish_outputs(checking *job)
+{
+    bool is_whole = job->output_is_whole && job->inputs_read > 0 && may_go_on(job);
+    for (v3d_output *output = job->outputs; output; output = output->next) {
+        if (is_whole)
+            v3d_output_commit(output);
+        if (output->failure.text)
+            v3d_run_tell(job->run, NULL, &output->failure);
+        else if (!is_whole && !output->uses_stdout && (output->finish || output->staging.folder))
+            v3d_run_tell(job->run, output->path,
+                         &(v3d_notice){V3D_WARNING, 0, "not written, as it would be incomplete"});
+    }
+}
+
+static const char *summary_title(const checking *job)
+{
+    if (job->inputs_read == 0 || v3d_makes_tables(job->arguments))
+        return NULL;
+    if (job->input_count > 1)
+        return v3d_format(&job->run->tally.arena, "%s files", v3d_grouped((uint64_t)job->input_count).text);
+    return v3d_is_standard_input(job->inputs[0]) ? "standard input" : job->inputs[0];
+}
+
+static void check_inputs(void *data)
+{
+    checking *job = data;
+    bool is_ready = v3d_run_open_reports(job->run);
+    if (is_ready)
+        open_outputs(job);
+    if (is_ready && may_go_on(job))
+        job->inputs = v3d_run_find_inputs(job->run, NULL);
+    job->input_count = CSLCount(job->inputs);
+    is_ready = job->input_count == 0 || !v3d_options_compare(&job->arguments->options) || compare_inputs(job);
+    for (; is_ready && job->inputs_done < job->input_count && may_go_on(job); job->inputs_done++)
+        check_input(job, job->inputs_done);
+    if (v3d_caught_signal())
+        return;
+    finish_outputs(job);
+    v3d_run_finish(job->run, &job->arguments->options, summary_title(job));
+}
+
+v3d_status v3d_run_check(v3d_run *run)
+{
+    checking job = {run, run->arguments, .output_is_whole = true};
+    v3d_status status = v3d_arena_try(&run->tally.arena, NULL, check_inputs, &job);
+    v3d_pass_stop(job.pass);
+    v3d_dataset_close(job.dataset);
+    for (int i = 0; i < job.input_count && job.compared; i++)
+        v3d_dataset_close(job.compared[i].dataset);
+    v3d_comparison_free(job.comparison);
+    v3d_outputs_close(job.outputs);
+    CSLDestroy(job.inputs);
+    return status;
+}

@@ -1,0 +1,30 @@
+/* One input of a run with --output-dir, and the files that stand for it there. */
+#ifndef V3D_CLI_RUNS_TILE_H
+#define V3D_CLI_RUNS_TILE_H
+
+#include "cli/common/cli.h"
+
+typedef struct v3d_tile {
+    const char *input;
+    const char *output; /* NULL if only reports are wanted */
+    const char *report; /* written last */
+    const char *claim;  /* exists from its start until its report is in place, and marks the output as ours */
+    const char *fingerprint;
+    uint64_t size;
+} v3d_tile;
+
+/* `root` is the argument under which the input was found. `extension` is NULL for no output, or empty for CityJSON. */
+v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_arguments *arguments, const char *input, const char *root,
+                       const char *extension);
+
+/* Whether an earlier run wrote all of it, from the same input and with the same options. */
+bool v3d_tile_is_finished(const v3d_tile *tile);
+
+/* Makes room for it. Returns NULL, or else the cause, which holds until GDAL's next string function. */
+const char *v3d_tile_claim(const v3d_tile *tile, const v3d_arguments *arguments);
+void v3d_tile_release(const v3d_tile *tile, bool has_report);
+
+/* Checks it; or with a `failure`, only reports that. Returns whether its report is in place. */
+bool v3d_tile_check(const v3d_tile *tile, const v3d_arguments *arguments, int threads, const char *failure);
+
+#endif

@@ -1,0 +1,237 @@
+/* The four rules of Shojaei et al. (2017) for a plan of 3D parcels. */
+#include "checks/between/held.h"
+
+enum { FILLS, NO_CLASH, FLAT, CLOSED };
+
+/* Copies up to the next comma, without what only parts words. Returns where it stopped. */
+static const char *squeeze(const char *text, char word[V3D_MESSAGE_SIZE])
+{
+    size_t length = 0;
+    for (; *text && *text != ','; text++)
+        if (!strchr(" _-", *text) && length + 1 < V3D_MESSAGE_SIZE)
+            word[length++] = *text;
+    word[length] = '\0';
+    return text;
+}
+
+/* "Depth Limitation" is in "easement,depth_limitation". */
+static bool is_listed(const char *value, const char *list)
+{
+    char wanted[V3D_MESSAGE_SIZE], item[V3D_MESSAGE_SIZE];
+    if (!value || *squeeze(value, wanted) || !*wanted)
+        return false;
+    do
+        list = squeeze(list, item);
+    while (!v3d_same_word(wanted, item) && *list++);
+    return v3d_same_word(wanted, item);
+}
+
+static v3d_role role_of(const v3d_options *options, const v3d_offered_row *parcel)
+{
+    if (parcel->is_exempt)
+        return V3D_EXEMPT;
+    if (is_listed(parcel->class_name, options->between.secondary))
+        return V3D_SECONDARY;
+    if (is_listed(parcel->state, options->between.created))
+        return V3D_CREATED;
+    return is_listed(parcel->state, options->between.extinguished) ? V3D_EXTINGUISHED : V3D_BYSTANDER;
+}
+
+static void count_errors(v3d_comparison *comparison, const v3d_verdict *verdict)
+{
+    bool is_warped = false, has_other = false;
+    for (size_t i = 0; i < verdict->errors.count; i++) {
+        v3d_code code = verdict->errors.items[i].base.code;
+        *(code == V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE || code == V3D_NON_PLANAR_POLYGON_NORMALS_DEVIATION
+              ? &is_warped
+              : &has_other) = true;
+    }
+    comparison->warped += is_warped;
+    comparison->faulty += has_other;
+    comparison->unsure += v3d_verdict_validity(verdict) == V3D_UNCHECKED;
+}
+
+v3d_role v3d_cadastre_add(v3d_comparison *comparison, const v3d_offered_row *offered)
+{
+    const v3d_verdict *verdict = &offered->row->verdict;
+    v3d_arena *arena = &comparison->arena;
+    v3d_role role = role_of(&comparison->request.options, offered);
+    bool is_solid = v3d_primitive_is_solid(verdict->primitive);
+    if (!offered->state && !offered->class_name && !is_solid)
+        return role; /* terrain, say */
+    if (is_solid || (!offered->row->shape && verdict->errors.count > 0))
+        count_errors(comparison, verdict);
+    V3D_PUSH(arena, comparison->findings.parcels) =
+        (v3d_parcel){v3d_format(arena, "%s", offered->source_id),
+                     v3d_format(arena, "%s", offered->state ? offered->state : ""),
+                     v3d_format(arena, "%s", offered->class_name ? offered->class_name : ""),
+                     role,
+                     is_solid,
+                     v3d_verdict_validity(verdict) == V3D_VALID,
+                     verdict->volume,
+                     verdict->face_count,
+                     verdict->topology};
+    return role;
+}
+
+/* ---- Rule 1 ---- */
+
+static double remainder_of(const v3d_group *group)
+{
+    return group->verdicts && group->verdicts->errors.count > 0 ? group->verdicts->errors.items->base.value : 0;
+}
+
+/* The tolerance is for the plan as a whole. Where one remainder exceeds it alone, the small ones are not listed. */
+static size_t check_covered(v3d_comparison *comparison, v3d_role hosts, v3d_role partners)
+{
+    v3d_groups groups = v3d_groups_find(comparison, hosts, partners);
+    double tolerance = comparison->findings.tolerance, total = 0, largest = 0;
+    groups.least_uncovered = tolerance / 100 / (double)(groups.list.count + 1);
+    v3d_groups_compare(comparison, &groups);
+    for (size_t i = 0; i < groups.list.count; i++) {
+        total += remainder_of(&groups.list.items[i]);
+        largest = fmax(largest, remainder_of(&groups.list.items[i]));
+    }
+    double least = largest > tolerance * V3D_TIE ? tolerance * V3D_TIE : total > tolerance * V3D_TIE ? 0 : INFINITY;
+    size_t reported = 0;
+    for (v3d_group *group = groups.list.items; group < groups.list.items + groups.list.count; group++) {
+        if (remainder_of(group) > least) {
+            group->verdicts->errors.items->base.tolerance = tolerance;
+            reported++;
+        } else if (group->verdicts) {
+            group->verdicts->errors.count = 0;
+        }
+        v3d_group_settle(comparison, &groups, group);
+    }
+    return reported;
+}
+
+/* It is an error of the plan, so the first extinguished parcel bears it, at the middle of its box. */
+static bool check_total(v3d_comparison *comparison)
+{
+    const v3d_findings *plan = &comparison->findings;
+    double difference = plan->created - plan->extinguished;
+    if (fabs(difference) <= plan->tolerance * V3D_TIE ||
+        v3d_code_set_has(&comparison->request.options.checks.ignored, V3D_VOLUMES_DIFFER))
+        return true;
+    uint32_t first = 0;
+    while (comparison->held.items[first].role != V3D_EXTINGUISHED)
+        first++;
+    v3d_full_error *error = v3d_verdict_add(
+        &comparison->arena, v3d_held_verdict(comparison, first), V3D_VOLUMES_DIFFER,
+        v3d_format(&comparison->arena, "the created parcels have %s m³, which is %s m³ %s than the extinguished %s m³",
+                   v3d_fixed(plan->created, 3).text, v3d_rough(fabs(difference)).text, difference > 0 ? "more" : "less",
+                   v3d_fixed(plan->extinguished, 3).text));
+    error->base.value = fabs(difference);
+    error->base.tolerance = plan->tolerance;
+    v3d_bounds bounds = v3d_bounds_empty();
+    v3d_bounds_add_shape(&bounds,
+                         v3d_shape_unpack(&comparison->context->scratch, comparison->held.items[first].packed));
+    memcpy(error->base.location, v3d_vec_between(bounds.low, bounds.high, 0.5).c, sizeof error->base.location);
+    return false;
+}
+
+static const char *parcels(v3d_comparison *comparison, uint64_t count, const char *what)
+{
+    return v3d_format(&comparison->arena, "%s parcel%s %s", v3d_grouped(count).text, v3d_plural(count), what);
+}
+
+static void rule(v3d_comparison *comparison, int which, v3d_ruling ruling, const char *note)
+{
+    static const char *const names[] = {"Created parcels fill the extinguished ones", "Created parcels do not clash",
+                                        "Faces are flat", "Parcels are closed"};
+    comparison->findings.rules[which] = (v3d_rule){names[which], ruling, note};
+}
+
+static void judge_filling(v3d_comparison *comparison)
+{
+    const v3d_code_set *ignored = &comparison->request.options.checks.ignored;
+    bool balances = check_total(comparison);
+    size_t unfilled =
+        v3d_code_set_has(ignored, V3D_SPACE_UNFILLED) ? 0 : check_covered(comparison, V3D_EXTINGUISHED, V3D_CREATED);
+    size_t outside =
+        v3d_code_set_has(ignored, V3D_PARCEL_OUTSIDE) ? 0 : check_covered(comparison, V3D_CREATED, V3D_EXTINGUISHED);
+    const char *note = v3d_format(&comparison->arena, "%s m³ created, %s m³ extinguished%s%s%s%s",
+                                  v3d_fixed(comparison->findings.created, 3).text,
+                                  v3d_fixed(comparison->findings.extinguished, 3).text, unfilled ? "; " : "",
+                                  unfilled ? parcels(comparison, unfilled, "not filled") : "", outside ? "; " : "",
+                                  outside ? parcels(comparison, outside, "reaching outside") : "");
+    bool holds = balances && !unfilled && !outside;
+    rule(comparison, FILLS,
+         !holds               ? V3D_RULE_FAILED
+         : comparison->unsure ? V3D_NOT_APPLICABLE
+                              : V3D_RULE_PASSED,
+         holds && comparison->unsure ? parcels(comparison, comparison->unsure, "could not be compared") : note);
+}
+
+/* ---- The other rules, and the order ---- */
+
+static void judge_shapes(v3d_comparison *comparison, uint64_t solids)
+{
+    uint64_t undecided = comparison->warped + comparison->unsure;
+    if (comparison->warped)
+        rule(comparison, FLAT, V3D_RULE_FAILED, parcels(comparison, comparison->warped, "with a warped face"));
+    else
+        rule(comparison, FLAT, solids ? V3D_RULE_PASSED : V3D_NOT_APPLICABLE, solids ? "" : "there is no 3D parcel");
+    if (comparison->faulty)
+        rule(comparison, CLOSED, V3D_RULE_FAILED,
+             parcels(comparison, comparison->faulty, "open, or otherwise no valid solid"));
+    else if (!solids || undecided)
+        rule(comparison, CLOSED, V3D_NOT_APPLICABLE,
+             solids ? parcels(comparison, undecided, "cannot be judged before its faces pass")
+                    : "there is no 3D parcel");
+    else
+        rule(comparison, CLOSED, V3D_RULE_PASSED, "");
+}
+
+static void judge_clashes(v3d_comparison *comparison, uint64_t solids, uint64_t created, uint64_t left_out)
+{
+    uint64_t clashes = comparison->findings.clashes;
+    if (clashes)
+        rule(comparison, NO_CLASH, V3D_RULE_FAILED,
+             v3d_format(&comparison->arena, "%s clash%s", v3d_grouped(clashes).text, clashes > 1 ? "es" : ""));
+    else if (v3d_code_set_has(&comparison->request.options.checks.ignored, V3D_FEATURES_CLASH))
+        rule(comparison, NO_CLASH, V3D_NOT_APPLICABLE, "801 is ignored");
+    else if (solids && (left_out || comparison->unsure))
+        rule(comparison, NO_CLASH, V3D_NOT_APPLICABLE,
+             parcels(comparison, left_out ? left_out : comparison->unsure,
+                     "could not be compared, being invalid or not 3D"));
+    else
+        rule(comparison, NO_CLASH, created ? V3D_RULE_PASSED : V3D_NOT_APPLICABLE,
+             created ? "" : "there is no created primary parcel in 3D");
+}
+
+void v3d_cadastre_judge(v3d_comparison *comparison)
+{
+    v3d_findings *plan = &comparison->findings;
+    uint64_t solids = 0, sound[V3D_BYSTANDER + 1] = {0}, left_out[V3D_BYSTANDER + 1] = {0};
+    double volumes[V3D_BYSTANDER + 1] = {0};
+    for (const v3d_parcel *at = plan->parcels.items; at < plan->parcels.items + plan->parcels.count; at++) {
+        solids += at->is_solid;
+        sound[at->role] += at->is_solid && at->is_sound && at->volume > 0;
+        left_out[at->role] += at->is_solid ? !at->is_sound : at->faces > 0;
+        volumes[at->role] += at->volume > 0 ? at->volume : 0;
+    }
+    v3d_amount allowed = comparison->request.options.between.volume_tol;
+    plan->created = volumes[V3D_CREATED];
+    plan->extinguished = volumes[V3D_EXTINGUISHED];
+    /* Volumes are sums of doubles, so the tolerance is never below their rounding. */
+    plan->tolerance = fmax(allowed.is_percentage ? allowed.value * plan->extinguished / 100 : allowed.value,
+                           1e-10 * plan->extinguished);
+    judge_shapes(comparison, solids);
+    v3d_comparison_find_clashes(comparison, V3D_CREATED);
+    v3d_comparison_find_clashes(comparison, V3D_EXTINGUISHED); /* shared space would count twice in rule 1 */
+    judge_clashes(comparison, solids, sound[V3D_CREATED], left_out[V3D_CREATED]);
+    bool others_pass = plan->rules[FLAT].ruling == V3D_RULE_PASSED && plan->rules[CLOSED].ruling == V3D_RULE_PASSED &&
+                       (plan->rules[NO_CLASH].ruling == V3D_RULE_PASSED ||
+                        sound[V3D_CREATED] + left_out[V3D_CREATED] + plan->clashes == 0);
+    if (sound[V3D_EXTINGUISHED] + left_out[V3D_EXTINGUISHED] == 0 || solids == 0)
+        rule(comparison, FILLS, V3D_NOT_APPLICABLE, "there is no extinguished primary parcel in 3D");
+    else if (!others_pass)
+        rule(comparison, FILLS, V3D_NOT_APPLICABLE, "it is judged once the other three rules pass");
+    else if (left_out[V3D_EXTINGUISHED])
+        rule(comparison, FILLS, V3D_NOT_APPLICABLE,
+             parcels(comparison, left_out[V3D_EXTINGUISHED], "extinguished, but not in 3D"));
+    else
+        judge_filling(comparison);
+}

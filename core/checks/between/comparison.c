@@ -1,0 +1,226 @@
+#include "checks/between/held.h"
+
+#include <stdlib.h>
+
+v3d_comparison *v3d_comparison_new(const v3d_request *request)
+{
+    v3d_comparison *comparison = calloc(1, sizeof *comparison);
+    if (!comparison || !(comparison->context = v3d_context_new(NULL))) {
+        free(comparison);
+        return NULL;
+    }
+    comparison->request = *request;
+    comparison->findings.is_cadastre = request->options.between.cadastre;
+    v3d_context_set_interrupt(comparison->context, request->should_stop, request->stop_data);
+    return comparison;
+}
+
+void v3d_comparison_free(v3d_comparison *comparison)
+{
+    if (!comparison)
+        return;
+    for (size_t i = 0; i < comparison->results.count; i++)
+        v3d_arena_free(comparison->results.items[i]);
+    v3d_context_free(comparison->context);
+    v3d_arena_free(&comparison->arena);
+    free(comparison);
+}
+
+const v3d_findings *v3d_comparison_findings(const v3d_comparison *comparison)
+{
+    return &comparison->findings;
+}
+
+static v3d_status attempt(v3d_comparison *comparison, void (*work)(void *data), void *data)
+{
+    if (comparison->status == V3D_OK)
+        comparison->status = v3d_arena_try(&comparison->context->scratch, &comparison->arena, work, data);
+    v3d_arena_clear(&comparison->context->scratch);
+    return comparison->status;
+}
+
+/* ---- The first pass ---- */
+
+/* Some sources repeat FIDs, so the geometry helps to tell rows apart. */
+static uint64_t print_of(v3d_address address, const v3d_row *row)
+{
+    uint64_t words[8] = {address.layer, (uint64_t)address.fid, (uint64_t)row->number, row->shape->corners.count},
+             print = 0;
+    memcpy(words + 4, v3d_shape_corner(row->shape, 0).c, 3 * sizeof(double));
+    memcpy(words + 7, &row->verdict.volume, sizeof(double));
+    for (size_t i = 0; i < V3D_COUNT(words); i++)
+        print = ((print ^ print >> 31) + words[i]) * UINT64_C(0x9E3779B97F4A7C15);
+    return print;
+}
+
+/* A solid that overlaps another part of its building is still a valid solid, and may clash with a neighbour. */
+static bool is_valid_solid(const v3d_row *row)
+{
+    const v3d_verdict *verdict = &row->verdict;
+    for (size_t i = 0; i < verdict->errors.count; i++)
+        if (verdict->errors.items[i].base.code < V3D_BUILDINGPARTS_OVERLAP ||
+            verdict->errors.items[i].base.code >= V3D_INVALID_INPUT_FILE)
+            return false;
+    return v3d_primitive_is_solid(verdict->primitive) && !verdict->unchecked && v3d_row_has_coordinates(row);
+}
+
+/* Rounding keeps the order of coordinates, so boxes that meet still do. */
+static v3d_box box_of(const v3d_comparison *comparison, const v3d_shape *shape)
+{
+    v3d_bounds bounds = v3d_bounds_empty();
+    v3d_bounds_add_shape(&bounds, shape);
+    v3d_vec scale = v3d_vec_times(v3d_units_at(&comparison->units, v3d_vec_make(0, 0, 0)), 1000);
+    v3d_box box;
+    for (int i = 0; i < 3; i++) {
+        box.low.c[i] = (int64_t)fmax(-0x1p50, fmin(floor(bounds.low.c[i] * scale.c[i]), 0x1p50));
+        box.high.c[i] = (int64_t)fmax(-0x1p50, fmin(floor(bounds.high.c[i] * scale.c[i]), 0x1p50));
+    }
+    return box;
+}
+
+/* Shares `kept` where that is the same. */
+static const char *keep(v3d_comparison *comparison, const char *text, const char *kept)
+{
+    if (!text)
+        return NULL;
+    return kept && strcmp(text, kept) == 0 ? kept : v3d_arena_string(&comparison->arena, text, strlen(text));
+}
+
+static void hold_row(v3d_comparison *comparison, const v3d_offered_row *from, v3d_role role)
+{
+    v3d_arena *arena = &comparison->arena;
+    const v3d_row *row = from->row;
+    const v3d_held_row *last = comparison->held.count ? &V3D_LAST(comparison->held) : &(v3d_held_row){0};
+    const char *id = keep(comparison, row->object->id, last->id);
+    uint32_t lod = row->lod ? v3d_names_intern(arena, &comparison->lods, row->lod) : V3D_NONE;
+    v3d_held_row added = {from->address,
+                          comparison->features,
+                          print_of(from->address, row),
+                          id,
+                          row->lod ? comparison->lods.list.items[lod] : NULL,
+                          {keep(comparison, from->feature_id, from->starts_feature ? id : last->party.feature_id),
+                           keep(comparison, from->source_id, id), keep(comparison, from->origin, last->party.origin)},
+                          v3d_shape_pack(arena, &comparison->context->scratch, row->shape),
+                          (uint32_t)row->shape->corners.count,
+                          row->number,
+                          from->is_field,
+                          role,
+                          row->verdict.volume};
+    comparison->units = row->units;
+    V3D_PUSH(arena, comparison->held) = added;
+    V3D_PUSH(arena, comparison->boxes) = box_of(comparison, row->shape);
+}
+
+typedef struct adding {
+    v3d_comparison *comparison;
+    const v3d_offered_row *offered;
+} adding;
+
+static void add_offered(void *data)
+{
+    v3d_comparison *comparison = ((adding *)data)->comparison;
+    const v3d_offered_row *offered = ((adding *)data)->offered;
+    const v3d_verdict *verdict = &offered->row->verdict;
+    v3d_findings *counts = &comparison->findings;
+    comparison->features += offered->starts_feature;
+    v3d_role role = counts->is_cadastre  ? v3d_cadastre_add(comparison, offered)
+                    : offered->is_exempt ? V3D_EXEMPT
+                                         : V3D_COMPARED;
+    if (!offered->row->shape && verdict->errors.count == 0 && !verdict->unchecked)
+        return;
+    if (role == V3D_EXEMPT || role >= V3D_SECONDARY) {
+        counts->exempt++;
+    } else if (is_valid_solid(offered->row)) {
+        counts->compared++;
+        hold_row(comparison, offered, role);
+    } else if (verdict->errors.count > 0 || v3d_primitive_is_solid(verdict->primitive)) {
+        counts->invalid++;
+    } else {
+        counts->not_solid++;
+    }
+}
+
+v3d_status v3d_comparison_add(v3d_comparison *comparison, const v3d_offered_row *offered)
+{
+    return attempt(comparison, add_offered, &(adding){comparison, offered});
+}
+
+/* ---- Comparing ---- */
+
+v3d_verdict *v3d_held_verdict(v3d_comparison *comparison, uint32_t solid)
+{
+    v3d_verdict **found = &comparison->held.items[solid].found;
+    return *found ? *found : (*found = V3D_ZEROED(&comparison->arena, v3d_verdict, 1));
+}
+
+void v3d_group_settle(v3d_comparison *comparison, const v3d_groups *groups, const v3d_group *group)
+{
+    for (uint32_t i = 0; group->verdicts && i <= v3d_range_size(group->partners); i++) {
+        const v3d_verdict *from = &group->verdicts[i];
+        if (v3d_verdict_validity(from) == V3D_VALID)
+            continue;
+        v3d_verdict *to =
+            v3d_held_verdict(comparison, i ? groups->partners.items[group->partners.first + i - 1] : group->host);
+        comparison->unsure += from->unchecked && !to->unchecked;
+        to->unchecked = to->unchecked ? to->unchecked : from->unchecked;
+        for (const v3d_full_error *error = from->errors.items; error < from->errors.items + from->errors.count;
+             error++) {
+            comparison->findings.clashes += error->base.code == V3D_FEATURES_CLASH && !error->is_echo;
+            V3D_PUSH(&comparison->arena, to->errors) = *error;
+        }
+    }
+}
+
+void v3d_comparison_find_clashes(v3d_comparison *comparison, v3d_role role)
+{
+    if (v3d_code_set_has(&comparison->request.options.checks.ignored, V3D_FEATURES_CLASH))
+        return;
+    v3d_groups groups = v3d_groups_find(comparison, role, role);
+    v3d_groups_compare(comparison, &groups);
+    for (size_t i = 0; i < groups.list.count; i++)
+        v3d_group_settle(comparison, &groups, &groups.list.items[i]);
+}
+
+static void compare_held(void *data)
+{
+    v3d_comparison *comparison = data;
+    if (comparison->findings.is_cadastre)
+        v3d_cadastre_judge(comparison);
+    else
+        v3d_comparison_find_clashes(comparison, V3D_COMPARED);
+    v3d_table *table = &comparison->found;
+    *table = v3d_table_new(&comparison->arena, comparison->held.count);
+    for (uint32_t i = 0; i < comparison->held.count; i++) {
+        if (!comparison->held.items[i].found)
+            continue;
+        size_t slot = v3d_table_first(table, comparison->held.items[i].print);
+        while (table->slots[slot] != V3D_NONE)
+            slot = v3d_table_next(table, slot);
+        table->slots[slot] = i;
+    }
+}
+
+v3d_status v3d_comparison_compare(v3d_comparison *comparison)
+{
+    return attempt(comparison, compare_held, comparison);
+}
+
+/* ---- The second pass ---- */
+
+void v3d_comparison_apply(const v3d_comparison *comparison, v3d_arena *arena, v3d_address address, v3d_row *row)
+{
+    const v3d_table *table = &comparison->found;
+    if (!table->slots || !is_valid_solid(row))
+        return;
+    uint64_t print = print_of(address, row);
+    for (size_t slot = v3d_table_first(table, print); table->slots[slot] != V3D_NONE;
+         slot = v3d_table_next(table, slot)) {
+        const v3d_held_row *solid = &comparison->held.items[table->slots[slot]];
+        if (solid->print == print && solid->address.fid == address.fid && solid->address.layer == address.layer) {
+            for (size_t i = 0; i < solid->found->errors.count; i++)
+                V3D_PUSH(arena, row->verdict.errors) = solid->found->errors.items[i];
+            row->verdict.unchecked = solid->found->unchecked;
+            return;
+        }
+    }
+}

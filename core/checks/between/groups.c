@@ -1,0 +1,163 @@
+/* Which held rows must be compared, and the threads that compare them. */
+
+#include "checks/between/held.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+/* A large host is checked again for each group, so its groups may be as large as it is. */
+enum { GROUP_CORNERS = 20000 };
+
+typedef struct pairing {
+    v3d_comparison *comparison;
+    v3d_role hosts, partners;
+    V3D_LIST(uint64_t) pairs; /* the host in the upper half */
+} pairing;
+
+/* A geometry that states no level of detail is compared with all. */
+static bool are_one_level(const v3d_held_row *a, const v3d_held_row *b)
+{
+    if (a->is_field && a->address.layer == b->address.layer && a->number != b->number)
+        return false;
+    return a->lod == b->lod || !a->lod || !b->lod || v3d_same_lod(a->lod, b->lod);
+}
+
+static void add_pair(void *data, uint32_t a, uint32_t b)
+{
+    pairing *job = data;
+    const v3d_held_row *held = job->comparison->held.items;
+    bool swaps = job->hosts == job->partners ? held[b].corners > held[a].corners : held[b].role == job->hosts;
+    uint32_t host = swaps ? b : a, partner = swaps ? a : b;
+    if (held[host].role == job->hosts && held[partner].role == job->partners && held[a].feature != held[b].feature &&
+        are_one_level(&held[a], &held[b]))
+        V3D_PUSH(&job->comparison->context->scratch, job->pairs) = (uint64_t)host << 32 | partner;
+}
+
+static int compare_pairs(const void *a, const void *b)
+{
+    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
+static void start_group(v3d_arena *arena, v3d_groups *groups, uint32_t host)
+{
+    uint32_t first = (uint32_t)groups->partners.count;
+    V3D_PUSH(arena, groups->list) = (v3d_group){host, {first, first}};
+}
+
+v3d_groups v3d_groups_find(v3d_comparison *comparison, v3d_role hosts, v3d_role partners)
+{
+    v3d_arena *scratch = &comparison->context->scratch;
+    const v3d_held_row *held = comparison->held.items;
+    pairing job = {comparison, hosts, partners};
+    v3d_boxes_each_pair(comparison->context, comparison->boxes.items, (uint32_t)comparison->boxes.count, add_pair,
+                        &job);
+    if (job.pairs.count > 0)
+        qsort(job.pairs.items, job.pairs.count, sizeof *job.pairs.items, compare_pairs);
+    v3d_groups groups = {.least_uncovered = NAN};
+    size_t next = 0;
+    for (uint32_t host = 0; host < comparison->held.count; host++) {
+        size_t room = 0;
+        if (held[host].role == hosts &&
+            v3d_solids_must_be_apart(&comparison->request.options)) { /* even if it stands alone */
+            start_group(scratch, &groups, host);
+            room = SIZE_MAX;
+        }
+        for (; next < job.pairs.count && job.pairs.items[next] >> 32 == host; next++) {
+            uint32_t partner = (uint32_t)job.pairs.items[next];
+            if (room < held[partner].corners) {
+                start_group(scratch, &groups, host);
+                room = held[host].corners + (size_t)GROUP_CORNERS;
+            }
+            room -= held[partner].corners;
+            V3D_PUSH(scratch, groups.partners) = partner;
+            V3D_LAST(groups.list).partners.end++;
+        }
+    }
+    return groups;
+}
+
+typedef struct worker {
+    const v3d_comparison *comparison;
+    v3d_groups *groups;
+    atomic_size_t *next;
+    v3d_context *context;
+    v3d_arena *results;
+    v3d_status status;
+    pthread_t thread;
+} worker;
+
+static void compare_group(const worker *self, v3d_group *group)
+{
+    v3d_arena *scratch = &self->context->scratch;
+    size_t count = v3d_range_size(group->partners) + (size_t)1;
+    v3d_row_view *views = V3D_NEW(scratch, v3d_row_view, count);
+    v3d_party *parties = V3D_NEW(scratch, v3d_party, count);
+    v3d_verdict *verdicts = V3D_NEW(scratch, v3d_verdict, count);
+    for (size_t i = 0; i < count; i++) {
+        const v3d_held_row *solid =
+            &self->comparison->held
+                 .items[i ? self->groups->partners.items[group->partners.first + i - 1] : group->host];
+        verdicts[i] = v3d_verdict_empty();
+        parties[i] = solid->party;
+        views[i] = (v3d_row_view){v3d_shape_unpack(scratch, solid->packed), self->comparison->units, &verdicts[i],
+                                  solid->id, solid->number};
+    }
+    v3d_company company = {self->context, self->results, views, parties, count};
+    if (isnan(self->groups->least_uncovered))
+        v3d_check_clashes(&company);
+    else
+        v3d_check_covered(&company,
+                          self->comparison->held.items[group->host].role == V3D_CREATED ? V3D_PARCEL_OUTSIDE
+                                                                                        : V3D_SPACE_UNFILLED,
+                          self->groups->least_uncovered);
+    for (size_t i = 0; i < count && !group->verdicts; i++)
+        if (v3d_verdict_validity(&verdicts[i]) != V3D_VALID)
+            group->verdicts = v3d_arena_copy(self->results, verdicts, count, sizeof *verdicts);
+}
+
+static void compare_groups(void *data)
+{
+    const worker *self = data;
+    for (size_t i; (i = atomic_fetch_add(self->next, 1)) < self->groups->list.count;) {
+        v3d_arena_clear(&self->context->scratch);
+        compare_group(self, &self->groups->list.items[i]);
+    }
+}
+
+static void *run_worker(void *data)
+{
+    worker *self = data;
+    const v3d_request *request = &self->comparison->request;
+    self->context = v3d_context_new(NULL);
+    self->status = V3D_OUT_OF_MEMORY;
+    if (self->context) {
+        self->context->options = request->options;
+        v3d_context_set_interrupt(self->context, request->should_stop, request->stop_data);
+        self->status = v3d_arena_try(&self->context->scratch, self->results, compare_groups, self);
+    }
+    if (self->status != V3D_OK)
+        atomic_store(self->next, self->groups->list.count);
+    v3d_context_free(self->context);
+    return NULL;
+}
+
+void v3d_groups_compare(v3d_comparison *comparison, v3d_groups *groups)
+{
+    size_t count = v3d_thread_count(&comparison->request.options), started = 1;
+    atomic_size_t next = 0;
+    worker *workers = V3D_NEW(&comparison->context->scratch, worker, count);
+    for (size_t i = 0; i < count; i++) {
+        workers[i] = (worker){comparison, groups, &next, .results = V3D_ZEROED(&comparison->arena, v3d_arena, 1)};
+        V3D_PUSH(&comparison->arena, comparison->results) = workers[i].results;
+    }
+    while (started < count && started < groups->list.count &&
+           pthread_create(&workers[started].thread, NULL, run_worker, &workers[started]) == 0)
+        started++;
+    run_worker(workers);
+    for (size_t i = 1; i < started; i++)
+        pthread_join(workers[i].thread, NULL);
+    for (size_t i = 0; i < started; i++)
+        if (workers[i].status != V3D_OK)
+            v3d_arena_abandon(&comparison->arena, workers[i].status);
+}

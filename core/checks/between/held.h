@@ -1,0 +1,83 @@
+/* Between the files of the comparison. */
+#ifndef V3D_CHECKS_BETWEEN_HELD_H
+#define V3D_CHECKS_BETWEEN_HELD_H
+
+#include "base/names.h"
+#include "checks/between/comparison.h"
+#include "checks/between/neighbours.h"
+#include "crs/units.h"
+#include "geometry/exact/index.h"
+
+/* A valid solid that is to be compared. */
+typedef struct v3d_held_row {
+    v3d_address address;
+    uint64_t feature, print;
+    const char *id, *lod;
+    v3d_party party;
+    const unsigned char *packed;
+    uint32_t corners;
+    int number;
+    bool is_field;
+    v3d_role role;
+    double volume;
+    v3d_verdict *found; /* NULL until there is something to say */
+} v3d_held_row;
+
+/* A held row, and those that it is compared with on one lattice. */
+typedef struct v3d_group {
+    uint32_t host;
+    v3d_range partners;    /* in the list that goes with the groups */
+    v3d_verdict *verdicts; /* of the host and then of each partner; NULL if all are empty */
+} v3d_group;
+
+typedef struct v3d_groups {
+    V3D_LIST(v3d_group) list;
+    v3d_indices partners;
+    double least_uncovered; /* NaN to look for clashes */
+} v3d_groups;
+
+struct v3d_comparison {
+    v3d_request request;
+    v3d_context *context;
+    v3d_arena arena;
+    v3d_status status;
+    v3d_units units;
+    uint64_t features;
+    v3d_names lods;
+    V3D_LIST(v3d_held_row) held;
+    V3D_LIST(v3d_box) boxes;         /* of the held rows, in millimetres */
+    V3D_LIST(v3d_arena *) results;   /* of the threads */
+    v3d_table found;                 /* the held rows that have a finding */
+    uint64_t warped, faulty, unsure; /* 3D parcels with 203 or 204; with another error; and checked only in part */
+    v3d_findings findings;
+};
+
+/* All below run under v3d_arena_try on the comparison's arena and its context's scratch arena. */
+
+/* ---- packing.c: a shape in about a fifth of its size, without loss. The names of faces are left out ---- */
+
+const unsigned char *v3d_shape_pack(v3d_arena *arena, v3d_arena *scratch, const v3d_shape *shape);
+v3d_shape *v3d_shape_unpack(v3d_arena *arena, const unsigned char *bytes);
+
+/* ---- groups.c ---- */
+
+/* Of the held rows with these two roles, whose boxes meet. With one role, each pair is in one group. */
+v3d_groups v3d_groups_find(v3d_comparison *comparison, v3d_role hosts, v3d_role partners);
+
+/* Fills in their verdicts, on all cores. */
+void v3d_groups_compare(v3d_comparison *comparison, v3d_groups *groups);
+
+/* ---- comparison.c ---- */
+
+v3d_verdict *v3d_held_verdict(v3d_comparison *comparison, uint32_t solid);
+
+/* Gives the held rows what was found in their group. */
+void v3d_group_settle(v3d_comparison *comparison, const v3d_groups *groups, const v3d_group *group);
+void v3d_comparison_find_clashes(v3d_comparison *comparison, v3d_role role);
+
+/* ---- cadastre.c ---- */
+
+v3d_role v3d_cadastre_add(v3d_comparison *comparison, const v3d_offered_row *offered);
+void v3d_cadastre_judge(v3d_comparison *comparison);
+
+#endif

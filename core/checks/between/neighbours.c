@@ -1,0 +1,114 @@
+#include "checks/between/neighbours.h"
+
+#include "checks/check.h"
+
+/* The shared lattice may be coarser than a solid's own. One that fails on it is not compared, and not called valid. */
+static v3d_check *prepare(const v3d_company *company)
+{
+    size_t count = company->count;
+    v3d_check *checks = v3d_check_shapes(company->context, company->results, company->views, &count, true);
+    for (size_t i = 0; i < count; i++) {
+        if (v3d_verdict_validity(checks[i].verdict) == V3D_VALID)
+            continue;
+        checks[i].solids.count = checks[i].verdict->errors.count = 0;
+        checks[i].verdict->unchecked = checks->verdict->unchecked =
+            "not compared: a solid is not valid at the precision that it shares with its neighbour";
+    }
+    return checks;
+}
+
+static const char *title_of(const v3d_check *check, const v3d_party *party)
+{
+    return v3d_format(check->scratch, "'%s'%s%s", party->source_id, party->origin ? " in " : "",
+                      party->origin ? party->origin : "");
+}
+
+/* The overlaps of all their solids as one, at the place of the largest. */
+static bool find_clash(const v3d_check *a, const v3d_check *b, v3d_contact *whole)
+{
+    double volume = 0, thickness = 0;
+    bool clashes = false;
+    for (size_t i = 0; i < a->solids.count; i++) {
+        for (size_t j = a == b ? i + 1 : 0; j < b->solids.count; j++) {
+            v3d_contact contact;
+            if (!v3d_check_find_overlap(a, &a->solids.items[i].body, &b->solids.items[j].body, &contact))
+                continue;
+            if (!clashes || contact.volume > whole->volume)
+                *whole = contact;
+            clashes = true;
+            volume += contact.volume;
+            thickness = fmax(thickness, contact.thickness);
+        }
+    }
+    whole->volume = volume;
+    whole->thickness = thickness;
+    return clashes;
+}
+
+static v3d_full_error *report_clash(const v3d_company *company, v3d_check *checks, size_t own, size_t other,
+                                    const v3d_contact *contact)
+{
+    const v3d_party *party = &company->parties[other];
+    v3d_full_error *error =
+        v3d_check_report_overlap(&checks[own], V3D_FEATURES_CLASH, contact, "it", title_of(checks, party));
+    error->partner = checks[other].name;
+    error->partner_number = checks[other].number;
+    error->other_feature = party->feature_id;
+    error->other_id = party->source_id;
+    return error;
+}
+
+void v3d_check_clashes(const v3d_company *company)
+{
+    v3d_check *checks = prepare(company);
+    v3d_contact contact;
+    if (v3d_solids_must_be_apart(&company->context->options) && find_clash(checks, checks, &contact))
+        v3d_check_report_overlap(checks, V3D_FEATURES_CLASH, &contact, "one of its parts", "another");
+    for (size_t i = 1; i < company->count; i++) {
+        if (find_clash(checks, &checks[i], &contact)) {
+            report_clash(company, checks, 0, i, &contact);
+            report_clash(company, checks, i, 0, &contact)->is_echo = true;
+        }
+    }
+}
+
+typedef V3D_LIST(const v3d_body *) bodies;
+
+/* The volume of a solid that the other checks' solids leave. Those that take some of it are listed. */
+static double uncovered(const v3d_check *checks, size_t count, const v3d_solid *solid, bodies *covers)
+{
+    double volume = solid->volume;
+    for (const v3d_check *other = checks + 1; other < checks + count; other++) {
+        for (const v3d_solid *at = other->solids.items; at < other->solids.items + other->solids.count; at++) {
+            if (v3d_bodies_are_parted(&solid->body, &at->body, 0, checks->lattice->step))
+                continue;
+            volume -= v3d_relate(checks->context, &solid->body, &at->body, checks->lattice->step).volume;
+            V3D_PUSH(checks->scratch, *covers) = &at->body;
+        }
+    }
+    return volume;
+}
+
+void v3d_check_covered(const v3d_company *company, v3d_code code, double least)
+{
+    v3d_check *checks = prepare(company);
+    const v3d_body *worst = NULL;
+    bodies around_worst = {0};
+    double total = 0, largest = 0;
+    for (const v3d_solid *solid = checks->solids.items; solid < checks->solids.items + checks->solids.count; solid++) {
+        bodies covers = {0};
+        double volume = uncovered(checks, company->count, solid, &covers);
+        total += volume;
+        if (volume > largest) {
+            largest = volume;
+            worst = &solid->body;
+            around_worst = covers;
+        }
+    }
+    if (!worst || total <= least || checks->verdict->unchecked)
+        return;
+    v3d_vec at = v3d_body_find_uncovered(company->context, worst, around_worst.items, around_worst.count);
+    v3d_check_report(checks, code, V3D_NONE, at, "%s m³ of it %s", v3d_rough(total).text,
+                     code == V3D_SPACE_UNFILLED ? "is in no created parcel" : "lies outside the extinguished parcels")
+        ->base.value = total;
+}

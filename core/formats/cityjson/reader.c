@@ -1,0 +1,139 @@
+/* CityJSON as one document. Opening cuts it into its objects; those are parsed in parallel, batch by batch. */
+#include "formats/cityjson/cityjson.h"
+
+typedef struct document {
+    v3d_json_outline *outline;
+    v3d_json_parser *parser;
+    v3d_cityjson_header header;
+    v3d_city_object *objects;
+} document;
+
+/* 1 for CityJSON, -1 for another kind of JSON, by whichever shows first; 0 if neither does. */
+static int judge_text(v3d_span text)
+{
+    static const char *const pairs[][2] = {{"\"type\"", "\"CityJSON"}, {"\"CityObjects\"", "{"},
+                                           {"\"type\"", "\"Feature"},  {"\"features\"", "["},
+                                           {"\"coordinates\"", "["},   {"\"type\"", "\"Topology\""}};
+    int verdict = 0;
+    for (size_t i = 0; i < V3D_COUNT(pairs); i++) {
+        const char *found = v3d_json_find_pair(text, pairs[i][0], pairs[i][1]);
+        if (found) {
+            text.end = found + 1;
+            verdict = i < 2 ? 1 : -1;
+        }
+    }
+    return verdict;
+}
+
+/* Keys come in any order, so megabytes of vertices or textures may precede the telling ones. */
+static bool recognises(v3d_input *input)
+{
+    if (!v3d_json_looks_likely(input))
+        return false;
+    v3d_span text = v3d_input_head(input);
+    int verdict = judge_text(text);
+    if (verdict != 0 ||
+        !(v3d_json_find_pair(text, "\"vertices\"", "[") || v3d_json_find_pair(text, "\"appearance\"", "{") ||
+          v3d_json_find_pair(text, "\"geometry-templates\"", "{")))
+        return verdict > 0;
+    return !input->stream.seek || v3d_json_search(input, judge_text) > 0;
+}
+
+static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
+{
+    const document *file = source->state;
+    size_t count = file->outline->element_count, bytes = 0, most = v3d_cityjson_batch_size(&file->header);
+    v3d_range *range = batch->raw = V3D_NEW(&batch->arena, v3d_range, 1);
+    range->first = (uint32_t)cursor->offset;
+    for (; cursor->offset < count && bytes < most; cursor->offset++)
+        if (file->objects[cursor->offset].root == cursor->offset)
+            for (uint32_t i = (uint32_t)cursor->offset; i != V3D_NONE; i = file->objects[i].next_part)
+                bytes += file->outline->elements[i].size;
+    range->end = (uint32_t)cursor->offset;
+    batch->progress = count ? (double)cursor->offset / (double)count : 1;
+    return cursor->offset < count;
+}
+
+static void decode_objects(const v3d_source *source, v3d_decoder *decoder, v3d_batch *batch)
+{
+    const document *file = source->state;
+    const v3d_range *range = batch->raw;
+    v3d_cityjson_decoding job = v3d_cityjson_start(source, decoder, batch);
+    job.header = &file->header;
+    job.vertices = (const v3d_vec *)file->outline->xyz;
+    job.vertex_count = file->outline->point_count;
+    for (uint32_t root = range->first; root < range->end; root++) {
+        for (uint32_t i = root; file->objects[root].root == root && i != V3D_NONE; i = file->objects[i].next_part) {
+            const v3d_json_slice *element = &file->outline->elements[i];
+            v3d_json json;
+            v3d_json_error error;
+            bool parsed = v3d_json_parse(job.parser, element->text, element->size, &json, &error);
+            v3d_cityjson_add_object(&job, file->objects, i, json, parsed ? NULL : &error);
+        }
+    }
+}
+
+static void close_document(v3d_source *source)
+{
+    document *file = source->state;
+    v3d_json_outline_free(file->outline);
+    v3d_json_parser_free(file->parser);
+}
+
+static const char *read_header(v3d_source *source, document *file, v3d_json_error *error)
+{
+    const v3d_json_outline *outline = file->outline;
+    for (const v3d_json_slice *member = outline->members; member < outline->members + outline->member_count; member++) {
+        v3d_json value;
+        if (!v3d_cityjson_header_needs(member->key))
+            continue;
+        const char *cause = v3d_json_parse(file->parser, member->text, member->size, &value, error)
+                                ? v3d_cityjson_header_add(&source->arena, &file->header, member->key, value)
+                                : error->cause;
+        if (cause)
+            return v3d_format(&source->arena, "member '%s': %s", member->key, cause);
+    }
+    if (!outline->has_elements || (outline->element_count > 0 && !outline->elements[0].key))
+        return "it has no object 'CityObjects'";
+    return outline->has_points || outline->element_count == 0 ? NULL : "it has no array 'vertices'";
+}
+
+static void open_document(v3d_source *source, v3d_input *input)
+{
+    static const v3d_json_plan plan = {"CityObjects", v3d_cityjson_note_keys, "vertices"};
+    v3d_arena *arena = &source->arena;
+    document *file = source->state = V3D_ZEROED(arena, document, 1);
+    source->close = close_document;
+    source->read = read_objects;
+    source->decode = decode_objects;
+    if (!v3d_json_read_document(&source->arena, &source->notices, input, &plan, &source->text, &file->outline,
+                                &file->parser))
+        return;
+    v3d_json_error error = {0};
+    const char *cause = read_header(source, file, &error);
+    if (cause) {
+        v3d_notify(arena, &source->notices, V3D_BROKEN_FILE, v3d_json_error_code(&error), "%s", cause);
+        return;
+    }
+    const v3d_json_outline *outline = file->outline;
+    source->crs = v3d_crs_find(source->systems, arena, file->header.crs, V3D_NAMED_LOOSELY);
+    v3d_cityjson_apply_transform(&file->header, (v3d_vec *)outline->xyz, outline->point_count);
+    file->objects = V3D_NEW(arena, v3d_city_object, outline->element_count);
+    for (size_t i = 0; i < outline->element_count; i++)
+        file->objects[i].id = outline->elements[i].key;
+    v3d_mark mark = v3d_arena_mark(arena);
+    v3d_cityjson_link(arena, file->objects, outline->element_count, outline->notes, outline->note_count);
+    v3d_arena_rewind(arena, mark);
+}
+
+static void open_cityjson(v3d_source *source, v3d_input *input, const char *name)
+{
+    (void)name;
+    if (v3d_cityjson_is_sequence(input))
+        v3d_cityjson_open_sequence(source, input);
+    else
+        open_document(source, input);
+}
+
+const v3d_format_reader v3d_cityjson_format = {"CityJSON", ".json .jsonl .cityjson .cityjsonl .ndjson ", recognises,
+                                               open_cityjson};

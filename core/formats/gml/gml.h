@@ -1,0 +1,154 @@
+/* Between the files of the GML reader. */
+#ifndef V3D_FORMATS_GML_GML_H
+#define V3D_FORMATS_GML_GML_H
+
+#include "formats/reader.h"
+#include "formats/xml/xml.h"
+
+/* ---- names.c ---- */
+
+typedef enum v3d_gml_kind {
+    V3D_GML_OTHER,
+    V3D_GML_POS,
+    V3D_GML_POS_LIST,
+    V3D_GML_COORDINATES,
+    V3D_GML_COORD,
+    V3D_GML_EXTERIOR,
+    V3D_GML_INTERIOR,
+    V3D_GML_ENVELOPE,
+    V3D_GML_LINEAR, /* a point or a line, or a collection of them */
+    V3D_GML_ARC,
+    /* From here on they have faces. */
+    V3D_GML_POLYGON,
+    V3D_GML_CURVED_PATCH,
+    V3D_GML_ORIENTABLE,
+    V3D_GML_MULTI_SURFACE,
+    V3D_GML_COMPOSITE_SURFACE,
+    V3D_GML_SOLID,
+    V3D_GML_MULTI_SOLID,
+    V3D_GML_COMPOSITE_SOLID,
+    V3D_GML_COLLECTION,
+    V3D_GML_IMPLICIT,
+} v3d_gml_kind;
+
+enum {
+    V3D_GML_OWN = 2,       /* in GML's namespace */
+    V3D_GML_CITY = 4,      /* in one of CityGML's */
+    V3D_GML_CLASS = 8,     /* an object or a data type, and no property */
+    V3D_GML_MEMBER = 16,   /* a collection's property for its features */
+    V3D_GML_BOUNDARY = 32, /* a property for boundary surfaces or openings */
+    V3D_GML_LINKED = 64,   /* a property whose link leads to faces, and so must hold */
+};
+
+extern const v3d_xml_dialect v3d_gml_dialect;
+
+static inline v3d_gml_kind v3d_gml_kind_of(const v3d_xml_node *node)
+{
+    return (v3d_gml_kind)node->name->kind;
+}
+
+static inline bool v3d_gml_is(const v3d_xml_node *node, unsigned traits)
+{
+    return (node->name->traits & traits) != 0;
+}
+
+/* In a node's flags. */
+enum {
+    V3D_GML_HAS_FACES = 1, /* it, or something in it, is geometry with faces or a link to some */
+    V3D_GML_HAS_SOLID = 2,
+    V3D_GML_SEEN = 4, /* a polygon that is in a row, or in a level that is not wanted */
+    V3D_GML_OPEN = 8, /* it is being followed */
+};
+
+/* ---- links.c ---- */
+
+typedef struct v3d_gml_links v3d_gml_links;
+
+v3d_gml_links *v3d_gml_links_new(v3d_source *source, v3d_xml_file *file);
+
+/* Reads trees, sets the `target` of each link, and reads what those lead to. Returns whether more may follow. */
+bool v3d_gml_read_batch(v3d_gml_links *links, v3d_xml_reader *reader, v3d_cursor *cursor, v3d_xml_trees *trees,
+                        v3d_batch *batch);
+
+/* The id that a link names; NULL if it has none. */
+const char *v3d_gml_link_id(const v3d_xml_node *node);
+
+/* What is wrong with a link that has no target. */
+const char *v3d_gml_link_cause(v3d_arena *arena, const v3d_xml_node *node);
+
+/* ---- geometry.c ---- */
+
+typedef struct v3d_gml_decoding {
+    const v3d_source *source;
+    const v3d_request *request;
+    v3d_arena *scratch;
+    v3d_batch *batch;
+    const v3d_xml_tree *tree;
+    uint32_t stamp; /* marks the polygons that the object in hand has used */
+    /* The shape in hand: */
+    v3d_shape draft;
+    v3d_vecs vertices;
+    V3D_LIST(const char *) face_names;
+    V3D_LIST(double) numbers;
+    int links_open;
+    uint32_t unnamed; /* objects of this tree without an id */
+    const char *srs_name;
+    const char *cause; /* the first thing that is wrong with it, or NULL */
+    v3d_code code;
+    size_t steps; /* taken for this tree, so that links cannot blow it up */
+} v3d_gml_decoding;
+
+/* The geometry that a property holds or links to; NULL if it has none, or the link is broken. */
+v3d_xml_node *v3d_gml_value(v3d_xml_node *property);
+
+/* Adds a row for the geometry, or several for a mixed collection. */
+void v3d_gml_add_rows(v3d_gml_decoding *job, v3d_feature *feature, const v3d_object *object, v3d_xml_node *geometry,
+                      const char *lod);
+
+/* Adds to the shape in hand the polygons that the object has not used, and makes a MultiSurface row of that. */
+void v3d_gml_pool_faces(v3d_gml_decoding *job, v3d_xml_node *geometry);
+void v3d_gml_end_pool(v3d_gml_decoding *job, v3d_feature *feature, const v3d_object *object, const char *lod);
+
+/* Adds a row that is tagged as unreadable. */
+void v3d_gml_reject(v3d_gml_decoding *job, v3d_feature *feature, const v3d_object *object, const char *lod,
+                    v3d_code code, const char *cause);
+
+/* ---- points.c ---- */
+
+/* Appends the points of a ring, a line or a point to job->vertices. Sets job->cause if it cannot. */
+void v3d_gml_read_points(v3d_gml_decoding *job, v3d_xml_node *node);
+
+/* Returns how many numbers the text has, of which at most `most` are stored; or -1 if something else is in it. */
+int v3d_gml_read_numbers(v3d_span text, double *numbers, int most);
+
+/* Counts a step through the tree or along a link, and returns whether to go on. */
+bool v3d_gml_may_go_on(v3d_gml_decoding *job, size_t steps);
+
+/* ---- attributes.c ---- */
+
+void v3d_gml_add_attributes(v3d_arena *arena, const v3d_xml_node *element, v3d_object *object);
+
+/* ---- objects.c ---- */
+
+v3d_object *v3d_gml_new_object(v3d_gml_decoding *job, const v3d_xml_node *element, const v3d_object *parent);
+
+/* Adds the rows of one object, at least one. Objects nested in it go to `nested`, unless that is NULL. */
+typedef struct v3d_gml_nested {
+    v3d_xml_node *element;
+    const v3d_object *parent;
+} v3d_gml_nested;
+
+typedef V3D_LIST(v3d_gml_nested) v3d_gml_queue;
+
+void v3d_gml_add_object(v3d_gml_decoding *job, v3d_feature *feature, v3d_xml_node *element, const v3d_object *object,
+                        v3d_gml_queue *nested);
+
+/* ---- indoor.c ---- */
+
+void v3d_indoorgml_decode(v3d_gml_decoding *job);
+
+/* ---- features.c ---- */
+
+void v3d_gml_decode_tree(v3d_gml_decoding *job);
+
+#endif

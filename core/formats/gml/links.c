@@ -1,0 +1,223 @@
+/*
+ * XLinks. Nearly all stay within their object. At the first that does not, two more passes over the file find where
+ * the targets of such links lie, and each is then read again when it is needed. Memory follows the number of those
+ * links.
+ */
+#include "formats/gml/gml.h"
+
+enum { PASS_BYTES = 1 << 20, BATCH_BYTES = 1 << 19, STEP_BYTES = 1 << 14, BATCH_WEIGHT = 1 << 22 };
+
+struct v3d_gml_links {
+    v3d_source *source;
+    v3d_xml_reader *reader;
+    bool is_indexed;
+    v3d_names wanted;   /* the ids that are linked to from another tree */
+    v3d_cursor *places; /* for each: before its tree. The line is UINT64_MAX if it is nowhere */
+};
+
+/* The elements of one tree by id, and its links. */
+typedef struct contents {
+    v3d_names ids;
+    V3D_LIST(v3d_xml_node *) nodes;
+    V3D_LIST(v3d_xml_node *) links;
+    v3d_xml_node *root;
+    uint64_t offset; /* of the tree's cursor */
+} contents;
+
+v3d_gml_links *v3d_gml_links_new(v3d_source *source, v3d_xml_file *file)
+{
+    v3d_gml_links links = {source, .reader = v3d_xml_reader_new(file)};
+    return v3d_arena_copy(&source->arena, &links, 1, sizeof links);
+}
+
+const char *v3d_gml_link_id(const v3d_xml_node *node)
+{
+    const char *href = node->attributes && !node->child ? v3d_xml_attribute(node, "href") : NULL;
+    return href && *href == '#' ? href + 1 : href;
+}
+
+const char *v3d_gml_link_cause(v3d_arena *arena, const v3d_xml_node *node)
+{
+    const char *id = v3d_gml_link_id(node);
+    return v3d_format(arena, "the link to '%.200s' %s", id,
+                      strpbrk(id, "#/") ? "leaves the file, and is not followed" : "leads nowhere");
+}
+
+/* Of elements with one id, a surface or solid is meant before its ring or its feature, and the first before the rest.
+ */
+static void add_id(v3d_arena *arena, contents *found, v3d_xml_node *node, const char *id)
+{
+    uint32_t earlier = v3d_names_find(&found->ids, id);
+    if (earlier >= found->nodes.count) {
+        v3d_names_add(arena, &found->ids, id);
+        V3D_PUSH(arena, found->nodes) = node;
+    } else if (v3d_gml_kind_of(found->nodes.items[earlier]) < V3D_GML_POLYGON &&
+               v3d_gml_kind_of(node) >= V3D_GML_POLYGON) {
+        found->nodes.items[earlier] = node;
+    }
+}
+
+static contents list_contents(v3d_arena *arena, const v3d_xml_tree *tree, bool wants_ids)
+{
+    contents found = {.root = tree->root, .offset = tree->before.offset};
+    V3D_LIST(v3d_xml_node *) others = {0};
+    for (v3d_xml_node *node = tree->root; node; node = v3d_xml_next(node, tree->root, false)) {
+        if (v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node))
+            V3D_PUSH(arena, found.links) = node;
+        else if (node->attributes)
+            V3D_PUSH(arena, others) = node;
+    }
+    for (size_t i = 0; i < others.count && (wants_ids || found.links.count > 0); i++) {
+        const char *id = v3d_xml_attribute(others.items[i], "id");
+        if (id)
+            add_id(arena, &found, others.items[i], id);
+    }
+    return found;
+}
+
+static v3d_xml_node *find_in(const contents *found, const char *id)
+{
+    uint32_t number = v3d_names_find(&found->ids, id);
+    return number < found->nodes.count ? found->nodes.items[number] : NULL;
+}
+
+static void note_wanted(v3d_gml_links *links, v3d_arena *arena, const v3d_xml_tree *tree)
+{
+    contents found = list_contents(arena, tree, false);
+    for (size_t i = 0; i < found.links.count; i++)
+        if (!find_in(&found, v3d_gml_link_id(found.links.items[i])))
+            v3d_names_intern(&links->source->arena, &links->wanted, v3d_gml_link_id(found.links.items[i]));
+}
+
+static void note_places(v3d_gml_links *links, v3d_arena *arena, const v3d_xml_tree *tree)
+{
+    (void)arena;
+    for (const v3d_xml_node *node = tree->root; node; node = v3d_xml_next(node, tree->root, false)) {
+        const char *id = v3d_xml_attribute(node, "id");
+        uint32_t number = id ? v3d_names_find(&links->wanted, id) : V3D_NONE;
+        if (number != V3D_NONE && links->places[number].line == UINT64_MAX)
+            links->places[number] = tree->before;
+    }
+}
+
+/* An error in the file ends the pass, and is left for the main one to report. */
+static void pass_over_file(v3d_gml_links *links, v3d_arena *arena,
+                           void (*visit)(v3d_gml_links *links, v3d_arena *arena, const v3d_xml_tree *tree))
+{
+    v3d_cursor cursor = {0};
+    for (bool has_more = true; has_more;) {
+        v3d_mark mark = v3d_arena_mark(arena);
+        v3d_xml_trees trees = {0};
+        has_more = v3d_xml_read(links->reader, &cursor, PASS_BYTES, arena, &trees, &(v3d_notices){0});
+        for (size_t i = 0; i < trees.count; i++)
+            visit(links, arena, &trees.items[i]);
+        v3d_arena_rewind(arena, mark);
+    }
+}
+
+static void build_index(v3d_gml_links *links, v3d_arena *arena)
+{
+    pass_over_file(links, arena, note_wanted);
+    links->places = V3D_NEW(&links->source->arena, v3d_cursor, links->wanted.list.count);
+    for (size_t i = 0; i < links->wanted.list.count; i++)
+        links->places[i] = (v3d_cursor){.line = UINT64_MAX};
+    pass_over_file(links, arena, note_places);
+    links->is_indexed = true;
+}
+
+/* The trees that were read for the links of one batch. The stamp of each root is its number there. */
+typedef struct resolving {
+    v3d_gml_links *links;
+    v3d_arena *arena;
+    V3D_LIST(contents) trees;
+} resolving;
+
+static v3d_xml_node *find_elsewhere(resolving *job, const char *id)
+{
+    v3d_gml_links *links = job->links;
+    if (strchr(id, '#'))
+        return NULL;
+    if (!links->is_indexed)
+        build_index(links, job->arena);
+    uint32_t number = v3d_names_find(&links->wanted, id);
+    if (number == V3D_NONE || links->places[number].line == UINT64_MAX)
+        return NULL;
+    v3d_cursor cursor = links->places[number];
+    for (size_t i = 0; i < job->trees.count; i++)
+        if (job->trees.items[i].offset == cursor.offset)
+            return find_in(&job->trees.items[i], id);
+    v3d_xml_trees read = {0};
+    v3d_xml_read(links->reader, &cursor, 1, job->arena, &read, &(v3d_notices){0});
+    if (read.count == 0)
+        return NULL;
+    contents found = list_contents(job->arena, read.items, true);
+    read.items->root->stamp = (uint32_t)job->trees.count;
+    V3D_PUSH(job->arena, job->trees) = found;
+    return find_in(&found, id);
+}
+
+typedef V3D_LIST(v3d_xml_node *) node_list;
+
+/* Of a tree that was read for a link, only the links under its target are followed. Else one would drag in the next. */
+static void resolve_under(resolving *job, v3d_xml_node *target, node_list *pending)
+{
+    const v3d_xml_node *root = target;
+    while (root->parent)
+        root = root->parent;
+    size_t tree = root->stamp;
+    for (v3d_xml_node *node = target; node; node = v3d_xml_next(node, target, false)) {
+        const char *id = v3d_gml_is(node, V3D_GML_LINKED) && !node->target ? v3d_gml_link_id(node) : NULL;
+        if (!id)
+            continue;
+        node->target = find_in(&job->trees.items[tree], id);
+        if (!node->target)
+            node->target = find_elsewhere(job, id);
+        if (node->target)
+            V3D_PUSH(job->arena, *pending) = node->target;
+    }
+}
+
+/* Roughly the bytes that a copy of it takes. */
+static size_t weight_of(const v3d_xml_node *target)
+{
+    size_t weight = 0;
+    for (const v3d_xml_node *node = target; node; node = v3d_xml_next(node, target, false))
+        weight += 16 + v3d_span_size(node->text);
+    return weight;
+}
+
+/* Returns the weight of what the tree takes from others. */
+static size_t resolve_tree(resolving *job, const v3d_xml_tree *tree)
+{
+    node_list pending = {0};
+    size_t weight = 0;
+    contents found = list_contents(job->arena, tree, false);
+    for (v3d_xml_node **link = found.links.items; link < found.links.items + found.links.count; link++) {
+        (*link)->target = find_in(&found, v3d_gml_link_id(*link));
+        if (!(*link)->target && ((*link)->target = find_elsewhere(job, v3d_gml_link_id(*link))))
+            V3D_PUSH(job->arena, pending) = (*link)->target;
+    }
+    while (pending.count > 0) {
+        v3d_xml_node *target = pending.items[--pending.count];
+        weight += weight < BATCH_WEIGHT ? weight_of(target) : 0;
+        resolve_under(job, target, &pending);
+    }
+    return weight;
+}
+
+/* In steps, since a few bytes may stand for a copy of a large template. */
+bool v3d_gml_read_batch(v3d_gml_links *links, v3d_xml_reader *reader, v3d_cursor *cursor, v3d_xml_trees *trees,
+                        v3d_batch *batch)
+{
+    resolving job = {links, .arena = &batch->arena};
+    bool has_more = true;
+    for (size_t weight = 0, resolved = 0, start = cursor->offset;
+         has_more && weight < BATCH_WEIGHT && cursor->offset - start < BATCH_BYTES;) {
+        has_more = v3d_xml_read(reader, cursor, STEP_BYTES, job.arena, trees, &batch->notices);
+        while (resolved < trees->count)
+            weight += resolve_tree(&job, &trees->items[resolved++]);
+    }
+    for (size_t i = 0; i < job.trees.count; i++)
+        job.trees.items[i].root->stamp = 0;
+    return has_more;
+}

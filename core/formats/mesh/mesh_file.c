@@ -1,0 +1,168 @@
+#include "formats/mesh/mesh_file.h"
+
+enum { BATCH_CORNERS = 20000, BATCH_OBJECTS = 500 };
+
+static void add_object(v3d_mesh_file *file, const char *id)
+{
+    V3D_PUSH(file->arena, file->objects) =
+        (v3d_mesh_object){.object = {.id = id, .type = "GenericObject"}, .shape.primitive = V3D_SOLID};
+}
+
+void v3d_mesh_file_start_object(v3d_mesh_file *file)
+{
+    const char *id = v3d_format(file->arena, "object %zu", file->objects.count + 1);
+    if (!file->has_names && v3d_mesh_file_shape(file)->face_ends.count == 0 && !V3D_LAST(file->objects).cause)
+        id = file->objects.items[--file->objects.count].object.id; /* nothing came before the first name */
+    file->has_names = true;
+    v3d_span name = v3d_span_trimmed(file->words.rest);
+    add_object(file, name.at < name.end ? v3d_span_string(file->arena, name) : id);
+}
+
+/* Binary data has no lines. */
+static const char *place_of(v3d_mesh_file *file)
+{
+    return file->words.line ? v3d_format(file->arena, "line %llu", (unsigned long long)file->words.line)
+                            : v3d_format(file->arena, "after %zu faces", v3d_mesh_file_shape(file)->face_ends.count);
+}
+
+void v3d_mesh_file_reject(v3d_mesh_file *file, const char *cause)
+{
+    v3d_mesh_object *object = &V3D_LAST(file->objects);
+    if (object->cause)
+        return;
+    object->place = place_of(file);
+    object->cause = cause;
+}
+
+void v3d_mesh_file_add_corner(v3d_mesh_file *file, int64_t vertex, int64_t base)
+{
+    int64_t count = (int64_t)file->vertices.count;
+    if (v3d_mesh_file_shape(file)->corners.count == V3D_MOST_CORNERS)
+        v3d_input_fail(file->words.input, V3D_LIMIT_EXCEEDED, "an object has over 100 million corners");
+    else if (vertex >= base && vertex - base < count)
+        V3D_PUSH(file->arena, v3d_mesh_file_shape(file)->corners) = (uint32_t)(vertex - base);
+    else if (!V3D_LAST(file->objects).cause)
+        v3d_mesh_file_reject(file, v3d_format(file->arena, "vertex %lld is out of range: there are %lld, from %lld on",
+                                              (long long)vertex, (long long)count, (long long)base));
+}
+
+bool v3d_mesh_file_fail(v3d_mesh_file *file, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *cause = v3d_format_list(file->arena, format, arguments);
+    va_end(arguments);
+    if (!file->words.input->failure)
+        v3d_notify(file->arena, &file->source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "%s: %s",
+                   place_of(file), cause);
+    return false;
+}
+
+bool v3d_mesh_file_expected(v3d_mesh_file *file, const char *what)
+{
+    return v3d_mesh_file_fail(file, "%s", v3d_words_expected(file->arena, &file->words, what));
+}
+
+bool v3d_mesh_file_next_item(v3d_mesh_file *file, int64_t done, int64_t count, const char *items)
+{
+    return v3d_words_next_line(&file->words) || v3d_mesh_file_fail(file, "the file ends after %lld of its %lld %s",
+                                                                   (long long)done, (long long)count, items);
+}
+
+bool v3d_mesh_file_add_vertex(v3d_mesh_file *file, v3d_vec vertex)
+{
+    if (file->vertices.count == V3D_MOST_CORNERS)
+        v3d_input_fail(file->words.input, V3D_LIMIT_EXCEEDED, "there are over 100 million vertices");
+    if (file->words.input->failure)
+        return false;
+    V3D_PUSH(file->arena, file->vertices) = vertex;
+    return true;
+}
+
+bool v3d_mesh_file_read_vertex(v3d_mesh_file *file)
+{
+    v3d_vec vertex;
+    return v3d_words_point(&file->words, &vertex) ? v3d_mesh_file_add_vertex(file, vertex)
+                                                  : v3d_mesh_file_expected(file, "a finite coordinate");
+}
+
+bool v3d_mesh_file_read_ring(v3d_mesh_file *file, int64_t base)
+{
+    int64_t count, vertex;
+    if (!v3d_words_integer(&file->words, &count) || count < 0)
+        return v3d_mesh_file_expected(file, "the number of a face's vertices");
+    for (int64_t i = 0; i < count; i++) {
+        if (!v3d_words_integer(&file->words, &vertex))
+            return v3d_mesh_file_expected(
+                file, v3d_format(file->arena, "vertex number %lld of %lld", (long long)i + 1, (long long)count));
+        v3d_mesh_file_add_corner(file, vertex, base);
+    }
+    v3d_shape_end_ring(file->arena, v3d_mesh_file_shape(file));
+    return true;
+}
+
+static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
+{
+    v3d_mesh_file *file = source->state;
+    size_t corners = 0;
+    while (cursor->offset < file->objects.count && corners < BATCH_CORNERS && batch->features.count < BATCH_OBJECTS) {
+        v3d_mesh_object *object = &file->objects.items[cursor->offset++];
+        v3d_row *row = v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch), &object->object);
+        row->shape = &object->shape;
+        corners += object->shape.corners.count;
+        if (object->cause)
+            v3d_batch_reject(batch, row, V3D_INVALID_INPUT_FILE, object->place, object->cause);
+    }
+    batch->progress = (double)cursor->offset / (double)file->objects.count;
+    return cursor->offset < file->objects.count;
+}
+
+void v3d_mesh_file_open(v3d_source *source, v3d_input *input, const char *name, bool (*parse)(v3d_mesh_file *file))
+{
+    v3d_mesh_file *file = source->state = V3D_NEW(&source->arena, v3d_mesh_file, 1);
+    *file = (v3d_mesh_file){.source = source, .arena = &source->arena, .words = v3d_words_of(input)};
+    source->read = read_objects;
+    add_object(file, name);
+    parse(file);
+    v3d_input_failed(input, file->arena, &source->notices);
+    for (size_t i = 0; i < file->objects.count; i++) {
+        v3d_shape *shape = &file->objects.items[i].shape;
+        shape->vertices = file->vertices.items;
+        v3d_shape_end_shell(file->arena, shape);
+        v3d_shape_end_solid(file->arena, shape);
+    }
+}
+
+static void append_shifted(v3d_arena *arena, v3d_indices *to, const v3d_indices *from, size_t shift)
+{
+    for (size_t i = 0; i < from->count; i++)
+        V3D_PUSH(arena, *to) = from->items[i] + (uint32_t)shift;
+}
+
+static void append_cavity(void *data)
+{
+    v3d_mesh_file *solid = ((v3d_mesh_file **)data)[0];
+    const v3d_mesh_file *cavity = ((v3d_mesh_file **)data)[1];
+    v3d_shape *to = v3d_mesh_file_shape(solid);
+    const v3d_shape *from = &cavity->objects.items[0].shape;
+    append_shifted(solid->arena, &to->face_ends, &from->face_ends, to->ring_ends.count);
+    append_shifted(solid->arena, &to->ring_ends, &from->ring_ends, to->corners.count);
+    append_shifted(solid->arena, &to->corners, &from->corners, solid->vertices.count);
+    for (size_t i = 0; i < cavity->vertices.count; i++)
+        V3D_PUSH(solid->arena, solid->vertices) = cavity->vertices.items[i];
+    to->vertices = solid->vertices.items;
+    v3d_shape_end_shell(solid->arena, to);
+    V3D_LAST(to->solid_ends)++;
+}
+
+const char *v3d_mesh_file_add_cavity(v3d_source *solid, const v3d_source *cavity)
+{
+    if (!solid || !cavity || solid->read != read_objects || cavity->read != read_objects)
+        return "the solid and its cavity must both be mesh files, such as POLY";
+    v3d_mesh_file *files[2] = {solid->state, cavity->state};
+    if (files[0]->objects.count != 1 || files[1]->objects.count != 1)
+        return "the solid and its cavity must each hold one object";
+    if (files[1]->objects.items[0].cause)
+        return files[1]->objects.items[0].cause;
+    return v3d_arena_try(&solid->arena, NULL, append_cavity, files) == V3D_OK ? NULL : "there is not enough memory";
+}

@@ -1,0 +1,52 @@
+/* What the mesh formats share: they are read whole, have one list of vertices, and hold solids of one shell. */
+#ifndef V3D_FORMATS_MESH_MESH_FILE_H
+#define V3D_FORMATS_MESH_MESH_FILE_H
+
+#include "formats/mesh/words.h"
+#include "formats/reader.h"
+
+typedef struct v3d_mesh_object {
+    v3d_object object;
+    v3d_shape shape;
+    const char *place, *cause; /* of the first error in its faces, or NULL */
+} v3d_mesh_object;
+
+typedef struct v3d_mesh_file {
+    v3d_source *source;
+    v3d_arena *arena;
+    v3d_words words;
+    v3d_vecs vertices;
+    V3D_LIST(v3d_mesh_object) objects;
+    bool has_names; /* the file names its objects itself */
+} v3d_mesh_file;
+
+/* Runs `parse` on a file with one empty object, called `name`, and makes the source hand out the objects. */
+void v3d_mesh_file_open(v3d_source *source, v3d_input *input, const char *name, bool (*parse)(v3d_mesh_file *file));
+
+/* Starts an object that the rest of the line names. */
+void v3d_mesh_file_start_object(v3d_mesh_file *file);
+
+static inline v3d_shape *v3d_mesh_file_shape(v3d_mesh_file *file)
+{
+    return &V3D_LAST(file->objects).shape;
+}
+
+/* Adds a corner to the last object. A vertex that is not there yet breaks that object. `base` numbers the first. */
+void v3d_mesh_file_add_corner(v3d_mesh_file *file, int64_t vertex, int64_t base);
+
+/* Reads a count and that many vertex numbers, as a ring of the last object. */
+bool v3d_mesh_file_read_ring(v3d_mesh_file *file, int64_t base);
+bool v3d_mesh_file_read_vertex(v3d_mesh_file *file);
+bool v3d_mesh_file_add_vertex(v3d_mesh_file *file, v3d_vec vertex);
+
+/* Marks the last object as broken on this line. Reading goes on. */
+void v3d_mesh_file_reject(v3d_mesh_file *file, const char *cause);
+
+/* These give up on the file, at this line, and return false. */
+bool v3d_mesh_file_fail(v3d_mesh_file *file, const char *format, ...) V3D_PRINTF(2);
+bool v3d_mesh_file_expected(v3d_mesh_file *file, const char *what);
+
+/* Moves to the line of item `done` of `count`. Gives up if the file ends. */
+bool v3d_mesh_file_next_item(v3d_mesh_file *file, int64_t done, int64_t count, const char *items);
+
+#endif

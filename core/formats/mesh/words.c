@@ -1,0 +1,117 @@
+#include "formats/mesh/words.h"
+
+#include <string.h>
+
+enum { BLOCK_SIZE = 1 << 16, LONGEST_QUOTE = 40 };
+
+v3d_words v3d_words_of(v3d_input *input)
+{
+    return (v3d_words){.input = input, .newline = input->newline};
+}
+
+v3d_words v3d_words_of_head(v3d_input *input)
+{
+    v3d_words words = {.newline = input->newline, .block = v3d_input_head(input)};
+    while (!input->at_end && words.block.end > words.block.at && words.block.end[-1] != words.newline)
+        words.block.end--;
+    return words;
+}
+
+bool v3d_words_next_line(v3d_words *words)
+{
+    do {
+        if (words->block.at == words->block.end && words->input) {
+            words->block = v3d_input_lines(words->input, words->offset, BLOCK_SIZE);
+            words->offset += v3d_span_size(words->block);
+        }
+        words->word = words->rest = (v3d_span){words->block.at, words->block.at};
+        if (words->block.at == words->block.end)
+            return false;
+        const char *end = memchr(words->block.at, words->newline, v3d_span_size(words->block));
+        words->rest.end = words->block.at = end ? end + 1 : words->block.end;
+        words->line++;
+        words->rest = v3d_span_trimmed(words->rest);
+        /* A file that was edited under DOS may end in Ctrl-Z. */
+    } while (words->rest.at == words->rest.end || *words->rest.at == '#' || *words->rest.at == '\x1A');
+    return true;
+}
+
+static bool is_continuation(v3d_span rest)
+{
+    return rest.at + 1 == rest.end && *rest.at == '\\';
+}
+
+bool v3d_words_next(v3d_words *words)
+{
+    v3d_span *rest = &words->rest;
+    while (rest->at < rest->end && v3d_is_space(*rest->at))
+        rest->at++;
+    while (is_continuation(*rest))
+        v3d_words_next_line(words);
+    words->word.at = rest->at;
+    while (rest->at < rest->end && !v3d_is_space(*rest->at) && *rest->at != '#' && !is_continuation(*rest))
+        rest->at++;
+    words->word.end = rest->at;
+    return words->word.at < words->word.end;
+}
+
+bool v3d_word_is(const v3d_words *words, const char *text)
+{
+    return v3d_span_size(words->word) == strlen(text) && memcmp(words->word.at, text, strlen(text)) == 0;
+}
+
+/* Most numbers follow one space and end at the next, so parsing them finds the word. */
+static const char *likely_start(const v3d_words *words)
+{
+    return words->rest.at + (words->rest.at < words->rest.end && *words->rest.at == ' ');
+}
+
+static bool take_if_word(v3d_words *words, const char *start, const char *end)
+{
+    if (!end || (end < words->rest.end && *end != ' '))
+        return false;
+    words->word = (v3d_span){start, end};
+    words->rest.at = end;
+    return true;
+}
+
+bool v3d_words_number(v3d_words *words, double *value)
+{
+    const char *start = likely_start(words);
+    return take_if_word(words, start, v3d_parse_double(start, words->rest.end, value)) ||
+           (v3d_words_next(words) && v3d_parse_double(words->word.at, words->word.end, value) == words->word.end);
+}
+
+bool v3d_words_integer(v3d_words *words, int64_t *value)
+{
+    const char *start = likely_start(words);
+    return take_if_word(words, start, v3d_parse_integer(start, words->rest.end, value)) ||
+           (v3d_words_next(words) && v3d_parse_integer(words->word.at, words->word.end, value) == words->word.end);
+}
+
+bool v3d_words_point(v3d_words *words, v3d_vec *point)
+{
+    return v3d_words_number(words, &point->c[0]) && v3d_words_number(words, &point->c[1]) &&
+           v3d_words_number(words, &point->c[2]);
+}
+
+int v3d_words_count_numbers(v3d_words words)
+{
+    words.input = NULL; /* reading on would move the window under the caller */
+    int count = 0;
+    for (double value; count < INT32_MAX && v3d_words_number(&words, &value);)
+        count++;
+    return words.word.at == words.word.end ? count : -1;
+}
+
+const char *v3d_words_expected(v3d_arena *arena, const v3d_words *words, const char *what)
+{
+    v3d_span word = words->word;
+    if (word.at == word.end)
+        return v3d_format(arena, "expected %s, but the line ends", what);
+    if (v3d_span_size(word) > LONGEST_QUOTE)
+        word.end = word.at + LONGEST_QUOTE;
+    bool has_comma = v3d_is_digit(word.end[-1]) && memchr(word.at, ',', v3d_span_size(word));
+    return v3d_format(arena, "expected %s, but found '%s'%s", what, v3d_span_string(arena, word),
+                      has_comma ? "; write numbers with a decimal point" : "");
+}

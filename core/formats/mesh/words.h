@@ -1,0 +1,41 @@
+/* Lines of words, as OBJ, OFF and POLY have them. Blank lines and comments from '#' on are passed over. */
+#ifndef V3D_FORMATS_MESH_WORDS_H
+#define V3D_FORMATS_MESH_WORDS_H
+
+#include "formats/input.h"
+
+typedef struct v3d_words {
+    v3d_input *input; /* NULL to stay within `block` */
+    char newline;
+    uint64_t offset; /* of the end of the block */
+    v3d_span block;  /* whole lines still to come */
+    v3d_span rest;   /* of this line */
+    v3d_span word;   /* the last one read */
+    uint64_t line;   /* from 1 */
+} v3d_words;
+
+v3d_words v3d_words_of(v3d_input *input);
+
+/* Only the whole lines in the head of the input. */
+v3d_words v3d_words_of_head(v3d_input *input);
+
+/* Moves to the next line with words. Returns false at the end. */
+bool v3d_words_next_line(v3d_words *words);
+
+/* Reads `word`, following a backslash to the next line. At the end of the line, it is empty and this returns false. */
+bool v3d_words_next(v3d_words *words);
+
+bool v3d_word_is(const v3d_words *words, const char *text);
+
+/* These read the next word, and return whether all of it is such a number. */
+bool v3d_words_number(v3d_words *words, double *value);
+bool v3d_words_integer(v3d_words *words, int64_t *value);
+bool v3d_words_point(v3d_words *words, v3d_vec *point);
+
+/* The number of words left on the line, if all are numbers; otherwise -1. */
+int v3d_words_count_numbers(v3d_words words);
+
+/* "expected WHAT, but found ...", about the last word read. */
+const char *v3d_words_expected(v3d_arena *arena, const v3d_words *words, const char *what);
+
+#endif

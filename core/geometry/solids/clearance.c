@@ -1,0 +1,264 @@
+/*
+ * The overlap tolerance. A ball fits in both solids if its centre is inside both and clear of every triangle. The
+ * search starts with a box around the overlap, and carves away what is too close to a triangle: first the flat prisms
+ * over the triangles, by their own planes, and then the rounded rims, by tangent planes. The work follows the number of
+ * triangles, and not the radius.
+ */
+#include "geometry/solids/contact.h"
+#include "geometry/solids/distance.h"
+#include "geometry/solids/polytope.h"
+
+enum { PRISM_SIDES = 5, SUBSTEPS = 1 << 12 };
+
+typedef struct search {
+    v3d_context *context;
+    v3d_arena *arena;
+    const v3d_body *bodies[2];
+    v3d_point origin;
+    v3d_vec step;
+    V3D_LIST(v3d_metric_triangle) walls;
+    double radius, slack;
+    double leniency; /* rims are carved this share of the radius too thin, so that a few planes cover them */
+    bool unsure;     /* what was left over may only be due to that */
+} search;
+
+static double distance_to(const search *job, uint32_t wall, v3d_vec p)
+{
+    return v3d_vec_length(v3d_triangle_offset(&job->walls.items[wall], p));
+}
+
+static bool is_clear(const search *job, v3d_vec p)
+{
+    for (uint32_t wall = 0; wall < job->walls.count; wall++)
+        if (distance_to(job, wall, p) <= job->radius)
+            return false;
+    return true;
+}
+
+bool v3d_body_holds(v3d_arena *arena, const v3d_body *body, v3d_vec at)
+{
+    v3d_point numerators;
+    for (int i = 0; i < 3; i++) {
+        if (!(at.c[i] >= (double)body->box.low.c[i] && at.c[i] <= (double)body->box.high.c[i]))
+            return false;
+        numerators.c[i] = llround(at.c[i] * SUBSTEPS);
+    }
+    v3d_rational point;
+    v3d_rational_set(&point, &numerators, SUBSTEPS);
+    return v3d_body_locate(arena, body, &point, NULL) == V3D_INSIDE;
+}
+
+static bool is_in_both(const search *job, v3d_vec p)
+{
+    v3d_vec at = v3d_vec_plus(v3d_vec_of(&job->origin), v3d_vec_unscaled(p, job->step));
+    return v3d_body_holds(job->arena, job->bodies[0], at) && v3d_body_holds(job->arena, job->bodies[1], at);
+}
+
+/* The outside of one side of the wall's prism, widened by `margin` in the wall's plane. */
+static v3d_half_space prism_outside(const search *job, uint32_t wall, int side, double margin)
+{
+    const v3d_metric_triangle *triangle = &job->walls.items[wall];
+    v3d_vec normal = side < 2 ? v3d_vec_times(triangle->normal, side ? -1 : 1) : triangle->outward[side - 2];
+    return (v3d_half_space){normal, v3d_vec_dot(normal, triangle->v[side < 2 ? 0 : side - 2]) +
+                                        (side < 2 ? job->radius : margin)};
+}
+
+static bool may_meet_prism(const search *job, const v3d_polytope *polytope, uint32_t wall, double margin)
+{
+    for (int side = 0; side < PRISM_SIDES; side++)
+        if (!v3d_polytope_enters(polytope, v3d_half_space_opposite(prism_outside(job, wall, side, margin)),
+                                 2 * job->slack))
+            return false;
+    return true;
+}
+
+/* Whether the plane across the line from the wall to the centre keeps the whole polytope clear of the wall. */
+static bool is_screened(const search *job, const v3d_polytope *polytope, v3d_vec centre, v3d_vec offset)
+{
+    double distance = v3d_vec_length(offset);
+    if (distance <= job->radius)
+        return false;
+    v3d_vec towards = v3d_vec_times(offset, -1 / distance);
+    return !v3d_polytope_enters(polytope,
+                                (v3d_half_space){towards, v3d_vec_dot(towards, centre) + distance - job->radius}, 0);
+}
+
+/* The walls that may come within the radius of a polytope. */
+typedef struct surroundings {
+    v3d_indices walls;
+    uint32_t nearest;       /* to the centre; V3D_NONE if there is none */
+    uint32_t nearest_prism; /* of those whose prism may meet the polytope */
+    double clearance;
+} surroundings;
+
+static surroundings look_around(const search *job, const v3d_polytope *polytope, v3d_vec centre,
+                                const v3d_indices *walls, uint32_t except)
+{
+    surroundings near = {.nearest = V3D_NONE, .nearest_prism = V3D_NONE, .clearance = INFINITY};
+    double to_prism = INFINITY;
+    for (const uint32_t *wall = walls->items; wall < walls->items + walls->count; wall++) {
+        v3d_vec offset = v3d_triangle_offset(&job->walls.items[*wall], centre);
+        if (*wall == except || is_screened(job, polytope, centre, offset) ||
+            !may_meet_prism(job, polytope, *wall, job->radius))
+            continue;
+        V3D_PUSH(job->arena, near.walls) = *wall;
+        double distance = v3d_vec_length(offset);
+        if (distance < near.clearance) {
+            near.clearance = distance;
+            near.nearest = *wall;
+        }
+        if (distance < to_prism && may_meet_prism(job, polytope, *wall, 0)) {
+            to_prism = distance;
+            near.nearest_prism = *wall;
+        }
+    }
+    return near;
+}
+
+/* The distance from a triangle is convex, so it is greatest at a corner. Returns that corner's offset. */
+static v3d_vec farthest_corner(const search *job, const v3d_polytope *polytope, uint32_t wall, v3d_vec *corner)
+{
+    v3d_vec farthest = {{0}};
+    *corner = polytope->corners.items[0];
+    for (size_t i = 0; i < polytope->corners.count; i++) {
+        v3d_vec offset = v3d_triangle_offset(&job->walls.items[wall], polytope->corners.items[i]);
+        if (v3d_vec_dot(offset, offset) > v3d_vec_dot(farthest, farthest)) {
+            farthest = offset;
+            *corner = polytope->corners.items[i];
+        }
+    }
+    return farthest;
+}
+
+static bool holds_centre(search *job, v3d_polytope polytope, v3d_indices walls, uint32_t except);
+
+/* Searches the part of the polytope in the half-space, and leaves the other part. */
+static bool search_beyond(search *job, v3d_polytope *polytope, v3d_half_space space, v3d_indices walls, uint32_t except)
+{
+    v3d_mark mark = v3d_arena_mark(job->arena);
+    bool found = holds_centre(job, v3d_polytope_clip(job->arena, polytope, space, job->slack), walls, except);
+    v3d_arena_rewind(job->arena, mark);
+    *polytope = v3d_polytope_clip(job->arena, polytope, v3d_half_space_opposite(space), job->slack);
+    return found;
+}
+
+static bool search_around_prism(search *job, v3d_polytope polytope, const surroundings *near)
+{
+    for (int side = 0; side < PRISM_SIDES; side++)
+        if (search_beyond(job, &polytope, prism_outside(job, near->nearest_prism, side, 0), near->walls, V3D_NONE))
+            return true;
+    return false;
+}
+
+static bool holds_centre(search *job, v3d_polytope polytope, v3d_indices walls, uint32_t except)
+{
+    while (polytope.corners.count > 0) {
+        v3d_context_poll(job->context);
+        v3d_vec centre = v3d_polytope_centre(&polytope), corner;
+        surroundings near = look_around(job, &polytope, centre, &walls, except);
+        bool is_in = (near.clearance > job->radius || near.nearest_prism == V3D_NONE) && is_in_both(job, centre);
+        if (is_in && near.clearance > job->radius && is_clear(job, centre))
+            return true;
+        if (near.nearest == V3D_NONE) {
+            job->unsure |= is_in;
+            return false;
+        }
+        v3d_vec offset = farthest_corner(job, &polytope, near.nearest, &corner);
+        double reach = v3d_vec_length(offset);
+        if (reach <= job->radius + 4 * job->slack)
+            return false;
+        if (near.nearest_prism != V3D_NONE)
+            return search_around_prism(job, polytope, &near);
+        if (!is_in) /* no wall crosses the polytope, so all of it is where its centre is */
+            return false;
+        v3d_vec away = v3d_vec_times(offset, 1 / reach);
+        v3d_half_space tangent = {away, v3d_vec_dot(away, corner) - reach + job->radius * (1 - job->leniency)};
+        if (search_beyond(job, &polytope, tangent, near.walls, near.nearest))
+            return true;
+        walls = near.walls;
+    }
+    return false;
+}
+
+static v3d_indices gather_walls(search *job, const v3d_box *box)
+{
+    v3d_indices near = {0}, all = {0};
+    for (int which = 0; which < 2; which++) {
+        v3d_body_search(job->arena, job->bodies[which], box, &near);
+        for (size_t i = 0; i < near.count; i++) {
+            V3D_PUSH(job->arena, all) = (uint32_t)job->walls.count;
+            V3D_PUSH(job->arena, job->walls) =
+                v3d_metric_triangle_of(&job->bodies[which]->triangles.items[near.items[i]], &job->origin, job->step);
+        }
+    }
+    return all;
+}
+
+/* Most cases are clear-cut, and end with the coarsest rims. */
+static bool search_box(search *job, v3d_vec size, v3d_indices walls)
+{
+    static const double leniencies[] = {0.1, 0.01, 0.001, 0.0001};
+    v3d_vec margin = v3d_vec_make(job->radius, job->radius, job->radius);
+    v3d_polytope box = v3d_polytope_box(job->arena, margin, v3d_vec_minus(size, margin));
+    job->unsure = true;
+    for (size_t i = 0; i < V3D_COUNT(leniencies) && job->unsure; i++) {
+        job->leniency = leniencies[i];
+        job->unsure = false;
+        if (holds_centre(job, box, walls, V3D_NONE))
+            return true;
+    }
+    return job->unsure;
+}
+
+bool v3d_overlap_holds_ball(v3d_context *context, const v3d_body *a, const v3d_body *b, const v3d_contact *contact,
+                            double radius, v3d_vec step)
+{
+    search job = {context, &context->scratch, {a, b}, contact->box.low, step, .radius = radius * V3D_TIE};
+    v3d_vec size = v3d_metric_offset(&contact->box.low, &contact->box.high, step);
+    if (fmin(contact->width, fmin(size.c[0], fmin(size.c[1], size.c[2]))) <= 2 * job.radius)
+        return false;
+    job.slack = 1e-13 * v3d_vec_length(size) + 1e-8 * radius;
+    v3d_mark mark = v3d_arena_mark(job.arena);
+    v3d_indices walls = gather_walls(&job, &contact->box);
+    v3d_vec likely = v3d_vec_scaled(v3d_vec_minus(contact->at, v3d_vec_of(&job.origin)), step);
+    bool fits = (is_clear(&job, likely) && is_in_both(&job, likely)) || search_box(&job, size, walls);
+    v3d_arena_rewind(job.arena, mark);
+    return fits;
+}
+
+bool v3d_bodies_are_near(v3d_context *context, const v3d_body *a, const v3d_body *b, double gap, v3d_vec step)
+{
+    v3d_arena *arena = &context->scratch;
+    v3d_mark mark = v3d_arena_mark(arena);
+    v3d_point margin = v3d_steps_covering(gap, step);
+    v3d_box reach = v3d_box_widened(b->box, &margin);
+    v3d_indices ours = {0}, theirs = {0};
+    v3d_body_search(arena, a, &reach, &ours);
+    bool is_near = false;
+    for (size_t i = 0; i < ours.count && !is_near; i++) {
+        const v3d_triangle *triangle = &a->triangles.items[ours.items[i]];
+        v3d_metric_triangle first = v3d_metric_triangle_of(triangle, triangle->v[0], step);
+        reach = v3d_box_widened(a->boxes.items[ours.items[i]], &margin);
+        v3d_body_search(arena, b, &reach, &theirs);
+        v3d_context_poll(context);
+        for (size_t j = 0; j < theirs.count && !is_near; j++) {
+            v3d_metric_triangle second =
+                v3d_metric_triangle_of(&b->triangles.items[theirs.items[j]], triangle->v[0], step);
+            is_near = v3d_triangles_distance(&first, &second) <= gap * V3D_TIE;
+        }
+    }
+    v3d_arena_rewind(arena, mark);
+    return is_near;
+}
+
+double v3d_body_distance(v3d_context *context, const v3d_body *body, v3d_vec at, v3d_vec step)
+{
+    if (v3d_body_holds(v3d_context_brief(context), body, at))
+        return 0;
+    double least = INFINITY;
+    for (size_t i = 0; i < body->triangles.count; i++) {
+        v3d_metric_triangle triangle = v3d_metric_triangle_of(&body->triangles.items[i], &(v3d_point){{0}}, step);
+        least = fmin(least, v3d_vec_length(v3d_triangle_offset(&triangle, v3d_vec_scaled(at, step))));
+    }
+    return least;
+}

@@ -1,0 +1,179 @@
+/*
+ * Cuts a triangle by the planes of those that it meets. Every corner is kept as the meeting of three input planes, so
+ * numbers do not grow however often a fragment is cut.
+ */
+#include "geometry/solids/body.h"
+
+typedef struct blade {
+    v3d_plane plane;
+    const v3d_box *box; /* of the triangle that it comes from */
+} blade;
+
+/* A fragment, and the blades that may still cut it. */
+typedef struct uncut {
+    v3d_fragment fragment;
+    const blade **blades;
+    size_t blade_count;
+} uncut;
+
+typedef struct sides {
+    int front, behind;
+} sides;
+
+static sides sides_of(const v3d_triangle *triangle, const v3d_triangle *plane)
+{
+    sides count = {0};
+    for (int i = 0; i < 3; i++) {
+        int side = v3d_triangle_side(plane, triangle->v[i]);
+        count.front += side > 0;
+        count.behind += side < 0;
+    }
+    return count;
+}
+
+/*
+ * A triangle in the same plane never has to cut: where the area that it shares ends, there is an edge of a triangle
+ * that leaves the plane.
+ */
+static bool must_cut(const v3d_triangle *triangle, const v3d_triangle *other, v3d_cut *cut)
+{
+    sides theirs = sides_of(other, triangle);
+    if (theirs.front == 3 || theirs.behind == 3)
+        return false;
+    sides ours = sides_of(triangle, other);
+    bool in_a_line = (theirs.front && theirs.behind) || theirs.front + theirs.behind == 1;
+    bool may_cut = in_a_line && ours.front && ours.behind;
+    v3d_vec at;
+    if ((!may_cut && cut->touches) || !v3d_triangles_meet(triangle, other, &at))
+        return false;
+    cut->at = at;
+    cut->touches = true;
+    return may_cut;
+}
+
+static uncut whole_triangle(v3d_arena *arena, const v3d_triangle *triangle)
+{
+    v3d_plane *planes = V3D_NEW(arena, v3d_plane, 4);
+    v3d_rational *points = V3D_NEW(arena, v3d_rational, 3);
+    v3d_fragment whole = {&planes[3], V3D_NEW(arena, v3d_fragment_corner, 3), 3};
+    int axis = v3d_normal_axis(&triangle->normal);
+    planes[3] = v3d_plane_through(&triangle->normal, triangle->v[0]);
+    for (int i = 0; i < 3; i++) {
+        planes[i] = v3d_plane_along(triangle->v[i], triangle->v[(i + 1) % 3], axis);
+        v3d_rational_set(&points[i], triangle->v[i], 1);
+        whole.corners[i] = (v3d_fragment_corner){&points[i], &planes[i]};
+    }
+    return (uncut){whole};
+}
+
+/* The part on one side. `crossings` has the point where each side of the fragment passes through the blade. */
+static v3d_fragment half_of(v3d_arena *arena, const v3d_fragment *whole, const int *signs, int kept,
+                            const v3d_rational *const *crossings, const v3d_plane *plane)
+{
+    v3d_fragment half = {whole->plane, V3D_NEW(arena, v3d_fragment_corner, whole->count + 1), 0};
+    for (uint32_t i = 0; i < whole->count; i++) {
+        v3d_fragment_corner corner = whole->corners[i];
+        bool leaves = signs[(i + 1) % whole->count] == -kept;
+        if (signs[i] != -kept)
+            half.corners[half.count++] =
+                (v3d_fragment_corner){corner.point, signs[i] == 0 && leaves ? plane : corner.side};
+        if (crossings[i])
+            half.corners[half.count++] = (v3d_fragment_corner){crossings[i], leaves ? plane : corner.side};
+    }
+    return half;
+}
+
+/* Returns false if the plane does not pass through the fragment's interior. */
+static bool split(v3d_arena *arena, const v3d_fragment *whole, const v3d_plane *plane, v3d_fragment halves[2])
+{
+    int *signs = V3D_NEW(arena, int, whole->count);
+    bool front = false, behind = false;
+    for (uint32_t i = 0; i < whole->count; i++) {
+        signs[i] = v3d_rational_side(plane, whole->corners[i].point);
+        front |= signs[i] > 0;
+        behind |= signs[i] < 0;
+    }
+    if (!front || !behind)
+        return false;
+    const v3d_rational **crossings = V3D_ZEROED(arena, const v3d_rational *, whole->count);
+    for (uint32_t i = 0; i < whole->count; i++) {
+        if (signs[i] * signs[(i + 1) % whole->count] >= 0)
+            continue;
+        v3d_rational *crossing = V3D_NEW(arena, v3d_rational, 1);
+        v3d_rational_meet(crossing, whole->plane, whole->corners[i].side, plane);
+        crossings[i] = crossing;
+    }
+    halves[0] = half_of(arena, whole, signs, 1, crossings, plane);
+    halves[1] = half_of(arena, whole, signs, -1, crossings, plane);
+    return true;
+}
+
+static uncut with_blades_near(v3d_arena *arena, v3d_fragment fragment, const uncut *from)
+{
+    uncut part = {fragment, V3D_NEW(arena, const blade *, from->blade_count), 0};
+    v3d_box box = v3d_box_around(fragment.corners[0].point->near);
+    for (uint32_t i = 1; i < fragment.count && from->blade_count > 0; i++) {
+        v3d_box corner = v3d_box_around(fragment.corners[i].point->near);
+        v3d_box_add_box(&box, &corner);
+    }
+    for (size_t i = 0; i < from->blade_count; i++)
+        if (v3d_boxes_meet(from->blades[i]->box, &box))
+            part.blades[part.blade_count++] = from->blades[i];
+    return part;
+}
+
+/* Blades come in the order of the index, so the middle one tends to halve the rest. */
+static const blade *take_blade(uncut *part)
+{
+    const blade *taken = part->blades[part->blade_count / 2];
+    part->blades[part->blade_count / 2] = part->blades[part->blade_count - 1];
+    part->blade_count--;
+    return taken;
+}
+
+v3d_cut v3d_triangle_cut(v3d_context *context, v3d_arena *arena, const v3d_triangle *triangle, const v3d_box *box,
+                         const v3d_body *body, uint32_t own)
+{
+    v3d_cut cut = {0};
+    v3d_indices near = {0};
+    v3d_body_search(arena, body, box, &near);
+    uncut part = whole_triangle(arena, triangle);
+    part.blades = V3D_NEW(arena, const blade *, near.count);
+    for (size_t i = 0; i < near.count; i++) {
+        const v3d_triangle *other = &body->triangles.items[near.items[i]];
+        if (body->shell_of.items[near.items[i]] == own || !must_cut(triangle, other, &cut))
+            continue;
+        blade added = {v3d_plane_through(&other->normal, other->v[0]), &body->boxes.items[near.items[i]]};
+        part.blades[part.blade_count++] = v3d_arena_copy(arena, &added, 1, sizeof added);
+    }
+    V3D_LIST(uncut) pending = {0};
+    for (;; part = pending.items[--pending.count]) {
+        v3d_context_poll(context);
+        while (part.blade_count > 0) {
+            v3d_fragment halves[2];
+            if (!split(arena, &part.fragment, &take_blade(&part)->plane, halves))
+                continue;
+            uncut other = with_blades_near(arena, halves[1], &part);
+            V3D_PUSH(arena, pending) = other;
+            part = with_blades_near(arena, halves[0], &part);
+        }
+        V3D_PUSH(arena, cut.fragments) = part.fragment;
+        if (pending.count == 0)
+            return cut;
+    }
+}
+
+void v3d_fragment_inside(const v3d_fragment *fragment, int64_t variant, v3d_rational *point)
+{
+    const v3d_rational *corners[3] = {fragment->corners[0].point, fragment->corners[1].point,
+                                      fragment->corners[2].point};
+    v3d_rational_inside(point, corners, variant);
+}
+
+v3d_vec v3d_fragment_centre(const v3d_fragment *fragment)
+{
+    v3d_vec sum = {{0}};
+    for (uint32_t i = 0; i < fragment->count; i++)
+        sum = v3d_vec_plus(sum, fragment->corners[i].point->near);
+    return v3d_vec_times(sum, 1.0 / fragment->count);
+}

@@ -1,0 +1,117 @@
+#include "geometry/solids/polytope.h"
+
+#include <stdlib.h>
+
+v3d_polytope v3d_polytope_box(v3d_arena *arena, v3d_vec low, v3d_vec high)
+{
+    v3d_polytope polytope = {0};
+    for (int face = 0; face < 6; face++) {
+        int axis = face / 2, across = (axis + 1) % 3, up = (axis + 2) % 3;
+        for (int corner = 0; corner < 4; corner++) {
+            v3d_vec at;
+            at.c[axis] = (face % 2 ? high : low).c[axis];
+            at.c[across] = (corner == 1 || corner == 2 ? high : low).c[across];
+            at.c[up] = (corner >= 2 ? high : low).c[up];
+            V3D_PUSH(arena, polytope.corners) = at;
+        }
+        V3D_PUSH(arena, polytope.face_ends) = (uint32_t)polytope.corners.count;
+    }
+    return polytope;
+}
+
+static double depth_in(v3d_half_space space, v3d_vec p, double slack)
+{
+    double depth = v3d_vec_dot(space.normal, p) - space.offset;
+    return fabs(depth) > slack ? depth : 0;
+}
+
+bool v3d_polytope_enters(const v3d_polytope *polytope, v3d_half_space space, double slack)
+{
+    for (size_t i = 0; i < polytope->corners.count; i++)
+        if (depth_in(space, polytope->corners.items[i], slack) > 0)
+            return true;
+    return false;
+}
+
+v3d_vec v3d_polytope_centre(const v3d_polytope *polytope)
+{
+    v3d_vec sum = {{0}};
+    for (size_t i = 0; i < polytope->corners.count; i++)
+        sum = v3d_vec_plus(sum, polytope->corners.items[i]);
+    return v3d_vec_times(sum, 1.0 / (double)polytope->corners.count);
+}
+
+typedef struct spoke {
+    double angle;
+    v3d_vec end;
+} spoke;
+
+static int compare_spokes(const void *left, const void *right)
+{
+    const spoke *a = left, *b = right;
+    return (a->angle > b->angle) - (a->angle < b->angle);
+}
+
+/* The new face is ordered by angle and not by adjacency, so that no rounding can leave it unclosed. */
+static void add_cap(v3d_arena *arena, v3d_polytope *polytope, v3d_vecs rim, v3d_vec normal, double slack)
+{
+    v3d_vec centre = v3d_polytope_centre(&(v3d_polytope){rim});
+    v3d_vec across = v3d_vec_cross(normal, fabs(normal.c[0]) < 0.6 ? v3d_vec_make(1, 0, 0) : v3d_vec_make(0, 1, 0));
+    v3d_vec up = v3d_vec_cross(normal, across);
+    spoke *spokes = V3D_NEW(arena, spoke, rim.count);
+    for (size_t i = 0; i < rim.count; i++) {
+        v3d_vec offset = v3d_vec_minus(rim.items[i], centre);
+        spokes[i] = (spoke){atan2(v3d_vec_dot(offset, up), v3d_vec_dot(offset, across)), rim.items[i]};
+    }
+    qsort(spokes, rim.count, sizeof *spokes, compare_spokes);
+    for (size_t i = 0; i < rim.count; i++)
+        if (i == 0 || v3d_vec_length(v3d_vec_minus(spokes[i].end, spokes[i - 1].end)) > slack)
+            V3D_PUSH(arena, polytope->corners) = spokes[i].end;
+    V3D_PUSH(arena, polytope->face_ends) = (uint32_t)polytope->corners.count;
+}
+
+static void clip_face(v3d_arena *arena, const v3d_vec *corners, uint32_t count, v3d_half_space space, double slack,
+                      v3d_polytope *part, v3d_vecs *rim)
+{
+    size_t first = part->corners.count;
+    bool enters = false;
+    for (uint32_t i = 0; i < count; i++) {
+        v3d_vec from = corners[i], to = corners[(i + 1) % count];
+        double start = depth_in(space, from, slack), end = depth_in(space, to, slack);
+        enters |= start > 0;
+        if (start >= 0)
+            V3D_PUSH(arena, part->corners) = from;
+        if (start == 0)
+            V3D_PUSH(arena, *rim) = from;
+        if (start * end < 0) {
+            v3d_vec crossing = start > 0 ? v3d_vec_between(from, to, start / (start - end))
+                                         : v3d_vec_between(to, from, end / (end - start));
+            V3D_PUSH(arena, part->corners) = crossing;
+            V3D_PUSH(arena, *rim) = crossing;
+        }
+    }
+    if (enters)
+        V3D_PUSH(arena, part->face_ends) = (uint32_t)part->corners.count;
+    else
+        part->corners.count = first;
+}
+
+v3d_polytope v3d_polytope_clip(v3d_arena *arena, const v3d_polytope *polytope, v3d_half_space space, double slack)
+{
+    v3d_polytope part = {0};
+    if (!v3d_polytope_enters(polytope, space, slack))
+        return part;
+    if (!v3d_polytope_enters(polytope, v3d_half_space_opposite(space), slack))
+        return *polytope;
+    v3d_vecs rim = {0};
+    V3D_RESERVE(arena, rim, 2 * polytope->face_ends.count);
+    V3D_RESERVE(arena, part.corners, polytope->corners.count + 2 * polytope->face_ends.count);
+    V3D_RESERVE(arena, part.face_ends, polytope->face_ends.count + 1);
+    for (size_t face = 0; face < polytope->face_ends.count; face++) {
+        v3d_range range = v3d_range_at(&polytope->face_ends, face);
+        clip_face(arena, polytope->corners.items + range.first, v3d_range_size(range), space, slack, &part, &rim);
+    }
+    if (rim.count > 0)
+        add_cap(arena, &part, rim, space.normal, slack);
+    return part;
+}

@@ -1,0 +1,100 @@
+/* What flows from a source, through the checks, to the sinks. */
+#ifndef V3D_MODEL_FEATURE_H
+#define V3D_MODEL_FEATURE_H
+
+#include "model/dual_graph.h"
+#include "model/verdict.h"
+
+typedef struct v3d_crs v3d_crs;
+
+/* From narrow to wide: a field takes the widest kind among its values. */
+typedef enum v3d_value_kind {
+    V3D_VALUE_NULL,
+    V3D_VALUE_BOOLEAN,
+    V3D_VALUE_INTEGER,
+    V3D_VALUE_INTEGER64,
+    V3D_VALUE_REAL,
+    V3D_VALUE_JSON, /* a list or an object, as text */
+    V3D_VALUE_STRING,
+} v3d_value_kind;
+
+typedef struct v3d_attribute {
+    const char *name;
+    v3d_value_kind kind;
+    int64_t integer; /* also a boolean */
+    double real;     /* also an integer */
+    const char *text;
+} v3d_attribute;
+
+typedef struct v3d_object {
+    const char *id, *type;
+    const char *parent; /* may be NULL */
+    V3D_LIST(v3d_attribute) attributes;
+    bool has_other_lods; /* which the LOD option left out */
+    uint32_t index;      /* in CityJSON: its place among the objects of its document or line */
+} v3d_object;
+
+/* One geometry of an object. An object without any has one row too. */
+typedef struct v3d_row {
+    const v3d_object *object;
+    int number;             /* among the object's geometries */
+    const char *lod;        /* may be NULL */
+    const v3d_shape *shape; /* NULL if there is nothing to check, or it could not be read */
+    v3d_crs *crs;           /* NULL if it is the source's, or there is none */
+    bool has_fixed_crs;     /* by its format, so that no option overrides it */
+    v3d_units units;
+    bool has_own_units; /* which its file states apart from any CRS */
+    bool was_swapped;   /* the source had northing first */
+    v3d_verdict verdict;
+} v3d_row;
+
+/* Whether its shape has corners, and none that was refused as no number or out of range. */
+bool v3d_row_has_coordinates(const v3d_row *row);
+
+/* Objects that are checked together: one by itself, or a building, bridge or tunnel, followed by its parts. */
+typedef struct v3d_feature {
+    V3D_LIST(v3d_row) rows;
+    const v3d_dual_graph *graph; /* of an indoor model, whose cells are the rows; else NULL */
+    bool has_parts;              /* solids of one level of detail must not overlap */
+    bool is_one;                 /* reports count all its objects as one feature */
+    bool is_judged;              /* its verdicts came with it */
+    bool lacks_geometry;         /* for 609 */
+    size_t other_lods;           /* geometries that the LOD option left out */
+    void *origin;                /* the source's own */
+} v3d_feature;
+
+/* Some rows of one feature, in a run. */
+typedef struct v3d_rows {
+    const v3d_row *items;
+    size_t count;
+} v3d_rows;
+
+/* The next run that reports count as a feature, under the id of its first row. Start with all zeros. */
+bool v3d_feature_next_counted(const v3d_feature *feature, v3d_rows *rows);
+
+/* Invalid if any row is; valid if something was checked, and nothing left out. */
+v3d_validity v3d_rows_validity(v3d_rows rows);
+size_t v3d_rows_faces(v3d_rows rows);
+
+/* An overlap is on the rows of both its parts. Where they are one feature, reports list it once. */
+static inline bool v3d_feature_lists(const v3d_feature *feature, const v3d_row *row, const v3d_full_error *error)
+{
+    return !error->is_echo || error->other_feature || (!feature->is_one && error->partner != row->object->id);
+}
+
+/* Sets how the feature is checked and counted, from the type of its first object. */
+void v3d_feature_set_kind(v3d_feature *feature, const char *type);
+
+/* Buildings, bridges and tunnels, also as an extension names them, and their parts. */
+bool v3d_type_is_part(const char *type);
+bool v3d_type_may_have_parts(const char *type);
+
+v3d_row *v3d_feature_add_row(v3d_arena *arena, v3d_feature *feature, const v3d_object *object);
+
+/* "2" and "2.0" are the same. Either may be NULL. */
+bool v3d_same_lod(const char *a, const char *b);
+
+/* Whether the LOD option lets a geometry through. One that states no level always passes. */
+bool v3d_lod_is_wanted(const v3d_options *options, const char *lod);
+
+#endif

@@ -1,0 +1,125 @@
+/* The one table of options. The C interface, the driver, the command line and their help texts all read it. */
+#ifndef V3D_MODEL_OPTIONS_H
+#define V3D_MODEL_OPTIONS_H
+
+#include "valid3d.h"
+
+enum { V3D_CODE_LIMIT = 1000, V3D_MESSAGE_SIZE = 1024, V3D_MOST_THREADS = 1024 };
+
+typedef struct v3d_code_set {
+    uint64_t bits[(V3D_CODE_LIMIT + 63) / 64];
+} v3d_code_set;
+
+static inline void v3d_code_set_add(v3d_code_set *set, int code)
+{
+    set->bits[code / 64] |= UINT64_C(1) << code % 64;
+}
+
+static inline bool v3d_code_set_has(const v3d_code_set *set, int code)
+{
+    return set->bits[code / 64] >> code % 64 & 1;
+}
+
+/* The smallest code above `code`, or 0. */
+int v3d_code_set_next(const v3d_code_set *set, int code);
+
+enum { V3D_KEEP_ALL, V3D_KEEP_VALID, V3D_KEEP_INVALID };
+enum { V3D_NO_TOPOLOGY, V3D_TOPOLOGY_BUILD, V3D_TOPOLOGY_CHECK, V3D_TOPOLOGY_EXPORT };
+enum { V3D_AS_MULTIPOLYGON, V3D_AS_POLYHEDRAL };
+
+typedef struct v3d_amount {
+    double value;
+    bool is_percentage;
+} v3d_amount;
+
+/* Grouped by what they are for. Texts are the caller's, and NULL where there is none. */
+typedef struct v3d_options {
+    struct {
+        char lod[16];    /* empty for all */
+        const char *srs; /* overrides the source's */
+        double arc_tol;
+    } input;
+    struct {
+        int primitive; /* a v3d_primitive */
+        double snap_tol, planarity_d2p_tol, planarity_n_tol, overlap_tol;
+        v3d_code_set ignored;
+        bool require_geometry;
+    } checks;
+    struct {
+        bool clash, cadastre;
+        v3d_amount volume_tol;
+        const char *exempt, *state_field, *class_field, *created, *extinguished, *secondary;
+    } between;
+    struct {
+        int verb;
+        bool skip_invalid;
+        const char *chosen[4]; /* the ids of nodes, edges, faces and volumes */
+    } topology;
+    struct {
+        int keep, geometry;
+        bool error_layer;
+    } output;
+    struct {
+        int threads; /* 0 for all cores */
+    } run;
+} v3d_options;
+
+/* The groups above. */
+typedef enum v3d_option_group {
+    V3D_FOR_INPUT,
+    V3D_FOR_CHECKS,
+    V3D_FOR_BETWEEN,
+    V3D_FOR_TOPOLOGY,
+    V3D_FOR_OUTPUT,
+    V3D_FOR_RUN,
+} v3d_option_group;
+
+typedef enum v3d_option_kind {
+    V3D_OPTION_CHOICE,
+    V3D_OPTION_LENGTH,
+    V3D_OPTION_ANGLE,
+    V3D_OPTION_CODES,
+    V3D_OPTION_SWITCH,
+    V3D_OPTION_LOD,
+    V3D_OPTION_THREADS,
+    V3D_OPTION_CRS,
+    V3D_OPTION_TEXT,
+    V3D_OPTION_AMOUNT,
+} v3d_option_kind;
+
+typedef struct v3d_option {
+    const char *name; /* as an open option */
+    const char *flag; /* on the command line, after "--" */
+    char letter;      /* after "-", or 0 */
+    v3d_option_kind kind;
+    v3d_option_group group;
+    size_t offset; /* in v3d_options */
+    const char *initial;
+    const char *const *choices; /* ends with NULL */
+    const char *help;
+} v3d_option;
+
+/* NULL past the last. */
+const v3d_option *v3d_option_at(size_t index);
+
+v3d_options v3d_options_default(void);
+
+/* Once all are set. Building a topology joins what is within the snap tolerance, so it accepts overlaps that thin. */
+static inline void v3d_options_settle(v3d_options *options)
+{
+    if (options->topology.verb == V3D_TOPOLOGY_BUILD && options->checks.overlap_tol < options->checks.snap_tol / 2)
+        options->checks.overlap_tol = options->checks.snap_tol / 2;
+}
+
+/* On failure the options are unchanged, and `message` says what is allowed. It calls the option `name`. */
+bool v3d_option_apply(const v3d_option *option, const char *name, const char *value, v3d_options *options,
+                      char message[V3D_MESSAGE_SIZE]);
+bool v3d_options_set(v3d_options *options, const char *name, const char *value, char message[V3D_MESSAGE_SIZE]);
+
+/* What the option says, or else the cores that this process may use. */
+size_t v3d_thread_count(const v3d_options *options);
+
+/* V3D_AUTO if `name` is none of the five. */
+v3d_primitive v3d_primitive_named(const char *name);
+
+#endif

@@ -1,0 +1,87 @@
+/* Floating-point vectors, for measures and locations. Verdicts on topology never rest on them. */
+#ifndef V3D_MODEL_VEC_H
+#define V3D_MODEL_VEC_H
+
+#include <math.h>
+
+#define V3D_PI 3.14159265358979323846
+
+typedef struct v3d_vec {
+    double c[3];
+} v3d_vec;
+
+static inline v3d_vec v3d_vec_make(double x, double y, double z)
+{
+    v3d_vec vec = {{x, y, z}};
+    return vec;
+}
+
+static inline v3d_vec v3d_vec_plus(v3d_vec a, v3d_vec b)
+{
+    return v3d_vec_make(a.c[0] + b.c[0], a.c[1] + b.c[1], a.c[2] + b.c[2]);
+}
+
+static inline v3d_vec v3d_vec_minus(v3d_vec a, v3d_vec b)
+{
+    return v3d_vec_make(a.c[0] - b.c[0], a.c[1] - b.c[1], a.c[2] - b.c[2]);
+}
+
+static inline v3d_vec v3d_vec_times(v3d_vec a, double factor)
+{
+    return v3d_vec_make(a.c[0] * factor, a.c[1] * factor, a.c[2] * factor);
+}
+
+/* Axis by axis. */
+static inline v3d_vec v3d_vec_scaled(v3d_vec a, v3d_vec factors)
+{
+    return v3d_vec_make(a.c[0] * factors.c[0], a.c[1] * factors.c[1], a.c[2] * factors.c[2]);
+}
+
+static inline v3d_vec v3d_vec_unscaled(v3d_vec a, v3d_vec factors)
+{
+    return v3d_vec_make(a.c[0] / factors.c[0], a.c[1] / factors.c[1], a.c[2] / factors.c[2]);
+}
+
+static inline double v3d_vec_dot(v3d_vec a, v3d_vec b)
+{
+    return a.c[0] * b.c[0] + a.c[1] * b.c[1] + a.c[2] * b.c[2];
+}
+
+static inline v3d_vec v3d_vec_cross(v3d_vec a, v3d_vec b)
+{
+    return v3d_vec_make(a.c[1] * b.c[2] - a.c[2] * b.c[1], a.c[2] * b.c[0] - a.c[0] * b.c[2],
+                        a.c[0] * b.c[1] - a.c[1] * b.c[0]);
+}
+
+static inline double v3d_vec_length(v3d_vec a)
+{
+    return sqrt(v3d_vec_dot(a, a));
+}
+
+static inline v3d_vec v3d_vec_unit(v3d_vec a)
+{
+    return v3d_vec_times(a, 1 / v3d_vec_length(a));
+}
+
+/* a at 0, b at 1. */
+static inline v3d_vec v3d_vec_between(v3d_vec a, v3d_vec b, double share)
+{
+    return v3d_vec_plus(a, v3d_vec_times(v3d_vec_minus(b, a), share));
+}
+
+/* By a 4 x 4 matrix in rows, whose last row is taken to be 0 0 0 1. */
+static inline v3d_vec v3d_vec_transformed(const double *matrix, v3d_vec a)
+{
+    v3d_vec result;
+    for (int i = 0; i < 3; i++, matrix += 4)
+        result.c[i] = matrix[0] * a.c[0] + matrix[1] * a.c[1] + matrix[2] * a.c[2] + matrix[3];
+    return result;
+}
+
+/*
+ * A measure that equals its tolerance as a decimal may come out a few bits above it. Limits are widened by this
+ * factor, so that such a tie is always within the tolerance.
+ */
+#define V3D_TIE (1 + 1e-9)
+
+#endif

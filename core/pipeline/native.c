@@ -1,0 +1,140 @@
+#include "pipeline/native.h"
+
+#include "crs/axes.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const v3d_format_reader *const formats[] = {
+    &v3d_cityjson_format, &v3d_tu3djson_format, &v3d_jsonfg_format, &v3d_gml_format,  &v3d_landxml_format,
+    &v3d_ply_format,      &v3d_off_format,      &v3d_obj_format,    &v3d_poly_format, &v3d_stl_format};
+
+const v3d_format_reader *v3d_format_by_content(v3d_input *input)
+{
+    for (size_t i = 0; i < V3D_COUNT(formats); i++)
+        if (formats[i]->recognises(input))
+            return formats[i];
+    return NULL;
+}
+
+const v3d_format_reader *v3d_format_by_extension(const char *path)
+{
+    for (size_t i = 0; i < V3D_COUNT(formats); i++) {
+        for (const char *at = formats[i]->extensions; *at; at = strchr(at, ' ') + 1) {
+            char extension[16];
+            snprintf(extension, sizeof extension, "%.*s", (int)strcspn(at, " "), at);
+            if (v3d_has_suffix(path, extension))
+                return formats[i];
+        }
+    }
+    return NULL;
+}
+
+typedef struct native_source {
+    v3d_source source;
+    const v3d_format_reader *format;
+    v3d_input *input;
+    const char *name, *srs;
+} native_source;
+
+typedef struct preview {
+    v3d_source *source;
+    v3d_batch batch;
+    v3d_decoder decoder;
+    v3d_arena scratch;
+} preview;
+
+static void read_first_shapes(void *data)
+{
+    enum { MOST_BATCHES = 8 };
+    preview *job = data;
+    v3d_source *source = job->source;
+    v3d_cursor cursor = {0};
+    job->scratch.escape = job->batch.arena.escape;
+    for (int i = 0, has_more = true; has_more && i < MOST_BATCHES; i++) {
+        v3d_arena_clear(&job->batch.arena);
+        v3d_arena_clear(&job->scratch);
+        job->batch = (v3d_batch){job->batch.arena, .start = cursor};
+        has_more = source->read(source, &cursor, &job->batch);
+        if (source->decode)
+            source->decode(source, &job->decoder, &job->batch);
+        has_more &= !v3d_source_settle_axes(source, &job->batch);
+        if (has_more && job->batch.features.count > 0 && source->would_wait && source->would_wait(source, &cursor))
+            break;
+    }
+}
+
+/* A file may name its CRS only at its first geometry, and only coordinates can show the true order of axes. */
+static void look_ahead(native_source *native)
+{
+    v3d_source *source = &native->source;
+    v3d_request request = {.options = v3d_options_default(), .shapes = true};
+    preview job = {source, .decoder = {&request, &job.scratch}};
+    native->input->keeps_all = true;
+    v3d_status status = v3d_arena_try(&job.batch.arena, &source->arena, read_first_shapes, &job);
+    native->input->keeps_all = false;
+    if (job.decoder.free_tools)
+        job.decoder.free_tools(job.decoder.tools);
+    v3d_arena_free(&job.batch.arena);
+    v3d_arena_free(&job.scratch);
+    if (status != V3D_OK)
+        v3d_arena_abandon(&source->arena, status);
+}
+
+static void open_source(void *data)
+{
+    native_source *native = data;
+    v3d_source *source = &native->source;
+    v3d_span head = v3d_input_head(native->input);
+    if (v3d_input_failed(native->input, &source->arena, &source->notices))
+        return;
+    if (native->input->at_end && v3d_span_size(v3d_span_trimmed(head)) == 0) {
+        v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "the file is empty");
+        return;
+    }
+    source->override = v3d_crs_find(source->systems, &source->arena, native->srs, V3D_NAMED_BY_CALLER);
+    native->format->open(source, native->input,
+                         v3d_span_string(&source->arena, (v3d_span){native->name, strchr(native->name, '\0')}));
+    const v3d_crs *crs = source->override ? source->override : source->crs;
+    bool is_plain = crs && !crs->is_north_first && crs->units.semi_major_axis == 0;
+    if (!is_plain && (crs || source->names_crs_late) && !v3d_notices_are_fatal(&source->notices))
+        look_ahead(native);
+    if (source->override)
+        source->crs = source->override;
+}
+
+v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, const char *name, const char *srs)
+{
+    native_source *native = malloc(sizeof *native);
+    if (!native) {
+        v3d_input_close(input);
+        return NULL;
+    }
+    *native = (native_source){{.format = format->name, .systems = v3d_crs_table_new()}, format, input, name, srs};
+    if (native->source.systems && v3d_arena_try(&native->source.arena, NULL, open_source, native) == V3D_OK)
+        return &native->source;
+    v3d_source_close(&native->source);
+    return NULL;
+}
+
+v3d_source *v3d_source_new(const char *format)
+{
+    native_source *native = calloc(1, sizeof *native);
+    if (!native)
+        return NULL;
+    native->source.format = format;
+    return &native->source;
+}
+
+void v3d_source_close(v3d_source *source)
+{
+    if (!source)
+        return;
+    if (source->close)
+        source->close(source);
+    v3d_input_close(((native_source *)source)->input);
+    v3d_crs_table_free(source->systems);
+    v3d_arena_free(&source->arena);
+    free(source);
+}

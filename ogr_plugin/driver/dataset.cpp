@@ -1,0 +1,155 @@
+#include "driver/driver.h"
+
+#include <algorithm>
+
+Valid3DDataset::Valid3DDataset(v3d_dataset *dataset) : m_dataset(dataset, v3d_dataset_close)
+{
+    for (size_t i = 0; i < dataset->layers.count; i++)
+        m_layers.push_back(std::make_unique<Valid3DTaggedLayer>(dataset->layers.items[i]));
+    for (size_t i = 0; i < dataset->layers.count && dataset->options.output.error_layer; i++)
+        m_layers.push_back(std::make_unique<Valid3DErrorLayer>(dataset->layers.items[i]));
+    if (source())
+        GDALDataset::SetMetadata(source()->GetMetadata());
+    for (const auto &layer : m_layers)
+        m_shown.push_back(layer.get());
+}
+
+std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening)
+{
+    v3d_dataset *opened = v3d_tagged_open(&opening);
+    if (!opened) {
+        Valid3DRaise(opening.path, {V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
+        return nullptr;
+    }
+    auto dataset = std::make_unique<Valid3DDataset>(opened);
+    for (size_t i = 0; i < opened->notices.count; i++)
+        Valid3DRaise(opened->path, opened->notices.items[i]);
+    if (v3d_notices_are_fatal(&opened->notices) ||
+        (v3d_options_compare(&opened->options) && !dataset->compareFeatures()))
+        return nullptr;
+    return dataset;
+}
+
+/* Before any filter is set, so that what a feature clashes with does not depend on which are asked for. */
+bool Valid3DDataset::compareFeatures()
+{
+    v3d_request request = v3d_pass_plan_for(m_dataset.get(), 0).request;
+    v3d_first_pass job = v3d_first_pass_begin(&request, false);
+    v3d_first_pass_add(&job, m_dataset.get(), &request);
+    m_comparison.reset(v3d_first_pass_end(&job));
+    m_dataset->comparison = m_comparison.get();
+    if (!m_comparison) {
+        Valid3DRaise(nullptr, job.failure);
+        return false;
+    }
+    const v3d_findings *counts = v3d_comparison_findings(m_comparison.get());
+    if (counts->invalid + counts->not_solid > 0)
+        CPLError(CE_Warning, CPLE_AppDefined, "%s: not compared with other features: %s invalid, %s not solid",
+                 m_dataset->path, v3d_grouped(counts->invalid).text, v3d_grouped(counts->not_solid).text);
+    return true;
+}
+
+void Valid3DDataset::showProgress(GDALProgressFunc progress, void *data)
+{
+    auto count = static_cast<double>(m_layers.size());
+    double before = 0;
+    for (const auto &layer : m_layers) {
+        layer->onProgress = [=, last = 0.0](double share) mutable {
+            double done = (before + share) / count;
+            if (share <= 0 || done <= last || done >= 1)
+                return true;
+            last = done;
+            return progress(done, "", data) != FALSE;
+        };
+        before++;
+    }
+}
+
+bool Valid3DDataset::keepLayers(const std::vector<std::string> &names)
+{
+    std::vector<OGRLayer *> kept;
+    for (const std::string &name : names) {
+        kept.push_back(GetLayerByName(name.c_str()));
+        if (!kept.back()) {
+            CPLError(CE_Failure, CPLE_IllegalArg, "there is no layer '%s'", name.c_str());
+            return false;
+        }
+    }
+    if (!kept.empty())
+        m_shown = kept;
+    return true;
+}
+
+V3D_CONST OGRLayer *Valid3DDataset::GetLayer(int index) V3D_CONST
+{
+    return index >= 0 && index < GetLayerCount() ? m_shown[static_cast<size_t>(index)] : nullptr;
+}
+
+int Valid3DDataset::TestCapability(const char *capability) V3D_CONST
+{
+    for (const char *forwarded : {ODsCRandomLayerRead, ODsCCurveGeometries, ODsCMeasuredGeometries, ODsCZGeometries})
+        if (EQUAL(capability, forwarded))
+            return source() ? source()->TestCapability(capability) : EQUAL(capability, ODsCZGeometries);
+    return FALSE;
+}
+
+void Valid3DDataset::ResetReading()
+{
+    m_pass.reset();
+    for (auto &layer : m_layers)
+        layer->ResetReading();
+    GDALDataset::ResetReading();
+}
+
+/* A record gives its tagged feature first, and then its errors. */
+OGRFeature *Valid3DDataset::takeInterleaved(v3d_record &record, OGRLayer **layer)
+{
+    for (auto i = static_cast<size_t>(record.layer->index); i < m_layers.size(); i += m_dataset->layers.count) {
+        bool isShown = std::find(m_shown.begin(), m_shown.end(), m_layers[i].get()) != m_shown.end();
+        OGRFeature *feature = isShown ? m_layers[i]->take(record) : nullptr;
+        if (feature && layer)
+            *layer = m_layers[i].get();
+        if (feature)
+            return feature;
+    }
+    return nullptr;
+}
+
+OGRFeature *Valid3DDataset::GetNextFeature(OGRLayer **layer, double *done, GDALProgressFunc progress, void *data)
+{
+    if (!v3d_dataset_is_interleaved(m_dataset.get()))
+        return GDALDataset::GetNextFeature(layer, done, progress, data);
+    if (!m_pass)
+        m_pass = std::make_unique<Valid3DPass>(v3d_pass_plan_for(m_dataset.get(), -1));
+    if (layer)
+        *layer = nullptr;
+    OGRFeature *feature = nullptr;
+    do {
+        feature = m_pass->record() ? takeInterleaved(*m_pass->record(), layer) : nullptr;
+    } while (!feature && m_pass->next());
+    double share = feature ? m_pass->progress() : 1;
+    if (done)
+        *done = share;
+    if (progress && share >= 0 && !progress(share, "", data)) {
+        delete feature;
+        return nullptr;
+    }
+    return feature;
+}
+
+char **Valid3DDataset::GetFileList()
+{
+    if (m_dataset->spool)
+        return nullptr;
+    return source() ? source()->GetFileList() : CSLAddString(nullptr, m_dataset->path);
+}
+
+std::vector<std::string> Valid3DDataset::GetFieldDomainNames(CSLConstList options) const
+{
+    return source() ? source()->GetFieldDomainNames(options) : std::vector<std::string>();
+}
+
+const OGRFieldDomain *Valid3DDataset::GetFieldDomain(const std::string &name) const
+{
+    return source() ? source()->GetFieldDomain(name) : nullptr;
+}

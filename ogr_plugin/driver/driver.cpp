@@ -1,0 +1,126 @@
+/* Registration, and opening. */
+#include "driver/driver.h"
+
+namespace
+{
+
+constexpr const char *driverName = "VALID3D";
+constexpr const char *sourcePrefix = "SOURCE_";
+
+bool isAskedByName(const GDALOpenInfo *info)
+{
+    const char *const *allowed = info->papszAllowedDrivers;
+    return allowed && allowed[0] && !allowed[1] && EQUAL(allowed[0], driverName);
+}
+
+/* No stock driver reads CityJSON, so that one format opens without the prefix. */
+bool isCityJSON(GDALOpenInfo *info)
+{
+    const char *header = reinterpret_cast<const char *>(info->pabyHeader);
+    if (info->nHeaderBytes == 0 || !memchr(header, '{', static_cast<size_t>(info->nHeaderBytes)))
+        return false;
+    if (v3d_is_standard_input(info->pszFilename))
+        return strstr(header, "\"CityJSON\"") != nullptr;
+    return v3d_native_format(info->pszFilename) == &v3d_cityjson_format;
+}
+
+int identify(GDALOpenInfo *info)
+{
+    return STARTS_WITH_CI(info->pszFilename, V3D_PREFIX) || isAskedByName(info) || isCityJSON(info);
+}
+
+/* GDAL itself warns of options that no driver declares. QGIS passes NOLOCK, which is meant for GeoPackage. */
+bool readOptions(const GDALOpenInfo *info, v3d_options &options, CPLStringList &forwarded)
+{
+    char message[V3D_MESSAGE_SIZE];
+    for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++) {
+        const char *value = CSLFetchNameValue(info->papszOpenOptions, option->name);
+        if (value && !v3d_option_apply(option, option->name, value, &options, message)) {
+            Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, message});
+            return false;
+        }
+    }
+    for (CSLConstList option = info->papszOpenOptions; option && *option; option++) {
+        if (STARTS_WITH_CI(*option, sourcePrefix))
+            forwarded.AddString(*option + strlen(sourcePrefix));
+        else if (STARTS_WITH_CI(*option, "NOLOCK="))
+            forwarded.AddString((std::string("@") + *option).c_str());
+    }
+    return true;
+}
+
+GDALDataset *openDataset(GDALOpenInfo *info)
+{
+    if (!identify(info))
+        return nullptr;
+    if (info->eAccess == GA_Update) {
+        CPLError(CE_Failure, CPLE_NotSupported, "VALID3D only reads; write the tagged features to another dataset");
+        return nullptr;
+    }
+    CPLStringList forwarded;
+    v3d_opening opening = {info->pszFilename, v3d_options_default(), nullptr, true};
+    if (STARTS_WITH_CI(opening.path, V3D_PREFIX))
+        opening.path += strlen(V3D_PREFIX);
+    if (!readOptions(info, opening.options, forwarded))
+        return nullptr;
+    v3d_options_settle(&opening.options);
+    opening.source_options = forwarded.List();
+    std::unique_ptr<Valid3DDataset> dataset = Valid3DDataset::open(opening);
+    bool makesTables =
+        opening.options.topology.verb == V3D_TOPOLOGY_BUILD || opening.options.topology.verb == V3D_TOPOLOGY_EXPORT;
+    return dataset && makesTables ? dataset->toTopology() : dataset.release();
+}
+
+const char *optionType(const v3d_option &option)
+{
+    switch (option.kind) {
+    case V3D_OPTION_CHOICE:
+        return "string-select";
+    case V3D_OPTION_LENGTH:
+    case V3D_OPTION_ANGLE:
+        return "float";
+    case V3D_OPTION_SWITCH:
+        return "boolean";
+    default:
+        return "string";
+    }
+}
+
+std::string openOptionList()
+{
+    std::string list = "<OpenOptionList>";
+    for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++) {
+        list += CPLSPrintf(R"(<Option name="%s" type="%s" description="%s")", option->name, optionType(*option),
+                           option->help);
+        list += *option->initial ? CPLSPrintf(R"( default="%s">)", option->initial) : ">";
+        for (const char *const *choice = option->choices; choice && *choice; choice++)
+            list += CPLSPrintf("<Value>%s</Value>", *choice);
+        list += "</Option>";
+    }
+    return list + R"(<Option name="SOURCE_*" type="string" description="An open option for the wrapped driver"/>)"
+                  R"(<Option name="NOLOCK" type="boolean" description="Passed on to GeoPackage"/></OpenOptionList>)";
+}
+
+} // namespace
+
+extern "C" V3D_API void RegisterOGRVALID3D()
+{
+    if (!GDAL_CHECK_VERSION("OGR VALID3D") || GDALGetDriverByName(driverName))
+        return;
+    auto *driver = new GDALDriver();
+    driver->SetDescription(driverName);
+    driver->SetMetadataItem(GDAL_DMD_LONGNAME, "Valid3D: ISO 19107 validity of 3D geometry");
+    driver->SetMetadataItem(GDAL_DMD_CONNECTION_PREFIX, V3D_PREFIX);
+    driver->SetMetadataItem(GDAL_DMD_OPENOPTIONLIST, openOptionList().c_str());
+    driver->SetMetadataItem(GDAL_DMD_SUPPORTED_SQL_DIALECTS, "OGRSQL SQLITE");
+    driver->SetMetadataItem("VALID3D_VERSION", V3D_VERSION);
+    for (const char *capability :
+         {GDAL_DCAP_VECTOR, GDAL_DCAP_VIRTUALIO, GDAL_DCAP_Z_GEOMETRIES, GDAL_DCAP_MULTIPLE_VECTOR_LAYERS})
+        driver->SetMetadataItem(capability, "YES");
+    driver->pfnIdentify = identify;
+    driver->pfnOpen = openDataset;
+    GetGDALDriverManager()->RegisterDriver(driver);
+#if V3D_GDAL_SINCE(3, 12)
+    Valid3DDeclareAlgorithm();
+#endif
+}

@@ -1,0 +1,153 @@
+/* The VALID3D driver: GDAL's classes over the datasets and passes that the command uses too. */
+#ifndef V3D_DRIVER_DRIVER_H
+#define V3D_DRIVER_DRIVER_H
+
+#include "driver/compat.h"
+#include "output/first_pass.h"
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+/* Raises a notice as a GDAL warning, or as a failure if data was lost. */
+void Valid3DRaise(const char *path, const v3d_notice &notice);
+
+/* A pass that tells GDAL of what goes wrong. */
+class Valid3DPass
+{
+public:
+    explicit Valid3DPass(v3d_pass_plan plan, bool quiet = false);
+    ~Valid3DPass();
+    Valid3DPass(const Valid3DPass &) = delete;
+    Valid3DPass &operator=(const Valid3DPass &) = delete;
+
+    /* The record in hand: NULL before the first, and after the last. */
+    v3d_record *record() const { return m_record; }
+    v3d_record *next();
+    double progress() const;
+
+private:
+    const char *m_path;
+    bool m_quiet;
+    std::string m_failure;
+    v3d_pass *m_pass = nullptr;
+    v3d_record *m_record = nullptr;
+};
+
+/* What the tagged layer and the layer of errors share. */
+class Valid3DLayer : public Valid3DCompatLayer
+{
+public:
+    Valid3DLayer(v3d_layer &layer, OGRFeatureDefnH definition);
+
+    V3D_CONST OGRFeatureDefn *GetLayerDefn() V3D_CONST override { return m_definition; }
+    void ResetReading() override { m_pass.reset(); }
+    OGRFeature *GetNextFeature() override;
+
+    /* If set, it is told how far reading has come, and may end it by returning false. */
+    std::function<bool(double share)> onProgress;
+
+    /* The next feature that the record gives this layer under its filters, or NULL. */
+    virtual OGRFeature *take(v3d_record &record) = 0;
+
+protected:
+    virtual std::unique_ptr<Valid3DPass> start() = 0;
+    v3d_pass_plan wholePlan() const;
+    OGRErr setFilter(int field, OGRGeometry *geometry) override;
+    OGRFeature *filter(OGRFeatureH feature, bool spatially);
+
+    v3d_layer &m_layer;
+    OGRFeatureDefn *m_definition;
+    std::unique_ptr<Valid3DPass> m_pass;
+};
+
+class Valid3DTaggedLayer final : public Valid3DLayer
+{
+public:
+    explicit Valid3DTaggedLayer(v3d_layer &layer);
+
+    OGRFeature *take(v3d_record &record) override;
+    OGRFeature *GetFeature(GIntBig fid) override;
+    GIntBig GetFeatureCount(int force) override;
+    OGRErr SetAttributeFilter(const char *query) override;
+    const char *GetMetadataItem(const char *name, const char *domain) override;
+    const char *GetFIDColumn() V3D_CONST override { return m_source ? m_source->GetFIDColumn() : "fid"; }
+    OGRStyleTable *GetStyleTable() override { return m_source ? m_source->GetStyleTable() : nullptr; }
+    int TestCapability(const char *capability) V3D_CONST override;
+
+private:
+    std::unique_ptr<Valid3DPass> start() override;
+    OGRErr setFilter(int field, OGRGeometry *geometry) override;
+    OGRErr extent(int field, OGREnvelope *envelope, bool force) override;
+    bool needsVerdicts() const { return m_poAttrQuery || m_layer.dataset->options.output.keep != V3D_KEEP_ALL; }
+
+    OGRLayer *m_source;
+    std::unique_ptr<Valid3DPass> m_lookup; /* of GetFeature, kept because callers mostly ask in order */
+    OGREnvelope m_extent;
+    std::unique_ptr<char, void (*)(void *)> m_report{nullptr, VSIFree};
+};
+
+/* It makes a pass of its own, so that neither layer has to hold what the other has read. */
+class Valid3DErrorLayer final : public Valid3DLayer
+{
+public:
+    explicit Valid3DErrorLayer(v3d_layer &layer) : Valid3DLayer(layer, layer.errors) {}
+    ~Valid3DErrorLayer() override { m_pass.reset(); }
+
+    OGRFeature *take(v3d_record &record) override;
+    void ResetReading() override;
+    int TestCapability(const char *capability) V3D_CONST override { return EQUAL(capability, OLCStringsAsUTF8); }
+
+private:
+    std::unique_ptr<Valid3DPass> start() override;
+    OGRErr extent(int field, OGREnvelope *envelope, bool force) override { return scanExtent(field, envelope, force); }
+
+    std::unique_ptr<void, int (*)(GDALDatasetH)> m_handle{nullptr, GDALReleaseDataset};
+    GIntBig m_count = 0;
+};
+
+class Valid3DDataset final : public GDALDataset
+{
+public:
+    /* Takes over the dataset. */
+    explicit Valid3DDataset(v3d_dataset *dataset);
+
+    /* Raises what there is to say of the input. NULL if it cannot be read. */
+    static std::unique_ptr<Valid3DDataset> open(const v3d_opening &opening);
+
+    /* A new dataset with what TOPOLOGY=BUILD or EXPORT makes of this one; NULL after an error. */
+    GDALDataset *toTopology();
+
+    /* As its layers are read in turn. GDAL's own progress is off whenever a layer cannot be counted quickly. */
+    void showProgress(GDALProgressFunc progress, void *data);
+
+    /* Hides all other layers, unless the list is empty. Raises an error if one is not there. */
+    bool keepLayers(const std::vector<std::string> &names);
+
+    int GetLayerCount() V3D_CONST override { return static_cast<int>(m_shown.size()); }
+    V3D_CONST OGRLayer *GetLayer(int index) V3D_CONST override;
+    int TestCapability(const char *capability) V3D_CONST override;
+    void ResetReading() override;
+    OGRFeature *GetNextFeature(OGRLayer **layer, double *done, GDALProgressFunc progress, void *data) override;
+    char **GetFileList() override;
+    std::vector<std::string> GetFieldDomainNames(CSLConstList options) const override;
+    const OGRFieldDomain *GetFieldDomain(const std::string &name) const override;
+
+private:
+    GDALDataset *source() const { return GDALDataset::FromHandle(m_dataset->ogr); }
+    OGRFeature *takeInterleaved(v3d_record &record, OGRLayer **layer);
+
+    bool compareFeatures();
+
+    std::unique_ptr<v3d_comparison, void (*)(v3d_comparison *)> m_comparison{nullptr, v3d_comparison_free};
+    std::unique_ptr<v3d_dataset, void (*)(v3d_dataset *)> m_dataset;
+    std::vector<std::unique_ptr<Valid3DLayer>> m_layers; /* the tagged ones, then those of their errors */
+    std::vector<OGRLayer *> m_shown;
+    std::unique_ptr<Valid3DPass> m_pass;
+};
+
+/* algorithms/gdal/check3d.cpp, from GDAL 3.12 on. */
+void Valid3DDeclareAlgorithm();
+
+#endif

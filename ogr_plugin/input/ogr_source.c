@@ -1,0 +1,228 @@
+/* An OGR layer as a source of features. */
+#include "input/shapes.h"
+
+/* Small enough to spread over the cores, and to keep a few batches in memory whatever the features' size. */
+enum { BATCH_FEATURES = 256, BATCH_BYTES = 1 << 18 };
+
+void v3d_ogr_layer_inspect(v3d_layer *layer)
+{
+    v3d_dataset *dataset = layer->dataset;
+    OGRFeatureDefnH source = OGR_L_GetLayerDefn(layer->source);
+    v3d_crs *override =
+        v3d_crs_find(dataset->systems, &dataset->arena, dataset->options.input.srs, V3D_NAMED_BY_CALLER);
+    layer->systems = V3D_NEW(&dataset->arena, v3d_crs *, (size_t)OGR_FD_GetGeomFieldCount(source));
+    for (int i = 0; i < OGR_FD_GetGeomFieldCount(source); i++)
+        layer->systems[i] =
+            override ? override : v3d_crs_from_ogr(dataset, OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)));
+    layer->geometry_type = OGR_FD_GetGeomType(source);
+    layer->type_field = OGR_FD_GetFieldIndex(source, "v3d_type");
+    layer->lod_field = OGR_FD_GetFieldIndex(source, "lod");
+    layer->id_field = OGR_FD_GetFieldIndex(source, "id");
+    if (layer->id_field < 0)
+        layer->id_field = OGR_FD_GetFieldIndex(source, "gml_id");
+}
+
+static const v3d_layer *layer_of(const v3d_ogr_reading *reading, OGRLayerH handle)
+{
+    for (size_t i = 0; i < reading->dataset->layers.count; i++)
+        if (GDALDatasetGetLayer(reading->handle, (int)i) == handle)
+            return &reading->dataset->layers.items[i];
+    return NULL;
+}
+
+static v3d_ogr_feature next_feature(v3d_ogr_reading *reading, double *progress)
+{
+    if (reading->layer < 0) {
+        OGRLayerH from = NULL;
+        OGRFeatureH feature;
+        while ((feature = GDALDatasetGetNextFeature(reading->handle, &from, progress, NULL, NULL)) &&
+               !layer_of(reading, from))
+            OGR_F_Destroy(feature);
+        return (v3d_ogr_feature){layer_of(reading, from), feature};
+    }
+    OGRLayerH from = GDALDatasetGetLayer(reading->handle, reading->layer);
+    *progress = reading->count > 0 ? (double)++reading->done / (double)reading->count : -1;
+    return (v3d_ogr_feature){&reading->dataset->layers.items[reading->layer],
+                             reading->only_one ? OGR_L_GetFeature(from, reading->fid) : OGR_L_GetNextFeature(from)};
+}
+
+/* What the wrapped driver said while it read one feature. Only the first of each kind is kept. */
+typedef struct complaints {
+    char failure[512], warning[512];
+    bool is_read_error; /* the file is at fault, not one feature */
+} complaints;
+
+static void CPL_STDCALL note_complaint(CPLErr level, CPLErrorNum number, const char *message)
+{
+    complaints *said = CPLGetErrorHandlerUserData();
+    /* The shapefile driver gives its errors no number. */
+    said->is_read_error |=
+        level >= CE_Failure && (number == CPLE_FileIO || strstr(message, "fread(") || strstr(message, "fseek("));
+    char *kept = level >= CE_Failure ? said->failure : said->warning;
+    if (level >= CE_Warning && !*kept)
+        CPLStrlcpy(kept, *message ? message : "GDAL failed", sizeof said->failure);
+}
+
+/* The CSV driver says nothing of a geometry that it cannot parse. The text is still there, in its column. */
+static bool has_lost_wkt(const v3d_ogr_reading *reading, OGRFeatureH feature)
+{
+    for (int i = 0; strcmp(reading->dataset->format, "CSV") == 0 && i < OGR_F_GetGeomFieldCount(feature); i++) {
+        const char *name = OGR_GFld_GetNameRef(OGR_F_GetGeomFieldDefnRef(feature, i));
+        int column = OGR_F_GetFieldIndex(feature, STARTS_WITH(name, "geom_") ? name + strlen("geom_") : "WKT");
+        if (!OGR_F_GetGeomFieldRef(feature, i) && column >= 0 && *OGR_F_GetFieldAsString(feature, column))
+            return true;
+    }
+    return false;
+}
+
+static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, complaints *said)
+{
+    said->failure[0] = said->warning[0] = '\0';
+    said->is_read_error = false;
+    CPLPushErrorHandlerEx(note_complaint, said);
+    v3d_ogr_feature read = next_feature(reading, &batch->progress);
+    CPLPopErrorHandler();
+    if (*said->failure || *said->warning)
+        CPLErrorReset();
+    if (read.feature && said->is_read_error) {
+        OGR_F_Destroy(read.feature);
+        read.feature = NULL;
+    }
+    if (read.feature && !*said->failure && has_lost_wkt(reading, read.feature))
+        CPLStrlcpy(said->failure, "its WKT is malformed or cut off", sizeof said->failure);
+    return read;
+}
+
+static size_t add_rows(v3d_batch *batch, v3d_feature *feature)
+{
+    const v3d_ogr_feature *origin = feature->origin;
+    v3d_object *object = V3D_ZEROED(&batch->arena, v3d_object, 1);
+    object->id = v3d_format(&batch->arena, CPL_FRMT_GIB, OGR_F_GetFID(origin->feature));
+    object->type = origin->layer->name;
+    int count = OGR_F_GetGeomFieldCount(origin->feature);
+    size_t bytes = 0;
+    feature->lacks_geometry = count > 0;
+    for (int i = 0; i < count || i == 0; i++) {
+        v3d_feature_add_row(&batch->arena, feature, object)->number = i;
+        OGRGeometryH geometry = i < count ? OGR_F_GetGeomFieldRef(origin->feature, i) : NULL;
+        bytes += geometry ? OGR_G_WkbSizeEx(geometry) : 0;
+        feature->lacks_geometry &= !geometry;
+    }
+    return bytes;
+}
+
+/* A driver that cannot read a geometry says so, and hands over the feature without it. That must not pass for null. */
+static void pass_on(v3d_batch *batch, const v3d_ogr_feature *read, const complaints *said)
+{
+    if (*said->warning)
+        v3d_notify(&batch->arena, &batch->notices, V3D_WARNING, 0, "%s", said->warning);
+    if (!*said->failure)
+        return;
+    const char *layer = read->layer ? v3d_format(&batch->arena, "layer '%s', ", read->layer->name) : "";
+    if (!read->feature) {
+        v3d_notify(&batch->arena, &batch->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "%sreading stopped: %s",
+                   layer, said->failure);
+        return;
+    }
+    v3d_feature *feature = &V3D_LAST(batch->features);
+    feature->lacks_geometry = false;
+    v3d_batch_reject(batch, feature->rows.items, V3D_INVALID_INPUT_FILE,
+                     v3d_format(&batch->arena, "%sfeature %s", layer, feature->rows.items->object->id), said->failure);
+}
+
+static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
+{
+    (void)cursor;
+    v3d_ogr_reading *reading = source->state;
+    v3d_ogr_feature *origins = V3D_NEW(&batch->arena, v3d_ogr_feature, BATCH_FEATURES);
+    V3D_RESERVE(&batch->arena, batch->features, BATCH_FEATURES);
+    for (size_t bytes = 0; bytes < BATCH_BYTES && batch->features.count < BATCH_FEATURES;) {
+        complaints said;
+        v3d_ogr_feature *read = &origins[batch->features.count];
+        *read = read_feature(reading, batch, &said);
+        if (read->feature) {
+            v3d_batch_add_feature(batch)->origin = read;
+            bytes += add_rows(batch, &V3D_LAST(batch->features));
+        }
+        pass_on(batch, read, &said);
+        if (!read->feature || reading->only_one)
+            return false;
+    }
+    return true;
+}
+
+/* With several geometry fields, v3d_type lists the primitives of those that were checked, in order. */
+static v3d_primitive next_earlier_type(const char **types)
+{
+    char name[32];
+    size_t length = strcspn(*types, ",");
+    snprintf(name, sizeof name, "%.*s", (int)length, *types);
+    *types += length + ((*types)[length] == ',');
+    return v3d_primitive_named(name);
+}
+
+static void release_linear(void *geometry)
+{
+    OGR_G_DestroyGeometry(geometry);
+}
+
+/* Arcs are cut into segments. The decoder holds the copy, so that it is freed even if the arena fails. */
+static OGRGeometryH without_arcs(v3d_decoder *decoder, OGRGeometryH geometry)
+{
+    if (!OGR_G_HasCurveGeometry(geometry, FALSE))
+        return geometry;
+    release_linear(decoder->tools);
+    decoder->free_tools = release_linear;
+    return decoder->tools = OGR_G_GetLinearGeometry(geometry, 0, NULL);
+}
+
+static void decode_feature(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *batch, v3d_feature *feature)
+{
+    const v3d_ogr_feature *origin = feature->origin;
+    int type_field = origin->layer->type_field, count = OGR_F_GetGeomFieldCount(origin->feature);
+    const char *lod =
+        origin->layer->lod_field < 0 ? "" : OGR_F_GetFieldAsString(origin->feature, origin->layer->lod_field);
+    lod = *lod ? v3d_arena_string(&batch->arena, lod, strlen(lod)) : NULL;
+    const char *types = type_field < 0 ? "" : OGR_F_GetFieldAsString(origin->feature, type_field);
+    for (int i = 0; i < count; i++) {
+        OGRGeometryH geometry = OGR_F_GetGeomFieldRef(origin->feature, i);
+        v3d_row *row = &feature->rows.items[i];
+        if (!geometry || row->verdict.errors.count > 0)
+            continue;
+        geometry = without_arcs(decoder, geometry);
+        if (!geometry)
+            v3d_arena_abandon(decoder->scratch, V3D_OUT_OF_MEMORY);
+        v3d_shape *shape = v3d_shape_from_ogr(&batch->arena, decoder->scratch, draft, geometry);
+        row->shape = shape;
+        row->lod = lod;
+        row->crs = origin->layer->systems[i];
+        if (shape)
+            v3d_undo_esri_reading(origin->layer, decoder, batch, row, shape);
+        if (shape)
+            shape->primitive = next_earlier_type(&types);
+        else
+            row->verdict.unchecked = V3D_ONLY_POINTS_OR_LINES;
+    }
+}
+
+static void decode_features(const v3d_source *source, v3d_decoder *decoder, v3d_batch *batch)
+{
+    (void)source;
+    v3d_shape_draft draft = {0};
+    for (size_t i = 0; i < batch->features.count; i++)
+        decode_feature(decoder, &draft, batch, &batch->features.items[i]);
+}
+
+static void release_features(const v3d_source *source, v3d_batch *batch)
+{
+    (void)source;
+    for (size_t i = 0; i < batch->features.count; i++)
+        OGR_F_Destroy(((v3d_ogr_feature *)batch->features.items[i].origin)->feature);
+}
+
+v3d_source v3d_ogr_source(v3d_ogr_reading *reading)
+{
+    return (v3d_source){
+        read_features,     decode_features, release_features, .state = reading, .format = reading->dataset->format,
+        .keeps_axes = true};
+}

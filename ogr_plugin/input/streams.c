@@ -1,0 +1,184 @@
+/* Bytes for the native readers, from GDAL's virtual files or from standard input. */
+#include "input/dataset.h"
+
+#include <errno.h>
+#include <unistd.h>
+#ifndef _WIN32
+#include <poll.h>
+#endif
+
+bool v3d_is_standard_input(const char *path)
+{
+    return strcmp(path, "-") == 0 || strcmp(path, "/vsistdin/") == 0;
+}
+
+/* A damaged archive shows only as an error message, and would otherwise look like the end. */
+static ptrdiff_t read_virtual(void *data, void *buffer, size_t size)
+{
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    CPLErrorReset();
+    size_t count = VSIFReadL(buffer, 1, size, data);
+    bool failed = CPLGetLastErrorType() == CE_Failure;
+    CPLErrorReset();
+    CPLPopErrorHandler();
+    return failed ? -1 : (ptrdiff_t)count;
+}
+
+static bool seek_virtual(void *data, uint64_t offset)
+{
+    return VSIFSeekL(data, offset, SEEK_SET) == 0;
+}
+
+static void close_virtual(void *data)
+{
+    VSIFCloseL(data);
+}
+
+static ptrdiff_t read_standard_input(void *data, void *buffer, size_t size)
+{
+    (void)data;
+    return read(STDIN_FILENO, buffer, size);
+}
+
+/* GDAL may read again after a signal, so Ctrl-C would not end its wait for a named pipe. */
+static ptrdiff_t read_pipe(void *data, void *buffer, size_t size)
+{
+    return read(fileno(data), buffer, size);
+}
+
+static void close_pipe(void *data)
+{
+    fclose(data);
+}
+
+static bool standard_input_is_idle(void *data)
+{
+    (void)data;
+#ifdef _WIN32
+    return false;
+#else
+    return poll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, 0) == 0;
+#endif
+}
+
+/* The size of the outermost compressed file on a virtual path, or 0. */
+static uint64_t packed_size_of(const char *path)
+{
+    static const char *const prefixes[] = {"/vsigzip/", "/vsizip/", "/vsitar/", "/vsi7z/", "/vsirar/"};
+    const char *inner = path;
+    for (size_t i = 0; i < V3D_COUNT(prefixes); i++) {
+        if (STARTS_WITH(inner, prefixes[i])) {
+            inner += strlen(prefixes[i]) + (inner[strlen(prefixes[i])] == '{');
+            i = SIZE_MAX; /* they nest */
+        }
+    }
+    char *file = CPLStrdup(inner == path ? "" : inner);
+    VSIStatBufL status = {0};
+    for (size_t end = strlen(file); end > 0 && (VSIStatL(file, &status) != 0 || !VSI_ISREG(status.st_mode));) {
+        while (--end > 0 && file[end] != '/' && file[end] != '}')
+            continue;
+        file[end] = '\0';
+        status.st_size = 0;
+    }
+    CPLFree(file);
+    return (uint64_t)status.st_size;
+}
+
+v3d_input *v3d_open_input(const char *path)
+{
+    if (strcmp(path, "-") == 0)
+        return v3d_input_open((v3d_stream){.read = read_standard_input, .is_idle = standard_input_is_idle});
+    /* Asking for the size of a gzip file would unpack all of it. */
+    VSIStatBufL status = {0};
+    bool is_stream = v3d_is_standard_input(path);
+    if (!is_stream && !strstr(path, "/vsigzip/") && VSIStatL(path, &status) == 0) {
+        if (VSI_ISDIR(status.st_mode))
+            return NULL;
+        is_stream = !VSI_ISREG(status.st_mode);
+    }
+    if (is_stream && !STARTS_WITH(path, "/vsi")) {
+        FILE *pipe = fopen(path, "rb");
+        return pipe ? v3d_input_open((v3d_stream){read_pipe, NULL, close_pipe, pipe}) : NULL;
+    }
+    VSILFILE *file = VSIFOpenL(path, "rb");
+    if (!file)
+        return NULL;
+    return v3d_input_open((v3d_stream){read_virtual, is_stream ? NULL : seek_virtual, close_virtual, file,
+                                       is_stream ? 0 : (uint64_t)status.st_size, .packed_size = packed_size_of(path)});
+}
+
+/* Without a file, it only reads. */
+static bool copy_input(v3d_input *input, FILE *file)
+{
+    for (uint64_t offset = 0;;) {
+        v3d_span span = v3d_input_view(input, offset, 1);
+        if (span.at == span.end)
+            return !input->failure;
+        if (file && fwrite(span.at, 1, v3d_span_size(span), file) != v3d_span_size(span))
+            return false;
+        offset += v3d_span_size(span);
+    }
+}
+
+void v3d_read_through(v3d_input *input)
+{
+    copy_input(input, NULL);
+}
+
+const char *v3d_temporary_folder(void)
+{
+    return CPLGetConfigOption("CPL_TMPDIR", CPLGetConfigOption("TMPDIR", CPLGetConfigOption("TEMP", "/tmp")));
+}
+
+char *v3d_spool(v3d_input *input)
+{
+    char *path = CPLStrdup(CPLFormFilename(v3d_temporary_folder(), "valid3d-XXXXXX", NULL));
+    int descriptor = mkstemp(path);
+    FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
+    bool copied = file && copy_input(input, file);
+    if (file && fclose(file) == 0 && copied)
+        return path;
+    int cause = errno;
+    if (descriptor >= 0)
+        unlink(path);
+    CPLFree(path);
+    errno = cause;
+    return NULL;
+}
+
+char *v3d_unpacked_path(v3d_input *input, const char *path, bool *is_archive)
+{
+    v3d_span head = v3d_input_head(input);
+    *is_archive = v3d_span_size(head) > 4 && memcmp(head.at, "PK\3\4", 4) == 0;
+    bool is_gzip = v3d_span_size(head) > 4 && memcmp(head.at, "\x1F\x8B", 2) == 0;
+    return *is_archive || is_gzip ? CPLStrdup(CPLSPrintf(is_gzip ? "/vsigzip/%s" : "/vsizip/{%s}", path)) : NULL;
+}
+
+bool v3d_archive_unpacks_too_far(const char *given)
+{
+    char *archive = CPLStrdup(given), **names = VSIReadDirRecursive(archive);
+    uint64_t packed_size = packed_size_of(archive), size = 0;
+    VSIStatBufL status;
+    for (char **name = names; name && *name && !v3d_unpacks_too_far(packed_size, size); name++)
+        size += VSIStatL(CPLSPrintf("%s/%s", archive, *name), &status) == 0 ? (uint64_t)status.st_size : 0;
+    CSLDestroy(names);
+    CPLFree(archive);
+    return v3d_unpacks_too_far(packed_size, size);
+}
+
+char **v3d_native_members(const char *given)
+{
+    char *archive = CPLStrdup(given); /* it may be in one of GDAL's short-lived buffers */
+    char **names = v3d_archive_unpacks_too_far(archive) ? NULL : VSIReadDirRecursive(archive), **members = NULL;
+    for (char **name = names; name && *name; name++) {
+        char *path = CPLStrdup(CPLSPrintf("%s/%s", archive, *name));
+        bool is_hidden = CPLGetFilename(*name)[0] == '.' || v3d_has_suffix(*name, ".shp.xml");
+        if (!is_hidden &&
+            (v3d_native_format(path) || (v3d_format_by_extension(path) && !v3d_has_suffix(path, ".json"))))
+            members = CSLAddString(members, path);
+        CPLFree(path);
+    }
+    CSLDestroy(names);
+    CPLFree(archive);
+    return members;
+}

@@ -1,0 +1,51 @@
+/* The fields that Valid3D adds to a layer, and its layer of errors. */
+#ifndef V3D_OUTPUT_LAYERS_FIELDS_H
+#define V3D_OUTPUT_LAYERS_FIELDS_H
+
+#include "input/dataset.h"
+
+CPL_C_START
+
+typedef struct v3d_field {
+    const char *name;
+    OGRFieldType type;
+    OGRFieldSubType subtype;
+    int width;
+} v3d_field;
+
+/* Without any field, and with one reference that the caller holds. */
+OGRFeatureDefnH v3d_definition_new(const char *name);
+void v3d_definition_add(OGRFeatureDefnH definition, const v3d_field *field);
+void v3d_definition_add_geometry(OGRFeatureDefnH definition, OGRwkbGeometryType type, OGRSpatialReferenceH system);
+
+/* NULL sets the field to null. */
+void v3d_set_text(OGRFeatureH feature, int field, const char *text);
+
+/* Takes over the geometry, and gives it the CRS of the feature's first geometry field. */
+void v3d_set_geometry(OGRFeatureH feature, OGRGeometryH geometry);
+
+/* Whether a field is one of ours, which a second run replaces. */
+bool v3d_is_tag(const char *name);
+
+/* Appends our fields to the layer's definition, and defines its errors. */
+void v3d_tags_define(v3d_layer *layer);
+
+/* Fills our fields from the verdicts of a feature's geometries. */
+void v3d_tags_fill(const v3d_layer *layer, v3d_rows rows, OGRFeatureH feature);
+
+/* A feature of the error layer, which the caller owns. */
+OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const char *source_id, const v3d_row *row,
+                              const v3d_full_error *error);
+
+/* ---- ogr_layer.c and native_layer.c: the fields before ours. These run under v3d_arena_try on the dataset's arena
+ * ---- */
+
+void v3d_ogr_layer_define(v3d_layer *layer);
+
+/* Reads the whole source once, to learn its attributes and count its rows. */
+void v3d_native_layer_define(v3d_layer *layer);
+void v3d_native_layer_fill(const v3d_layer *layer, const v3d_row *row, OGRFeatureH feature);
+
+CPL_C_END
+
+#endif

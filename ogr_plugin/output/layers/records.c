@@ -1,0 +1,56 @@
+#include "output/layers/records.h"
+
+#include "output/layers/fields.h"
+
+bool v3d_record_is_kept(const v3d_record *record)
+{
+    int keep = record->layer->dataset->options.output.keep;
+    return keep == V3D_KEEP_ALL ||
+           v3d_rows_validity(record->rows) == (keep == V3D_KEEP_VALID ? V3D_VALID : V3D_INVALID);
+}
+
+void v3d_move_feature(OGRFeatureH from, OGRFeatureH to, const int *field_of)
+{
+    int count = OGR_F_GetGeomFieldCount(from), room = OGR_F_GetGeomFieldCount(to);
+    OGRGeometryH few[4], *geometries = count <= 4 ? few : CPLCalloc((size_t)count, sizeof(OGRGeometryH));
+    for (int i = 0; i < count; i++)
+        geometries[i] = OGR_F_StealGeometryEx(from, i);
+    OGR_F_SetFromWithMap(to, from, TRUE, field_of);
+    for (int i = 0; i < count; i++) {
+        if (i < room)
+            OGR_F_SetGeomFieldDirectly(to, i, geometries[i]);
+        else
+            OGR_G_DestroyGeometry(geometries[i]);
+    }
+    if (geometries != few)
+        CPLFree(geometries);
+}
+
+OGRFeatureH v3d_record_take_feature(v3d_record *record)
+{
+    OGRFeatureH feature = OGR_F_Create(record->layer->tagged);
+    if (record->source)
+        v3d_move_feature(record->source, feature, record->layer->field_of);
+    else
+        v3d_native_layer_fill(record->layer, record->rows.items, feature);
+    for (int i = 0; record->layer->dataset->options.input.srs && i < OGR_F_GetGeomFieldCount(feature); i++)
+        if (OGR_F_GetGeomFieldRef(feature, i))
+            OGR_G_AssignSpatialReference(OGR_F_GetGeomFieldRef(feature, i),
+                                         OGR_GFld_GetSpatialRef(OGR_F_GetGeomFieldDefnRef(feature, i)));
+    v3d_tags_fill(record->layer, record->rows, feature);
+    OGR_F_SetFID(feature, record->fid);
+    record->is_taken = true;
+    return feature;
+}
+
+OGRFeatureH v3d_record_next_error(v3d_record *record)
+{
+    for (; record->row < record->rows.count; record->row++, record->error = 0) {
+        const v3d_row *row = &record->rows.items[record->row];
+        if (record->error == row->verdict.errors.count)
+            continue;
+        return v3d_error_feature(record->layer, record->fid, v3d_record_id(record, row), row,
+                                 &row->verdict.errors.items[record->error++]);
+    }
+    return NULL;
+}

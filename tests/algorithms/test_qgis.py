@@ -1,0 +1,243 @@
+"""The Processing provider, from its zip, in a real QGIS without a screen."""
+
+import os
+import sys
+
+import pytest
+from pytest import approx
+from qgis import core
+
+from support import DATA, TOWN, TOWN_CODES, make_layer, release, rows, run, write
+from support.examples import BLOCK, INNER
+from support.layers import BUILDINGS, FAN, OUTER_RING, STRIP, TERRAIN, collection, write_multipatch
+from support.models import house, inverted, moved, wkt
+from support.qgis import running_qgis
+
+LAYERS = {name: "TEMPORARY_OUTPUT" for name in ("VALID_OUTPUT", "INVALID_OUTPUT", "ERROR_OUTPUT", "OUTPUT")}
+
+
+@pytest.fixture(scope="module")
+def processing(tmp_path_factory):
+    with running_qgis(tmp_path_factory.mktemp("profile")) as processing:
+        yield processing
+
+
+class Log(core.QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.warnings, self.shares = [], []
+        self.progressChanged.connect(self.shares.append)
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+
+
+def memory_layer(geometries, kind="MultiPolygonZ"):
+    layer = core.QgsVectorLayer(f"{kind}?crs=EPSG:28992&field=name:string", "things", "memory")
+    layer.dataProvider().addFeatures([new_feature(layer, name, text) for name, text in geometries.items()])
+    return layer
+
+
+def new_feature(layer, name, text):
+    feature = core.QgsFeature(layer.fields())
+    feature["name"] = name
+    feature.setGeometry(core.QgsGeometry.fromWkt(text or ""))
+    return feature
+
+
+def column(layer, *names):
+    return [
+        tuple(feature[name] for name in names) if names[1:] else feature[names[0]] for feature in layer.getFeatures()
+    ]
+
+
+def counts(result):
+    return [result[f"{name}_COUNT"] for name in ("VALID", "INVALID", "ERROR", "UNCHECKED")]
+
+
+def check(processing, source, feedback=None, **parameters):
+    return processing.run("valid3d:checkvalidity", {"INPUT": source, **LAYERS, **parameters}, feedback=feedback)
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_layer_is_split_and_a_valid_cube_passes_with_default_settings(processing, stored):
+    log = Log()
+    result = check(processing, make_layer("in.gpkg", BUILDINGS) if stored else memory_layer(BUILDINGS), log)
+    assert counts(result) == [1, 2, 2, 1] and "1 features were not checked" in log.warnings[0]
+    assert column(result["VALID_OUTPUT"], "name", "v3d_valid", "v3d_volume") == [("sound", True, approx(312))]
+    assert column(result["INVALID_OUTPUT"], "name", "v3d_codes") == [("open", "302"), ("warped", "203")]
+    assert column(result["ERROR_OUTPUT"], "source_fid", "code") == [(2, 302), (3, 203)]
+    assert column(result["OUTPUT"], "name") == list(BUILDINGS) and log.shares == sorted(log.shares) != []
+    assert next(result["VALID_OUTPUT"].getFeatures()).geometry().equals(core.QgsGeometry.fromWkt(BUILDINGS["sound"]))
+    assert next(result["ERROR_OUTPUT"].getFeatures()).geometry().constGet().z() == 0
+    again = check(processing, result["OUTPUT"], PLANARITY_D2P_TOL=0.5, PLANARITY_N_TOL=40, PRIMITIVE=2)
+    assert counts(again) == [3, 0, 0, 1] and again["OUTPUT"].fields().names() == result["OUTPUT"].fields().names()
+
+
+def test_selections_and_unsaved_edits(processing):
+    layer = core.QgsVectorLayer(make_layer("in.gpkg", dict(list(BUILDINGS.items())[:3])), "things")
+    core.QgsProject.instance().addMapLayer(layer)
+    layer.selectByIds([3])
+    result = check(processing, core.QgsProcessingFeatureSourceDefinition(layer.id(), True))
+    assert counts(result) == [0, 1, 1, 0] and column(result["ERROR_OUTPUT"], "code") == [203]
+    layer.startEditing()
+    layer.changeGeometry(2, core.QgsGeometry.fromWkt(wkt(BLOCK)))
+    layer.deleteFeature(3)
+    layer.addFeature(new_feature(layer, "new", wkt(inverted(BLOCK))))
+    assert sorted(column(check(processing, layer)["OUTPUT"], "name", "v3d_codes")) == [
+        ("new", "405"),
+        ("open", ""),
+        ("sound", ""),
+    ]
+    layer.rollBack()
+
+
+def test_polyhedra_tins_and_multipatch_are_not_lost(processing):
+    shapes = {
+        "polyhedron": wkt(BLOCK, "POLYHEDRALSURFACE"),
+        "tin": wkt(TERRAIN, "TIN"),
+        "several": collection(wkt(BLOCK, "POLYHEDRALSURFACE"), wkt(moved(INNER, 9)[1:], "POLYHEDRALSURFACE")),
+    }
+    expected = {
+        "polyhedron": ("Solid", "", 6),
+        "tin": ("CompositeSurface", "", 4),
+        "several": ("MultiSolid", "302", 11),
+    }
+    for name, text in shapes.items():
+        result = check(processing, make_layer(f"{name}.gpkg", {name: text}), OUTPUT=f"{os.getcwd()}/{name}-out.gpkg")
+        (row,) = rows(result["OUTPUT"])
+        assert (row["v3d_type"], row["v3d_codes"], row["wkt"].count("((")) == expected[name]
+    outline = [(0, 0), (0, 4), (4, 4), (4, 0), (0, 0)]
+    parts = [
+        (STRIP, [(x, y, z) for x, y in outline for z in (4, 0)]),
+        (FAN, [(2, 2, 7)] + [(x, y, 4) for x, y in outline]),
+        (OUTER_RING, [(x, y, 0) for x, y in outline[::-1]]),
+    ]
+    assert column(check(processing, write_multipatch(parts))["VALID_OUTPUT"], "v3d_volume") == [80]
+
+
+def test_a_file_is_checked_and_its_results_load_styled(processing):
+    result = processing.runAndLoadResults("valid3d:checkfile", {"INPUT": str(TOWN), **LAYERS})
+    layers = {name: core.QgsProject.instance().mapLayer(result[name]) for name in LAYERS}
+    assert dict(column(layers["OUTPUT"], "id", "v3d_codes")) == TOWN_CODES and counts(result) == [5, 7, 10, 2]
+    assert layers["OUTPUT"].crs().authid() == "EPSG:7415"
+    assert [layers[name].renderer().symbol().color().name() for name in ("VALID_OUTPUT", "INVALID_OUTPUT")] == [
+        "#56b4e9",
+        "#d55e00",
+    ]
+    assert [category.label() for category in layers["ERROR_OUTPUT"].renderer().categories()][
+        1
+    ] == "302 shell not closed"
+    assert [category.label() for category in layers["OUTPUT"].renderer().categories()] == [
+        "valid",
+        "invalid",
+        "unchecked",
+    ]
+    assert processing.run("valid3d:checkfile", {"INPUT": str(DATA / "shed.gml"), "LOD": "1"})["UNCHECKED_COUNT"] == 1
+
+
+def test_the_report_covers_what_was_checked(processing):
+    layer = core.QgsVectorLayer(make_layer("in.gpkg", BUILDINGS), "things")
+    core.QgsProject.instance().addMapLayer(layer)
+    layer.selectByIds([1, 3])
+    for name, source, totals in [
+        ("checkfile", str(TOWN), '{"valid":4,"invalid":6,'),
+        ("checkvalidity", layer, '{"valid":1,"invalid":2,'),
+        ("checkvalidity", core.QgsProcessingFeatureSourceDefinition(layer.id(), True), '{"valid":1,"invalid":1,'),
+    ]:
+        result = processing.run(f"valid3d:{name}", {"INPUT": source, "REPORT": "TEMPORARY_OUTPUT"})
+        with open(result["REPORT"], encoding="utf-8") as page:
+            assert totals in page.read()
+
+
+def test_clashes_and_plans(processing):
+    layer = memory_layer({name: wkt(BLOCK) for name in "abc"})
+    result = processing.run("valid3d:clash", {"INPUT": layer, "EXEMPT": "name = 'b'", **LAYERS})
+    assert column(result["OUTPUT"], "v3d_codes") == ["801", "", "801"] and counts(result) == [1, 2, 2, 0]
+    plan = processing.run("valid3d:cadastrefile", {"INPUT": str(DATA / "apartments_wrong.xml"), **LAYERS})
+    assert [plan[f"RULE_{rule}"] for rule in "12"] == ["failed", "passed"]
+    for tolerance, found in ("", [812, 813]), ("1%", []):
+        result = processing.run("valid3d:cadastre", {"INPUT": plan["OUTPUT"], "VOLUME_TOL": tolerance, **LAYERS})
+        assert column(result["ERROR_OUTPUT"], "code") == found
+
+
+def test_topology(processing):
+    with pytest.raises(core.QgsProcessingException, match="7 solids are invalid"):
+        processing.run("valid3d:topologybuild", {"INPUT": str(TOWN), "OUTPUT": "TEMPORARY_OUTPUT"})
+    tables = processing.run(
+        "valid3d:topologybuild", {"INPUT": str(TOWN), "SKIP_INVALID": True, "OUTPUT": "TEMPORARY_OUTPUT"}
+    )["OUTPUT"]
+    assert counts(processing.run("valid3d:topologycheck", {"INPUT": tables})) == [4, 0, 0, 0]
+    processing.runAndLoadResults(
+        "valid3d:topologyexport", {"INPUT": tables, "VOLUME": "1", "OUTPUT": "TEMPORARY_OUTPUT"}
+    )
+    assert column(core.QgsProject.instance().mapLayersByName("volume")[0], "source_id") == ["bakery"]
+    result = processing.run("valid3d:topologycheck", {"INPUT": str(DATA / "errors" / "857.sqlite"), **LAYERS})
+    assert column(result["ERROR_OUTPUT"], "code") == [857]
+
+
+def test_bad_input_and_cancelling(processing):
+    for parameters, message in ({"INPUT": write("cut.gml", (DATA / "shed.gml").read_bytes()[:-99])}, "901"), (
+        {"INPUT": str(TOWN), "IGNORE": "1"},
+        "903",
+    ):
+        with pytest.raises(core.QgsProcessingException, match=message):
+            processing.run("valid3d:checkfile", parameters)
+    log = Log()
+    log.progressChanged.connect(lambda share: share > 40 and log.cancel())
+    result = check(processing, memory_layer({str(i): wkt(house(9 * i, 0)) for i in range(300)}), log)
+    assert 0 < result["VALID_COUNT"] < 150
+
+
+def test_in_a_model(processing):
+    model = core.QgsProcessingModelAlgorithm("model")
+    source = core.QgsProcessingModelChildParameterSource
+    first, second = (
+        core.QgsProcessingModelChildAlgorithm(name) for name in ("valid3d:checkfile", "valid3d:checkvalidity")
+    )
+    first.setChildId("file")
+    first.addParameterSources("INPUT", [source.fromStaticValue(str(TOWN))])
+    second.setChildId("again")
+    second.addParameterSources("INPUT", [source.fromChildOutput("file", "INVALID_OUTPUT")])
+    second.addParameterSources("IGNORE", [source.fromStaticValue("405,307")])
+    output = core.QgsProcessingModelOutput("bad")
+    output.setChildId("again")
+    output.setChildOutputName("INVALID_OUTPUT")
+    second.setModelOutputs({"bad": output})
+    for child in first, second:
+        model.addChildAlgorithm(child)
+    model.updateDestinationParameters()
+    name = model.destinationParameterDefinitions()[0].name()
+    assert column(processing.run(model, {name: "TEMPORARY_OUTPUT"})[name], "id") == ["barn", "inn", "tower"]
+
+
+def test_help_and_advanced_parameters(processing):
+    algorithm = core.QgsApplication.processingRegistry().algorithmById("valid3d:checkvalidity")
+    snap = algorithm.parameterDefinition("SNAP_TOL")
+    assert algorithm.displayName() == "Check 3D validity" and "shell not closed" in algorithm.shortHelpString()
+    assert snap.flags() & snap.FlagAdvanced and snap.defaultValue() == 0.001
+
+
+def test_a_missing_driver_says_how_to_install_it(processing):
+    script = f"""import sys
+sys.path[:0] = ["{processing.plugin_folder}", "/usr/share/qgis/python/plugins"]
+from qgis.core import QgsApplication, QgsProcessingException
+application = QgsApplication([], False)
+application.initQgis()
+import processing, valid3d
+plugin = valid3d.classFactory(None)
+plugin.initProcessing()
+try:
+    processing.run("valid3d:checkfile", {{"INPUT": "{TOWN}"}})
+except QgsProcessingException as error:
+    print(error, flush=True)
+"""
+    assert (
+        "cmake --install"
+        in run(sys.executable, "-c", script, env=os.environ | {"GDAL_DRIVER_PATH": "disable"}, status=None).out
+    )
+
+
+@pytest.mark.parametrize("folder", release.FOLDERS, ids=lambda folder: folder.name)
+def test_released_algorithms_and_parameters_are_still_there(processing, folder):
+    assert release.missing(folder / "qgis.txt", release.qgis_interface()) == []

@@ -1,0 +1,199 @@
+"""Past a limit the answer is 907, under a cap on memory and on processor time."""
+import gzip
+import json
+import resource
+import struct
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from support import DATA, IS_SANITIZED, TOWN, as_lines, codes_by_id, failure, report, rows, write
+from support.models import box, building, city, composite, inverted, prism, sequence, solid
+
+MB = 1 << 20
+SHED = (DATA / "shed.gml").read_text()
+LINES = as_lines(sequence([{"h": solid(box())}]))
+DEEP = "[" * 100_000 + "]" * 100_000
+large = pytest.mark.skipif(IS_SANITIZED, reason="it takes gigabytes under a sanitizer")
+
+
+def capped(megabytes=300, seconds=20):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+        resource.setrlimit(resource.RLIMIT_DATA, (megabytes * MB, megabytes * MB))
+
+    return {} if IS_SANITIZED else {"preexec_fn": cap}  # a sanitizer maps terabytes
+
+
+def exceeded(path, megabytes=300):
+    message = failure(path, "--threads", "2", **capped(megabytes))
+    Path(path).unlink()
+    assert message.startswith(f"907 {path}: ")
+    return message
+
+
+def padded(name, before, filler, megabytes, after="", opener=open):
+    block = (filler * (MB // len(filler))).encode()
+    with opener(name, "wb") as file:
+        file.writelines([before.encode(), *[block] * megabytes, after.encode()])
+    return name
+
+
+@pytest.mark.parametrize(
+    "name, text, old",
+    [
+        ("object.json", TOWN.read_text(), '"geometry":'),
+        ("header.json", TOWN.read_text(), '"scale":'),
+        ("line.jsonl", LINES, '"geometry":'),
+        ("header.jsonl", LINES, '"scale":'),
+        ("fg.json", (DATA / "shed.fg.json").read_text(), '"place":'),
+    ],
+    ids=lambda value: value[:14],
+)
+def test_json_nesting(name, text, old):
+    assert "nested over 256 deep" in exceeded(write(name, text.replace(old, f'"deep":{DEEP},{old}', 1)))
+
+
+@pytest.mark.parametrize(
+    "inner, message",
+    [
+        ("<a>" * 100_000, "nested over 256 deep"),
+        ("".join(f"<a{i}/>" for i in range(200_000)), "100,000 different names"),
+        ("<a " + "".join(f'xmlns:a{i}="b" ' for i in range(200_000)) + "/>", "1,000 namespaces"),
+        ('<a b="' + "c" * 30 * MB + '"/>', "a tag or a comment"),
+        ("<!--" + "c" * 30 * MB + "-->", "a tag or a comment"),
+    ],
+    ids=range(5),
+)
+def test_xml(inner, message):
+    assert message in exceeded(write("a.gml", SHED.replace("Böhm", inner)))
+
+
+def test_entities():
+    levels = "".join(f'<!ENTITY e{i} "{f"&e{i + 1};" * 10}">' for i in range(12))
+    declaration, rest = SHED.replace("Böhm", "&e0;").split("\n", 1)
+    assert "entities" in exceeded(write("a.gml", f'{declaration}<!DOCTYPE a [{levels}<!ENTITY e12 "ha">]>{rest}'))
+
+
+@large
+def test_the_size_of_an_xml_object():
+    before, after = SHED.split("Böhm")
+    assert "one element is over 256 MB" in exceeded(padded("a.gml", before, "1 ", 260, after), 2000)
+    assert "one object takes over 2 GB" in exceeded(padded("a.gml", before, "<a/>", 140, after), 3000)
+
+
+@large
+@pytest.mark.parametrize("name, before", [("a.jsonl", LINES + '{"id":"'), ("a.obj", "v 0 0 0\n# ")], ids=range(2))
+def test_line_length(name, before):
+    assert "a line is over 256 MB" in exceeded(padded(name, before, "x", 300), 1000)
+
+
+def test_the_size_of_a_json_document():
+    with open("a.json", "wb") as file:
+        file.write(json.dumps(city({"h": solid(box())}), indent=1).encode())
+        file.truncate(5000 * MB)
+    assert "over 4 GB" in exceeded("a.json")
+
+
+@large
+def test_corners():
+    face = "f" + " 1 2 3" * 1000 + "\n"
+    assert "100 million corners" in exceeded(padded("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\n", face, 200), 1500)
+
+
+@large
+def test_lack_of_memory():
+    assert "not enough memory" in exceeded(padded("a.obj", "", "v 0 0 0\n", 100), 200)
+
+
+def test_attribute_names():
+    objects = {f"o{i}": {"attributes": {f"a{i}": 1}} for i in range(30_000)}
+    assert "10,000 different attributes" in failure(write("a.json", city(objects)), "-o", "a.gpkg", **capped())
+
+
+def test_solids_piled_on_one_spot_are_all_tagged_without_listing_every_pair():
+    objects = building("parts", *[solid(box())] * 2000)
+    objects |= {
+        "composite": composite(*[box()] * 2000),
+        "cavities": solid(box(-1, -1, -1, 2, 2, 2), *[inverted(box())] * 2000),
+    }
+    document = report(write("a.json", city(objects)), "-o", "a.gpkg", **capped())
+    assert codes_by_id(document) == {"parts": [601], "composite": [502], "cavities": [402]}
+    assert [row["v3d_codes"] for row in rows("a.gpkg") if row["parent"]] == ["601"] * 2000
+
+
+def forest(trees, instances):
+    """Each object has so many instances of one template, with 6,000 corners."""
+    ring = [(i, i * i) for i in range(1000)]
+    pattern = city({"it": solid(prism(ring, 0, 1))})
+    instance = {"type": "GeometryInstance", "template": 0, "boundaries": [0]}
+    instance["transformationMatrix"] = [int(i % 5 == 0) for i in range(16)]
+    return {
+        **pattern,
+        "geometry-templates": {
+            "templates": [{**pattern["CityObjects"]["it"]["geometry"][0], "type": "Solid"}],
+            "vertices-templates": pattern["vertices"],
+        },
+        "CityObjects": {
+            f"t{i}": {"type": "SolitaryVegetationObject", "geometry": [instance] * instances} for i in range(trees)
+        },
+    }
+
+
+@large
+def test_templates():
+    document = report(write("a.json", forest(1, 20_000)), "-p", "MultiSurface", status=2, **capped(1000, 60))
+    assert codes_by_id(document) == {"t0": [907]} and "ten million corners" in document["dataset_errors"][0]["info"]
+    document = report(write("a.json", forest(1500, 1)), "-p", "MultiSurface", "--threads", "2", **capped(150, 60))
+    assert document["totals"]["valid"] == 1500
+
+
+@pytest.mark.parametrize(
+    "name, before",
+    [
+        ("a.json.gz", '{"type":"CityJSON",'),
+        ("a.gml.gz", SHED.split("Böhm")[0]),
+        ("a.geojson.gz", '{"type":"FeatureCollection",'),
+    ],
+    ids=range(3),
+)
+def test_gzip(name, before):
+    assert "over 250 times its size" in exceeded(padded(name, before, " ", 150, opener=gzip.open))
+
+
+@pytest.mark.parametrize("members", [["a.obj"], ["a.geojson"], ["a.obj", "b.obj", "c.obj"]])
+def test_zip(members):
+    with zipfile.ZipFile("a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in members:
+            archive.writestr(name, "\n" * (90 * MB // len(members)))
+    assert "over 250 times its size" in exceeded("a.zip")
+
+
+PLY = """ply
+format {} 1.0
+element vertex {}
+property float x
+property float y
+property float z
+element face {}
+property list uint int vertex_indices
+end_header
+"""
+
+
+@pytest.mark.parametrize(
+    "name, content",
+    [
+        ("a.off", "OFF\n4000000000 4000000000 0\n0 0 0\n"),
+        ("a.off", "OFF\n1 1 0\n0 0 0\n4000000000 0\n"),
+        ("a.poly", "4000000000 3 0 0\n1 0 0 0\n"),
+        ("a.poly", "1 3 0 0\n1 0 0 0\n4000000000 0\n4000000000 4000000000\n"),
+        ("a.ply", PLY.format("ascii", 4000000000, 4000000000)),
+        ("a.ply", PLY.format("binary_little_endian", 1, 1).encode() + struct.pack("<3f2I", 0, 0, 0, 2**32 - 1, 0)),
+        ("a.stl", bytes(80) + struct.pack("<I12fH", 2**32 - 1, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0)),
+    ],
+    ids=range(7),
+)
+def test_a_count_in_a_header_allocates_nothing(name, content):
+    assert failure(write(name, content), **capped(100)).startswith("901")

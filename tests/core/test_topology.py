@@ -1,0 +1,200 @@
+"""Building, checking and exporting a partition of space."""
+
+import random
+import sqlite3
+from itertools import product
+
+import pytest
+from pytest import approx
+
+from support import DATA, TOWN, make_layer, report, rows, valid3d, write
+from support.models import bipyramid, box, city, house, inverted, polycube, prism, rectangle, solid, transformed, wkt
+from support.structures import CUBE, DAMAGED, PAIR, RIDGE, SPINDLE, VALID, write_tables
+from support.voxels import Polycube, Shear, cut
+
+
+def check(path, *options, **more):
+    return report(path, "--topology", "check", *options, **more)
+
+
+def build(solids, *options, **layout):
+    """Returns the counts that it prints, after the check has found nothing."""
+    objects = {f"s{i}": shells if hasattr(shells, "boundaries") else solid(shells) for i, shells in enumerate(solids)}
+    done = valid3d(
+        "topology", "build", write("in.json", city(objects, **layout)), "-o", "t.gpkg", "--overwrite", *options
+    )
+    assert check("t.gpkg")["validity"] is True
+    return [int(part.split()[0]) for part in done.out.split(", ")]
+
+
+def export(layer, *options):
+    valid3d("topology", "export", "t.gpkg", "-o", "out.gpkg", "--overwrite", *options)
+    return rows("out.gpkg", layer)
+
+
+def query(text):
+    with sqlite3.connect("t.gpkg") as database:
+        return database.execute(text).fetchall()
+
+
+@pytest.mark.parametrize("name", VALID)
+def test_valid_structures_pass(name):
+    document = check(write_tables("t.sqlite", *VALID[name]))
+    assert document["validity"] is True and len(document["features"]) == len(VALID[name][0])
+
+
+@pytest.mark.parametrize("code, case", [(code, case) for code, cases in DAMAGED.items() for case in cases])
+def test_each_rule_fails_with_its_code(code, case):
+    document = check(write_tables("t.sqlite", *case))
+    assert document["all_errors"] == [code] and not any(
+        feature["validity"] for feature in document["features"] if feature["faces"]
+    )
+
+
+def test_a_volume_may_touch_itself_if_it_stays_contiguous():
+    ring = {(x, y, 0) for x, y in product(range(3), repeat=2)} - {(1, 1, 0), (0, 0, 0)}
+    tube = set(product(range(3), range(3), range(2))) - {(1, 1, 1), (0, 0, 1), (1, 1, 0), (0, 0, 0)} | {(0, 0, 0)}
+    for cells in ring, tube:
+        assert check(write_tables("t.sqlite", [[polycube(cells)]]))["validity"] is True
+
+
+def test_a_cavity_that_reaches_all_round_cuts_the_volume():
+    """Its rim is four edges that lie in the walls, and end on their corners."""
+    rim = [(0, 0, 2), (4, 0, 2), (4, 4, 2), (0, 4, 2)]
+    walls = [
+        [[(*a, 0), (*b, 0), (*b, 2), (*b, 4), (*a, 4), (*a, 2)]]
+        for a, b in zip(rectangle(0, 0, 4, 4), rectangle(0, 0, 4, 4)[1:] + [(0, 0)])
+    ]
+    shell = walls + [face for face in CUBE if len({z for _, _, z in face[0]}) == 1]
+    singular = [(i + 1, rim[i], rim[(i + 1) % 4]) for i in range(4)]
+    path = write_tables("t.sqlite", [[shell, inverted(bipyramid(rim, (2, 2, 3), (2, 2, 1)))]], "", singular)
+    assert check(path)["all_errors"] == [860]
+
+
+def test_errors_have_a_place_and_a_layer():
+    valid3d(
+        "topology",
+        "check",
+        write_tables("t.sqlite", *DAMAGED[857][0]),
+        "-o",
+        "out.gpkg",
+        "--error-layer",
+        "--fail-on-invalid",
+        status=1,
+    )
+    (error,) = rows("out.gpkg", 1)
+    assert (error["source_id"][:5], error["value"], error["wkt"][:7]) == ("face ", approx(0.125, 0.01), "POINT Z")
+    assert rows("VALID3D:t.sqlite", TOPOLOGY="CHECK")[0]["v3d_codes"] == "857"
+
+
+def test_missing_tables_and_any_damage():
+    for edit, cause in ("DROP TABLE shell", "no table 'shell'"), (
+        "ALTER TABLE ring DROP is_inner",
+        "no column 'is_inner'",
+    ):
+        (error,) = check(write_tables("t.sqlite", PAIR, edit), status=2)["dataset_errors"]
+        assert error["code"] == 901 and cause in error["info"]
+    assert check(TOWN, status=2)["all_errors"] == [901]
+    generator = random.Random(1)
+    columns = "edge.start_node ring.face_id ring.ring_id ring_edge.edge_id ring_edge.ring_id".split()
+    columns += ["face.back_shell", "shell.volume_id", "node.node_id"]
+    for _ in range(40):
+        table, column = generator.choice(columns).split(".")
+        value = generator.choice(["NULL", "99", f"{column} + 1"])
+        edit = generator.choice([f"DELETE FROM {table}", f"UPDATE {table} SET {column} = {value}"])
+        write_tables("t.sqlite", PAIR, edit + generator.choice(["", " WHERE rowid = 2"]))
+        assert check("t.sqlite")["validity"] is False
+        assert check("t.sqlite", "--volume", "0", status=None)["all_errors"] < [999]
+        valid3d("topology", "export", "t.sqlite", "-o", "out.gpkg", "--overwrite")
+
+
+def test_one_volume_and_its_neighbours():
+    row = [[box(4 * i, 0, 0, 4 * i + 4, 4, 4)] for i in range(4)] + [[box(1, 1, 6, 2, 2, 7)]]
+    write_tables(
+        "t.sqlite", row, "UPDATE node SET WKT_GEOMETRY = 'POINT Z (16 4 5)' WHERE WKT_GEOMETRY LIKE '%(16 4 4)'"
+    )
+    document = check("t.sqlite", "--volume", "1")
+    assert document["validity"] and [feature["id"] for feature in document["features"]] == ["volume 1", "volume 2"]
+    assert check("t.sqlite", "--volume", "3")["all_errors"] == [857]
+    write_tables("t.sqlite", row, "UPDATE node SET WKT_GEOMETRY = replace(WKT_GEOMETRY, ' 6)', ' 3)')")
+    assert check("t.sqlite", "--volume", "5")["all_errors"] == [859]
+    assert "no volume '9'" in check("t.sqlite", "--volume", "9", status=2)["dataset_errors"][0]["info"]
+
+
+def test_a_block_of_cubes():
+    cells = list(product(range(3), range(3), range(2)))
+    assert build(box(x, y, z, x + 1, y + 1, z + 1) for x, y, z in cells) == [48, 104, 75, 19, 1]
+    assert [len(export(layer)) for layer in range(4)] == [48, 104, 75, 18]
+    assert [row["face_id"] for row in export("face", "--face", "3,5", "--volume", "2")] == [3, 5]
+    assert len(rows("VALID3D:in.json", "face", TOPOLOGY="BUILD")) == len(
+        rows("VALID3D:t.gpkg", "face", TOPOLOGY="EXPORT")
+    )
+
+
+def party_walls():
+    return sorted(row["area"] for row in export("face") if row["front_volume"] and row["back_volume"])
+
+
+def test_walls_that_are_shared_in_part():
+    assert build([box(0, 0, 0, 4, 4, 6), box(4, 0, 0, 8, 4, 3)]) == [14, 23, 12, 3, 1] and party_walls() == [12]
+    assert build([CUBE, box(1, 1, 4, 2, 2, 5)]) == [16, 24, 12, 3, 1] and query("SELECT sum(is_inner) FROM ring") == [
+        (1,)
+    ]
+    assert build([box(0, 1, 0, 3, 2, 1), box(1, 0, 1, 2, 3, 2)])[0] == 20 and party_walls() == [1]
+    build([CUBE, prism([(2, 0), (3, 1), (2, 2), (1, 1)], 4, 5)])
+    assert party_walls() == [2]
+    build([house(0, 0), house(8, 1, eaves=4, ridge=9)])
+    assert len(party_walls()) == 1 and [row["volume"] for row in export("volume")] == approx([312, 312])
+
+
+@pytest.mark.parametrize("wall", [3.9997, 4.0003])
+def test_walls_that_are_shared_to_within_rounding(wall):
+    def turned(shell):
+        return transformed(
+            shell, lambda x, y, z: (round(0.8253 * x - 0.5646 * y, 4), round(0.5646 * x + 0.8253 * y, 4), z)
+        )
+
+    assert build([turned(box(0, 0, 0, 4, 7, 6)), turned(box(wall, 1.37, 0, 8, 9, 3))], shift=(85000, 447000, 0))[4] == 1
+    assert party_walls() == approx([5.63 * 3], abs=0.01)
+
+
+def test_singularities_voids_and_clusters():
+    assert build([CUBE, SPINDLE])[4] == 2 and query("SELECT node_id > 0, edge_id FROM singularity") == [(1, None)]
+    assert build([CUBE, RIDGE])[4] == 2 and query("SELECT node_id, edge_id > 0 FROM singularity") == [(None, 1)]
+    cells = set(product(range(3), repeat=3)) - {(1, 1, 1)}
+    hollow = solid(box(9, 0, 0, 12, 3, 3), inverted(box(10, 1, 1, 11, 2, 2)))
+    assert build([box(x, y, z, x + 1, y + 1, z + 1) for x, y, z in cells] + [hollow])[3:] == [28, 2]
+    assert query("SELECT is_inner, count(*) FROM shell WHERE volume_id = 0 GROUP BY 1") == [(0, 2), (1, 2)]
+
+
+def test_invalid_and_overlapping_solids_are_refused_or_left_out():
+    done = valid3d("topology", "build", TOWN, "-o", "t.gpkg", status=2)
+    assert (
+        "'barn' is refused: 302" in done.err and "'farm-1' is refused: 601" in done.err and "--skip-invalid" in done.err
+    )
+    done = valid3d("topology", "build", TOWN, "-o", "t.gpkg", "--skip-invalid")
+    assert done.err.count("' is left out") == 7 and "7 solids left out" in done.out
+    assert [row["source_id"] for row in export("volume")] == ["bakery", "school", "terrace-0", "terrace-1"]
+    make_layer("in.gpkg", {name: wkt(CUBE) for name in "ab"})
+    assert valid3d("topology", "build", "in.gpkg", "-o", "u.gpkg", status=2).err.count("refused: 801") == 2
+    assert "no table" in valid3d("topology", "export", DATA / "shed.gml", "-o", "u.gpkg", status=2).err
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_partitions_come_back_with_their_sizes(seed):
+    generator = random.Random(seed)
+    shear = Shear(generator)
+    if seed % 2:
+        shells = [polycube(cells) for cells in cut(generator, Polycube(generator, 2, 5, (0, 0)).voxels(), 9)]
+    else:
+        boxes = [[0, 0, 0, 12, 12, 12]]
+        for _ in range(25):
+            whole, axis = generator.choice(boxes), generator.randrange(3)
+            if whole[axis + 3] - whole[axis] > 1:
+                boxes.append(list(whole))
+                whole[axis + 3] = boxes[-1][axis] = generator.randrange(whole[axis] + 1, whole[axis + 3])
+        shells = [box(*corners) for corners in boxes]
+    shells = [transformed(shell, lambda *point: shear.apply(point)) for shell in shells if generator.random() < 0.8]
+    assert build(shells or [CUBE], shift=(85000, 447000, 0))[3] == max(len(shells), 1) + 1
+    valid3d("check", "in.json", "-o", "in.gpkg")
+    assert [row["volume"] for row in export("volume")] == approx([row["v3d_volume"] for row in rows("in.gpkg")])
