@@ -6,13 +6,14 @@ set(sources
     checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/ring.c checks/shell.c checks/solid.c
     checks/validate.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c
-    formats/cityjson/header.c formats/cityjson/objects.c formats/cityjson/reader.c formats/cityjson/sequence.c
-    formats/cityjson/writer.c
+    formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/objects.c formats/cityjson/page.c
+    formats/cityjson/reader.c formats/cityjson/sequence.c formats/cityjson/writer.c
     formats/gml/attributes.c formats/gml/features.c formats/gml/geometry.c formats/gml/indoor.c formats/gml/links.c
     formats/gml/names.c formats/gml/objects.c formats/gml/points.c formats/gml/reader.c
     formats/input.c formats/tags.c
-    formats/json/common.c formats/json/features.c formats/json/json.cpp formats/json/outline.cpp formats/json/text.c
-    formats/jsonfg/reader.c
+    formats/json/common.c formats/json/dialect.c formats/json/features.c formats/json/json.cpp formats/json/outline.cpp
+    formats/json/scan.c formats/json/sequence.c formats/json/strays.c formats/json/text.c
+    formats/jsonfg/prisms.c formats/jsonfg/reader.c
     formats/landxml/lines.c formats/landxml/parcels.c formats/landxml/reader.c
     formats/mesh/mesh_file.c formats/mesh/obj.c formats/mesh/off.c formats/mesh/ply.c formats/mesh/poly.c
     formats/mesh/stl.c formats/mesh/words.c
@@ -27,8 +28,8 @@ set(sources
     geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/remainder.c
     model/codes.c model/context.c model/feature.c model/options.c model/shape.c model/source.c model/verdict.c
     pipeline/native.c pipeline/pipeline.c
-    report/findings.c report/html_report.c report/json_report.c report/merge.c report/off_file.c report/summary.c
-    report/tally.c
+    report/findings.c report/hints.c report/html_report.c report/json_report.c report/merge.c report/off_file.c
+    report/summary.c report/tally.c
     topology/build/build.c topology/build/noding.c topology/build/splitting.c
     topology/complex.c topology/realise.c topology/regions.c topology/structure.c topology/wings.c
     topology/rules/boundaries.c topology/rules/contacts.c topology/rules/faces.c topology/rules/references.c

@@ -151,7 +151,8 @@ typedef struct validation {
 static void run_validation(void *data)
 {
     const validation *job = data;
-    v3d_row_view view = {.shape = &job->geometry->shape, .units = v3d_units_metres(), .verdict = &job->result->verdict};
+    double unit = v3d_options_unit(&job->context->options);
+    v3d_row_view view = {.shape = &job->geometry->shape, .units = {unit, unit}, .verdict = &job->result->verdict};
     v3d_validate_together(job->context, &job->result->arena, &view, 1);
 }
 

@@ -137,8 +137,8 @@ V3D_API v3d_context *v3d_context_new(const v3d_allocator *allocator);
 V3D_API void v3d_context_free(v3d_context *context);
 
 /*
- * Sets PRIMITIVE, SNAP_TOL, PLANARITY_D2P_TOL, PLANARITY_N_TOL, OVERLAP_TOL or IGNORE, as the open option of that
- * name does. After V3D_BAD_ARGUMENT the option is unchanged, and v3d_context_message says what is allowed.
+ * Sets PRIMITIVE, SNAP_TOL, PLANARITY_D2P_TOL, PLANARITY_N_TOL, OVERLAP_TOL, IGNORE or UNITS, as the open option of
+ * that name does. After V3D_BAD_ARGUMENT the option is unchanged, and v3d_context_message says what is allowed.
  */
 V3D_API v3d_status v3d_context_set_option(v3d_context *context, const char *name, const char *value);
 

@@ -1,5 +1,9 @@
 add_library(valid3d_ogr STATIC
-    input/dataset.c input/esri.c input/ogr_source.c input/pass.c input/shapes.c input/streams.c input/systems.c
+    input/archives.c input/dataset.c input/esri.c input/ogr_source.c input/pass.c input/preparation.c input/shapes.c
+    input/systems.c input/wkt.c
+    input/files/csv.c input/files/folders.c input/files/streams.c
+    input/losses/audit.c input/losses/dgn.c input/losses/dxf.c input/losses/geojson.c input/losses/kml.c
+    input/losses/losses.c
     output/condition.cpp output/first_pass.c output/layer_report.c output/tagged.c output/writers.c
     output/layers/fields.c output/layers/geometry.c output/layers/native_layer.c output/layers/ogr_layer.c
     output/layers/records.c

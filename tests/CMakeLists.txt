@@ -32,7 +32,6 @@ elseif(VALID3D_SANITIZE MATCHES address)
 endif()
 
 set(python_tests
-    test_layout.py test_released.py
     algorithms/test_algorithm.py algorithms/test_command.py algorithms/test_dask.py algorithms/test_qgis.py
     algorithms/test_safety.py algorithms/test_serve.py algorithms/test_tiles.py algorithms/test_val3dity_scripts.py
     core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py
@@ -41,14 +40,15 @@ set(python_tests
     core/test_crs.py core/test_html.py core/test_threads.py core/test_topology.py
     docs/test_recipes.py docs/test_tutorial.py
     ogr_plugin/test_driver.py ogr_plugin/test_esri.py
-    packaging/test_install.py)
+    packaging/test_install.py
+    test_layout.py test_released.py)
 foreach(source ${python_tests})
     get_filename_component(name ${source} NAME_WE)
     add_test(NAME ${name} COMMAND ${VALID3D_PYTHON} -m pytest -q -rs tests/${source}
              WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
-set_tests_properties(test_dask test_html test_install test_layout test_recipes PROPERTIES LABELS host)
+set_tests_properties(test_dask test_html test_install test_layout test_recipes test_tutorial PROPERTIES LABELS host)
 set_tests_properties(test_install PROPERTIES COST 1000)
 set_tests_properties(test_api test_threads test_serve PROPERTIES LABELS threads)
 set_tests_properties(test_qgis PROPERTIES LABELS qgis)

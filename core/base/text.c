@@ -284,3 +284,12 @@ void v3d_text_add(v3d_arena *arena, v3d_text *text, const char *string)
 {
     v3d_text_append(arena, text, string, strlen(string));
 }
+
+bool v3d_is_listed(const char *list, const char *name)
+{
+    size_t size = strlen(name);
+    for (const char *at = list; size > 0 && (at = strstr(at, name)); at++)
+        if (at > list && at[-1] == ' ' && at[size] == ' ')
+            return true;
+    return false;
+}

@@ -46,6 +46,9 @@ double v3d_power_of_ten(int exponent);
 bool v3d_same_word(const char *a, const char *b);
 bool v3d_has_suffix(const char *text, const char *suffix);
 
+/* Whether the name is in a list such as " one two ", which has a space on either side of each. */
+bool v3d_is_listed(const char *list, const char *name);
+
 static inline bool v3d_is_space(char c)
 {
     return c == ' ' || (c >= '\t' && c <= '\r');

@@ -126,6 +126,8 @@ static void assign_layers(model *job)
          cell++)
         if (job->check_of[cell->row] && cell->dual.name && cell->dual.target != V3D_NONE)
             job->check_of[cell->row]->layer = job->graph->states.items[cell->dual.target].layer;
+        else if (job->check_of[cell->row])
+            job->check_of[cell->row]->layer = cell->layer;
 }
 
 void v3d_check_indoor(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_check *checks, size_t count)

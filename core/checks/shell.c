@@ -83,6 +83,7 @@ v3d_outcome v3d_check_shell(v3d_check *check, v3d_range slots, v3d_shell *shell)
         if (face.slot % 256 == 0)
             v3d_context_poll(check->context);
     }
+    check->verdict->stopped_at_faces |= outcome == V3D_FAILED && shell->role != V3D_LOOSE_FACES;
     if (outcome == V3D_PASSED && shell->role != V3D_LOOSE_FACES)
         outcome = check_mesh(check, shell);
     if (shape->winding == V3D_UNDIRECTED && shell->role != V3D_LOOSE_FACES)

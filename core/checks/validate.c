@@ -85,6 +85,26 @@ static void check_shape(v3d_check *check, bool has_siblings)
     v3d_check_shell(check, (v3d_range){0, (uint32_t)check->shape.face_ends.count}, &surface);
 }
 
+/* Shapes that all lie within a degree of 180° are small ones across it, not rings round the world. */
+static v3d_vec unwrap(v3d_check *checks, const v3d_shape **shapes, size_t count, const v3d_units *units,
+                      v3d_bounds *bounds)
+{
+    v3d_vec seams = {{0}};
+    double seam = v3d_units_seam(units, bounds);
+    v3d_bounds narrow = v3d_bounds_empty();
+    v3d_shape **copies = seam ? V3D_NEW(checks->scratch, v3d_shape *, count) : NULL;
+    for (size_t i = 0; copies && i < count; i++)
+        v3d_bounds_add_shape(&narrow, copies[i] = v3d_shape_unwrapped(checks->scratch, &checks[i].shape, units, seam));
+    double width = narrow.high.c[units->is_north_first] - narrow.low.c[units->is_north_first];
+    if (!copies || width <= 0 || width > seam / 90)
+        return seams;
+    for (size_t i = 0; i < count; i++)
+        checks[i].shape = *(shapes[i] = copies[i]);
+    *bounds = narrow;
+    seams.c[units->is_north_first] = seam;
+    return seams;
+}
+
 v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_row_view *views, size_t *count,
                             bool compares)
 {
@@ -105,8 +125,11 @@ v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_
             checks[admitted].shape.winding = V3D_CLOCKWISE;
         admitted++;
     }
-    if (admitted > 0)
+    if (admitted > 0) {
+        v3d_vec seam = unwrap(checks, shapes, admitted, &views->units, &bounds);
         *lattice = v3d_lattice_fit(&views->units, &bounds, shapes, admitted);
+        lattice->seam = seam;
+    }
     for (size_t i = 0; i < admitted; i++)
         check_shape(&checks[i], compares);
     *count = admitted;

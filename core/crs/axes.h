@@ -4,7 +4,7 @@
 
 #include "crs/crs.h"
 
-void v3d_georeference(const v3d_source *source, v3d_batch *batch);
+void v3d_georeference(const v3d_source *source, const v3d_options *options, v3d_batch *batch);
 
 /*
  * Looks at the first shapes of a native source, as decoded. It gives the source their CRS if it has none, and corrects

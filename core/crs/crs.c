@@ -14,15 +14,24 @@ struct v3d_crs_table {
     pthread_mutex_t lock;
     v3d_arena arena;
     PJ_CONTEXT *proj; /* made on first use */
-    v3d_names names;
-    V3D_LIST(v3d_crs *) systems;
+    v3d_options options;
+    struct {
+        v3d_names names;
+        V3D_LIST(v3d_crs *) systems;
+    } known[V3D_NAMINGS];
+    size_t look_ups;
+    v3d_crs *unnamed;
 };
 
-v3d_crs_table *v3d_crs_table_new(void)
+static const v3d_options no_options;
+
+v3d_crs_table *v3d_crs_table_new(const v3d_options *options)
 {
     v3d_crs_table *table = calloc(1, sizeof *table);
-    if (table)
-        pthread_mutex_init(&table->lock, NULL);
+    if (!table)
+        return NULL;
+    pthread_mutex_init(&table->lock, NULL);
+    table->options = *options;
     return table;
 }
 
@@ -88,6 +97,9 @@ static void describe(PJ_CONTEXT *proj, const PJ *horizontal, const axes *all, v3
 {
     const char *to = all->directions;
     crs->is_north_first = to[0] == 'n' && to[1] == 'e';
+    crs->directions[0] = to[crs->is_north_first];
+    crs->directions[1] = to[!crs->is_north_first];
+    crs->directions[2] = to[2];
     crs->units.horizontal = all->units[0];
     crs->units.vertical = all->count > 2 ? all->units[2] : all->are_angles ? 1 : all->units[0];
     /* GDAL turns only north and east around. Other pairs, such as south and west, may stay left-handed. */
@@ -125,61 +137,108 @@ typedef struct request {
     v3d_crs *found;
 } request;
 
-static const char *definition_of(v3d_arena *arena, const char *name, v3d_naming naming)
+static const char *definition_of(v3d_arena *arena, const char *name, bool is_trusted)
 {
     char codes[128];
-    if (naming == V3D_NAMED_BY_CALLER && strstr(name, "+proj="))
+    if (is_trusted && strstr(name, "+proj="))
         return v3d_format(arena, "%s +type=crs", name);
-    if (!(naming == V3D_NAMED_BY_CALLER && strchr(name, '"')) && v3d_crs_normalise(name, codes, sizeof codes))
-        return v3d_format(arena, "%s", codes);
-    return naming == V3D_NAMED_BY_CALLER && strchr(name, '"') ? name : NULL; /* WKT or PROJJSON */
+    if (is_trusted && strchr(name, '"')) /* WKT or PROJJSON */
+        return name;
+    return v3d_crs_normalise(name, codes, sizeof codes) ? v3d_format(arena, "%s", codes) : NULL;
 }
 
-static void add_system(void *data)
+static void define(v3d_crs_table *table, v3d_crs *crs, bool is_trusted)
+{
+    const char *definition = definition_of(&table->arena, crs->name, is_trusted);
+    char parts[64];
+    if (definition && !table->proj)
+        table->proj = quiet_context();
+    if (!definition || !table->proj || table->look_ups++ >= MOST_SYSTEMS)
+        return;
+    if (look_up(table->proj, definition, crs))
+        crs->definition = definition;
+    else if (v3d_crs_spell_out(definition, parts, sizeof parts) && look_up(table->proj, parts, crs))
+        crs->definition = v3d_format(&table->arena, "%s", parts);
+}
+
+/* The convention goes by how the source writes the name, whatever the SRS option puts in its place. */
+static void read_convention(v3d_crs *crs, const char *name)
+{
+    bool is_uri = strstr(name, "urn:") || strstr(name, "/def/crs") || name[0] == '[';
+    /* German names of projected systems put easting first whatever their EPSG twins do, and CRS84 exists to say so. */
+    bool says_east = (strstr(name, "adv:crs:") && crs->units.semi_major_axis == 0) || strstr(name, "CRS84");
+    bool is_standard = crs->naming == V3D_NAMED_BY_STANDARD && is_uri;
+    crs->is_order_stated = is_standard || crs->naming >= V3D_NAMED_BY_FORMAT;
+    crs->swaps = crs->is_north_first && ((is_standard && !says_east) || crs->naming == V3D_NAMED_NORTH_FIRST);
+}
+
+static v3d_crs *make_system(v3d_crs_table *table, const char *name, v3d_naming naming)
+{
+    const v3d_options *options = naming == V3D_NAMED_BY_FORMAT ? &no_options : &table->options;
+    const char *own = options->input.srs ? options->input.srs : name;
+    double unit = v3d_options_unit(options);
+    v3d_crs *crs = V3D_NEW(&table->arena, v3d_crs, 1);
+    *crs = (v3d_crs){.naming = naming, .units = {unit, unit}};
+    if (own && !(options->input.srs && v3d_same_word(own, "NONE"))) {
+        crs->name = v3d_format(&table->arena, "%s", own);
+        define(table, crs, options->input.srs || naming >= V3D_NAMED_BY_CALLER);
+    }
+    read_convention(crs, name ? name : "");
+    crs->is_order_fixed = options->input.axes != V3D_AXES_AUTO;
+    if (crs->is_order_fixed)
+        crs->swaps = options->input.axes == V3D_NORTH_EAST;
+    return crs;
+}
+
+static void find_system(void *data)
 {
     request *job = data;
     v3d_crs_table *table = job->table;
-    v3d_crs *crs = V3D_NEW(&table->arena, v3d_crs, 1);
-    *crs = (v3d_crs){v3d_format(&table->arena, "%s", job->name), .units = v3d_units_metres()};
-    const char *definition = definition_of(&table->arena, crs->name, job->naming);
-    if (definition && !table->proj)
-        table->proj = quiet_context();
-    if (definition && table->proj && table->systems.count < MOST_SYSTEMS && look_up(table->proj, definition, crs))
-        crs->definition = definition;
-    /* German names of projected systems put easting first, whatever their EPSG twins do. */
-    bool is_adv = strstr(crs->name, "adv:crs:") && crs->units.semi_major_axis == 0;
-    bool is_uri = strstr(crs->name, "urn:") || strstr(crs->name, "/def/crs") || crs->name[0] == '[';
-    crs->is_order_stated = job->naming == V3D_NAMED_BY_CALLER || (job->naming == V3D_NAMED_BY_STANDARD && is_uri);
-    crs->swaps = crs->is_north_first && job->naming == V3D_NAMED_BY_STANDARD && is_uri && !is_adv;
-    V3D_RESERVE(&table->arena, table->systems, 1);
-    v3d_names_add(&table->arena, &table->names, crs->name);
-    V3D_PUSH(&table->arena, table->systems) = job->found = crs;
+    v3d_arena *arena = &table->arena;
+    if (!job->name) {
+        job->found = table->unnamed = table->unnamed ? table->unnamed : make_system(table, NULL, job->naming);
+        return;
+    }
+    __typeof__(*table->known) *known = &table->known[job->naming];
+    uint32_t number = v3d_names_find(&known->names, job->name);
+    if (number < known->systems.count) {
+        job->found = known->systems.items[number];
+        return;
+    }
+    v3d_crs *crs = make_system(table, job->name, job->naming);
+    V3D_RESERVE(arena, known->systems, 1);
+    v3d_names_intern(arena, &known->names, job->name);
+    V3D_PUSH(arena, known->systems) = job->found = crs;
 }
 
-v3d_crs *v3d_crs_find(v3d_crs_table *table, v3d_arena *arena, const char *name, v3d_naming naming)
+static v3d_crs *find_locked(v3d_arena *arena, request job)
 {
-    if (!name)
-        return NULL;
-    request job = {table, name, naming, NULL};
-    pthread_mutex_lock(&table->lock);
-    uint32_t number = v3d_names_find(&table->names, name);
-    if (number < table->systems.count)
-        job.found = table->systems.items[number];
-    else
-        v3d_arena_try(&table->arena, NULL, add_system, &job);
-    pthread_mutex_unlock(&table->lock);
+    pthread_mutex_lock(&job.table->lock);
+    v3d_arena_try(&job.table->arena, NULL, find_system, &job);
+    pthread_mutex_unlock(&job.table->lock);
     if (!job.found)
         v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
     return job.found;
 }
 
+v3d_crs *v3d_crs_find(v3d_crs_table *table, v3d_arena *arena, const char *name, v3d_naming naming)
+{
+    return name ? find_locked(arena, (request){table, name, naming}) : NULL;
+}
+
+v3d_crs *v3d_crs_unnamed(v3d_crs_table *table, v3d_arena *arena)
+{
+    bool says_something = table->options.input.srs || table->options.input.axes || table->options.input.units;
+    return says_something ? find_locked(arena, (request){table, NULL, V3D_NAMED_BY_CALLER}) : NULL;
+}
+
 bool v3d_crs_is_known(const char *name)
 {
-    request job = {v3d_crs_table_new(), name, V3D_NAMED_BY_CALLER, NULL};
+    request job = {v3d_crs_table_new(&no_options), name, V3D_NAMED_BY_CALLER, NULL};
     bool is_known =
-        job.table && v3d_arena_try(&job.table->arena, NULL, add_system, &job) == V3D_OK && job.found->definition;
+        job.table && v3d_arena_try(&job.table->arena, NULL, find_system, &job) == V3D_OK && job.found->definition;
     v3d_crs_table_free(job.table);
-    return is_known;
+    return is_known || v3d_same_word(name, "NONE");
 }
 
 static PJ_COORD to_degrees(PJ_CONTEXT *proj, const PJ *horizontal, v3d_vec point)

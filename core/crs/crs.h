@@ -5,30 +5,49 @@
 #include "crs/units.h"
 #include "model/source.h"
 
-struct v3d_crs {
-    const char *name;       /* as the source gives it */
-    const char *definition; /* as PROJ and GDAL take it; NULL if the name is unknown */
-    v3d_units units;        /* of easting or longitude first */
-    bool is_north_first;    /* by its authority */
-    bool is_order_stated;   /* the source promises an order of axes */
-    bool swaps;             /* the source has northing or latitude first */
-};
-
 /* What a source's naming of a CRS says about its axes. */
 typedef enum v3d_naming {
-    V3D_NAMED_BY_STANDARD, /* GML and JSON-FG: a URN or URL means the authority's order */
-    V3D_NAMED_LOOSELY,     /* in practice, either order occurs */
-    V3D_NAMED_BY_CALLER,   /* easting first. It may be anything that PROJ takes, while a file may only give codes */
+    V3D_NAMED_BY_STANDARD, /* GML and JSON-FG: a URN or URL means the authority's order, and any other name east first
+                            */
+    V3D_NAMED_LOOSELY,     /* east first by custom, though either order occurs */
+    V3D_NAMED_BY_FORMAT,   /* as BY_STANDARD, and no option overrides it */
+    V3D_NAMED_BY_CALLER,   /* east first. It may be anything that PROJ takes, while a file may only give codes */
+    V3D_NAMED_NORTH_FIRST, /* the same, but in the authority's order */
+    V3D_NAMINGS
 } v3d_naming;
 
-/* A table holds the systems of one source, and any thread may ask it. NULL when out of memory. */
-v3d_crs_table *v3d_crs_table_new(void);
+/* A CRS as one source uses it, under the options SRS, AXES and UNITS. */
+struct v3d_crs {
+    const char *name;       /* as the source or the user gives it; NULL if there are only AXES or UNITS */
+    const char *definition; /* as PROJ and GDAL take it; NULL if the name is unknown */
+    v3d_naming naming;
+    v3d_units units;      /* of easting or longitude first */
+    char directions[3];   /* of those axes: the first letter of east, north, up or the like */
+    bool is_north_first;  /* by its authority */
+    bool is_order_stated; /* the source promises an order of axes */
+    bool is_order_fixed;  /* by the user, so that nothing overrules it */
+    bool swaps;           /* the source has northing or latitude first */
+};
+
+/* For coordinates that stay in the source's order. */
+static inline v3d_units v3d_units_north_first(v3d_units units)
+{
+    units.is_north_first = true;
+    units.is_mirrored = !units.is_mirrored;
+    return units;
+}
+
+/* The systems of one source, which any thread may ask for. The options' texts must outlive it. NULL without memory. */
+v3d_crs_table *v3d_crs_table_new(const v3d_options *options);
 void v3d_crs_table_free(v3d_crs_table *table);
 
 /* The table owns the result. NULL for a NULL name. When out of memory, abandons `arena`. */
 v3d_crs *v3d_crs_find(v3d_crs_table *table, v3d_arena *arena, const char *name, v3d_naming naming);
 
-/* Whether a name given by the user is one that PROJ knows. */
+/* What the options make of data that names no CRS; NULL if nothing. */
+v3d_crs *v3d_crs_unnamed(v3d_crs_table *table, v3d_arena *arena);
+
+/* Whether a name given by the user is one that PROJ knows, or NONE. */
 bool v3d_crs_is_known(const char *name);
 
 /* Whether a point, with easting or longitude first, lies in or near the area where the CRS is used. */
@@ -36,5 +55,8 @@ bool v3d_crs_covers(v3d_crs_table *table, const v3d_crs *crs, v3d_vec point);
 
 /* names.c: writes "EPSG:25832+EPSG:5783" for any usual way to name that. Returns false if it is none. */
 bool v3d_crs_normalise(const char *name, char *codes, size_t size);
+
+/* names.c: the same for a code that PROJ's database may be too old for, as the parts that it stands for. */
+bool v3d_crs_spell_out(const char *name, char *codes, size_t size);
 
 #endif

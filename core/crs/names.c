@@ -94,3 +94,14 @@ bool v3d_crs_normalise(const char *name, char *text, size_t size)
             return false;
     return list.length > 0;
 }
+
+/* EPSG:10162 to 10174 are Japan's plane zones I to XIII, with heights. PLATEAU uses them. */
+bool v3d_crs_spell_out(const char *name, char *text, size_t size)
+{
+    const char *end = strchr(name, '\0');
+    int64_t code;
+    if (strncmp(name, "EPSG:", 5) != 0 || v3d_parse_integer(name + 5, end, &code) != end || code < 10162 ||
+        code > 10174)
+        return false;
+    return (size_t)snprintf(text, size, "EPSG:%d+EPSG:6695", (int)code - 10162 + 6669) < size;
+}

@@ -23,3 +23,22 @@ bool v3d_shape_looks_like_degrees(const v3d_shape *shape)
     double width = fmax(size.c[0], size.c[1]);
     return width > 0 && width < 0.1 && (size.c[2] > 500 * width || width < 0.002);
 }
+
+double v3d_units_seam(const v3d_units *units, const v3d_bounds *bounds)
+{
+    if (units->semi_major_axis == 0)
+        return 0;
+    double half = round(V3D_PI / units->horizontal * 1e6) / 1e6, near = half * 179 / 180;
+    int axis = units->is_north_first;
+    return bounds->low.c[axis] < -near && bounds->high.c[axis] > near ? half : 0;
+}
+
+v3d_shape *v3d_shape_unwrapped(v3d_arena *arena, const v3d_shape *shape, const v3d_units *units, double seam)
+{
+    v3d_shape *copy = v3d_shape_copy(arena, shape);
+    for (size_t i = 0; i < copy->corners.count; i++) {
+        double *longitude = (double *)&copy->vertices[i].c[units->is_north_first];
+        *longitude += *longitude < 0 ? 2 * seam : 0;
+    }
+    return copy;
+}

@@ -212,26 +212,46 @@ bool v3d_input_would_wait(v3d_input *input, uint64_t offset)
 
 static bool starts_with_json_line(v3d_input *input)
 {
-    if (input->window[0] != '{')
+    if (input->window[input->window[0] == V3D_RS] != '{')
         return false;
     input->newline = '\n';
     v3d_span line = v3d_input_first_lines(input, 1);
     return line.at < line.end && line.end[-1] == '\n' && v3d_span_trimmed(line).end[-1] == '}';
 }
 
+/* No text has a zero character, while binary STL nearly always has one in its count or its first triangle. */
+static bool is_binary(const v3d_input *input, size_t unit)
+{
+    const unsigned char *first = input->odd;
+    for (size_t i = 0; i + unit <= input->odd_size; i += unit)
+        if (!first[i] && !first[i + unit - 1])
+            return true;
+    uint64_t triangles = first[80] | (uint64_t)first[81] << 8 | (uint64_t)first[82] << 16 | (uint64_t)first[83] << 24;
+    return input->stream.size == 84 + 50 * triangles;
+}
+
+static void read_first_bytes(v3d_input *input)
+{
+    while (input->odd_size < sizeof input->odd && !input->at_end &&
+           (input->odd_size < 4 || !input->stream.is_idle || !input->stream.is_idle(input->stream.data)))
+        input->odd_size += read_stream(input, input->odd + input->odd_size, sizeof input->odd - input->odd_size);
+    input->at_end = input->failure != NULL; /* the end is found again, once these are decoded */
+}
+
 /* Text formats start in ASCII, so UTF-16 without a mark shows as every other byte being zero. */
 static void detect_encoding(v3d_input *input)
 {
     unsigned char *first = input->odd;
-    while (input->odd_size < sizeof input->odd && !input->at_end)
-        input->odd_size += read_stream(input, first + input->odd_size, sizeof input->odd - input->odd_size);
+    read_first_bytes(input);
     bool ascii_pair[2] = {first[0] >= '\t' && first[0] < 0x7F && !first[1] && first[2] >= '\t' && !first[3],
                           first[1] >= '\t' && first[1] < 0x7F && !first[0] && first[3] >= '\t' && !first[2]};
-    input->mark_size = memcmp(first, "\xEF\xBB\xBF", 3) == 0                                    ? 3
-                       : memcmp(first, "\xFF\xFE", 2) == 0 || memcmp(first, "\xFE\xFF", 2) == 0 ? 2
-                                                                                                : 0;
-    if (input->mark_size == 2 || ascii_pair[0] || ascii_pair[1])
+    bool has_wide_mark = memcmp(first, "\xFF\xFE", 2) == 0 || memcmp(first, "\xFE\xFF", 2) == 0;
+    if ((has_wide_mark || ascii_pair[0] || ascii_pair[1]) && !is_binary(input, 2)) {
         input->encoding = first[0] == 0xFF || ascii_pair[0] ? V3D_UTF16_LITTLE : V3D_UTF16_BIG;
+        input->mark_size = has_wide_mark ? 2 : 0;
+    } else if (memcmp(first, "\xEF\xBB\xBF", 3) == 0 && !is_binary(input, 1)) {
+        input->mark_size = 3;
+    }
     input->odd_size -= input->mark_size;
     memmove(first, first + input->mark_size, input->odd_size);
     if (input->encoding == V3D_BYTES) {
@@ -239,6 +259,17 @@ static void detect_encoding(v3d_input *input)
         input->window_size = input->odd_size;
         input->odd_size = 0;
     }
+}
+
+static char find_newline(v3d_span head)
+{
+    const char *cr = memchr(head.at, '\r', v3d_span_size(head));
+    for (const char *at = head.at; *head.at == V3D_RS && (at = memchr(at, '\n', (size_t)(head.end - at))); at++) {
+        v3d_span rest = v3d_span_trimmed((v3d_span){at, head.end});
+        if (rest.at < rest.end && *rest.at != V3D_RS)
+            return V3D_RS;
+    }
+    return cr && cr + 1 < head.end && !memchr(head.at, '\n', v3d_span_size(head)) ? '\r' : '\n';
 }
 
 v3d_input *v3d_input_open(v3d_stream stream)
@@ -254,9 +285,7 @@ v3d_input *v3d_input_open(v3d_stream stream)
     detect_encoding(input);
     fill(input, 0);
     input->is_live = stream.is_idle && starts_with_json_line(input);
-    v3d_span head = v3d_input_head(input);
-    const char *cr = memchr(head.at, '\r', v3d_span_size(head));
-    input->newline = cr && cr + 1 < head.end && !memchr(head.at, '\n', v3d_span_size(head)) ? '\r' : '\n';
+    input->newline = find_newline(v3d_input_head(input));
     return input;
 }
 
@@ -317,4 +346,12 @@ char *v3d_span_string(v3d_arena *arena, v3d_span span)
     }
     *to = '\0';
     return copy;
+}
+
+v3d_span v3d_span_take_line(v3d_span *text, char newline)
+{
+    const char *end = text->at ? memchr(text->at, newline, v3d_span_size(*text)) : NULL;
+    v3d_span line = {text->at, end ? end + 1 : text->end};
+    text->at = line.end;
+    return line;
 }

@@ -28,6 +28,12 @@ static inline bool v3d_unpacks_too_far(uint64_t packed_size, uint64_t size)
     return packed_size > 0 && size > 64 << 20 && size / 250 > packed_size;
 }
 
+/* They reach through the first triangle of a binary STL file, whose free header may look like anything. */
+enum { V3D_FIRST_BYTES = 134 };
+
+/* What starts each text of a JSON text sequence (RFC 7464). */
+#define V3D_RS '\x1E'
+
 typedef enum v3d_encoding { V3D_BYTES, V3D_UTF16_LITTLE, V3D_UTF16_BIG } v3d_encoding;
 
 /* A window that slides over the decoded bytes. */
@@ -35,15 +41,16 @@ typedef struct v3d_input {
     v3d_stream stream;
     v3d_encoding encoding;
     size_t mark_size;
-    char newline; /* CR in old Mac files, else LF */
+    char newline; /* LF; but CR in old Mac files, and RS in a JSON text sequence whose texts span lines */
     char *window;
     size_t window_size, capacity;
     uint64_t window_offset, stream_offset;
-    unsigned char odd[4]; /* the start of a UTF-16 character */
+    unsigned char odd[V3D_FIRST_BYTES]; /* not yet decoded: the first bytes, or the start of a UTF-16 character */
     size_t odd_size;
     bool at_end;
     bool is_live;        /* a pipe of JSON lines, whose writer may wait for the answer to each */
     bool keeps_all;      /* nothing is discarded, so that even a pipe can be read again */
+    int json_dialect;    /* 0 until it is known; see formats/json/dialect.h */
     const char *failure; /* why the input ended early, or NULL */
     v3d_code failure_code;
 } v3d_input;
@@ -87,6 +94,9 @@ bool v3d_input_failed(const v3d_input *input, v3d_arena *arena, v3d_notices *not
 
 uint64_t v3d_count_lines(v3d_span span, char newline);
 v3d_span v3d_span_trimmed(v3d_span span);
+
+/* The first line of the text, with its end, which is then no longer in the text. */
+v3d_span v3d_span_take_line(v3d_span *text, char newline);
 
 /* A copy in UTF-8. Text that is not UTF-8 already is taken as Latin-1. */
 char *v3d_span_string(v3d_arena *arena, v3d_span span);

@@ -12,11 +12,13 @@ typedef struct v3d_format_reader {
     bool (*recognises)(v3d_input *input);
     /* Sets the source's functions. It runs under v3d_arena_try on the source's arena. */
     void (*open)(v3d_source *source, v3d_input *input, const char *name);
-    bool seeks; /* it may have to go back, so it cannot read a pipe */
+    bool seeks;      /* it may have to go back, so it cannot read a pipe */
+    bool turns_axes; /* the format has northing first, and the reader turns that around */
 } v3d_format_reader;
 
-extern const v3d_format_reader v3d_cityjson_format, v3d_obj_format, v3d_off_format, v3d_poly_format, v3d_gml_format,
-    v3d_jsonfg_format, v3d_tu3djson_format, v3d_ply_format, v3d_stl_format, v3d_landxml_format;
+extern const v3d_format_reader v3d_cityjson_format, v3d_cityjson_page_format, v3d_obj_format, v3d_off_format,
+    v3d_poly_format, v3d_gml_format, v3d_jsonfg_format, v3d_tu3djson_format, v3d_ply_format, v3d_stl_format,
+    v3d_landxml_format;
 
 /* Adds the one shell of a mesh file, as a cavity, to the one solid of another. Returns NULL, or else why not. */
 const char *v3d_mesh_file_add_cavity(v3d_source *solid, const v3d_source *cavity);

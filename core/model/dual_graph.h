@@ -15,7 +15,7 @@ typedef struct v3d_graph_node {
     uint32_t row;                /* where its errors go */
     v3d_link dual;               /* a cell's state, or a state's cell */
     V3D_LIST(v3d_link) connects; /* a state's transitions, or a transition's states */
-    uint32_t layer;              /* of a state */
+    uint32_t layer;              /* of a state; of a cell, 0 unless the file puts it in one itself */
     bool has_point;
     v3d_vec point;
 } v3d_graph_node;

@@ -41,7 +41,8 @@ typedef struct v3d_row {
     const char *lod;        /* may be NULL */
     const v3d_shape *shape; /* NULL if there is nothing to check, or it could not be read */
     v3d_crs *crs;           /* NULL if it is the source's, or there is none */
-    bool has_fixed_crs;     /* by its format, so that no option overrides it */
+    /* NULL, or for each corner, where it lies from the vertex that is its anchor: metres to the east, north and up. */
+    const v3d_vec *offsets;
     v3d_units units;
     bool has_own_units; /* which its file states apart from any CRS */
     bool was_swapped;   /* the source had northing first */

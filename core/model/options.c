@@ -12,6 +12,9 @@ static const char *const primitives[] = {
     "AUTO", "MultiSurface", "CompositeSurface", "Solid", "MultiSolid", "CompositeSolid", NULL};
 static const char *const keeps[] = {"ALL", "VALID", "INVALID", NULL};
 static const char *const geometries[] = {"MULTIPOLYGON", "POLYHEDRAL", NULL};
+static const char *const axes[] = {"AUTO", "EAST_NORTH", "NORTH_EAST", NULL};
+static const char *const units[] = {"AUTO", "m", "dm", "cm", "mm", "km", "in", "ft", "us-ft", NULL};
+static const double unit_metres[] = {1, 1, 0.1, 0.01, 0.001, 1000, 0.0254, 0.3048, 1200.0 / 3937};
 static const char *const topologies[] = {"NONE", "BUILD", "CHECK", "EXPORT", NULL};
 static const char *const switches[] = {"NO", "YES", "FALSE", "TRUE", "OFF", "ON", "0", "1", NULL};
 
@@ -42,7 +45,11 @@ static const v3d_option table[] = {
      "Geometry type for rows from native formats"},
     {"REQUIRE_GEOMETRY", "require-geometry", 0, V3D_OPTION_SWITCH, CHECKS(require_geometry), "NO", NULL,
      "Report 609 for objects without geometry"},
-    {"SRS", "srs", 0, V3D_OPTION_CRS, INPUT(srs), "", NULL, "The CRS of the input, in place of the one that it states"},
+    {"SRS", "srs", 0, V3D_OPTION_CRS, INPUT(srs), "", NULL,
+     "The CRS of the input, in place of the one that it states; or NONE"},
+    {"AXES", "axes", 0, V3D_OPTION_CHOICE, INPUT(axes), "AUTO", axes,
+     "The order in which the input has its coordinates"},
+    {"UNITS", "units", 0, V3D_OPTION_CHOICE, INPUT(units), "AUTO", units, "The unit of an input without a CRS"},
     {"ARC_TOL", "arc-tol", 0, V3D_OPTION_LENGTH, INPUT(arc_tol), "0.001", NULL,
      "Greatest distance between a LandXML arc and its segments"},
     {"CLASH", "clash", 0, V3D_OPTION_SWITCH, BETWEEN(clash), "NO", NULL,
@@ -108,6 +115,16 @@ v3d_primitive v3d_primitive_named(const char *name)
 {
     int found = find_choice(primitives, name);
     return found < 0 ? V3D_AUTO : (v3d_primitive)found;
+}
+
+const char *v3d_options_unit_name(const v3d_options *options)
+{
+    return units[options->input.units];
+}
+
+double v3d_options_unit(const v3d_options *options)
+{
+    return unit_metres[options->input.units];
 }
 
 static bool parse_in_range(const char *value, double least, double most, double *number)

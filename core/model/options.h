@@ -26,6 +26,7 @@ int v3d_code_set_next(const v3d_code_set *set, int code);
 enum { V3D_KEEP_ALL, V3D_KEEP_VALID, V3D_KEEP_INVALID };
 enum { V3D_NO_TOPOLOGY, V3D_TOPOLOGY_BUILD, V3D_TOPOLOGY_CHECK, V3D_TOPOLOGY_EXPORT };
 enum { V3D_AS_MULTIPOLYGON, V3D_AS_POLYHEDRAL };
+enum { V3D_AXES_AUTO, V3D_EAST_NORTH, V3D_NORTH_EAST };
 
 typedef struct v3d_amount {
     double value;
@@ -37,6 +38,8 @@ typedef struct v3d_options {
     struct {
         char lod[16];    /* empty for all */
         const char *srs; /* overrides the source's */
+        int axes;
+        int units; /* 0 unless stated; see v3d_options_unit */
         double arc_tol;
     } input;
     struct {
@@ -118,6 +121,10 @@ bool v3d_options_set(v3d_options *options, const char *name, const char *value, 
 
 /* What the option says, or else the cores that this process may use. */
 size_t v3d_thread_count(const v3d_options *options);
+
+/* The name of the UNITS option's unit, and the metres in it. Without the option, that is 1. */
+const char *v3d_options_unit_name(const v3d_options *options);
+double v3d_options_unit(const v3d_options *options);
 
 /* V3D_AUTO if `name` is none of the five. */
 v3d_primitive v3d_primitive_named(const char *name);

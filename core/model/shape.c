@@ -23,7 +23,7 @@ void v3d_shape_clear(v3d_shape *draft)
     draft->shell_ends.count = draft->solid_ends.count = 0;
 }
 
-v3d_shape *v3d_shape_transformed(v3d_arena *arena, const v3d_shape *shape, const double *matrix, v3d_vec offset)
+v3d_shape *v3d_shape_transformed(v3d_arena *arena, const v3d_shape *shape, const double *matrix)
 {
     v3d_shape *copy = v3d_arena_copy(arena, shape, 1, sizeof *shape);
     v3d_vec *vertices = V3D_NEW(arena, v3d_vec, shape->corners.count);
@@ -31,9 +31,15 @@ v3d_shape *v3d_shape_transformed(v3d_arena *arena, const v3d_shape *shape, const
     copy->corners.items = V3D_NEW(arena, uint32_t, shape->corners.count);
     for (uint32_t corner = 0; corner < shape->corners.count; corner++) {
         copy->corners.items[corner] = corner;
-        vertices[corner] = v3d_vec_plus(offset, v3d_vec_transformed(matrix, v3d_shape_corner(shape, corner)));
+        vertices[corner] = v3d_vec_transformed(matrix, v3d_shape_corner(shape, corner));
     }
     return copy;
+}
+
+v3d_shape *v3d_shape_copy(v3d_arena *arena, const v3d_shape *shape)
+{
+    static const double identity[12] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
+    return v3d_shape_transformed(arena, shape, identity);
 }
 
 void v3d_vecs_reverse(v3d_vecs *points, size_t first)
@@ -60,7 +66,7 @@ v3d_shape *v3d_shape_turned(v3d_arena *arena, const v3d_shape *shape, const bool
     copy->corners.capacity = copy->corners.count;
     for (uint32_t face = 0; face < shape->face_ends.count; face++) {
         v3d_range rings = v3d_range_at(&shape->face_ends, face);
-        for (uint32_t ring = rings.first; ring < rings.end && turned[face]; ring++) {
+        for (uint32_t ring = rings.first; ring < rings.end && (!turned || turned[face]); ring++) {
             v3d_range corners = v3d_range_at(&shape->ring_ends, ring);
             for (uint32_t i = 0; i < v3d_range_size(corners); i++)
                 copy->corners.items[corners.first + i] = shape->corners.items[corners.end - 1 - i];

@@ -143,10 +143,11 @@ void v3d_shape_clear(v3d_shape *draft);
 /* Whether all corners are at one height. */
 bool v3d_shape_is_level(const v3d_shape *shape);
 
-/* A copy in which the marked faces run the other way. */
+/* A copy in which the marked faces, or all if `turned` is NULL, run the other way. */
 v3d_shape *v3d_shape_turned(v3d_arena *arena, const v3d_shape *shape, const bool *turned);
 
-/* A copy with its own vertices: see v3d_vec_transformed. They are then moved by `offset`. */
-v3d_shape *v3d_shape_transformed(v3d_arena *arena, const v3d_shape *shape, const double *matrix, v3d_vec offset);
+/* A copy with its own vertices, one for each corner: see v3d_vec_transformed. */
+v3d_shape *v3d_shape_transformed(v3d_arena *arena, const v3d_shape *shape, const double *matrix);
+v3d_shape *v3d_shape_copy(v3d_arena *arena, const v3d_shape *shape);
 
 #endif

@@ -40,3 +40,11 @@ void v3d_batch_reject(v3d_batch *batch, v3d_row *row, v3d_code code, const char 
     v3d_verdict_add(&batch->arena, &row->verdict, code, V3D_LAST(batch->notices).text);
     row->shape = NULL;
 }
+
+void v3d_batch_reject_whole(v3d_batch *batch, const char *place, const char *type, v3d_code code, const char *cause)
+{
+    v3d_object *object = V3D_NEW(&batch->arena, v3d_object, 1);
+    *object = (v3d_object){v3d_format(&batch->arena, "%s", place), type};
+    v3d_batch_reject(batch, v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch), object), code, place,
+                     cause);
+}

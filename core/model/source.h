@@ -19,6 +19,7 @@ typedef struct v3d_notice {
     v3d_severity severity;
     v3d_code code; /* 0 for a warning */
     const char *text;
+    bool is_hint; /* a warning on how to read the verdicts, which belongs in a summary */
 } v3d_notice;
 
 typedef V3D_LIST(v3d_notice) v3d_notices;
@@ -50,6 +51,7 @@ typedef struct v3d_batch {
     v3d_cursor start;
     double progress; /* from 0 to 1 after this batch; negative if unknown */
     v3d_span text;   /* of a CityJSON sequence: the batch's lines. A feature's `origin` is then in its line */
+    char newline;    /* that ends those lines */
     void *raw;       /* from reading to decoding */
     V3D_LIST(v3d_feature) features;
     v3d_notices notices;
@@ -81,7 +83,7 @@ struct v3d_source {
     const char *format; /* "CityJSON" */
     v3d_crs_table *systems;
     v3d_crs *crs;        /* may be NULL */
-    v3d_crs *override;   /* the SRS option's, or NULL */
+    double grid;         /* to which the file says that it rounds x and y, or 0 */
     bool names_crs_late; /* with its geometries */
     bool keeps_axes;     /* its geometry goes to the output as it is, so shapes must match it */
     v3d_notices notices; /* from opening; after a fatal one there is nothing to read */
@@ -92,5 +94,8 @@ v3d_feature *v3d_batch_add_feature(v3d_batch *batch);
 
 /* Tags the row with an error of the input, and tells the user. `place` is a line, an object or both. */
 void v3d_batch_reject(v3d_batch *batch, v3d_row *row, v3d_code code, const char *place, const char *cause);
+
+/* The same for something that cannot even be read as an object. It becomes a feature, with its place as the id. */
+void v3d_batch_reject_whole(v3d_batch *batch, const char *place, const char *type, v3d_code code, const char *cause);
 
 #endif

@@ -78,6 +78,13 @@ static inline v3d_vec v3d_vec_transformed(const double *matrix, v3d_vec a)
     return result;
 }
 
+/* Whether such a matrix turns right-handed into left-handed. */
+static inline bool v3d_matrix_mirrors(const double *m)
+{
+    return v3d_vec_dot(v3d_vec_make(m[0], m[1], m[2]),
+                       v3d_vec_cross(v3d_vec_make(m[4], m[5], m[6]), v3d_vec_make(m[8], m[9], m[10]))) < 0;
+}
+
 /*
  * A measure that equals its tolerance as a decimal may come out a few bits above it. Limits are widened by this
  * factor, so that such a tie is always within the tolerance.

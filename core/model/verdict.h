@@ -28,6 +28,7 @@ struct v3d_verdict {
     v3d_primitive primitive; /* V3D_AUTO if there was nothing to check */
     V3D_LIST(v3d_full_error) errors;
     const char *unchecked; /* what could not be checked, and why */
+    bool stopped_at_faces; /* errors in faces kept the checks of a shell from running */
     size_t face_count;
     double volume, area;
     v3d_topology topology; /* counted only for a cadastre */

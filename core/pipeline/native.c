@@ -6,9 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* STL is first, since the header of a binary one may start as any other format does. */
 static const v3d_format_reader *const formats[] = {
-    &v3d_cityjson_format, &v3d_tu3djson_format, &v3d_jsonfg_format, &v3d_gml_format,  &v3d_landxml_format,
-    &v3d_ply_format,      &v3d_off_format,      &v3d_obj_format,    &v3d_poly_format, &v3d_stl_format};
+    &v3d_stl_format,    &v3d_cityjson_format, &v3d_cityjson_page_format, &v3d_tu3djson_format,
+    &v3d_jsonfg_format, &v3d_gml_format,      &v3d_landxml_format,       &v3d_ply_format,
+    &v3d_off_format,    &v3d_obj_format,      &v3d_poly_format};
 
 const v3d_format_reader *v3d_format_by_content(v3d_input *input)
 {
@@ -35,7 +37,7 @@ typedef struct native_source {
     v3d_source source;
     const v3d_format_reader *format;
     v3d_input *input;
-    const char *name, *srs;
+    const char *name;
 } native_source;
 
 typedef struct preview {
@@ -93,25 +95,29 @@ static void open_source(void *data)
         v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "the file is empty");
         return;
     }
-    source->override = v3d_crs_find(source->systems, &source->arena, native->srs, V3D_NAMED_BY_CALLER);
+
     native->format->open(source, native->input,
                          v3d_span_string(&source->arena, (v3d_span){native->name, strchr(native->name, '\0')}));
-    const v3d_crs *crs = source->override ? source->override : source->crs;
+    v3d_crs *unnamed = v3d_crs_unnamed(source->systems, &source->arena);
+    const v3d_crs *crs = source->crs ? source->crs : source->names_crs_late ? NULL : unnamed;
     bool is_plain = crs && !crs->is_north_first && crs->units.semi_major_axis == 0;
     if (!is_plain && (crs || source->names_crs_late) && !v3d_notices_are_fatal(&source->notices))
         look_ahead(native);
-    if (source->override)
-        source->crs = source->override;
+    source->crs = source->crs ? source->crs : unnamed;
 }
 
-v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, const char *name, const char *srs)
+v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, const char *name,
+                            const v3d_options *options)
 {
     native_source *native = malloc(sizeof *native);
     if (!native) {
         v3d_input_close(input);
         return NULL;
     }
-    *native = (native_source){{.format = format->name, .systems = v3d_crs_table_new()}, format, input, name, srs};
+    v3d_options as_read = *options;
+    if (format->turns_axes && options->input.axes != V3D_AXES_AUTO)
+        as_read.input.axes = options->input.axes == V3D_NORTH_EAST ? V3D_EAST_NORTH : V3D_NORTH_EAST;
+    *native = (native_source){{.format = format->name, .systems = v3d_crs_table_new(&as_read)}, format, input, name};
     if (native->source.systems && v3d_arena_try(&native->source.arena, NULL, open_source, native) == V3D_OK)
         return &native->source;
     v3d_source_close(&native->source);

@@ -64,7 +64,7 @@ static void decode_and_validate(void *data)
     if (source->decode)
         source->decode(source, &self->decoder, batch);
     v3d_arena_clear(&self->context->scratch);
-    v3d_georeference(source, batch);
+    v3d_georeference(source, &self->pipeline->request.options, batch);
     for (size_t i = 0; i < batch->features.count && self->pipeline->request.verdicts; i++) {
         if (!batch->features.items[i].is_judged)
             v3d_validate_feature(self->context, &batch->arena, &batch->features.items[i]);

@@ -12,12 +12,20 @@ extern const char v3d_report_html[], v3d_style_css[], v3d_three_min_js[], v3d_or
 /* Metres from a corner of the feature, which WebGL's single precision resolves. */
 typedef struct frame {
     v3d_vec origin, unit;
+    double turn; /* a whole one, where x and y are angles; else 0 */
 } frame;
+
+/* In metres. Angles take the short way round. */
+static double offset_in(const frame *local, const double *point, int axis)
+{
+    double offset = point[axis] - local->origin.c[axis];
+    return (local->turn && axis < 2 ? remainder(offset, local->turn) : offset) * local->unit.c[axis];
+}
 
 static void write_point(FILE *file, const char *before, const frame *local, const double *point)
 {
     for (int i = 0; i < 3; i++)
-        fprintf(file, "%s%s", i ? "," : before, v3d_fixed((point[i] - local->origin.c[i]) * local->unit.c[i], 4).text);
+        fprintf(file, "%s%s", i ? "," : before, v3d_fixed(offset_in(local, point, i), 4).text);
 }
 
 static void write_faces(FILE *file, const frame *local, const v3d_shape *shape)
@@ -79,6 +87,7 @@ static void write_view(FILE *file, const v3d_feature *feature, v3d_rows rows, co
 {
     frame local = {v3d_shape_corner(first->shape, 0)};
     local.unit = v3d_units_at(&first->units, local.origin);
+    local.turn = first->units.semi_major_axis > 0 ? 2 * V3D_PI / first->units.horizontal : 0;
     fputs(",\"view\":{\"shapes\":[", file);
     for (const v3d_row *row = rows.items; row < rows.items + rows.count; row++) {
         v3d_write_json_string(file, row > rows.items ? ",{\"lod\":" : "{\"lod\":", row->lod ? row->lod : "");

@@ -142,23 +142,40 @@ static void write_overviews(FILE *file, const v3d_tally *tally)
     fputc(']', file);
 }
 
-static void write_notices(FILE *file, const v3d_tally *tally, bool warnings)
+static void write_notice_text(FILE *file, const v3d_file_notice *at)
 {
-    fputs(warnings ? ",\n\"warnings\":[" : ",\n\"dataset_errors\":[", file);
+    fputc('"', file);
+    v3d_write_json_escaped(file, at->file ? at->file : "");
+    fputs(at->file ? ": " : "", file);
+    v3d_write_json_escaped(file, at->notice.text);
+    fputc('"', file);
+}
+
+static void write_dataset_errors(FILE *file, const v3d_tally *tally)
+{
+    fputs(",\n\"dataset_errors\":[", file);
     for (size_t i = 0, written = 0; i < tally->notices.count; i++) {
         const v3d_file_notice *at = &tally->notices.items[i];
-        if ((at->notice.severity == V3D_WARNING) != warnings)
+        if (at->notice.severity == V3D_WARNING)
             continue;
         fputs(written++ ? ",\n" : "", file);
-        if (!warnings)
-            write_code(file, at->notice.code);
-        if (at->notice.severity == V3D_BROKEN_OBJECT)
-            fputs(",\"tagged\":true", file);
-        fputs(warnings ? "\"" : ",\"info\":\"", file);
-        v3d_write_json_escaped(file, at->file ? at->file : "");
-        fputs(at->file ? ": " : "", file);
-        v3d_write_json_escaped(file, at->notice.text);
-        fputs(warnings ? "\"" : "\"}", file);
+        write_code(file, at->notice.code);
+        fputs(at->notice.severity == V3D_BROKEN_OBJECT ? ",\"tagged\":true,\"info\":" : ",\"info\":", file);
+        write_notice_text(file, at);
+        fputc('}', file);
+    }
+    fputc(']', file);
+}
+
+static void write_warnings(FILE *file, const v3d_tally *tally, bool are_hints)
+{
+    fputs(are_hints ? ",\n\"hints\":[" : ",\n\"warnings\":[", file);
+    for (size_t i = 0, written = 0; i < tally->notices.count; i++) {
+        const v3d_file_notice *at = &tally->notices.items[i];
+        if (at->notice.severity == V3D_WARNING && (at->notice.is_hint || !are_hints)) {
+            fputs(written++ ? ",\n" : "", file);
+            write_notice_text(file, at);
+        }
     }
     fputc(']', file);
 }
@@ -174,6 +191,10 @@ static void write_parameters(FILE *file, const v3d_options *options)
         v3d_write_json_codes(file, ",\"ignore\":", &options->checks.ignored);
     if (options->input.lod[0])
         v3d_write_json_string(file, ",\"lod\":", options->input.lod);
+    if (options->input.axes != V3D_AXES_AUTO)
+        v3d_write_json_string(file, ",\"axes\":", options->input.axes == V3D_EAST_NORTH ? "EAST_NORTH" : "NORTH_EAST");
+    if (options->input.units)
+        v3d_write_json_string(file, ",\"units\":", v3d_options_unit_name(options));
     if (options->checks.primitive != V3D_AUTO)
         v3d_write_json_string(file, ",\"primitive\":", v3d_primitive_name(options->checks.primitive));
     fputc('}', file);
@@ -195,8 +216,9 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
     write_overviews(file, tally);
     if (tally->findings)
         v3d_findings_write_json(file, tally->findings);
-    write_notices(file, tally, false);
-    write_notices(file, tally, true);
+    write_dataset_errors(file, tally);
+    write_warnings(file, tally, false);
+    write_warnings(file, tally, true);
     v3d_write_json_codes(file, ",\n\"all_errors\":", &tally->codes);
     /* These two stay near the end, where they are found without parsing. */
     if (report->is_merged)

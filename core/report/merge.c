@@ -51,6 +51,10 @@ static v3d_options options_of(v3d_json parameters)
     options.checks.overlap_tol = fmax(options.checks.overlap_tol, 0);
     add_codes(&options.checks.ignored, v3d_json_member(parameters, "ignore"));
     snprintf(options.input.lod, sizeof options.input.lod, "%s", text_of(parameters, "lod"));
+    char refusal[V3D_MESSAGE_SIZE];
+    options.input.axes = options.input.units = 0;
+    v3d_options_set(&options, "AXES", text_of(parameters, "axes"), refusal);
+    v3d_options_set(&options, "UNITS", text_of(parameters, "units"), refusal);
     options.checks.primitive = (int)v3d_primitive_named(text_of(parameters, "primitive"));
     return options;
 }
@@ -64,6 +68,8 @@ static const char *differing_parameter(const v3d_options *a, const v3d_options *
            : a->checks.overlap_tol != b->checks.overlap_tol                                ? "overlap_tol"
            : memcmp(&a->checks.ignored, &b->checks.ignored, sizeof a->checks.ignored) != 0 ? "ignore"
            : strcmp(a->input.lod, b->input.lod) != 0                                       ? "lod"
+           : a->input.axes != b->input.axes                                                ? "axes"
+           : a->input.units != b->input.units                                              ? "units"
            : a->checks.primitive != b->checks.primitive                                    ? "primitive"
                                                                                            : NULL;
 }
@@ -176,6 +182,16 @@ static void add_totals(v3d_merger *merger, v3d_totals listed)
     add_codes(&merger->tally->codes, member(merger, "all_errors"));
 }
 
+static bool is_hint(v3d_merger *merger, const char *warning)
+{
+    v3d_json_walk walk;
+    v3d_json item;
+    for (v3d_json_items(member(merger, "hints"), &walk); v3d_json_next_item(&walk, &item);)
+        if (v3d_json_string(item) && strcmp(v3d_json_string(item), warning) == 0)
+            return true;
+    return false;
+}
+
 static void add_notices(v3d_merger *merger)
 {
     v3d_arena *scratch = &merger->scratch;
@@ -184,9 +200,12 @@ static void add_notices(v3d_merger *merger)
     for (v3d_json_items(member(merger, "dataset_errors"), &walk); v3d_json_next_item(&walk, &item);)
         v3d_notify(scratch, &merger->notices, count_of(item, "tagged") ? V3D_BROKEN_OBJECT : V3D_BROKEN_FILE,
                    code_of(v3d_json_member(item, "code")), "%s", text_of(item, "info"));
-    for (v3d_json_items(member(merger, "warnings"), &walk); v3d_json_next_item(&walk, &item);)
-        if (v3d_json_string(item))
+    for (v3d_json_items(member(merger, "warnings"), &walk); v3d_json_next_item(&walk, &item);) {
+        if (v3d_json_string(item)) {
             v3d_notify(scratch, &merger->notices, V3D_WARNING, 0, "%s", v3d_json_string(item));
+            V3D_LAST(merger->notices).is_hint = is_hint(merger, v3d_json_string(item));
+        }
+    }
 }
 
 static void add_clashes(v3d_merger *merger)
@@ -218,11 +237,10 @@ static void close_report(v3d_merger *merger)
 
 static const char *open_report(v3d_merger *merger)
 {
-    static const char *const no_keys[] = {NULL};
-    static const v3d_json_plan plan = {"features", no_keys, NULL};
+    static const v3d_json_plan plan = {"features"};
     merger->failure = V3D_INVALID_INPUT_FILE;
     v3d_span head = v3d_input_head(merger->input), text;
-    if (!v3d_json_looks_likely(merger->input) || !v3d_is_report(head.at, v3d_span_size(head)))
+    if (*v3d_span_trimmed(head).at != '{' || !v3d_is_report(head.at, v3d_span_size(head)))
         return "it is no JSON report of Valid3D or val3dity";
     v3d_notices notices = {0};
     if (!v3d_json_read_document(&merger->scratch, &notices, merger->input, &plan, &text, &merger->outline,

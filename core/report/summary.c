@@ -89,6 +89,26 @@ static void write_sliver_hint(FILE *file, const v3d_tally *tally, const v3d_opti
                 v3d_exact(2 * tolerance).text, v3d_exact(tolerance).text);
 }
 
+static void write_hints(FILE *file, const v3d_tally *tally)
+{
+    enum { MOST_HINTS = 5 };
+    uint64_t stopped = tally->totals.stopped_at_faces, count = 0;
+    if (stopped > 0)
+        fprintf(file, "More may follow: in %s feature%s, errors in faces kept the shell checks from running\n",
+                v3d_grouped(stopped).text, v3d_plural(stopped));
+    for (const v3d_file_notice *at = tally->notices.items; at < tally->notices.items + tally->notices.count; at++) {
+        if (!at->notice.is_hint || count++ >= MOST_HINTS)
+            continue;
+        fputs("Hint: ", file);
+        v3d_write_plain(file, at->file ? at->file : "");
+        fputs(at->file ? ": " : "", file);
+        v3d_write_plain(file, at->notice.text);
+        fputc('\n', file);
+    }
+    if (count > MOST_HINTS)
+        fprintf(file, "Hint: a report lists %s more\n", v3d_grouped(count - MOST_HINTS).text);
+}
+
 static int commonest_code(const v3d_tally *tally)
 {
     int commonest = 0;
@@ -110,6 +130,7 @@ void v3d_summary_write(FILE *file, const v3d_tally *tally, const v3d_options *op
         v3d_findings_write(file, tally->findings);
     write_settings(file, tally, options);
     write_sliver_hint(file, tally, options);
+    write_hints(file, tally);
     if (commonest_code(tally))
         fprintf(file, "What a code means, and how to fix it: valid3d explain %d\n", commonest_code(tally));
     if (unread)

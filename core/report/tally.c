@@ -1,10 +1,9 @@
 #include "report/tally.h"
 
-enum { MOST_NOTICES = 1000 };
-
 const double v3d_sliver_tolerances[V3D_SLIVER_CLASSES] = {0.001, 0.005, 0.01, 0.02, 0.05};
 
-const char *const v3d_total_names[V3D_TOTAL_KINDS] = {"valid", "invalid", "incomplete", "empty", "faces", "other_lods"};
+const char *const v3d_total_names[V3D_TOTAL_KINDS] = {"valid", "invalid",    "incomplete",      "empty",
+                                                      "faces", "other_lods", "stopped_at_faces"};
 
 static const char *keep(v3d_tally *tally, const char *text)
 {
@@ -59,8 +58,12 @@ static void add_row(v3d_tally *tally, const v3d_feature *feature, const v3d_row 
 static void add_counted(v3d_tally *tally, const v3d_feature *feature, v3d_rows rows)
 {
     v3d_code_set seen = {0};
-    for (size_t i = 0; i < rows.count; i++)
+    bool is_stopped = false;
+    for (size_t i = 0; i < rows.count; i++) {
         add_row(tally, feature, &rows.items[i], &seen);
+        is_stopped |= rows.items[i].verdict.stopped_at_faces;
+    }
+    tally->totals.stopped_at_faces += is_stopped;
     size_t faces = v3d_rows_faces(rows);
     v3d_validity validity = v3d_rows_validity(rows);
     uint64_t *count = validity == V3D_VALID     ? &tally->totals.valid
@@ -85,8 +88,9 @@ void v3d_tally_add_notice(v3d_tally *tally, const char *file, const v3d_notice *
 {
     if (notice->code)
         v3d_code_set_add(&tally->codes, (int)notice->code);
-    if (++tally->notice_counts[notice->severity] > MOST_NOTICES && notice->severity != V3D_BROKEN_FILE)
+    if (++tally->notice_counts[notice->severity] > V3D_MOST_NOTICES && notice->severity != V3D_BROKEN_FILE)
         return;
-    v3d_file_notice kept = {keep(tally, file), {notice->severity, notice->code, keep(tally, notice->text)}};
+    v3d_file_notice kept = {keep(tally, file),
+                            {notice->severity, notice->code, keep(tally, notice->text), notice->is_hint}};
     V3D_PUSH(&tally->arena, tally->notices) = kept;
 }

@@ -23,12 +23,13 @@ typedef struct v3d_file_notice {
 enum { V3D_SLIVER_CLASSES = 5 };
 extern const double v3d_sliver_tolerances[V3D_SLIVER_CLASSES];
 
-enum { V3D_TOTAL_KINDS = 6 };
+enum { V3D_TOTAL_KINDS = 7, V3D_MOST_NOTICES = 1000 };
 
 typedef union v3d_totals {
     struct {
         uint64_t valid, invalid, incomplete, empty; /* features; the last had nothing to check */
         uint64_t faces, other_lods;
+        uint64_t stopped_at_faces; /* invalid features with a shell that could not be checked */
     };
     uint64_t all[V3D_TOTAL_KINDS];
 } v3d_totals;

@@ -21,7 +21,7 @@ bool isCityJSON(GDALOpenInfo *info)
         return false;
     if (v3d_is_standard_input(info->pszFilename))
         return strstr(header, "\"CityJSON\"") != nullptr;
-    return v3d_native_format(info->pszFilename) == &v3d_cityjson_format;
+    return v3d_looks_like_cityjson(info->pszFilename);
 }
 
 int identify(GDALOpenInfo *info)

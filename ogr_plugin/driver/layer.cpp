@@ -111,7 +111,9 @@ Valid3DTaggedLayer::Valid3DTaggedLayer(v3d_layer &layer)
 
 std::unique_ptr<Valid3DPass> Valid3DTaggedLayer::start()
 {
-    return std::make_unique<Valid3DPass>(wholePlan());
+    v3d_pass_plan plan = wholePlan();
+    plan.is_filtered = m_source && (m_poFilterGeom || m_source->GetAttrQueryString());
+    return std::make_unique<Valid3DPass>(plan);
 }
 
 OGRFeature *Valid3DTaggedLayer::take(v3d_record &record)

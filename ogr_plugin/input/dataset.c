@@ -1,22 +1,6 @@
 /* Finds out what an input is, and opens it. */
 #include "input/dataset.h"
 
-#include <errno.h>
-
-void v3d_register_drivers(void)
-{
-    if (GDALGetDriverCount() == 0)
-        GDALAllRegister();
-}
-
-const v3d_format_reader *v3d_native_format(const char *path)
-{
-    v3d_input *input = v3d_open_input(path);
-    const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
-    v3d_input_close(input);
-    return format;
-}
-
 GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset)
 {
     if (dataset->is_borrowed) {
@@ -37,8 +21,7 @@ static const char *keep(v3d_dataset *dataset, const char *text)
     return v3d_arena_string(&dataset->arena, text, strlen(text));
 }
 
-/* The file's name up to its first dot, so that town.city.json gives "town". */
-static const char *stem_of(v3d_dataset *dataset)
+const char *v3d_dataset_stem(v3d_dataset *dataset)
 {
     const char *name = v3d_is_standard_input(dataset->path) ? "stdin" : CPLGetFilename(dataset->path);
     size_t length = strcspn(name, ".");
@@ -53,8 +36,8 @@ void v3d_dataset_add_layer(v3d_dataset *dataset, const char *name, OGRLayerH sou
 
 static void open_native(v3d_dataset *dataset, const v3d_format_reader *format, v3d_input *input)
 {
-    const char *name = stem_of(dataset);
-    dataset->native = v3d_source_open(format, input, name, dataset->options.input.srs);
+    const char *name = v3d_dataset_stem(dataset);
+    dataset->native = v3d_source_open(format, input, name, &dataset->options);
     if (!dataset->native)
         v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);
     dataset->format = dataset->native->format;
@@ -103,18 +86,6 @@ static const char *open_ogr(v3d_dataset *dataset)
     return complaint;
 }
 
-/* Standard input can be read only once. Rows need a pass of their own to learn their fields, and OGR needs a file. */
-static v3d_input *spool_input(v3d_dataset *dataset, v3d_input *input)
-{
-    dataset->place = dataset->spool = v3d_spool(input);
-    int cause = errno;
-    v3d_input_close(input);
-    if (dataset->spool)
-        return v3d_open_input(dataset->spool);
-    V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "it cannot be copied to a temporary file: %s", strerror(cause));
-    return NULL;
-}
-
 /* Neither Valid3D nor GDAL knows the content. The name may still tell which reader can say what is wrong. */
 static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *complaint)
 {
@@ -141,59 +112,22 @@ static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *
                              : complaint);
 }
 
-/* An archive stands for its one native file. Without any, GDAL may know it whole, as KMZ, or else what is in it. */
-static const char *place_in_archive(v3d_dataset *dataset, const char *archive)
-{
-    char **members = v3d_native_members(archive);
-    int count = CSLCount(members);
-    char first[2048];
-    CPLStrlcpy(first, count ? members[0] : "", sizeof first);
-    CSLDestroy(members);
-    if (count > 1)
-        V3D_DATASET_FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS, "the archive holds %d datasets; name one, such as %s",
-                         count, first);
-    if (count > 0)
-        return keep(dataset, first);
-    if (v3d_archive_unpacks_too_far(archive))
-        V3D_DATASET_FAIL(dataset, V3D_LIMIT_EXCEEDED, V3D_UNPACKS_TOO_FAR);
-    if (dataset->native_only || v3d_notices_are_fatal(&dataset->notices))
-        return archive;
-    v3d_register_drivers();
-    return GDALIdentifyDriverEx(dataset->place, GDAL_OF_VECTOR, NULL, NULL) ? dataset->place : archive;
-}
-
-/* Takes over the input, and returns the one to read in its place. */
+/* Takes over the input, and returns the one to read in its place. Archives may hold compressed files. */
 static v3d_input *unpack(v3d_dataset *dataset, v3d_input *input)
 {
-    bool is_archive;
-    char *path = v3d_unpacked_path(input, dataset->place, &is_archive);
-    if (!path)
-        return input;
-    const char *inside = keep(dataset, path);
-    CPLFree(path);
-    v3d_input_close(input);
-    dataset->place = is_archive ? place_in_archive(dataset, inside) : inside;
-    return v3d_notices_are_fatal(&dataset->notices) ? NULL : v3d_open_input(dataset->place);
-}
-
-/* GDAL has no limit on unpacking, and some of its drivers take a damaged archive's end for that of the data. */
-static bool is_fit_for_gdal(v3d_dataset *dataset, v3d_input *input)
-{
-    if (input->stream.packed_size > 0 && !dataset->native_only)
-        v3d_read_through(input);
-    return !v3d_input_failed(input, &dataset->arena, &dataset->notices);
-}
-
-/* GDAL reads what there is of a GeoJSON sequence's last line as a feature, or passes over it. */
-static void check_ending(v3d_dataset *dataset, v3d_input *input)
-{
-    enum { TAIL = 256 };
-    if (!input || strcmp(dataset->format, "GeoJSONSeq") != 0 || input->encoding != V3D_BYTES)
-        return;
-    uint64_t size = input->stream.size ? input->stream.size : input->stream_offset;
-    v3d_span tail = v3d_span_trimmed(v3d_input_view(input, size > TAIL ? size - TAIL : 0, TAIL));
-    if (tail.at < tail.end && tail.end[-1] != '}' && tail.end[-1] != '\x1E')
-        V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "its last line is cut off");
+    for (int layers = 0; input && layers < 4 && !v3d_format_by_content(input); layers++) {
+        v3d_span head = v3d_input_head(input);
+        bool is_gzip = v3d_span_size(head) > 4 && memcmp(head.at, "\x1F\x8B", 2) == 0;
+        const char *inside = v3d_place_in_archive(dataset);
+        if (!inside && is_gzip)
+            inside = v3d_format(&dataset->arena, "/vsigzip/%s", dataset->place);
+        if (!inside || inside == dataset->place)
+            break;
+        v3d_input_close(input);
+        dataset->place = inside;
+        input = v3d_notices_are_fatal(&dataset->notices) ? NULL : v3d_open_input(inside);
+    }
+    return input;
 }
 
 static void open_input(v3d_dataset *dataset, bool for_rows)
@@ -202,7 +136,7 @@ static void open_input(v3d_dataset *dataset, bool for_rows)
     const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
     bool was_pipe = input && !input->stream.seek && (for_rows || !format || format->seeks);
     if (was_pipe)
-        input = spool_input(dataset, input);
+        input = v3d_dataset_spool(dataset, input, 0, "stdin"); /* rows need a pass of their own, and OGR needs a file */
     if (input && !format)
         input = unpack(dataset, input);
     if (input && v3d_input_failed(input, &dataset->arena, &dataset->notices))
@@ -213,12 +147,14 @@ static void open_input(v3d_dataset *dataset, bool for_rows)
     if (!format && input && v3d_format_by_extension(dataset->place) == &v3d_gml_format &&
         v3d_span_trimmed(v3d_input_head(input)).at[0] == '<')
         format = &v3d_gml_format; /* broken at its start; GDAL would show it as empty */
-    if (!format && input && !is_fit_for_gdal(dataset, input)) {
+    if (!format && input && !v3d_is_fit_for_gdal(dataset, input)) {
         v3d_input_close(input);
         return;
     }
+    if (!format && input && !dataset->native_only && !(input = v3d_prepare_for_gdal(dataset, input)))
+        return;
     const char *complaint = format ? NULL : open_ogr(dataset);
-    check_ending(dataset, input);
+    v3d_check_ending(dataset, input);
     if (format)
         open_native(dataset, format, input);
     else if (complaint)
@@ -262,13 +198,27 @@ static void keep_option_texts(v3d_dataset *dataset)
     }
 }
 
+/* Those that are on no feature are told at once, since a pass may never come. */
+static void find_losses(v3d_dataset *dataset)
+{
+    v3d_audit audit = {&dataset->arena, &dataset->notices, &dataset->losses, &dataset->options, dataset->ogr};
+    if (dataset->ogr && dataset->options.topology.verb <= V3D_TOPOLOGY_BUILD) {
+        v3d_audit_dataset(&audit, dataset->format, dataset->place);
+        v3d_tell_of_folder(dataset);
+    }
+    for (const v3d_loss *at = dataset->losses.items; at < dataset->losses.items + dataset->losses.count; at++)
+        if (at->layer < 0)
+            v3d_notify(&dataset->arena, &dataset->notices, V3D_BROKEN_OBJECT, V3D_FORMAT_NOT_SUPPORTED, "%s: %s",
+                       at->place, at->cause);
+}
+
 static void open_dataset(void *data)
 {
     v3d_dataset *dataset = ((job *)data)->dataset;
     const v3d_opening *opening = ((job *)data)->opening;
     dataset->place = dataset->path = keep(dataset, opening->path);
     keep_option_texts(dataset);
-    dataset->systems = v3d_crs_table_new();
+    dataset->systems = v3d_crs_table_new(&dataset->options);
     if (!dataset->systems)
         v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);
     if (dataset->options.input.srs && !v3d_crs_is_known(dataset->options.input.srs))
@@ -283,6 +233,8 @@ static void open_dataset(void *data)
         dataset->layers.count = 0;
     for (size_t i = 0; dataset->ogr && i < dataset->layers.count; i++)
         v3d_ogr_layer_inspect(&dataset->layers.items[i]);
+    if (!v3d_notices_are_fatal(&dataset->notices))
+        find_losses(dataset);
     ((job *)data)->define(dataset, opening);
     if (v3d_notices_are_fatal(&dataset->notices))
         v3d_dataset_drop_layers(dataset);
@@ -345,9 +297,7 @@ void v3d_dataset_close(v3d_dataset *dataset)
     v3d_source_close(dataset->native);
     if (dataset->ogr)
         GDALReleaseDataset(dataset->ogr);
-    if (dataset->spool)
-        VSIUnlink(dataset->spool);
-    CPLFree(dataset->spool);
+    v3d_spool_remove(dataset->spool);
     CSLDestroy(dataset->source_options);
     CSLDestroy(dataset->drivers);
     v3d_arena_free(&dataset->arena);

@@ -2,11 +2,7 @@
 #ifndef V3D_INPUT_DATASET_H
 #define V3D_INPUT_DATASET_H
 
-#include <cpl_conv.h>
-#include <cpl_string.h>
-#include <gdal.h>
-#include <ogr_api.h>
-#include <ogr_srs_api.h>
+#include "input/losses/losses.h"
 
 CPL_C_START
 
@@ -14,6 +10,7 @@ CPL_C_START
 #include "checks/between/comparison.h"
 #include "pipeline/native.h"
 #include "pipeline/pipeline.h"
+#include "report/hints.h"
 
 #define V3D_PREFIX "VALID3D:"
 
@@ -23,12 +20,15 @@ typedef struct v3d_layer {
     v3d_dataset *dataset;
     int index;
     const char *name, *errors_name;
-    OGRLayerH source;                    /* NULL for a native format */
-    OGRFeatureDefnH tagged, errors;      /* NULL unless the dataset was opened for rows */
-    int *field_of;                       /* for each source field or attribute: its place in `tagged`, or -1 */
-    int first_tag;                       /* where the v3d_ fields start */
-    v3d_crs **systems;                   /* of the source's geometry fields */
-    OGRwkbGeometryType geometry_type;    /* as the source declares it */
+    OGRLayerH source;                 /* NULL for a native format */
+    OGRFeatureDefnH tagged, errors;   /* NULL unless the dataset was opened for rows */
+    int *field_of;                    /* for each source field or attribute: its place in `tagged`, or -1 */
+    int first_tag;                    /* where the v3d_ fields start */
+    v3d_crs **systems;                /* of the source's geometry fields */
+    OGRwkbGeometryType geometry_type; /* as the source declares it */
+    bool is_multipatch;               /* in a file geodatabase, whatever type it declares */
+    v3d_hints seen;                   /* by its last whole pass */
+    bool was_read;
     int type_field, id_field, lod_field; /* in the source, or -1 */
 } v3d_layer;
 
@@ -59,14 +59,15 @@ struct v3d_dataset {
     bool is_borrowed;    /* `ogr` came open, and may have no path to open again */
     v3d_notices notices; /* from opening; after a fatal one there are no layers */
     V3D_LIST(v3d_layer) layers;
+    v3d_losses losses;
     GDALDatasetH ogr;
     v3d_crs_table *systems;     /* of its layers */
     const v3d_crs *transformed; /* the last CRS of a row that was not its layer's */
     const v3d_layer *transformed_to;
     OGRCoordinateTransformationH transformation; /* NULL if none is needed, or none exists */
-    char *spool;                                 /* a temporary copy of standard input */
-    const v3d_comparison *comparison;            /* NULL, or what passes add to the verdicts; not owned */
-    uint32_t first_layer;                        /* its number in that comparison */
+    char *spool; /* a temporary copy of standard input, or of text that GDAL cannot read as it is */
+    const v3d_comparison *comparison; /* NULL, or what passes add to the verdicts; not owned */
+    uint32_t first_layer;             /* its number in that comparison */
     /* For a native format: */
     v3d_source *native;
     v3d_names attributes;
@@ -93,34 +94,25 @@ GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset);
 /* Whether its layers can only be read together, as OSM's can. */
 bool v3d_dataset_is_interleaved(const v3d_dataset *dataset);
 
-/* Unless GDAL has its drivers already. Native formats need none, and start sooner without. */
-void v3d_register_drivers(void);
+/* The file's name up to its first dot, so that town.city.json gives "town". Runs under v3d_arena_try. */
+const char *v3d_dataset_stem(v3d_dataset *dataset);
 
-/* The native format of a file, by content; NULL if it has none, or is no file. */
-const v3d_format_reader *v3d_native_format(const char *path);
+/* ---- preparation.c: these run under v3d_arena_try on the dataset's arena, and tell of failures in its notices ---- */
 
-/* ---- streams.c ---- */
+/* Each takes over the input, and returns the one to read in its place, or NULL. */
+v3d_input *v3d_dataset_spool(v3d_dataset *dataset, v3d_input *input, uint64_t offset, const char *name);
+v3d_input *v3d_prepare_for_gdal(v3d_dataset *dataset, v3d_input *input);
 
-bool v3d_is_standard_input(const char *path);
+bool v3d_is_fit_for_gdal(v3d_dataset *dataset, v3d_input *input);
+void v3d_check_ending(v3d_dataset *dataset, v3d_input *input);
 
-/* NULL if the file cannot be opened. */
-v3d_input *v3d_open_input(const char *path);
+/* ---- archives.c: these run under v3d_arena_try on the dataset's arena ---- */
 
-/* The path under which GDAL unpacks a gzip file or a zip archive, for CPLFree; NULL if it is neither. */
-char *v3d_unpacked_path(v3d_input *input, const char *path, bool *is_archive);
+/* What to open of the archive at the dataset's place; that place itself if GDAL takes it whole; NULL if it is none. */
+const char *v3d_place_in_archive(v3d_dataset *dataset);
 
-bool v3d_archive_unpacks_too_far(const char *archive);
-
-/* The paths of an archive's members that are in a native format, for CSLDestroy. None if it unpacks too far. */
-char **v3d_native_members(const char *archive);
-
-/* To its end, or to its failure. */
-void v3d_read_through(v3d_input *input);
-
-const char *v3d_temporary_folder(void);
-
-/* Copies the input to a temporary file, and returns its path for CPLFree; NULL on failure, with errno set. */
-char *v3d_spool(v3d_input *input);
+/* Where GDAL has opened a folder, adds the datasets in it that it has left out to the losses. */
+void v3d_tell_of_folder(v3d_dataset *dataset);
 
 /* ---- systems.c ---- */
 
@@ -139,6 +131,7 @@ void v3d_ogr_layer_inspect(v3d_layer *layer);
 typedef struct v3d_ogr_feature {
     const v3d_layer *layer;
     OGRFeatureH feature;
+    struct v3d_wkt_extras *extras; /* for each geometry field of a CSV file; else NULL */
 } v3d_ogr_feature;
 
 /* Which features of a wrapped dataset to read. */

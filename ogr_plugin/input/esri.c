@@ -34,7 +34,10 @@ static void straighten_strips(v3d_shape *shape)
 /* Polygon shapes keep only rings, turned to suit the ground plan, and GDAL groups them as they lie there. */
 static void recover_faces(v3d_decoder *decoder, v3d_batch *batch, const v3d_row *row, v3d_shape *shape)
 {
-    v3d_vec unit = row->crs ? v3d_units_at(&row->crs->units, shape->vertices[0]) : v3d_vec_make(1, 1, 1);
+    v3d_units units = !row->crs         ? row->units
+                      : row->crs->swaps ? v3d_units_north_first(row->crs->units)
+                                        : row->crs->units;
+    v3d_vec unit = v3d_units_at(&units, shape->vertices[0]);
     v3d_shape_regroup(&batch->arena, decoder->scratch, shape, unit, decoder->request->options.checks.planarity_d2p_tol);
     shape->winding = V3D_UNDIRECTED;
     v3d_notify(
@@ -51,8 +54,21 @@ void v3d_undo_esri_reading(const v3d_layer *layer, v3d_decoder *decoder, v3d_bat
         return;
     shape->winding = V3D_EITHER_WINDING; /* Esri's front faces are clockwise, but other writers' are not */
     OGRwkbGeometryType type = wkbFlatten(layer->geometry_type); /* multipatch layers have neither */
-    if (type != wkbPolygon && type != wkbMultiPolygon)
+    if (layer->is_multipatch || (type != wkbPolygon && type != wkbMultiPolygon))
         straighten_strips(shape);
     else if (shape->ring_ends.count > 1 && !v3d_shape_is_level(shape))
         recover_faces(decoder, batch, row, shape);
+}
+
+bool v3d_is_geodatabase_multipatch(const v3d_layer *layer)
+{
+    GDALDatasetH handle = layer->dataset->ogr;
+    if (!strstr(layer->dataset->format, "FileGDB"))
+        return false;
+    OGRLayerH answer = GDALDatasetExecuteSQL(handle, CPLSPrintf("GetLayerDefinition %s", layer->name), NULL, NULL);
+    OGRFeatureH definition = answer ? OGR_L_GetNextFeature(answer) : NULL;
+    bool is_multipatch = definition && strstr(OGR_F_GetFieldAsString(definition, 0), "esriGeometryMultiPatch");
+    OGR_F_Destroy(definition);
+    GDALDatasetReleaseResultSet(handle, answer);
+    return is_multipatch;
 }

@@ -1,19 +1,47 @@
 /* An OGR layer as a source of features. */
 #include "input/shapes.h"
+#include "input/wkt.h"
 
 /* Small enough to spread over the cores, and to keep a few batches in memory whatever the features' size. */
 enum { BATCH_FEATURES = 256, BATCH_BYTES = 1 << 18 };
+
+static bool is_csv(const v3d_dataset *dataset)
+{
+    return strcmp(dataset->format, "CSV") == 0;
+}
+
+static v3d_crs *crs_of_srid(const v3d_dataset *dataset, v3d_arena *arena, int srid)
+{
+    return v3d_crs_find(dataset->systems, arena, v3d_format(arena, "EPSG:%d", srid), V3D_NAMED_BY_CALLER);
+}
+
+/* A table of EWKT without a CRS takes that of its first geometry. */
+static void adopt_srid(v3d_layer *layer, int field)
+{
+    v3d_wkt_extras extras = {0};
+    bool is_found = false;
+    OGRFeatureH feature;
+    for (int rows = 0; rows < 1000 && !is_found && (feature = OGR_L_GetNextFeature(layer->source)); rows++) {
+        v3d_wkt_complete(&layer->dataset->arena, feature, field, &extras);
+        is_found = OGR_F_GetGeomFieldRef(feature, field);
+        OGR_F_Destroy(feature);
+    }
+    OGR_L_ResetReading(layer->source);
+    if (extras.srid > 0)
+        layer->systems[field] = crs_of_srid(layer->dataset, &layer->dataset->arena, extras.srid);
+}
 
 void v3d_ogr_layer_inspect(v3d_layer *layer)
 {
     v3d_dataset *dataset = layer->dataset;
     OGRFeatureDefnH source = OGR_L_GetLayerDefn(layer->source);
-    v3d_crs *override =
-        v3d_crs_find(dataset->systems, &dataset->arena, dataset->options.input.srs, V3D_NAMED_BY_CALLER);
     layer->systems = V3D_NEW(&dataset->arena, v3d_crs *, (size_t)OGR_FD_GetGeomFieldCount(source));
     for (int i = 0; i < OGR_FD_GetGeomFieldCount(source); i++)
-        layer->systems[i] =
-            override ? override : v3d_crs_from_ogr(dataset, OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)));
+        layer->systems[i] = v3d_crs_from_ogr(dataset, OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)));
+    for (int i = 0; is_csv(dataset) && i < OGR_FD_GetGeomFieldCount(source); i++)
+        if (!OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)))
+            adopt_srid(layer, i);
+    layer->is_multipatch = v3d_is_geodatabase_multipatch(layer);
     layer->geometry_type = OGR_FD_GetGeomType(source);
     layer->type_field = OGR_FD_GetFieldIndex(source, "v3d_type");
     layer->lod_field = OGR_FD_GetFieldIndex(source, "lod");
@@ -63,18 +91,6 @@ static void CPL_STDCALL note_complaint(CPLErr level, CPLErrorNum number, const c
         CPLStrlcpy(kept, *message ? message : "GDAL failed", sizeof said->failure);
 }
 
-/* The CSV driver says nothing of a geometry that it cannot parse. The text is still there, in its column. */
-static bool has_lost_wkt(const v3d_ogr_reading *reading, OGRFeatureH feature)
-{
-    for (int i = 0; strcmp(reading->dataset->format, "CSV") == 0 && i < OGR_F_GetGeomFieldCount(feature); i++) {
-        const char *name = OGR_GFld_GetNameRef(OGR_F_GetGeomFieldDefnRef(feature, i));
-        int column = OGR_F_GetFieldIndex(feature, STARTS_WITH(name, "geom_") ? name + strlen("geom_") : "WKT");
-        if (!OGR_F_GetGeomFieldRef(feature, i) && column >= 0 && *OGR_F_GetFieldAsString(feature, column))
-            return true;
-    }
-    return false;
-}
-
 static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, complaints *said)
 {
     said->failure[0] = said->warning[0] = '\0';
@@ -88,8 +104,6 @@ static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, 
         OGR_F_Destroy(read.feature);
         read.feature = NULL;
     }
-    if (read.feature && !*said->failure && has_lost_wkt(reading, read.feature))
-        CPLStrlcpy(said->failure, "its WKT is malformed or cut off", sizeof said->failure);
     return read;
 }
 
@@ -111,12 +125,27 @@ static size_t add_rows(v3d_batch *batch, v3d_feature *feature)
     return bytes;
 }
 
+/* Returns NULL, or else what is wrong. */
+static const char *complete_wkt(v3d_arena *arena, v3d_ogr_feature *read)
+{
+    int count = OGR_F_GetGeomFieldCount(read->feature);
+    const char *cause =
+        v3d_csv_has_swallowed_rows(read->feature) ? "a quote is not closed, so it swallows later rows" : NULL;
+    read->extras = V3D_ZEROED(arena, v3d_wkt_extras, (size_t)count);
+    for (int i = 0; i < count && !cause; i++)
+        cause = v3d_wkt_complete(arena, read->feature, i, &read->extras[i]);
+    return cause;
+}
+
 /* A driver that cannot read a geometry says so, and hands over the feature without it. That must not pass for null. */
 static void pass_on(v3d_batch *batch, const v3d_ogr_feature *read, const complaints *said)
 {
     if (*said->warning)
         v3d_notify(&batch->arena, &batch->notices, V3D_WARNING, 0, "%s", said->warning);
-    if (!*said->failure)
+    const v3d_loss *loss =
+        read->feature ? v3d_loss_of(&read->layer->dataset->losses, read->layer->index, OGR_F_GetFID(read->feature))
+                      : NULL;
+    if (!*said->failure && !loss)
         return;
     const char *layer = read->layer ? v3d_format(&batch->arena, "layer '%s', ", read->layer->name) : "";
     if (!read->feature) {
@@ -126,8 +155,9 @@ static void pass_on(v3d_batch *batch, const v3d_ogr_feature *read, const complai
     }
     v3d_feature *feature = &V3D_LAST(batch->features);
     feature->lacks_geometry = false;
-    v3d_batch_reject(batch, feature->rows.items, V3D_INVALID_INPUT_FILE,
-                     v3d_format(&batch->arena, "%sfeature %s", layer, feature->rows.items->object->id), said->failure);
+    v3d_batch_reject(batch, feature->rows.items, *said->failure ? V3D_INVALID_INPUT_FILE : V3D_FORMAT_NOT_SUPPORTED,
+                     v3d_format(&batch->arena, "%sfeature %s", layer, feature->rows.items->object->id),
+                     *said->failure ? said->failure : v3d_format(&batch->arena, "%s (%s)", loss->cause, loss->place));
 }
 
 static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
@@ -142,6 +172,9 @@ static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *bat
         *read = read_feature(reading, batch, &said);
         if (read->feature) {
             v3d_batch_add_feature(batch)->origin = read;
+            const char *cause = is_csv(reading->dataset) ? complete_wkt(&batch->arena, read) : NULL;
+            if (cause && !*said.failure)
+                CPLStrlcpy(said.failure, cause, sizeof said.failure);
             bytes += add_rows(batch, &V3D_LAST(batch->features));
         }
         pass_on(batch, read, &said);
@@ -176,6 +209,18 @@ static OGRGeometryH without_arcs(v3d_decoder *decoder, OGRGeometryH geometry)
     return decoder->tools = OGR_G_GetLinearGeometry(geometry, 0, NULL);
 }
 
+static void apply_extras(const v3d_dataset *dataset, v3d_arena *arena, const v3d_wkt_extras *extras, v3d_row *row,
+                         v3d_shape *shape)
+{
+    if (extras->srid > 0)
+        row->crs = crs_of_srid(dataset, arena, extras->srid);
+    if (extras->solid_ends.count == 0 || V3D_LAST(extras->solid_ends) != shape->shell_ends.count)
+        return;
+    shape->primitive = extras->primitive;
+    shape->solid_ends = extras->solid_ends;
+    shape->loose = shape->collection = false;
+}
+
 static void decode_feature(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *batch, v3d_feature *feature)
 {
     const v3d_ogr_feature *origin = feature->origin;
@@ -196,12 +241,16 @@ static void decode_feature(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_bat
         row->shape = shape;
         row->lod = lod;
         row->crs = origin->layer->systems[i];
-        if (shape)
-            v3d_undo_esri_reading(origin->layer, decoder, batch, row, shape);
-        if (shape)
-            shape->primitive = next_earlier_type(&types);
-        else
+        if (!shape) {
             row->verdict.unchecked = V3D_ONLY_POINTS_OR_LINES;
+            continue;
+        }
+        v3d_undo_esri_reading(origin->layer, decoder, batch, row, shape);
+        if (strcmp(origin->layer->dataset->format, "DXF") == 0 && (shape->connected || shape->collection))
+            v3d_shape_drop_fourth_corners(shape);
+        shape->primitive = next_earlier_type(&types);
+        if (origin->extras)
+            apply_extras(origin->layer->dataset, &batch->arena, &origin->extras[i], row, shape);
     }
 }
 

@@ -11,6 +11,9 @@ struct v3d_pass {
     double progress;
     char **warnings; /* given so far */
     v3d_record record;
+    v3d_source *source;
+    v3d_hints hints;
+    bool is_whole; /* it has verdicts on all so far, so that it can give hints at its end */
 };
 
 v3d_pass_plan v3d_pass_plan_for(v3d_dataset *dataset, int layer)
@@ -62,8 +65,9 @@ v3d_pass *v3d_pass_start(const v3d_pass_plan *plan)
     if (plan->only_one)
         pass->plan.request.options.run.threads = 1;
     pass->rows_before = from.rows_before;
-    pass->pipeline = v3d_pipeline_start(plan->dataset->native ? plan->dataset->native : start_ogr(pass),
-                                        &pass->plan.request, from.cursor);
+    pass->is_whole = plan->request.verdicts && plan->on_notice && !plan->only_one;
+    pass->source = plan->dataset->native ? plan->dataset->native : start_ogr(pass);
+    pass->pipeline = v3d_pipeline_start(pass->source, &pass->plan.request, from.cursor);
     if (pass->pipeline)
         return pass;
     free(pass);
@@ -111,17 +115,64 @@ static void apply_comparison(void *data)
     }
 }
 
+/* Once every layer has been read without a face. One of points beside one of buildings is no cause for a word. */
+static const char *why_faceless(v3d_pass *pass)
+{
+    v3d_dataset *dataset = pass->plan.dataset;
+    v3d_hints all = {.errors = dataset->losses.count};
+    for (v3d_layer *layer = dataset->layers.items; layer < dataset->layers.items + dataset->layers.count; layer++) {
+        if (!pass->plan.is_filtered && (pass->plan.layer < 0 || pass->plan.layer == layer->index)) {
+            layer->seen = pass->hints;
+            layer->was_read = true;
+        }
+        all.features += layer->seen.features;
+        all.faces += layer->seen.faces + !layer->was_read;
+        all.errors += layer->seen.errors;
+        all.lines += layer->seen.lines;
+        all.other_lods += layer->seen.other_lods;
+    }
+    const char *cause = dataset->options.topology.verb > V3D_TOPOLOGY_BUILD ? NULL : v3d_hints_why_faceless(&all);
+    if (cause && strcmp(dataset->format, "CSV") == 0 && dataset->layers.items->geometry_type == wkbNone)
+        return "no column near its start holds WKT; the open option GEOM_POSSIBLE_NAMES names one";
+    return cause;
+}
+
+static void tell_hints(void *data)
+{
+    v3d_pass *pass = data;
+    v3d_notices notices = {0};
+    const char *cause = why_faceless(pass);
+    v3d_hints_tell(&pass->hints, &pass->plan.request.options, &pass->ogr.arena, &notices);
+    if (cause)
+        v3d_notify(&pass->ogr.arena, &notices, V3D_WARNING, 0, "no face was checked: %s", cause);
+    for (size_t i = 0; i < notices.count; i++)
+        pass->plan.on_notice(pass->plan.data, &notices.items[i]);
+}
+
+static void end_pass(v3d_pass *pass)
+{
+    const v3d_request *request = &pass->plan.request;
+    if (pass->is_whole && !(request->should_stop && request->should_stop(request->stop_data)))
+        v3d_arena_try(&pass->ogr.arena, NULL, tell_hints, pass);
+    pass->is_whole = false;
+}
+
 static bool reach_feature(v3d_pass *pass)
 {
     while (!pass->batch || pass->feature == pass->batch->features.count) {
         pass->batch = v3d_pipeline_next(pass->pipeline);
         pass->feature = 0;
-        if (!pass->batch)
+        if (!pass->batch) {
+            end_pass(pass);
             return false;
+        }
         if (pass->plan.dataset->comparison &&
             v3d_arena_try(&pass->batch->arena, NULL, apply_comparison, pass) != V3D_OK)
             v3d_pipeline_abandon(pass->pipeline, pass->batch);
         pass->progress = pass->batch->progress;
+        pass->is_whole &= !v3d_notices_are_fatal(&pass->batch->notices);
+        for (size_t i = 0; i < pass->batch->features.count && pass->is_whole; i++)
+            v3d_hints_add(&pass->hints, &pass->plan.request.options, pass->source, &pass->batch->features.items[i]);
         for (size_t i = 0; i < pass->batch->notices.count && pass->plan.on_notice; i++)
             if (is_news(pass, &pass->batch->notices.items[i]))
                 pass->plan.on_notice(pass->plan.data, &pass->batch->notices.items[i]);

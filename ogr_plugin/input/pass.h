@@ -20,6 +20,7 @@ typedef struct v3d_pass_plan {
     void (*on_batch)(void *data, const v3d_batch *batch);
     void (*on_feature)(void *data, const v3d_layer *layer, const v3d_feature *feature);
     void *data;
+    bool is_filtered;    /* by the source, so that finding no face says nothing */
     bool shows_progress; /* so the features of an OGR layer are counted first, if that is quick */
 } v3d_pass_plan;
 

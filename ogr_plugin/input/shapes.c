@@ -66,3 +66,19 @@ v3d_shape *v3d_shape_from_ogr(v3d_arena *arena, v3d_arena *scratch, v3d_shape_dr
     shape->collection = type == wkbGeometryCollection;
     return shape;
 }
+
+void v3d_shape_drop_fourth_corners(v3d_shape *shape)
+{
+    uint32_t kept = 0;
+    for (uint32_t ring = 0, first = 0; ring < shape->ring_ends.count; ring++) {
+        uint32_t end = shape->ring_ends.items[ring];
+        bool repeats = end - first == 5 && v3d_vec_length(v3d_vec_minus(v3d_shape_corner(shape, first + 2),
+                                                                        v3d_shape_corner(shape, first + 3))) == 0;
+        for (uint32_t corner = first; corner < end; corner++)
+            if (!repeats || corner != first + 3)
+                shape->corners.items[kept++] = shape->corners.items[corner];
+        shape->ring_ends.items[ring] = kept;
+        first = end;
+    }
+    shape->corners.count = kept;
+}

@@ -17,4 +17,9 @@ v3d_shape *v3d_shape_from_ogr(v3d_arena *arena, v3d_arena *scratch, v3d_shape_dr
 void v3d_undo_esri_reading(const v3d_layer *layer, v3d_decoder *decoder, v3d_batch *batch, const v3d_row *row,
                            v3d_shape *shape);
 
+bool v3d_is_geodatabase_multipatch(const v3d_layer *layer);
+
+/* DXF writes a triangle of a polyface as four corners, the last two the same, and GDAL keeps both. */
+void v3d_shape_drop_fourth_corners(v3d_shape *shape);
+
 #endif

@@ -42,6 +42,7 @@ static void write_report(void *data)
         v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);
     while (v3d_pass_next(job->pass))
         continue;
+    v3d_each_lost_feature(dataset, &job->tally.arena, on_feature, job);
     (job->as_html ? v3d_html_report_end : v3d_json_report_end)(&job->report, &job->tally, &dataset->options, job->title,
                                                                dataset->format);
 }

@@ -12,6 +12,11 @@ v3d_dataset *v3d_tagged_open(const v3d_opening *opening);
 /* layer_report.c: makes a pass, and returns its report for VSIFree. NULL when out of memory or temporary space. */
 char *v3d_layer_report(const v3d_layer *layer, const char *title, bool as_html);
 
+/* Visits, as features for a report, the losses that are on no feature of a layer. Runs under v3d_arena_try on `arena`.
+ */
+void v3d_each_lost_feature(const v3d_dataset *dataset, v3d_arena *arena,
+                           void (*visit)(void *data, const v3d_layer *layer, const v3d_feature *feature), void *data);
+
 CPL_C_END
 
 #endif

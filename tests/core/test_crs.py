@@ -58,9 +58,8 @@ def as_urn(crs):
 
 def as_citygml(model, srs, version=2):
     shell = "Shell" if version == 3 else "CompositeSurface"
-    members = (
-        feature(name, f"<bldg:lod2Solid>{gml(geometry, shell)}</bldg:lod2Solid>") for name, geometry in model.items()
-    )
+    holders = {name: "bldg:lod2Solid" if "Solid" in it.type else "bldg:lod2MultiSurface" for name, it in model.items()}
+    members = (feature(name, f"<{holder}>{gml(model[name], shell)}</{holder}>") for name, holder in holders.items())
     return write(f"v{version}.gml", city_model(*members, srs=srs, version=version))
 
 

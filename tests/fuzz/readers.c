@@ -95,7 +95,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     request.options.run.threads = 1;
     request.options.checks.overlap_tol = size % 2 ? 0.01 : 0;
     request.options.between.cadastre = size % 3 == 0;
-    sinks to = {v3d_source_open(format, input, "it", NULL), .city = {fopen("/dev/null", "wb"), &request.options}};
+    sinks to = {v3d_source_open(format, input, "it", &request.options),
+                .city = {fopen("/dev/null", "wb"), &request.options}};
     to.pipeline = v3d_pipeline_start(to.source, &request, (v3d_cursor){0});
     v3d_arena_try(&to.city.arena, &to.city.scratch, drain, &to);
     v3d_pipeline_stop(to.pipeline);

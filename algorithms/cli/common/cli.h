@@ -77,7 +77,7 @@ bool v3d_same_file(const char *a, const char *b);
  * Appends a file, or the datasets in a folder and below it, sorted. Files there that are in no known format go to
  * `passed_over`; `outputs` and the sidecar files of datasets go nowhere.
  */
-void v3d_find_inputs(const char *path, CSLConstList outputs, char ***inputs, char ***passed_over);
+void v3d_find_inputs(const char *path, CSLConstList outputs, bool native_only, char ***inputs, char ***passed_over);
 
 /* Whether the text is among the last members of a report, which may be NULL. */
 bool v3d_report_ends_with(v3d_input *report, const char *member);

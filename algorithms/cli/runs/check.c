@@ -172,6 +172,7 @@ static void check_input(checking *job, int number)
             check_layer(job, -1);
         for (size_t i = 0; i < dataset->layers.count && !v3d_dataset_is_interleaved(dataset); i++)
             check_layer(job, (int)i);
+        v3d_each_lost_feature(dataset, &job->run->tally.arena, on_feature, job);
         for (v3d_output *output = job->outputs; output && may_go_on(job) && job->output_is_whole; output = output->next)
             if (output->end_dataset)
                 output->end_dataset(output, dataset);

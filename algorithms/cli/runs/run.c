@@ -7,7 +7,9 @@ void v3d_run_tell(v3d_run *run, const char *file, const v3d_notice *notice)
 {
     v3d_tally_add_notice(&run->tally, file, notice);
     uint64_t count = run->tally.notice_counts[notice->severity];
-    if (run->arguments->is_tile && notice->severity != V3D_BROKEN_FILE)
+    bool is_in_summary =
+        notice->is_hint && !run->arguments->quiet && !v3d_makes_tables(run->arguments) && count < V3D_MOST_NOTICES;
+    if (is_in_summary || (run->arguments->is_tile && notice->severity != V3D_BROKEN_FILE))
         return;
     v3d_progress_clear(&run->progress);
     if (count <= MOST_PRINTED || notice->severity == V3D_BROKEN_FILE)
@@ -76,7 +78,7 @@ char **v3d_run_find_inputs(v3d_run *run, v3d_indices *roots)
         else if (arguments->merges)
             v3d_find_reports(path, outputs, &inputs);
         else
-            v3d_find_inputs(path, outputs, &inputs, &passed_over);
+            v3d_find_inputs(path, outputs, arguments->native_only, &inputs, &passed_over);
         int found = CSLCount(inputs) - before;
         if (found == 0)
             v3d_run_fail(run, path, V3D_INVALID_INPUT_FILE,
@@ -85,7 +87,7 @@ char **v3d_run_find_inputs(v3d_run *run, v3d_indices *roots)
             V3D_PUSH(&run->tally.arena, *roots) = root;
     }
     for (char **path = passed_over; path && *path; path++)
-        v3d_run_tell(run, *path, &(v3d_notice){V3D_WARNING, 0, "not checked, as it is in no known format"});
+        v3d_run_tell(run, *path, &(v3d_notice){V3D_WARNING, 0, V3D_PASSED_OVER});
     CSLDestroy(passed_over);
     CSLDestroy(outputs);
     return inputs;

@@ -5,16 +5,33 @@
 
 #include <errno.h>
 
+static int archives_on(const char *path)
+{
+    int count = 0;
+    for (; STARTS_WITH(path, "/vsizip/{") || STARTS_WITH(path, "/vsitar/{"); path += strlen("/vsizip/{"))
+        count++;
+    return count;
+}
+
+/* /vsizip/{a.zip}/b becomes a.zip/b, for the outermost `count` of them. */
+static char *without_archives(char *path, int count)
+{
+    for (; count > 0; count--) {
+        char *brace = NULL;
+        for (char *at = path; (at = strstr(at, "}/")); at++)
+            brace = at;
+        if (brace)
+            memmove(brace, brace + 1, strlen(brace));
+        path += strlen("/vsizip/{");
+    }
+    return path;
+}
+
 /* The input's path below its root. Among several roots, a folder keeps its own name. An archive counts as a folder. */
 static char *relative_name(v3d_arena *arena, const char *input, const char *root, bool has_several_roots)
 {
-    static const char archive[] = "/vsizip/{";
     char *folder = v3d_format(arena, "%s", CPLCleanTrailingSlash(root)), *name = v3d_format(arena, "%s", input);
-    char *brace = STARTS_WITH(name, archive) && !STARTS_WITH(root, archive) ? strstr(name, "}/") : NULL;
-    if (brace) {
-        memmove(brace, brace + 1, strlen(brace));
-        name += strlen(archive);
-    }
+    name = without_archives(name, archives_on(input) - archives_on(root));
     size_t length = strlen(folder);
     if (has_several_roots || strlen(name) <= length + 1 || !STARTS_WITH(name, folder))
         length -= strlen(CPLGetFilename(folder));

@@ -45,6 +45,7 @@ COUNTS = {
     "UNCHECKED_COUNT": "Count of unchecked features",
 }
 TOLERANCES = ["SNAP_TOL", "PLANARITY_D2P_TOL", "PLANARITY_N_TOL", "OVERLAP_TOL", "IGNORE"]
+FRAME = ["AXES", "UNITS"]
 
 
 def parameter_for(option: native.Option) -> QgsProcessingParameterDefinition:

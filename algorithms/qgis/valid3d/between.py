@@ -1,9 +1,9 @@
 """The checks between features: the same algorithms, with the driver's option for each."""
 
-from .algorithm import TOLERANCES
+from .algorithm import FRAME, TOLERANCES
 from .check import COMMON_HELP, CheckFile, CheckValidity
 
-PLAN_OPTIONS = ["VOLUME_TOL", "STATE_FIELD", "CLASS_FIELD", "CREATED", "EXTINGUISHED", "SECONDARY", *TOLERANCES]
+PLAN_OPTIONS = ["VOLUME_TOL", "STATE_FIELD", "CLASS_FIELD", "CREATED", "EXTINGUISHED", "SECONDARY", *TOLERANCES, *FRAME]
 PLAN_HELP = """
 <ol><li>Created primary parcels fill the extinguished ones (811, 812, 813). This is judged once the other rules pass.
 </li><li>Created primary parcels do not clash (801). Easements and other secondary interests may.</li>
@@ -19,7 +19,7 @@ class FindClashes(CheckValidity):
         "<p>Checks a layer, and gives 801 to each two valid solids whose interiors overlap. Touching is no clash. "
         "Features that meet the SQL condition are excused. For a file, use <i>Check 3D file</i>.</p>" + COMMON_HELP
     )
-    option_names = ["EXEMPT", "PRIMITIVE", *TOLERANCES]
+    option_names = ["EXEMPT", "PRIMITIVE", *TOLERANCES, *FRAME]
     plain_options = ["EXEMPT", "OVERLAP_TOL"]
     fixed_options = {"CLASH": "YES"}
 

@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from . import convert, native
-from .algorithm import TOLERANCES, Algorithm, Parameters, Results
+from .algorithm import FRAME, TOLERANCES, Algorithm, Parameters, Results
 
 COMMON_HELP = """
 <p>Rings and faces must be simple and flat. Shells must be closed, consistently oriented 2-manifolds that do not
@@ -76,7 +76,7 @@ class CheckValidity(Algorithm):
         " field are taken as a solid, and the rest as surfaces. For CityGML and other 3D files, use <i>Check 3D"
         " file</i>.</p>" + COMMON_HELP
     )
-    option_names = ["PRIMITIVE", *TOLERANCES]
+    option_names = ["PRIMITIVE", *TOLERANCES, *FRAME]
     place: Optional[dict[str, Any]] = None
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -186,7 +186,7 @@ class CheckFile(Algorithm):
         " each geometry.</p>" + COMMON_HELP
     )
     formats = "3D files (*.gml *.xml *.json *.jsonl *.obj *.off *.poly *.stl *.ply *.gz *.zip);;All files (*)"
-    option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS", "ARC_TOL", "CLASH", "EXEMPT"]
+    option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS", *FRAME, "ARC_TOL", "CLASH", "EXEMPT"]
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFile("INPUT", "Input file", fileFilter=self.formats))

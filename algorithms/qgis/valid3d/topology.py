@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from . import native
-from .algorithm import TOLERANCES, Algorithm, Parameters
+from .algorithm import FRAME, TOLERANCES, Algorithm, Parameters
 from .check import CheckFile
 
 
@@ -22,7 +22,7 @@ class CheckTopology(CheckFile):
     for each volume, and for each other primitive that breaks a rule. After an edit, list the ids of volumes to check
     only those and their neighbours.</p>"""
     formats = "GeoPackage (*.gpkg);;All files (*)"
-    option_names = ["VOLUME", "SNAP_TOL", "PLANARITY_D2P_TOL"]
+    option_names = ["VOLUME", "SNAP_TOL", "PLANARITY_D2P_TOL", *FRAME]
     plain_options = ["VOLUME"]
     fixed_options = {"TOPOLOGY": "CHECK"}
 
@@ -64,7 +64,7 @@ class BuildTopology(Translation):
     title = "Build 3D topology"
     help = """<p>Turns the valid solids of a file, which must not overlap, into tables of nodes, edges, faces and
     volumes. A wall that two solids share, wholly or in part, is stored once.</p>"""
-    option_names = ["SKIP_INVALID", "LOD", *TOLERANCES[:4]]
+    option_names = ["SKIP_INVALID", "LOD", *TOLERANCES[:4], *FRAME]
     plain_options = ["SKIP_INVALID", "LOD"]
     fixed_options = {"TOPOLOGY": "BUILD"}
 

@@ -65,10 +65,8 @@ static bool is_valid_solid(const v3d_row *row)
 }
 
 /* Rounding keeps the order of coordinates, so boxes that meet still do. */
-static v3d_box box_of(const v3d_comparison *comparison, const v3d_shape *shape)
+static v3d_box box_of(const v3d_comparison *comparison, v3d_bounds bounds)
 {
-    v3d_bounds bounds = v3d_bounds_empty();
-    v3d_bounds_add_shape(&bounds, shape);
     v3d_vec scale = v3d_vec_times(v3d_units_at(&comparison->units, v3d_vec_make(0, 0, 0)), 1000);
     v3d_box box;
     for (int i = 0; i < 3; i++) {
@@ -93,6 +91,8 @@ static void hold_row(v3d_comparison *comparison, const v3d_offered_row *from, v3
     const v3d_held_row *last = comparison->held.count ? &V3D_LAST(comparison->held) : &(v3d_held_row){0};
     const char *id = keep(comparison, row->object->id, last->id);
     uint32_t lod = row->lod ? v3d_names_intern(arena, &comparison->lods, row->lod) : V3D_NONE;
+    v3d_bounds bounds = v3d_bounds_empty();
+    v3d_bounds_add_shape(&bounds, row->shape);
     v3d_held_row added = {from->address,
                           comparison->features,
                           print_of(from->address, row),
@@ -104,11 +104,12 @@ static void hold_row(v3d_comparison *comparison, const v3d_offered_row *from, v3
                           (uint32_t)row->shape->corners.count,
                           row->number,
                           from->is_field,
+                          v3d_units_seam(&row->units, &bounds) > 0,
                           role,
                           row->verdict.volume};
     comparison->units = row->units;
     V3D_PUSH(arena, comparison->held) = added;
-    V3D_PUSH(arena, comparison->boxes) = box_of(comparison, row->shape);
+    V3D_PUSH(arena, comparison->boxes) = box_of(comparison, bounds);
 }
 
 typedef struct adding {

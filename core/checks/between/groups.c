@@ -23,6 +23,15 @@ static bool are_one_level(const v3d_held_row *a, const v3d_held_row *b)
     return a->lod == b->lod || !a->lod || !b->lod || v3d_same_lod(a->lod, b->lod);
 }
 
+/* The box of a row that crosses 180° goes round the world, while the row lies only at its two ends. */
+static bool may_reach(const v3d_comparison *comparison, uint32_t own, uint32_t other)
+{
+    int axis = comparison->units.is_north_first;
+    const v3d_box *around = &comparison->boxes.items[own], *box = &comparison->boxes.items[other];
+    int64_t end = around->high.c[axis] / 180 * 179;
+    return !comparison->held.items[own].crosses || box->high.c[axis] > end || box->low.c[axis] < -end;
+}
+
 static void add_pair(void *data, uint32_t a, uint32_t b)
 {
     pairing *job = data;
@@ -30,7 +39,7 @@ static void add_pair(void *data, uint32_t a, uint32_t b)
     bool swaps = job->hosts == job->partners ? held[b].corners > held[a].corners : held[b].role == job->hosts;
     uint32_t host = swaps ? b : a, partner = swaps ? a : b;
     if (held[host].role == job->hosts && held[partner].role == job->partners && held[a].feature != held[b].feature &&
-        are_one_level(&held[a], &held[b]))
+        are_one_level(&held[a], &held[b]) && may_reach(job->comparison, a, b) && may_reach(job->comparison, b, a))
         V3D_PUSH(&job->comparison->context->scratch, job->pairs) = (uint64_t)host << 32 | partner;
 }
 

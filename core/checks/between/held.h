@@ -18,6 +18,7 @@ typedef struct v3d_held_row {
     uint32_t corners;
     int number;
     bool is_field;
+    bool crosses; /* 180°, so that its box goes round the world */
     v3d_role role;
     double volume;
     v3d_verdict *found; /* NULL until there is something to say */

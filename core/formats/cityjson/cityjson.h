@@ -3,6 +3,7 @@
 #define V3D_FORMATS_CITYJSON_CITYJSON_H
 
 #include "formats/json/common.h"
+#include "formats/json/sequence.h"
 #include "formats/reader.h"
 
 typedef struct v3d_cityjson_template {
@@ -26,6 +27,9 @@ bool v3d_cityjson_header_needs(const char *key);
 
 /* Returns NULL, or else what is wrong with the member. */
 const char *v3d_cityjson_header_add(v3d_arena *arena, v3d_cityjson_header *header, const char *key, v3d_json value);
+
+/* All members of a root object. Returns NULL, or else what is wrong. */
+const char *v3d_cityjson_header_read(v3d_arena *arena, v3d_cityjson_header *header, v3d_json root);
 
 void v3d_cityjson_apply_transform(const v3d_cityjson_header *header, v3d_vec *vertices, size_t count);
 
@@ -63,9 +67,9 @@ typedef struct v3d_cityjson_decoding {
     const v3d_cityjson_header *header;
     const v3d_vec *vertices;
     size_t vertex_count;
-    uint64_t line;      /* 0 in a whole file */
-    const char *broken; /* why no geometry can be read here, or NULL */
-    size_t placed;      /* the corners of the instances in the feature in hand */
+    const v3d_json_line *line; /* NULL outside a sequence */
+    const char *broken;        /* why no geometry can be read here, or NULL */
+    size_t placed;             /* the corners of the instances in the feature in hand */
     v3d_shape draft;
 } v3d_cityjson_decoding;
 
@@ -75,9 +79,13 @@ v3d_cityjson_decoding v3d_cityjson_start(const v3d_source *source, v3d_decoder *
 void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *objects, uint32_t index, v3d_json json,
                              const v3d_json_error *error);
 
+/* ---- feature.c ---- */
+
+/* Adds the objects of a CityJSONFeature, which has its own vertices. Returns false if it is none. */
+bool v3d_cityjson_add_feature(v3d_cityjson_decoding *job, v3d_json root);
+
 /* ---- sequence.c ---- */
 
-bool v3d_cityjson_is_sequence(v3d_input *input);
 void v3d_cityjson_open_sequence(v3d_source *source, v3d_input *input);
 
 #endif

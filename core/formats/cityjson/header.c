@@ -40,8 +40,8 @@ static v3d_cityjson_template read_template(v3d_arena *arena, v3d_json geometry, 
     draft->primitive = type ? v3d_primitive_named(type) : V3D_AUTO;
     if (draft->primitive != V3D_AUTO)
         result.cause = v3d_json_read_boundaries(arena, v3d_json_member(geometry, "boundaries"), vertex_count, draft);
-    else if (!type || (strcmp(type, "MultiPoint") != 0 && strcmp(type, "MultiLineString") != 0))
-        result.cause = "its type is unknown";
+    else
+        result.cause = v3d_json_judge_lines(arena, type, v3d_json_member(geometry, "boundaries"));
     if (draft->primitive != V3D_AUTO && !result.cause)
         result.shape = v3d_shape_take(arena, draft);
     return result;
@@ -86,6 +86,16 @@ bool v3d_cityjson_header_needs(const char *key)
 const char *v3d_cityjson_header_add(v3d_arena *arena, v3d_cityjson_header *header, const char *key, v3d_json value)
 {
     return reader_for(key) ? reader_for(key)(arena, header, value) : NULL;
+}
+
+const char *v3d_cityjson_header_read(v3d_arena *arena, v3d_cityjson_header *header, v3d_json root)
+{
+    v3d_json_walk walk;
+    v3d_json value;
+    const char *key, *cause = NULL;
+    for (v3d_json_members(root, &walk); !cause && v3d_json_next_member(&walk, &key, &value);)
+        cause = v3d_cityjson_header_add(arena, header, key, value);
+    return cause;
 }
 
 /* An instance takes a hundred bytes or more, and becomes a copy of its template. */

@@ -72,11 +72,11 @@ v3d_cityjson_decoding v3d_cityjson_start(const v3d_source *source, v3d_decoder *
                                    .batch = batch};
 }
 
-static void reject(v3d_cityjson_decoding *job, v3d_row *row, bool is_limit, const char *cause)
+static void reject(v3d_cityjson_decoding *job, v3d_row *row, v3d_code code, const char *cause)
 {
-    const char *line = job->line ? v3d_format(job->scratch, "line %llu, ", (unsigned long long)job->line) : "";
-    v3d_batch_reject(job->batch, row, is_limit ? V3D_LIMIT_EXCEEDED : V3D_INVALID_INPUT_FILE,
-                     v3d_format(job->scratch, "%sobject '%s'", line, row->object->id), cause);
+    const char *line = job->line ? v3d_json_line_name(job->scratch, job->line) : "";
+    v3d_batch_reject(job->batch, row, code,
+                     v3d_format(job->scratch, "%s%sobject '%s'", line, *line ? ", " : "", row->object->id), cause);
 }
 
 static const v3d_cityjson_template *template_of(const v3d_cityjson_decoding *job, v3d_json instance)
@@ -87,7 +87,7 @@ static const v3d_cityjson_template *template_of(const v3d_cityjson_decoding *job
     return exists ? &job->header->templates.items[number] : NULL;
 }
 
-/* The matrix is in rows. It turns the template about its own origin, which then moves to the reference point. */
+/* The matrix is in rows. It turns the template about its own origin, which then lies at the reference point. */
 static const char *place_instance(v3d_cityjson_decoding *job, v3d_json instance, const v3d_shape *pattern, v3d_row *row)
 {
     double matrix[16];
@@ -100,21 +100,28 @@ static const char *place_instance(v3d_cityjson_decoding *job, v3d_json instance,
     job->placed += pattern->corners.count;
     if (job->placed > 10000000)
         return too_many_instances;
-    row->shape = v3d_shape_transformed(&job->batch->arena, pattern, matrix, job->vertices[reference]);
+    v3d_arena *arena = &job->batch->arena;
+    v3d_shape *shape = v3d_shape_transformed(
+        arena, v3d_matrix_mirrors(matrix) ? v3d_shape_turned(arena, pattern, NULL) : pattern, matrix);
+    row->offsets = shape->vertices;
+    shape->vertices = &job->vertices[reference];
+    memset(shape->corners.items, 0, shape->corners.count * sizeof *shape->corners.items);
+    row->shape = shape;
     return NULL;
 }
 
 /* Returns NULL, or else what is wrong. */
 static const char *read_shape(v3d_cityjson_decoding *job, v3d_json geometry, const char *type, v3d_row *row)
 {
-    if (job->broken)
-        return job->broken;
+    const char *cause = job->broken;
+    if (cause)
+        return cause;
     job->draft.primitive = v3d_primitive_named(type);
     job->draft.vertices = job->vertices;
     if (job->draft.primitive != V3D_AUTO) {
         row->verdict.primitive = job->draft.primitive;
-        const char *cause = v3d_json_read_boundaries(job->scratch, v3d_json_member(geometry, "boundaries"),
-                                                     job->vertex_count, &job->draft);
+        cause = v3d_json_read_boundaries(job->scratch, v3d_json_member(geometry, "boundaries"), job->vertex_count,
+                                         &job->draft);
         row->shape = cause ? NULL : v3d_shape_take(&job->batch->arena, &job->draft);
         return cause;
     }
@@ -127,8 +134,8 @@ static const char *read_shape(v3d_cityjson_decoding *job, v3d_json geometry, con
             return v3d_format(job->scratch, "in its template, %s", pattern->cause);
         if (pattern->shape)
             return place_instance(job, geometry, pattern->shape, row);
-    } else if (strcmp(type, "MultiPoint") != 0 && strcmp(type, "MultiLineString") != 0) {
-        return v3d_format(job->scratch, "the geometry type '%.60s' is unknown", type);
+    } else if ((cause = v3d_json_judge_lines(job->scratch, type, v3d_json_member(geometry, "boundaries")))) {
+        return cause;
     }
     row->verdict.unchecked = V3D_ONLY_POINTS_OR_LINES;
     return NULL;
@@ -151,8 +158,14 @@ static void add_geometry(v3d_cityjson_decoding *job, v3d_feature *feature, v3d_o
     row->number = number;
     row->lod = lod;
     const char *cause = job->request->shapes ? read_shape(job, geometry, type ? type : "", row) : NULL;
-    if (cause)
-        reject(job, row, cause == too_many_instances, v3d_format(job->scratch, "geometry %d: %s", number, cause));
+    const char *stray = v3d_json_find_stray(geometry, " boundaries semantics material texture ", "boundaries");
+    if (cause || stray)
+        reject(job, row,
+               cause == too_many_instances ? V3D_LIMIT_EXCEEDED
+               : cause                     ? V3D_INVALID_INPUT_FILE
+                                           : V3D_FORMAT_NOT_SUPPORTED,
+               v3d_format(job->scratch, "geometry %d: %s", number,
+                          cause ? cause : v3d_format(job->scratch, V3D_JSON_STRAY, stray)));
 }
 
 static const char *keep(v3d_arena *arena, const char *text)
@@ -195,10 +208,13 @@ void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *
     size_t rows_before = feature->rows.count;
     for (int number = 0; v3d_json_next_item(&walk, &geometry); number++)
         add_geometry(job, feature, object, geometry, number);
-    if (feature->rows.count == rows_before)
-        v3d_feature_add_row(arena, feature, object);
-    if (cause) {
-        feature->lacks_geometry = false;
-        reject(job, &V3D_LAST(feature->rows), error && error->is_limit, cause);
-    }
+    const char *stray = v3d_json_find_stray(json, " geometry attributes ", "boundaries");
+    if (feature->rows.count == rows_before || stray)
+        v3d_feature_add_row(arena, feature, object)->number = (int)v3d_json_size(geometries);
+    feature->lacks_geometry &= !cause && !stray;
+    if (cause)
+        reject(job, &V3D_LAST(feature->rows), error ? v3d_json_error_code(error) : V3D_INVALID_INPUT_FILE, cause);
+    else if (stray)
+        reject(job, &V3D_LAST(feature->rows), V3D_FORMAT_NOT_SUPPORTED,
+               v3d_format(job->scratch, V3D_JSON_STRAY, stray));
 }

@@ -1,5 +1,6 @@
 /* CityJSON as one document. Opening cuts it into its objects; those are parsed in parallel, batch by batch. */
 #include "formats/cityjson/cityjson.h"
+#include "formats/json/dialect.h"
 
 typedef struct document {
     v3d_json_outline *outline;
@@ -8,35 +9,9 @@ typedef struct document {
     v3d_city_object *objects;
 } document;
 
-/* 1 for CityJSON, -1 for another kind of JSON, by whichever shows first; 0 if neither does. */
-static int judge_text(v3d_span text)
-{
-    static const char *const pairs[][2] = {{"\"type\"", "\"CityJSON"}, {"\"CityObjects\"", "{"},
-                                           {"\"type\"", "\"Feature"},  {"\"features\"", "["},
-                                           {"\"coordinates\"", "["},   {"\"type\"", "\"Topology\""}};
-    int verdict = 0;
-    for (size_t i = 0; i < V3D_COUNT(pairs); i++) {
-        const char *found = v3d_json_find_pair(text, pairs[i][0], pairs[i][1]);
-        if (found) {
-            text.end = found + 1;
-            verdict = i < 2 ? 1 : -1;
-        }
-    }
-    return verdict;
-}
-
-/* Keys come in any order, so megabytes of vertices or textures may precede the telling ones. */
 static bool recognises(v3d_input *input)
 {
-    if (!v3d_json_looks_likely(input))
-        return false;
-    v3d_span text = v3d_input_head(input);
-    int verdict = judge_text(text);
-    if (verdict != 0 ||
-        !(v3d_json_find_pair(text, "\"vertices\"", "[") || v3d_json_find_pair(text, "\"appearance\"", "{") ||
-          v3d_json_find_pair(text, "\"geometry-templates\"", "{")))
-        return verdict > 0;
-    return !input->stream.seek || v3d_json_search(input, judge_text) > 0;
+    return v3d_json_dialect_of(input) == V3D_CITYJSON;
 }
 
 static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
@@ -68,6 +43,7 @@ static void decode_objects(const v3d_source *source, v3d_decoder *decoder, v3d_b
             v3d_json json;
             v3d_json_error error;
             bool parsed = v3d_json_parse(job.parser, element->text, element->size, &json, &error);
+            v3d_json_tell_of_nan(job.parser, &batch->arena, &batch->notices);
             v3d_cityjson_add_object(&job, file->objects, i, json, parsed ? NULL : &error);
         }
     }
@@ -90,6 +66,7 @@ static const char *read_header(v3d_source *source, document *file, v3d_json_erro
         const char *cause = v3d_json_parse(file->parser, member->text, member->size, &value, error)
                                 ? v3d_cityjson_header_add(&source->arena, &file->header, member->key, value)
                                 : error->cause;
+        v3d_json_tell_of_nan(file->parser, &source->arena, &source->notices);
         if (cause)
             return v3d_format(&source->arena, "member '%s': %s", member->key, cause);
     }
@@ -116,7 +93,9 @@ static void open_document(v3d_source *source, v3d_input *input)
         return;
     }
     const v3d_json_outline *outline = file->outline;
+    v3d_json_tell_of_strays(source, outline, file->parser, " geometry-templates ", "boundaries");
     source->crs = v3d_crs_find(source->systems, arena, file->header.crs, V3D_NAMED_LOOSELY);
+    source->grid = file->header.has_transform ? file->header.scale[0] : 0;
     v3d_cityjson_apply_transform(&file->header, (v3d_vec *)outline->xyz, outline->point_count);
     file->objects = V3D_NEW(arena, v3d_city_object, outline->element_count);
     for (size_t i = 0; i < outline->element_count; i++)
@@ -129,7 +108,7 @@ static void open_document(v3d_source *source, v3d_input *input)
 static void open_cityjson(v3d_source *source, v3d_input *input, const char *name)
 {
     (void)name;
-    if (v3d_cityjson_is_sequence(input))
+    if (v3d_json_is_sequence(input))
         v3d_cityjson_open_sequence(source, input);
     else
         open_document(source, input);

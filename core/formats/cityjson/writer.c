@@ -1,6 +1,6 @@
 #include "formats/cityjson/writer.h"
 
-#include "formats/input.h"
+#include "formats/json/sequence.h"
 #include "formats/json/text.h"
 #include "formats/tags.h"
 
@@ -147,31 +147,24 @@ static void write_tagged(v3d_city_writer *writer, v3d_span text)
 /* ---- Sequences ---- */
 
 typedef struct line {
-    v3d_span text, content; /* with and without its end and any byte-order mark */
-    size_t first, end;      /* among the batch's features */
+    v3d_json_line text;
+    size_t first, end; /* among the batch's features */
 } line;
 
 /* Start with all zeros. Returns false after the last. */
 static bool next_line(const v3d_batch *batch, line *at)
 {
-    const char *start = at->text.at ? at->text.end : batch->text.at;
-    if (start == batch->text.end)
+    if (!v3d_json_next_line(batch, &at->text))
         return false;
-    const char *end = memchr(start, '\n', (size_t)(batch->text.end - start));
-    end = end ? end : memchr(start, '\r', (size_t)(batch->text.end - start));
-    at->text = (v3d_span){start, end ? end + 1 : batch->text.end};
-    at->content = v3d_span_trimmed(at->text);
-    if (v3d_span_size(at->content) >= 3 && memcmp(at->content.at, "\xEF\xBB\xBF", 3) == 0)
-        at->content.at += 3;
     at->first = at->end;
-    while (at->end < batch->features.count && (const char *)batch->features.items[at->end].origin < at->text.end)
+    while (at->end < batch->features.count && (const char *)batch->features.items[at->end].origin < at->text.whole.end)
         at->end++;
     return true;
 }
 
 static bool is_header(const line *at)
 {
-    v3d_span type = v3d_raw_find(at->content, "type");
+    v3d_span type = v3d_raw_find(at->text.content, "type");
     return type.at && v3d_find_text(type.at, type.end, "\"CityJSON\"");
 }
 
@@ -193,7 +186,7 @@ static bool is_kept(const v3d_batch *batch, const line *at, int keep)
 static bool is_unreadable(const v3d_batch *batch, const line *at)
 {
     return at->first < at->end &&
-           strcmp(batch->features.items[at->first].rows.items->object->type, "CityJSONFeature") == 0;
+           strcmp(batch->features.items[at->end - 1].rows.items->object->type, "CityJSONFeature") == 0;
 }
 
 void v3d_city_writer_add(v3d_city_writer *writer, const v3d_batch *batch)
@@ -207,7 +200,10 @@ void v3d_city_writer_add(v3d_city_writer *writer, const v3d_batch *batch)
         memset(&writer->tags, 0, sizeof writer->tags);
         for (size_t i = at.first; i < at.end && !is_unreadable(batch, &at); i++)
             note_feature(writer, &batch->features.items[i]);
-        write_tagged(writer, (v3d_span){at.content.at, at.text.end});
+        v3d_span whole = at.text.whole;
+        if (memchr(whole.at, V3D_RS, (size_t)(at.text.content.at - whole.at)))
+            fputc(V3D_RS, writer->file);
+        write_tagged(writer, (v3d_span){at.text.content.at, whole.end});
     }
 }
 
@@ -219,7 +215,7 @@ void v3d_city_writer_end(v3d_city_writer *writer, const v3d_source *source)
 
 static void write_line_id(FILE *file, const v3d_batch *batch, const line *at)
 {
-    v3d_span id = v3d_raw_find(at->content, "id");
+    v3d_span id = v3d_raw_find(at->text.content, "id");
     if (id.at && *id.at == '"' && !is_unreadable(batch, at))
         copy(file, id.at, id.end);
     else if (at->first < at->end)
@@ -231,7 +227,7 @@ static void write_line_id(FILE *file, const v3d_batch *batch, const line *at)
 void v3d_write_line_codes(FILE *file, const v3d_batch *batch)
 {
     for (line at = {0}; next_line(batch, &at);) {
-        if (at.content.at == at.content.end)
+        if (at.text.content.at == at.text.content.end)
             continue;
         v3d_code_set codes = {0};
         for (size_t i = at.first; i < at.end; i++)

@@ -6,7 +6,8 @@ static uint32_t mark_faces(v3d_xml_node *node)
 {
     v3d_gml_kind kind = v3d_gml_kind_of(node);
     uint32_t found = kind >= V3D_GML_SOLID && kind <= V3D_GML_COMPOSITE_SOLID ? V3D_GML_HAS_SOLID : 0;
-    if (kind >= V3D_GML_POLYGON || (v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node)))
+    if (kind >= V3D_GML_POLYGON || v3d_gml_is_stray(node) || v3d_gml_is(node, V3D_GML_FOR_FACES) ||
+        (v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node)))
         found |= V3D_GML_HAS_FACES;
     for (v3d_xml_node *child = node->child; child && kind == V3D_GML_OTHER; child = child->next)
         found |= mark_faces(child);
@@ -32,16 +33,16 @@ static void add_feature(v3d_gml_decoding *job, v3d_gml_nested first, v3d_gml_que
     }
 }
 
-/* The last resort, for polygons in a place that no rule above knows. Those after an error were told of with it. */
-static void add_strays(v3d_gml_decoding *job, size_t first_feature)
+/* The last resort, for geometry in a place that no rule above knows. What came after an error was told of with it. */
+static void add_unseen(v3d_gml_decoding *job, size_t first_feature, size_t notices_before)
 {
     v3d_xml_node *root = job->tree->root;
-    job->stamp++;
-    for (v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, v3d_gml_kind_of(node) == V3D_GML_POLYGON))
-        if (v3d_gml_kind_of(node) == V3D_GML_POLYGON && !(node->flags & V3D_GML_SEEN))
-            v3d_gml_pool_faces(job, node);
     v3d_feature *feature = &job->batch->features.items[first_feature];
-    v3d_gml_end_pool(job, feature, V3D_LAST(feature->rows).object, NULL);
+    const v3d_object *object = V3D_LAST(feature->rows).object;
+    for (v3d_xml_node *node = root; node && job->batch->notices.count == notices_before;
+         node = v3d_xml_next(node, root, false))
+        if (v3d_gml_kind_of(node) >= V3D_GML_POLYGON && !(node->flags & V3D_GML_SEEN))
+            v3d_gml_add_rows(job, feature, object, node, NULL);
 }
 
 void v3d_gml_decode_tree(v3d_gml_decoding *job)
@@ -59,6 +60,5 @@ void v3d_gml_decode_tree(v3d_gml_decoding *job)
         V3D_PUSH(job->scratch, pending) = (v3d_gml_nested){root, NULL};
     for (size_t i = 0; i < pending.count; i++)
         add_feature(job, pending.items[i], &pending);
-    if (job->batch->notices.count == notices_before)
-        add_strays(job, first_feature);
+    add_unseen(job, first_feature, notices_before);
 }

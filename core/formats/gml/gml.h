@@ -17,7 +17,9 @@ typedef enum v3d_gml_kind {
     V3D_GML_INTERIOR,
     V3D_GML_ENVELOPE,
     V3D_GML_LINEAR, /* a point or a line, or a collection of them */
+    V3D_GML_RING,
     V3D_GML_ARC,
+    V3D_GML_FOREIGN, /* named as GML's geometry is, but in another namespace */
     /* From here on they have faces. */
     V3D_GML_POLYGON,
     V3D_GML_CURVED_PATCH,
@@ -32,12 +34,17 @@ typedef enum v3d_gml_kind {
 } v3d_gml_kind;
 
 enum {
-    V3D_GML_OWN = 2,       /* in GML's namespace */
-    V3D_GML_CITY = 4,      /* in one of CityGML's */
-    V3D_GML_CLASS = 8,     /* an object or a data type, and no property */
-    V3D_GML_MEMBER = 16,   /* a collection's property for its features */
-    V3D_GML_BOUNDARY = 32, /* a property for boundary surfaces or openings */
-    V3D_GML_LINKED = 64,   /* a property whose link leads to faces, and so must hold */
+    V3D_GML_OWN = 2,           /* in GML's namespace */
+    V3D_GML_CITY = 4,          /* in one of CityGML's */
+    V3D_GML_CLASS = 8,         /* an object or a data type, and no property */
+    V3D_GML_MEMBER = 16,       /* a collection's property for its features */
+    V3D_GML_BOUNDARY = 32,     /* a property for boundary surfaces or openings */
+    V3D_GML_LINKED = 64,       /* a property whose link leads to faces, and so must hold */
+    V3D_GML_NOTE = 128,        /* a property of a geometry that is no part of it, such as its name */
+    V3D_GML_FOR_SOLID = 256,   /* a property whose value must be a solid */
+    V3D_GML_FOR_SURFACE = 512, /* one of GML's own, whose value must be a surface */
+    V3D_GML_FOR_FACES = 1024,  /* a feature's property whose value must have faces */
+    V3D_GML_GRAPH = 2048,      /* a property between the cells, states and transitions of an indoor model */
 };
 
 extern const v3d_xml_dialect v3d_gml_dialect;
@@ -52,11 +59,14 @@ static inline bool v3d_gml_is(const v3d_xml_node *node, unsigned traits)
     return (node->name->traits & traits) != 0;
 }
 
+/* Whether a node that stands outside any geometry is a part of one, or may be one that is not understood. */
+bool v3d_gml_is_stray(const v3d_xml_node *node);
+
 /* In a node's flags. */
 enum {
-    V3D_GML_HAS_FACES = 1, /* it, or something in it, is geometry with faces or a link to some */
+    V3D_GML_HAS_FACES = 1, /* it, or something in it, has faces or should have: see v3d_gml_is_stray */
     V3D_GML_HAS_SOLID = 2,
-    V3D_GML_SEEN = 4, /* a polygon that is in a row, or in a level that is not wanted */
+    V3D_GML_SEEN = 4, /* a geometry that is in a row, or in a level that is not wanted */
     V3D_GML_OPEN = 8, /* it is being followed */
 };
 
@@ -88,9 +98,11 @@ typedef struct v3d_gml_decoding {
     /* The shape in hand: */
     v3d_shape draft;
     v3d_vecs vertices;
+    v3d_vecs offsets; /* of implicit geometry, as a row has them; those after the last are left out */
     V3D_LIST(const char *) face_names;
     V3D_LIST(double) numbers;
     int links_open;
+    int dimension;    /* of a posList that states none */
     uint32_t unnamed; /* objects of this tree without an id */
     const char *srs_name;
     const char *cause; /* the first thing that is wrong with it, or NULL */
@@ -105,6 +117,10 @@ v3d_xml_node *v3d_gml_value(v3d_xml_node *property);
 void v3d_gml_add_rows(v3d_gml_decoding *job, v3d_feature *feature, const v3d_object *object, v3d_xml_node *geometry,
                       const char *lod);
 
+/* For a property that should hold a geometry, and holds nothing. */
+void v3d_gml_add_empty_row(v3d_gml_decoding *job, v3d_feature *feature, const v3d_object *object, const char *lod,
+                           bool is_solid);
+
 /* Adds to the shape in hand the polygons that the object has not used, and makes a MultiSurface row of that. */
 void v3d_gml_pool_faces(v3d_gml_decoding *job, v3d_xml_node *geometry);
 void v3d_gml_end_pool(v3d_gml_decoding *job, v3d_feature *feature, const v3d_object *object, const char *lod);
@@ -117,6 +133,9 @@ void v3d_gml_reject(v3d_gml_decoding *job, v3d_feature *feature, const v3d_objec
 
 /* Appends the points of a ring, a line or a point to job->vertices. Sets job->cause if it cannot. */
 void v3d_gml_read_points(v3d_gml_decoding *job, v3d_xml_node *node);
+
+/* The same for one ring. Where no dimension is stated it is 3, unless the ring only closes as pairs. */
+void v3d_gml_read_ring(v3d_gml_decoding *job, v3d_xml_node *node);
 
 /* Returns how many numbers the text has, of which at most `most` are stored; or -1 if something else is in it. */
 int v3d_gml_read_numbers(v3d_span text, double *numbers, int most);

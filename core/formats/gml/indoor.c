@@ -1,4 +1,5 @@
-/* IndoorGML 1.0 and 1.1. A cell is whatever a cellSpaceMember holds, so subclasses need no list. */
+/* IndoorGML 1.0 to 2.0, which calls states nodes and transitions edges. Roles go by place, so subclasses need no list.
+ */
 #include "formats/gml/gml.h"
 
 /* The cells, the states or the transitions. */
@@ -40,7 +41,7 @@ static void add_state(reading *own, v3d_xml_node *element, uint32_t layer)
     job->cause = NULL;
 }
 
-static void add_cell(reading *own, v3d_xml_node *element, bool is_boundary)
+static void add_cell(reading *own, v3d_xml_node *element, bool is_boundary, uint32_t layer)
 {
     if (is_boundary && !(element->flags & V3D_GML_HAS_FACES))
         return;
@@ -49,31 +50,85 @@ static void add_cell(reading *own, v3d_xml_node *element, bool is_boundary)
     v3d_gml_add_object(own->job, own->feature, element, object, NULL);
     if (is_boundary)
         return;
-    add_node(own, &own->cells, element, object->id)->row = row;
-    if (own->feature->rows.items[row].shape && !(element->flags & V3D_GML_HAS_SOLID))
+    v3d_graph_node *cell = add_node(own, &own->cells, element, object->id);
+    cell->row = row;
+    cell->layer = layer;
+    if (own->feature->rows.items[row].shape && !v3d_primitive_is_solid(own->feature->rows.items[row].shape->primitive))
         own->feature->rows.items[row].verdict.unchecked = "not checked, as the cell is no solid: 701, 702 and 704";
+}
+
+typedef enum role { NO_ROLE, CELL, STATE, TRANSITION, BOUNDARY } role;
+
+/* Any of them may be written inline, where a link to it would stand. */
+static role role_of(const v3d_xml_node *node)
+{
+    static const struct {
+        const char *property;
+        role played;
+    } members[] = {{"cellSpaceMember", CELL},        {"stateMember", STATE},     {"nodeMember", STATE},
+                   {"transitionMember", TRANSITION}, {"edgeMember", TRANSITION}, {"cellSpaceBoundaryMember", BOUNDARY},
+                   {"cellBoundaryMember", BOUNDARY}};
+    static const role duals[] = {NO_ROLE, STATE, CELL, BOUNDARY, TRANSITION},
+                      joined[] = {NO_ROLE, NO_ROLE, TRANSITION, STATE, NO_ROLE};
+    const char *property = node->parent ? node->parent->name->local : "";
+    for (size_t i = 0; i < V3D_COUNT(members); i++)
+        if (v3d_same_word(property, members[i].property))
+            return members[i].played;
+    if (!node->parent || !v3d_gml_is(node->parent, V3D_GML_GRAPH))
+        return NO_ROLE;
+    role owner = role_of(node->parent->parent);
+    return strcmp(property, "duality") == 0    ? duals[owner]
+           : strcmp(property, "connects") == 0 ? joined[owner]
+                                               : BOUNDARY;
+}
+
+/* Geometry outside any cell is left to the last resort, which checks it. A part of one, or a broken link, is told of.
+ */
+static void reject_outsider(reading *own, v3d_xml_node *node)
+{
+    v3d_gml_decoding *job = own->job;
+    bool dangles = v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node) && !node->target;
+    if (!dangles && !v3d_gml_is_stray(node))
+        return;
+    const v3d_xml_node *holder = node;
+    while (holder && role_of(holder) == NO_ROLE)
+        holder = holder->parent;
+    if (!holder || role_of(holder) == STATE || role_of(holder) == TRANSITION)
+        v3d_gml_reject(job, own->feature, v3d_gml_new_object(job, node, NULL), NULL,
+                       dangles ? V3D_INVALID_INPUT_FILE : V3D_FORMAT_NOT_SUPPORTED,
+                       dangles ? v3d_gml_link_cause(job->scratch, node) : "it stands outside any cell");
 }
 
 static void find_members(reading *own)
 {
     v3d_xml_node *root = own->job->tree->root;
-    uint32_t layer = 0;
+    uint32_t layer = 0, theme = 0;
     for (v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, v3d_gml_kind_of(node) != V3D_GML_OTHER)) {
-        const char *property = node->parent ? node->parent->name->local : "";
-        if (v3d_same_word(property, "spaceLayerMember"))
+        role played = role_of(node);
+        if (strcmp(node->name->local, "ThematicLayer") == 0)
+            theme = ++layer;
+        else if (node->parent && v3d_same_word(node->parent->name->local, "spaceLayerMember"))
             layer++;
-        else if (v3d_same_word(property, "cellSpaceMember") || v3d_same_word(property, "cellSpaceBoundaryMember"))
-            add_cell(own, node, v3d_same_word(property, "cellSpaceBoundaryMember"));
-        else if (v3d_same_word(property, "stateMember"))
+        else if (played == CELL || played == BOUNDARY)
+            add_cell(own, node, played == BOUNDARY, theme);
+        else if (played == STATE)
             add_state(own, node, layer);
-        else if (v3d_same_word(property, "transitionMember"))
+        else if (played == TRANSITION)
             add_node(own, &own->transitions, node, v3d_xml_attribute(node, "id"));
+        else
+            reject_outsider(own, node);
     }
+}
+
+/* The id of what a property links to or holds; NULL if there is none. */
+static const char *id_in(const v3d_xml_node *property)
+{
+    return property->child ? v3d_xml_attribute(property->child, "id") : v3d_gml_link_id(property);
 }
 
 static v3d_link link_to(const kind *targets, const v3d_xml_node *property)
 {
-    const char *name = v3d_gml_link_id(property);
+    const char *name = id_in(property);
     return (v3d_link){name, name ? v3d_names_find(&targets->ids, name) : V3D_NONE};
 }
 
@@ -84,7 +139,7 @@ static void read_links(reading *own, const kind *from, const kind *duals, const 
         for (const v3d_xml_node *child = from->elements.items[i]->child; child; child = child->next) {
             if (duals && strcmp(child->name->local, "duality") == 0)
                 node->dual = link_to(duals, child);
-            else if (connected && strcmp(child->name->local, "connects") == 0 && v3d_gml_link_id(child))
+            else if (connected && strcmp(child->name->local, "connects") == 0 && id_in(child))
                 V3D_PUSH(&own->job->batch->arena, node->connects) = link_to(connected, child);
         }
     }

@@ -7,21 +7,29 @@
 
 enum { PASS_BYTES = 1 << 20, BATCH_BYTES = 1 << 19, STEP_BYTES = 1 << 14, BATCH_WEIGHT = 1 << 22 };
 
+/* The trees that have an id which others link to. */
+typedef struct homes {
+    V3D_LIST(v3d_cursor) places; /* before each, in order */
+    uint64_t first_use;          /* the number of the first tree that links to it */
+} homes;
+
 struct v3d_gml_links {
     v3d_source *source;
     v3d_xml_reader *reader;
     bool is_indexed;
-    v3d_names wanted;   /* the ids that are linked to from another tree */
-    v3d_cursor *places; /* for each: before its tree. The line is UINT64_MAX if it is nowhere */
+    v3d_names wanted; /* the ids that are linked to from another tree */
+    V3D_LIST(homes) homes;
 };
 
-/* The elements of one tree by id, and its links. */
+typedef V3D_LIST(v3d_xml_node *) node_list;
+
+/* The elements of one tree by id, and its links. An id that repeats is also listed under each element around it. */
 typedef struct contents {
     v3d_names ids;
-    V3D_LIST(v3d_xml_node *) nodes;
-    V3D_LIST(v3d_xml_node *) links;
+    node_list nodes, links;
     v3d_xml_node *root;
-    uint64_t offset; /* of the tree's cursor */
+    bool has_repeats;
+    uint64_t number; /* of the tree in the file */
 } contents;
 
 v3d_gml_links *v3d_gml_links_new(v3d_source *source, v3d_xml_file *file)
@@ -33,6 +41,8 @@ v3d_gml_links *v3d_gml_links_new(v3d_source *source, v3d_xml_file *file)
 const char *v3d_gml_link_id(const v3d_xml_node *node)
 {
     const char *href = node->attributes && !node->child ? v3d_xml_attribute(node, "href") : NULL;
+    if (href && *href != '#' && (strstr(href, "/codelist") || strstr(href, "/codeList")))
+        return NULL;
     return href && *href == '#' ? href + 1 : href;
 }
 
@@ -43,9 +53,8 @@ const char *v3d_gml_link_cause(v3d_arena *arena, const v3d_xml_node *node)
                       strpbrk(id, "#/") ? "leaves the file, and is not followed" : "leads nowhere");
 }
 
-/* Of elements with one id, a surface or solid is meant before its ring or its feature, and the first before the rest.
- */
-static void add_id(v3d_arena *arena, contents *found, v3d_xml_node *node, const char *id)
+/* Of elements under one name, a surface or solid is meant before a ring or a feature, and the first before the rest. */
+static bool add_id(v3d_arena *arena, contents *found, v3d_xml_node *node, const char *id)
 {
     uint32_t earlier = v3d_names_find(&found->ids, id);
     if (earlier >= found->nodes.count) {
@@ -55,12 +64,43 @@ static void add_id(v3d_arena *arena, contents *found, v3d_xml_node *node, const 
                v3d_gml_kind_of(node) >= V3D_GML_POLYGON) {
         found->nodes.items[earlier] = node;
     }
+    return earlier >= found->nodes.count;
+}
+
+static const char *name_under(v3d_arena *arena, const v3d_xml_node *holder, const char *id)
+{
+    return v3d_format(arena, "%p %s", (const void *)holder, id);
+}
+
+static v3d_xml_node *find_named(const contents *found, const char *name)
+{
+    uint32_t number = v3d_names_find(&found->ids, name);
+    return number < found->nodes.count ? found->nodes.items[number] : NULL;
+}
+
+static void list_under_holders(v3d_arena *arena, contents *found, v3d_xml_node *node, const char *id)
+{
+    for (const v3d_xml_node *holder = node->parent; holder && v3d_gml_kind_of(node) >= V3D_GML_POLYGON;
+         holder = holder->parent)
+        if (!add_id(arena, found, node, name_under(arena, holder, id)))
+            return;
+}
+
+static void list_id(v3d_arena *arena, contents *found, v3d_xml_node *node, const char *id)
+{
+    v3d_xml_node *earlier = find_named(found, id);
+    add_id(arena, found, node, id);
+    if (!earlier)
+        return;
+    found->has_repeats = true;
+    list_under_holders(arena, found, earlier, id);
+    list_under_holders(arena, found, node, id);
 }
 
 static contents list_contents(v3d_arena *arena, const v3d_xml_tree *tree, bool wants_ids)
 {
-    contents found = {.root = tree->root, .offset = tree->before.offset};
-    V3D_LIST(v3d_xml_node *) others = {0};
+    contents found = {.root = tree->root, .number = tree->before.count};
+    node_list others = {0};
     for (v3d_xml_node *node = tree->root; node; node = v3d_xml_next(node, tree->root, false)) {
         if (v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node))
             V3D_PUSH(arena, found.links) = node;
@@ -70,23 +110,29 @@ static contents list_contents(v3d_arena *arena, const v3d_xml_tree *tree, bool w
     for (size_t i = 0; i < others.count && (wants_ids || found.links.count > 0); i++) {
         const char *id = v3d_xml_attribute(others.items[i], "id");
         if (id)
-            add_id(arena, &found, others.items[i], id);
+            list_id(arena, &found, others.items[i], id);
     }
     return found;
 }
 
-static v3d_xml_node *find_in(const contents *found, const char *id)
+/* The nearest with the id: the one that shares the innermost element with the link, which may be NULL. */
+static v3d_xml_node *find_in(v3d_arena *arena, const contents *found, const v3d_xml_node *link, const char *id)
 {
-    uint32_t number = v3d_names_find(&found->ids, id);
-    return number < found->nodes.count ? found->nodes.items[number] : NULL;
+    v3d_xml_node *target = NULL;
+    for (const v3d_xml_node *holder = link; holder && found->has_repeats && !target; holder = holder->parent)
+        target = find_named(found, name_under(arena, holder, id));
+    return target ? target : find_named(found, id);
 }
 
 static void note_wanted(v3d_gml_links *links, v3d_arena *arena, const v3d_xml_tree *tree)
 {
     contents found = list_contents(arena, tree, false);
-    for (size_t i = 0; i < found.links.count; i++)
-        if (!find_in(&found, v3d_gml_link_id(found.links.items[i])))
-            v3d_names_intern(&links->source->arena, &links->wanted, v3d_gml_link_id(found.links.items[i]));
+    for (size_t i = 0; i < found.links.count; i++) {
+        const char *id = v3d_gml_link_id(found.links.items[i]);
+        if (!find_named(&found, id) &&
+            v3d_names_intern(&links->source->arena, &links->wanted, id) == links->homes.count)
+            V3D_PUSH(&links->source->arena, links->homes) = (homes){.first_use = tree->before.count};
+    }
 }
 
 static void note_places(v3d_gml_links *links, v3d_arena *arena, const v3d_xml_tree *tree)
@@ -95,8 +141,9 @@ static void note_places(v3d_gml_links *links, v3d_arena *arena, const v3d_xml_tr
     for (const v3d_xml_node *node = tree->root; node; node = v3d_xml_next(node, tree->root, false)) {
         const char *id = v3d_xml_attribute(node, "id");
         uint32_t number = id ? v3d_names_find(&links->wanted, id) : V3D_NONE;
-        if (number != V3D_NONE && links->places[number].line == UINT64_MAX)
-            links->places[number] = tree->before;
+        homes *own = number == V3D_NONE ? NULL : &links->homes.items[number];
+        if (own && (own->places.count == 0 || V3D_LAST(own->places).count != tree->before.count))
+            V3D_PUSH(&links->source->arena, own->places) = tree->before;
     }
 }
 
@@ -118,9 +165,6 @@ static void pass_over_file(v3d_gml_links *links, v3d_arena *arena,
 static void build_index(v3d_gml_links *links, v3d_arena *arena)
 {
     pass_over_file(links, arena, note_wanted);
-    links->places = V3D_NEW(&links->source->arena, v3d_cursor, links->wanted.list.count);
-    for (size_t i = 0; i < links->wanted.list.count; i++)
-        links->places[i] = (v3d_cursor){.line = UINT64_MAX};
     pass_over_file(links, arena, note_places);
     links->is_indexed = true;
 }
@@ -129,23 +173,47 @@ static void build_index(v3d_gml_links *links, v3d_arena *arena)
 typedef struct resolving {
     v3d_gml_links *links;
     v3d_arena *arena;
+    v3d_notices *notices;
     V3D_LIST(contents) trees;
 } resolving;
 
-static v3d_xml_node *find_elsewhere(resolving *job, const char *id)
+/* Where two are as near, the link goes the way that the first link to this id went. */
+static v3d_cursor nearest_home(const homes *all, uint64_t from)
 {
+    const v3d_cursor *places = all->places.items;
+    size_t low = 0;
+    for (size_t high = all->places.count - 1; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (places[middle].count < from)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    if (low == 0 || places[low].count < from)
+        return places[low];
+    uint64_t back = from - places[low - 1].count, ahead = places[low].count - from;
+    return places[low - (back < ahead || (back == ahead && places[0].count < all->first_use))];
+}
+
+/* `from` is the number of the link's own tree. */
+static v3d_xml_node *find_elsewhere(resolving *job, uint64_t from, const char *id)
+{
+    static const char repeated[] = "links lead to ids that several other objects have; the nearest one is taken";
     v3d_gml_links *links = job->links;
     if (strchr(id, '#'))
         return NULL;
     if (!links->is_indexed)
         build_index(links, job->arena);
     uint32_t number = v3d_names_find(&links->wanted, id);
-    if (number == V3D_NONE || links->places[number].line == UINT64_MAX)
+    if (number == V3D_NONE || links->homes.items[number].places.count == 0)
         return NULL;
-    v3d_cursor cursor = links->places[number];
+    if (links->homes.items[number].places.count > 1 &&
+        (job->notices->count == 0 || V3D_LAST(*job->notices).text != repeated))
+        V3D_PUSH(job->arena, *job->notices) = (v3d_notice){V3D_WARNING, 0, repeated};
+    v3d_cursor cursor = nearest_home(&links->homes.items[number], from);
     for (size_t i = 0; i < job->trees.count; i++)
-        if (job->trees.items[i].offset == cursor.offset)
-            return find_in(&job->trees.items[i], id);
+        if (job->trees.items[i].number == cursor.count)
+            return find_named(&job->trees.items[i], id);
     v3d_xml_trees read = {0};
     v3d_xml_read(links->reader, &cursor, 1, job->arena, &read, &(v3d_notices){0});
     if (read.count == 0)
@@ -153,10 +221,8 @@ static v3d_xml_node *find_elsewhere(resolving *job, const char *id)
     contents found = list_contents(job->arena, read.items, true);
     read.items->root->stamp = (uint32_t)job->trees.count;
     V3D_PUSH(job->arena, job->trees) = found;
-    return find_in(&found, id);
+    return find_named(&found, id);
 }
-
-typedef V3D_LIST(v3d_xml_node *) node_list;
 
 /* Of a tree that was read for a link, only the links under its target are followed. Else one would drag in the next. */
 static void resolve_under(resolving *job, v3d_xml_node *target, node_list *pending)
@@ -169,9 +235,9 @@ static void resolve_under(resolving *job, v3d_xml_node *target, node_list *pendi
         const char *id = v3d_gml_is(node, V3D_GML_LINKED) && !node->target ? v3d_gml_link_id(node) : NULL;
         if (!id)
             continue;
-        node->target = find_in(&job->trees.items[tree], id);
+        node->target = find_in(job->arena, &job->trees.items[tree], node, id);
         if (!node->target)
-            node->target = find_elsewhere(job, id);
+            node->target = find_elsewhere(job, job->trees.items[tree].number, id);
         if (node->target)
             V3D_PUSH(job->arena, *pending) = node->target;
     }
@@ -193,8 +259,8 @@ static size_t resolve_tree(resolving *job, const v3d_xml_tree *tree)
     size_t weight = 0;
     contents found = list_contents(job->arena, tree, false);
     for (v3d_xml_node **link = found.links.items; link < found.links.items + found.links.count; link++) {
-        (*link)->target = find_in(&found, v3d_gml_link_id(*link));
-        if (!(*link)->target && ((*link)->target = find_elsewhere(job, v3d_gml_link_id(*link))))
+        (*link)->target = find_in(job->arena, &found, *link, v3d_gml_link_id(*link));
+        if (!(*link)->target && ((*link)->target = find_elsewhere(job, found.number, v3d_gml_link_id(*link))))
             V3D_PUSH(job->arena, pending) = (*link)->target;
     }
     while (pending.count > 0) {
@@ -209,7 +275,7 @@ static size_t resolve_tree(resolving *job, const v3d_xml_tree *tree)
 bool v3d_gml_read_batch(v3d_gml_links *links, v3d_xml_reader *reader, v3d_cursor *cursor, v3d_xml_trees *trees,
                         v3d_batch *batch)
 {
-    resolving job = {links, .arena = &batch->arena};
+    resolving job = {links, &batch->arena, &batch->notices};
     bool has_more = true;
     for (size_t weight = 0, resolved = 0, start = cursor->offset;
          has_more && weight < BATCH_WEIGHT && cursor->offset - start < BATCH_BYTES;) {

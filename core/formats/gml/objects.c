@@ -69,28 +69,67 @@ static bool is_line_geometry(const v3d_xml_node *property)
            !strstr(local, "TerrainIntersection");
 }
 
+static void reject(gathering *own, const v3d_xml_node *property, v3d_code code, const char *cause)
+{
+    own->feature->lacks_geometry = false;
+    v3d_gml_reject(own->job, own->feature, own->object, lod_of(property), code, cause);
+}
+
+/* Whether it is a geometry, or is wrong in a place for one. It may be both, and is then checked as what it is. */
+static bool take_value(gathering *own, const v3d_xml_node *property, v3d_xml_node *value, bool in_boundary)
+{
+    v3d_gml_kind kind = v3d_gml_kind_of(value);
+    v3d_arena *scratch = own->job->scratch;
+    bool is_solid = kind >= V3D_GML_SOLID && kind <= V3D_GML_COMPOSITE_SOLID;
+    bool is_misplaced = v3d_gml_is(property, V3D_GML_FOR_SOLID)
+                            ? !is_solid
+                            : v3d_gml_is(property, V3D_GML_FOR_FACES) && kind < V3D_GML_POLYGON;
+    if (kind >= V3D_GML_POLYGON)
+        take_geometry(own, value, lod_of(property), in_boundary && !is_solid);
+    if (is_misplaced && kind != V3D_GML_OTHER)
+        reject(own, property, V3D_INVALID_INPUT_FILE,
+               v3d_format(scratch, "its %.60s holds a %s, which is no %s", property->name->local, value->name->local,
+                          v3d_gml_is(property, V3D_GML_FOR_SOLID) ? "solid" : "surface"));
+    else if (is_misplaced || v3d_gml_is_stray(value))
+        reject(own, property, V3D_FORMAT_NOT_SUPPORTED,
+               v3d_format(scratch, "the element '%.60s' in a %.60s is not understood", value->name->local,
+                          property->name->local));
+    return is_misplaced || kind >= V3D_GML_POLYGON || v3d_gml_is_stray(value);
+}
+
+/* A link to an object needs no following, since that is checked where it stands. */
+static void take_childless(gathering *own, v3d_xml_node *property, bool in_boundary)
+{
+    bool is_link = v3d_gml_is(property, V3D_GML_LINKED) && v3d_gml_link_id(property);
+    if (is_link && property->target) {
+        take_value(own, property, property->target, in_boundary);
+    } else if (is_link) {
+        reject(own, property, V3D_INVALID_INPUT_FILE, v3d_gml_link_cause(own->job->scratch, property));
+    } else if (v3d_gml_is(property, V3D_GML_FOR_FACES) && !v3d_xml_attribute(property, "nil") &&
+               !v3d_xml_attribute(property, "nilReason")) {
+        own->feature->lacks_geometry = false;
+        v3d_gml_add_empty_row(own->job, own->feature, own->object, lod_of(property),
+                              v3d_gml_is(property, V3D_GML_FOR_SOLID));
+    }
+}
+
 static void gather(gathering *own, v3d_xml_node *node, bool in_boundary)
 {
-    if (v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node)) {
-        if (!node->target)
-            v3d_gml_reject(own->job, own->feature, own->object, lod_of(node), V3D_INVALID_INPUT_FILE,
-                           v3d_gml_link_cause(own->job->scratch, node));
-        else if (v3d_gml_kind_of(node->target) >= V3D_GML_POLYGON) /* an object is checked where it stands */
-            take_geometry(own, node->target, lod_of(node), in_boundary);
-        own->feature->lacks_geometry &= node->target != NULL;
-    }
+    if (!node->child)
+        take_childless(own, node, in_boundary);
     in_boundary |= v3d_gml_is(node, V3D_GML_BOUNDARY);
     for (v3d_xml_node *child = node->child; child; child = child->next) {
-        v3d_gml_kind kind = v3d_gml_kind_of(child);
         own->has_lines |= is_line_geometry(child);
-        if (kind >= V3D_GML_POLYGON)
-            take_geometry(own, child, lod_of(node), in_boundary && !(child->flags & V3D_GML_HAS_SOLID));
-        else if (own->nested && v3d_gml_is(child, V3D_GML_CLASS) && kind == V3D_GML_OTHER &&
-                 is_own_object(child, in_boundary))
+        if (take_value(own, node, child, in_boundary)) {
+            while (child->next && child->next->name == child->name && v3d_gml_kind_of(child) < V3D_GML_POLYGON)
+                child = child->next; /* a run of positions is one error */
+        } else if (v3d_gml_kind_of(child) != V3D_GML_OTHER || (!own->nested && v3d_gml_is(child, V3D_GML_GRAPH))) {
+            continue;
+        } else if (own->nested && v3d_gml_is(child, V3D_GML_CLASS) && is_own_object(child, in_boundary)) {
             V3D_PUSH(own->job->scratch, *own->nested) = (v3d_gml_nested){child, own->object};
-        else if (kind == V3D_GML_OTHER &&
-                 (child->flags & V3D_GML_HAS_FACES || v3d_has_suffix(child->name->local, "Part")))
+        } else if (child->flags & V3D_GML_HAS_FACES || v3d_has_suffix(child->name->local, "Part")) {
             gather(own, child, in_boundary);
+        }
     }
 }
 
@@ -119,6 +158,9 @@ void v3d_gml_add_object(v3d_gml_decoding *job, v3d_feature *feature, v3d_xml_nod
     job->stamp++;
     if (v3d_gml_kind_of(element) >= V3D_GML_POLYGON)
         take_geometry(&own, element, NULL, false);
+    else if (v3d_gml_is_stray(element))
+        reject(&own, element, V3D_FORMAT_NOT_SUPPORTED,
+               v3d_format(job->scratch, "the element '%.60s' stands outside any polygon", element->name->local));
     else
         gather(&own, element, false);
     add_boundaries(&own);

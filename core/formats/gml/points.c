@@ -64,13 +64,6 @@ static int stated_dimension(const v3d_xml_node *node)
     return 0;
 }
 
-static bool closes(const double *numbers, size_t count, size_t dimension)
-{
-    return count >= 4 * dimension && count % dimension == 0 &&
-           memcmp(numbers, numbers + count - dimension, dimension * sizeof *numbers) == 0;
-}
-
-/* Without a stated dimension it is 3, unless the ring only closes as pairs. */
 static void read_list(v3d_gml_decoding *job, const v3d_xml_node *node)
 {
     size_t most = v3d_span_size(node->text) / 2 + 1, dimension = (size_t)stated_dimension(node);
@@ -82,7 +75,7 @@ static void read_list(v3d_gml_decoding *job, const v3d_xml_node *node)
         return;
     }
     if (dimension == 0)
-        dimension = !closes(numbers, (size_t)count, 3) && closes(numbers, (size_t)count, 2) ? 2 : 3;
+        dimension = job->dimension == 2 ? 2 : 3;
     if ((size_t)count % dimension != 0)
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a posList has %d numbers, which is no multiple of %zu", count,
                       dimension);
@@ -178,7 +171,13 @@ static void read_any(v3d_gml_decoding *job, v3d_xml_node *node, int depth)
     v3d_gml_kind kind = v3d_gml_kind_of(node);
     if (!v3d_gml_may_go_on(job, 1))
         return;
-    if (kind >= V3D_GML_POS && kind <= V3D_GML_COORD)
+    if (v3d_gml_is(node, V3D_GML_NOTE))
+        return;
+    bool is_link = v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node);
+    if (kind >= V3D_GML_FOREIGN || (kind == V3D_GML_OTHER && !node->child && !is_link && depth > 0) ||
+        (kind >= V3D_GML_POS && kind < V3D_GML_COORD && node->child))
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "there is a '%.60s' where points are needed", node->name->local);
+    else if (kind >= V3D_GML_POS && kind <= V3D_GML_COORD)
         readers[kind](job, node);
     else if (kind == V3D_GML_ARC)
         V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, "a ring has a curved segment (%s), which cannot be checked",
@@ -187,7 +186,7 @@ static void read_any(v3d_gml_decoding *job, v3d_xml_node *node, int depth)
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "the links in a ring form a loop");
     else if (node->target)
         read_any(job, node->target, depth + 1);
-    else if (v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node))
+    else if (is_link)
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "%s", v3d_gml_link_cause(job->scratch, node));
     else
         read_curve(job, node, depth);
@@ -200,4 +199,26 @@ void v3d_gml_read_points(v3d_gml_decoding *job, v3d_xml_node *node)
     /* What a tree spells out itself is never too much. */
     if (job->links_open > 0)
         v3d_gml_may_go_on(job, job->vertices.count - before);
+}
+
+static bool is_closed(const v3d_gml_decoding *job, size_t first)
+{
+    return !job->cause && job->vertices.count >= first + 4 &&
+           v3d_vec_length(v3d_vec_minus(job->vertices.items[first], V3D_LAST(job->vertices))) == 0;
+}
+
+/* If neither reading closes, the first stands. */
+void v3d_gml_read_ring(v3d_gml_decoding *job, v3d_xml_node *node)
+{
+    static const int dimensions[] = {3, 2, 3};
+    size_t first = job->vertices.count;
+    for (size_t i = 0; i < V3D_COUNT(dimensions) && (i > 0 || !job->cause); i++) {
+        job->vertices.count = first;
+        job->cause = NULL;
+        job->dimension = dimensions[i];
+        v3d_gml_read_points(job, node);
+        if (is_closed(job, first))
+            break;
+    }
+    job->dimension = 0;
 }

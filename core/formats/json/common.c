@@ -12,12 +12,6 @@ v3d_json_parser *v3d_decoder_json(v3d_decoder *decoder)
     return decoder->tools;
 }
 
-bool v3d_json_looks_likely(v3d_input *input)
-{
-    v3d_span head = v3d_span_trimmed(v3d_input_head(input));
-    return head.at < head.end && *head.at == '{';
-}
-
 static const char *skip_space(const char *at, const char *end)
 {
     while (at < end && v3d_is_space(*at))
@@ -67,18 +61,16 @@ bool v3d_json_read_document(v3d_arena *arena, v3d_notices *notices, v3d_input *i
     return true;
 }
 
-int v3d_json_search(v3d_input *input, int (*judge)(v3d_span text))
+bool v3d_json_read_slices(const v3d_json_slice *slices, size_t count, size_t bytes, v3d_cursor *cursor,
+                          v3d_batch *batch)
 {
-    enum { BLOCK = 1 << 20, OVERLAP = 256 };
-    int verdict = 0;
-    for (uint64_t offset = 0; input->stream.seek && verdict == 0; offset += BLOCK - OVERLAP) {
-        v3d_span text = v3d_input_view(input, offset, BLOCK);
-        bool is_last = v3d_span_size(text) < BLOCK;
-        verdict = judge((v3d_span){text.at, is_last ? text.end : text.at + BLOCK});
-        if (is_last)
-            break;
-    }
-    return verdict;
+    v3d_range *range = batch->raw = V3D_NEW(&batch->arena, v3d_range, 1);
+    range->first = (uint32_t)cursor->offset;
+    for (size_t taken = 0; cursor->offset < count && taken < bytes;)
+        taken += slices[cursor->offset++].size + 64;
+    range->end = (uint32_t)cursor->offset;
+    batch->progress = count ? (double)cursor->offset / (double)count : 1;
+    return cursor->offset < count;
 }
 
 static const char *copy_string(v3d_arena *arena, const char *text)
@@ -185,4 +177,20 @@ const char *v3d_json_read_boundaries(v3d_arena *arena, v3d_json boundaries, size
     if (depth == SHELL)
         v3d_shape_end_solid(arena, draft);
     return cause;
+}
+
+const char *v3d_json_judge_lines(v3d_arena *arena, const char *type, v3d_json boundaries)
+{
+    if (!type || !v3d_is_listed(" MultiPoint MultiLineString ", type))
+        return v3d_format(arena, "the geometry type '%.60s' is unknown", type ? type : "");
+    return v3d_json_nesting(boundaries) > 2 ? v3d_format(arena, "the boundaries of a %s are nested as faces are", type)
+                                            : NULL;
+}
+
+void v3d_json_tell_of_nan(const v3d_json_parser *parser, v3d_arena *arena, v3d_notices *notices)
+{
+    static const char text[] =
+        "NaN and Infinity are not JSON, and other programs may refuse them; they are read as null";
+    if (v3d_json_had_nan(parser) && (notices->count == 0 || V3D_LAST(*notices).text != text))
+        V3D_PUSH(arena, *notices) = (v3d_notice){V3D_WARNING, 0, text};
 }

@@ -2,6 +2,8 @@
 
 #include <simdjson.h>
 
+#include <cctype>
+#include <charconv>
 #include <cmath>
 #include <cstring>
 #include <memory>
@@ -16,6 +18,7 @@ static_assert(simdjson::SIMDJSON_PADDING <= 64, "V3D_PADDING is too small");
 struct v3d_json_parser {
     dom::parser tree;
     std::string text;
+    bool had_nan = false;
 };
 
 namespace
@@ -119,6 +122,52 @@ void visit_all(ondemand::value value, int depth)
     }
 }
 
+bool is_word_part(char c)
+{
+    return std::isalnum(static_cast<unsigned char>(c)) || c == '-' || c == '+' || c == '.';
+}
+
+/* What to write for a word that simdjson refuses, though Python and others write it; or the word itself. */
+std::string relaxed_word(const std::string &word, bool &had_nan)
+{
+    size_t start = word[0] == '-', exponent = word.find_first_of("eE");
+    bool is_whole = word.size() > start && word.find_first_not_of("0123456789", start) == std::string::npos;
+    int64_t integer = 0;
+    if (is_whole && std::from_chars(word.data(), word.data() + word.size(), integer).ec != std::errc())
+        return '"' + word + '"'; /* as text, since a double would lose digits of what is mostly an id */
+    bool overflows = std::isdigit(static_cast<unsigned char>(word[start])) && exponent != std::string::npos &&
+                     std::strtol(word.c_str() + exponent + 1, nullptr, 10) > 308;
+    bool is_nan = overflows || word.substr(start) == "NaN" || word.substr(start) == "Infinity";
+    had_nan |= is_nan;
+    return is_nan ? "null" : word;
+}
+
+std::string relaxed(std::string_view text, bool &had_nan)
+{
+    std::string result;
+    for (size_t at = 0, end = 1; at < text.size(); at = end++) {
+        if (text[at] == '"') {
+            while (end < text.size() && text[end] != '"')
+                end += text[end] == '\\' ? 2 : 1;
+            end++;
+        }
+        while (is_word_part(text[at]) && end < text.size() && is_word_part(text[end]))
+            end++;
+        std::string token(text.substr(at, end - at));
+        result += is_word_part(text[at]) ? relaxed_word(token, had_nan) : token;
+    }
+    return result;
+}
+
+error_code parse_relaxed(v3d_json_parser *parser, std::string_view text, dom::element &element)
+{
+    try {
+        return parser->tree.parse(relaxed(text, parser->had_nan)).get(element);
+    } catch (const std::bad_alloc &) {
+        return simdjson::MEMALLOC;
+    }
+}
+
 } // namespace
 
 /* The place is the end unless simdjson knows better. */
@@ -162,11 +211,19 @@ bool v3d_json_parse(v3d_json_parser *parser, const char *text, size_t size, v3d_
 {
     dom::element element;
     error_code code = parser->tree.parse(text, size, false).get(element);
+    parser->had_nan = false;
+    if (code && code != simdjson::MEMALLOC)
+        code = parse_relaxed(parser, {text, size}, element) ? code : simdjson::SUCCESS;
     *root = code ? v3d_json{} : wrap(element);
     /* The tree parser does not say where it failed, so a second, slower reading finds the place. */
     if (code && !v3d_json_find_error(text, size, error))
         *error = {describe(code), 0, code == simdjson::MEMALLOC || code == simdjson::DEPTH_ERROR};
     return !code;
+}
+
+bool v3d_json_had_nan(const v3d_json_parser *parser)
+{
+    return parser->had_nan;
 }
 
 v3d_json_kind v3d_json_kind_of(v3d_json value)

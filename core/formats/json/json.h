@@ -46,7 +46,14 @@ typedef struct v3d_json_walk {
     v3d_json next, end;
 } v3d_json_walk;
 
+/* It takes NaN and Infinity as null, which v3d_json_had_nan then tells, and a whole number past 64 bits as text. */
 bool v3d_json_parse(v3d_json_parser *parser, const char *text, size_t size, v3d_json *root, v3d_json_error *error);
+bool v3d_json_had_nan(const v3d_json_parser *parser);
+
+static inline bool v3d_json_is_there(v3d_json value)
+{
+    return value.words[0] != 0;
+}
 
 v3d_json_kind v3d_json_kind_of(v3d_json value);
 v3d_json v3d_json_member(v3d_json object, const char *key);
@@ -92,7 +99,7 @@ typedef struct v3d_json_note {
 
 typedef struct v3d_json_plan {
     const char *elements_key;     /* the member whose own members, or items, are the elements */
-    const char *const *note_keys; /* ends with NULL */
+    const char *const *note_keys; /* ends with NULL; may be NULL */
     const char *points_key;       /* the member that is an array of points; may be NULL */
 } v3d_json_plan;
 

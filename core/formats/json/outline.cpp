@@ -100,7 +100,7 @@ struct Outline : v3d_json_outline {
     void read_element(ondemand::object element)
     {
         for (ondemand::field field : element)
-            for (uint32_t i = 0; plan->note_keys[i]; i++)
+            for (uint32_t i = 0; plan->note_keys && plan->note_keys[i]; i++)
                 if (field.key() == plan->note_keys[i])
                     add_notes(i, field.value());
     }

@@ -17,7 +17,7 @@ typedef struct v3d_landxml_plan {
     v3d_landxml_names points, parcels;
     v3d_xml_nodes items; /* parcels at any depth, and surfaces */
     v3d_units units;
-    bool has_units;
+    bool has_units, has_footprints;
 } v3d_landxml_plan;
 
 /* The flags of a Parcel. */

@@ -21,7 +21,7 @@ static void classify(v3d_xml_name *name)
 static bool starts_tree(const v3d_xml_node *element, const v3d_xml_name *parent, const char **inherited)
 {
     static const char *const wanted[] = {"Metric",  "Imperial", "CoordinateSystem", "CgPoint", "Parcels",
-                                         "Surface", NULL};
+                                         "Surface", "Parcel",   "VolumeGeom",       "Faces",   NULL};
     (void)inherited;
     return parent && is_among(element->name->local, wanted);
 }
@@ -72,6 +72,30 @@ static void read_surface(v3d_landxml_reading *job, v3d_arena *arena, const v3d_x
     row->shape = job->cause || shape->face_ends.count == 0 ? NULL : shape;
 }
 
+/* Whether an element that holds geometry stands where it is not read. Parcels within have their own say. */
+static bool is_stray(const v3d_xml_node *node)
+{
+    const char *local = node->name->local, *parent = node->parent ? node->parent->name->local : "";
+    if (v3d_is_listed(" Line Curve IrregularLine Chain Spiral ", local))
+        return strcmp(parent, "CoordGeom") != 0;
+    if (v3d_is_listed(" CoordGeom VolumeGeom ", local))
+        return strcmp(parent, "Parcel") != 0 && (strcmp(parent, "VolumeGeom") != 0 || *local == 'V');
+    if (strcmp(parent, "Faces") == 0 || strcmp(local, "F") == 0)
+        return strcmp(local, "F") != 0 || node->child;
+    return strcmp(local, "Faces") == 0 && !node->parent;
+}
+
+static void refuse_strays(v3d_landxml_reading *job, const v3d_xml_node *item)
+{
+    bool is_surface = v3d_landxml_is(item, "Surface");
+    for (const v3d_xml_node *node = item; node && !job->cause;
+         node = v3d_xml_next(node, item, node != item && !is_surface && v3d_landxml_is(node, "Parcel")))
+        if (is_stray(node) || v3d_landxml_is(node, is_surface ? "CoordGeom" : "F"))
+            V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, "the element '%.60s' in a %.60s is not understood",
+                          node->name->local,
+                          node->parent ? node->parent->name->local : "place outside any parcel or surface");
+}
+
 /* A parcel takes its state from the list that it is in, if it has none. */
 static v3d_object *object_for(v3d_arena *arena, const v3d_xml_node *node, size_t number)
 {
@@ -100,14 +124,15 @@ static void decode_items(const v3d_source *source, v3d_decoder *decoder, v3d_bat
     const v3d_landxml_plan *plan = source->state;
     for (size_t i = batch->start.offset; i < batch->start.offset + BATCH_ITEMS && i < plan->items.count; i++) {
         const v3d_xml_node *node = plan->items.items[i];
-        if (node->flags & V3D_LANDXML_GATHERED && !(node->flags & V3D_LANDXML_BROKEN))
-            continue;
         v3d_landxml_reading job = reading_for(plan, decoder->scratch, &decoder->request->options);
+        refuse_strays(&job, node);
+        if (node->flags & V3D_LANDXML_GATHERED && !(node->flags & V3D_LANDXML_BROKEN) && !job.cause)
+            continue;
         v3d_feature *feature = v3d_batch_add_feature(batch);
         v3d_row *row = v3d_feature_add_row(&batch->arena, feature, object_for(&batch->arena, node, i));
         row->units = plan->units;
         row->has_own_units = plan->has_units;
-        if (decoder->request->shapes)
+        if (decoder->request->shapes && !job.cause)
             (v3d_landxml_is(node, "Surface") ? read_surface : v3d_landxml_read_parcel)(&job, &batch->arena, node, row);
         if (job.cause)
             v3d_batch_reject(batch, row, job.code,
@@ -164,6 +189,15 @@ static void read_setting(v3d_source *source, v3d_landxml_plan *plan, const v3d_x
                                    V3D_NAMED_BY_CALLER);
 }
 
+/* For the root of a tree, which then gets a row to say so. */
+static bool has_strays(const v3d_xml_node *root)
+{
+    for (const v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, v3d_landxml_is(node, "Parcel")))
+        if (is_stray(node) || v3d_landxml_is(node, "F"))
+            return true;
+    return false;
+}
+
 static void index_tree(v3d_source *source, v3d_landxml_plan *plan, v3d_xml_node *root)
 {
     static const char *const points[] = {"CgPoint", "Start", "End", "Center", NULL};
@@ -180,7 +214,13 @@ static void index_tree(v3d_source *source, v3d_landxml_plan *plan, v3d_xml_node 
                        "several points are named '%.80s'; the first is used", name);
         if (is_parcel || (is_among(node->name->local, points) && (node->text.at < node->text.end || node == root)))
             v3d_landxml_name(&source->arena, is_parcel ? &plan->parcels : &plan->points, name, node);
-        if (is_parcel || v3d_landxml_is(node, "Surface"))
+        if (is_parcel && v3d_xml_child(node, "VolumeGeom") && v3d_xml_child(node, "CoordGeom") &&
+            !plan->has_footprints) {
+            plan->has_footprints = true;
+            v3d_notify(&source->arena, &source->notices, V3D_WARNING, 0,
+                       "where a parcel has a VolumeGeom, its footprint is not checked");
+        }
+        if (is_parcel || v3d_landxml_is(node, "Surface") || (node == root && has_strays(node)))
             V3D_PUSH(&source->arena, plan->items) = node;
     }
 }
@@ -228,4 +268,4 @@ static void open_landxml(v3d_source *source, v3d_input *input, const char *name)
         v3d_arena_abandon(&source->arena, status);
 }
 
-const v3d_format_reader v3d_landxml_format = {"LandXML", ".landxml ", recognises, open_landxml};
+const v3d_format_reader v3d_landxml_format = {"LandXML", ".landxml ", recognises, open_landxml, .turns_axes = true};

@@ -8,13 +8,13 @@ static void add_object(v3d_mesh_file *file, const char *id)
         (v3d_mesh_object){.object = {.id = id, .type = "GenericObject"}, .shape.primitive = V3D_SOLID};
 }
 
-void v3d_mesh_file_start_object(v3d_mesh_file *file)
+void v3d_mesh_file_start_object(v3d_mesh_file *file, v3d_span name)
 {
     const char *id = v3d_format(file->arena, "object %zu", file->objects.count + 1);
     if (!file->has_names && v3d_mesh_file_shape(file)->face_ends.count == 0 && !V3D_LAST(file->objects).cause)
         id = file->objects.items[--file->objects.count].object.id; /* nothing came before the first name */
     file->has_names = true;
-    v3d_span name = v3d_span_trimmed(file->words.rest);
+    name = v3d_span_trimmed(name);
     add_object(file, name.at < name.end ? v3d_span_string(file->arena, name) : id);
 }
 
@@ -25,25 +25,36 @@ static const char *place_of(v3d_mesh_file *file)
                             : v3d_format(file->arena, "after %zu faces", v3d_mesh_file_shape(file)->face_ends.count);
 }
 
-void v3d_mesh_file_reject(v3d_mesh_file *file, const char *cause)
+void v3d_mesh_file_reject(v3d_mesh_file *file, v3d_code code, const char *cause)
 {
     v3d_mesh_object *object = &V3D_LAST(file->objects);
     if (object->cause)
         return;
     object->place = place_of(file);
     object->cause = cause;
+    object->code = code;
+}
+
+static const char *out_of_range(const v3d_mesh_file *file, int64_t vertex)
+{
+    return v3d_format(file->arena, "vertex %lld is out of range: there are %zu, from %lld on", (long long)vertex,
+                      file->vertices.count, (long long)file->base);
 }
 
 void v3d_mesh_file_add_corner(v3d_mesh_file *file, int64_t vertex, int64_t base)
 {
-    int64_t count = (int64_t)file->vertices.count;
-    if (v3d_mesh_file_shape(file)->corners.count == V3D_MOST_CORNERS)
+    v3d_mesh_object *object = &V3D_LAST(file->objects);
+    file->base = base;
+    if (object->shape.corners.count == V3D_MOST_CORNERS)
         v3d_input_fail(file->words.input, V3D_LIMIT_EXCEEDED, "an object has over 100 million corners");
-    else if (vertex >= base && vertex - base < count)
-        V3D_PUSH(file->arena, v3d_mesh_file_shape(file)->corners) = (uint32_t)(vertex - base);
-    else if (!V3D_LAST(file->objects).cause)
-        v3d_mesh_file_reject(file, v3d_format(file->arena, "vertex %lld is out of range: there are %lld, from %lld on",
-                                              (long long)vertex, (long long)count, (long long)base));
+    else if (vertex >= base)
+        V3D_PUSH(file->arena, object->shape.corners) = (uint32_t)(vertex - base);
+    else if (!object->cause)
+        v3d_mesh_file_reject(file, V3D_INVALID_INPUT_FILE, out_of_range(file, vertex));
+    if (vertex >= base + (int64_t)file->vertices.count && (!object->farthest_line || vertex > object->farthest)) {
+        object->farthest = vertex;
+        object->farthest_line = file->words.line ? file->words.line : UINT64_MAX;
+    }
 }
 
 bool v3d_mesh_file_fail(v3d_mesh_file *file, const char *format, ...)
@@ -108,13 +119,31 @@ static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batc
     while (cursor->offset < file->objects.count && corners < BATCH_CORNERS && batch->features.count < BATCH_OBJECTS) {
         v3d_mesh_object *object = &file->objects.items[cursor->offset++];
         v3d_row *row = v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch), &object->object);
-        row->shape = &object->shape;
+        bool is_bare = file->objects.count > 1 && object->shape.face_ends.count == 0; /* a camera, say, or a path */
+        row->shape = is_bare ? NULL : &object->shape;
+        row->verdict.unchecked = is_bare && object->has_lines ? V3D_ONLY_POINTS_OR_LINES : NULL;
+        V3D_LAST(batch->features).lacks_geometry = is_bare && !object->has_lines && !object->cause;
         corners += object->shape.corners.count;
         if (object->cause)
-            v3d_batch_reject(batch, row, V3D_INVALID_INPUT_FILE, object->place, object->cause);
+            v3d_batch_reject(batch, row, object->code, object->place, object->cause);
     }
     batch->progress = (double)cursor->offset / (double)file->objects.count;
     return cursor->offset < file->objects.count;
+}
+
+/* Faces may come before their vertices, so only now is it known whether those are there. */
+static void end_object(v3d_mesh_file *file, v3d_mesh_object *object)
+{
+    if (!object->cause && object->farthest_line && object->farthest >= file->base + (int64_t)file->vertices.count) {
+        object->code = V3D_INVALID_INPUT_FILE;
+        object->cause = out_of_range(file, object->farthest);
+        object->place = object->farthest_line == UINT64_MAX
+                            ? "in its faces"
+                            : v3d_format(file->arena, "line %llu", (unsigned long long)object->farthest_line);
+    }
+    object->shape.vertices = file->vertices.items;
+    v3d_shape_end_shell(file->arena, &object->shape);
+    v3d_shape_end_solid(file->arena, &object->shape);
 }
 
 void v3d_mesh_file_open(v3d_source *source, v3d_input *input, const char *name, bool (*parse)(v3d_mesh_file *file))
@@ -125,12 +154,8 @@ void v3d_mesh_file_open(v3d_source *source, v3d_input *input, const char *name, 
     add_object(file, name);
     parse(file);
     v3d_input_failed(input, file->arena, &source->notices);
-    for (size_t i = 0; i < file->objects.count; i++) {
-        v3d_shape *shape = &file->objects.items[i].shape;
-        shape->vertices = file->vertices.items;
-        v3d_shape_end_shell(file->arena, shape);
-        v3d_shape_end_solid(file->arena, shape);
-    }
+    for (size_t i = 0; i < file->objects.count; i++)
+        end_object(file, &file->objects.items[i]);
 }
 
 static void append_shifted(v3d_arena *arena, v3d_indices *to, const v3d_indices *from, size_t shift)

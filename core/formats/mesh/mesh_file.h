@@ -9,6 +9,10 @@ typedef struct v3d_mesh_object {
     v3d_object object;
     v3d_shape shape;
     const char *place, *cause; /* of the first error in its faces, or NULL */
+    v3d_code code;
+    bool has_lines;   /* or points */
+    int64_t farthest; /* the highest vertex that was not there yet when a face named it, as the file numbers it */
+    uint64_t farthest_line;
 } v3d_mesh_object;
 
 typedef struct v3d_mesh_file {
@@ -17,21 +21,22 @@ typedef struct v3d_mesh_file {
     v3d_words words;
     v3d_vecs vertices;
     V3D_LIST(v3d_mesh_object) objects;
+    int64_t base;   /* the number of the first vertex */
     bool has_names; /* the file names its objects itself */
 } v3d_mesh_file;
 
 /* Runs `parse` on a file with one empty object, called `name`, and makes the source hand out the objects. */
 void v3d_mesh_file_open(v3d_source *source, v3d_input *input, const char *name, bool (*parse)(v3d_mesh_file *file));
 
-/* Starts an object that the rest of the line names. */
-void v3d_mesh_file_start_object(v3d_mesh_file *file);
+/* The name may be empty. */
+void v3d_mesh_file_start_object(v3d_mesh_file *file, v3d_span name);
 
 static inline v3d_shape *v3d_mesh_file_shape(v3d_mesh_file *file)
 {
     return &V3D_LAST(file->objects).shape;
 }
 
-/* Adds a corner to the last object. A vertex that is not there yet breaks that object. `base` numbers the first. */
+/* Adds a corner to the last object. A vertex that never comes breaks that object. `base` numbers the first. */
 void v3d_mesh_file_add_corner(v3d_mesh_file *file, int64_t vertex, int64_t base);
 
 /* Reads a count and that many vertex numbers, as a ring of the last object. */
@@ -40,7 +45,7 @@ bool v3d_mesh_file_read_vertex(v3d_mesh_file *file);
 bool v3d_mesh_file_add_vertex(v3d_mesh_file *file, v3d_vec vertex);
 
 /* Marks the last object as broken on this line. Reading goes on. */
-void v3d_mesh_file_reject(v3d_mesh_file *file, const char *cause);
+void v3d_mesh_file_reject(v3d_mesh_file *file, v3d_code code, const char *cause);
 
 /* These give up on the file, at this line, and return false. */
 bool v3d_mesh_file_fail(v3d_mesh_file *file, const char *format, ...) V3D_PRINTF(2);

@@ -1,4 +1,4 @@
-/* PLY, as text or binary in either byte order. Only the positions of vertices and the corners of faces are used. */
+/* PLY, as text or binary in either byte order. Any element that lists vertices is a face, but for edges and grids. */
 #include "formats/mesh/binary.h"
 #include "formats/mesh/mesh_file.h"
 
@@ -57,7 +57,7 @@ static bool read_property(ply_file *file)
     if (!added.value || file->elements.count == 0 || !v3d_words_next(words))
         return v3d_mesh_file_expected(file->mesh, "the type and name of an element's property");
     const char *owner = V3D_LAST(file->elements).name;
-    if (is_list && strcmp(owner, "face") == 0 &&
+    if (is_list && !v3d_is_listed(" edge range_grid ", owner) &&
         (v3d_word_is(words, "vertex_indices") || v3d_word_is(words, "vertex_index")))
         added.role = CORNERS;
     if (!is_list && strcmp(owner, "vertex") == 0 && v3d_span_size(words->word) == 1 && *words->word.at >= 'x' &&
@@ -132,8 +132,14 @@ static bool read_item(ply_file *file, const element *kind)
 static bool read_element(ply_file *file, const element *kind)
 {
     int roles = 0, needed = strcmp(kind->name, "vertex") == 0 ? 7 : strcmp(kind->name, "face") == 0 ? 1 << CORNERS : 0;
-    for (size_t i = 0; i < kind->properties.count; i++)
+    bool has_list = false;
+    for (size_t i = 0; i < kind->properties.count; i++) {
         roles |= 1 << kind->properties.items[i].role;
+        has_list |= kind->properties.items[i].count != NULL;
+    }
+    if (kind->count > 0 && has_list && !needed && !(roles & 1 << CORNERS) && strcmp(kind->name, "edge") != 0)
+        v3d_notify(file->mesh->arena, &file->mesh->source->notices, V3D_WARNING, 0,
+                   "the lists of the element '%.40s' are not read", kind->name);
     if (kind->count > 0 && ((roles & needed) != needed || roles == 0 || strcmp(kind->name, "tristrips") == 0))
         return v3d_mesh_file_fail(file->mesh, "the element '%.40s' is not in a form that can be read", kind->name);
     for (int64_t i = 0; i < kind->count; i++)

@@ -33,15 +33,24 @@ static bool read_nodes(v3d_mesh_file *file, int64_t *base)
     return true;
 }
 
+/* Writers add markers that the header does not declare. But "2 1 0" may as well be a ring of two vertices, astray. */
+typedef struct markers {
+    bool are_certain;
+    uint64_t doubtful_line; /* the first such, or 0 */
+} markers;
+
 /* The points that mark holes are not needed, since the rings after the first are holes. */
-static bool read_facet(v3d_mesh_file *file, int64_t base, bool has_markers)
+static bool read_facet(v3d_mesh_file *file, int64_t base, markers *seen)
 {
     v3d_words *words = &file->words;
     int64_t rings, holes = 0;
-    if (v3d_words_count_numbers(*words) > 2 + has_markers || !v3d_words_integer(words, &rings) || rings < 0 ||
+    bool has_marker = v3d_words_count_numbers(*words) == 3;
+    if (v3d_words_count_numbers(*words) > 3 || !v3d_words_integer(words, &rings) || rings < 0 ||
         (v3d_words_count_numbers(*words) != 0 && !v3d_words_integer(words, &holes)))
-        return v3d_mesh_file_fail(file, "expected a facet's counts of rings and holes%s",
-                                  has_markers ? "" : ", and no marker, as the header declares none");
+        return v3d_mesh_file_fail(file, "expected a facet's counts of rings and holes, and perhaps its marker");
+    seen->are_certain |= has_marker && rings != 2;
+    if (has_marker && !seen->doubtful_line)
+        seen->doubtful_line = words->line;
     for (int64_t i = 0; i < rings; i++)
         if (!v3d_mesh_file_next_item(file, i, rings, "rings") || !v3d_mesh_file_read_ring(file, base))
             return false;
@@ -52,18 +61,33 @@ static bool read_facet(v3d_mesh_file *file, int64_t base, bool has_markers)
     return true;
 }
 
+/* The lists of holes and of regions end the file. Each is a count, and a point on each line. */
+static bool read_ending(v3d_mesh_file *file)
+{
+    v3d_words *words = &file->words;
+    for (int list = 0; list < 2 && words->rest.at < words->rest.end; list++) {
+        int64_t count = 0;
+        if (v3d_words_count_numbers(*words) != 1 || !v3d_words_integer(words, &count))
+            break;
+        while (v3d_words_next_line(words) && count > 0 && v3d_words_count_numbers(*words) >= 4)
+            count--;
+    }
+    return words->rest.at == words->rest.end ||
+           v3d_mesh_file_fail(file, "there is more after the facets than holes and regions");
+}
+
 /* The count of holes that follows the facets stands alone on its line, as a facet's counts seldom do. */
-static bool read_uncounted_facets(v3d_mesh_file *file, int64_t base, bool has_markers, int64_t counted)
+static bool read_uncounted_facets(v3d_mesh_file *file, int64_t base, markers *seen, int64_t counted)
 {
     while (v3d_words_next_line(&file->words) && v3d_words_count_numbers(file->words) != 1)
-        if (!read_facet(file, base, has_markers))
+        if (!read_facet(file, base, seen))
             return false;
     size_t found = v3d_mesh_file_shape(file)->face_ends.count;
     if (found != (size_t)counted)
         v3d_notify(file->arena, &file->source->notices, V3D_WARNING, 0,
                    "the header counts %lld facets, but there are %zu; all of them are checked", (long long)counted,
                    found);
-    return true;
+    return read_ending(file);
 }
 
 static bool parse(v3d_mesh_file *file)
@@ -74,17 +98,22 @@ static bool parse(v3d_mesh_file *file)
     if (!v3d_words_next_line(&file->words) || v3d_words_count_numbers(file->words) > 2 ||
         !v3d_words_integer(&file->words, &count) || count < 0)
         return v3d_mesh_file_fail(file, "expected the count of facets after %zu nodes", file->vertices.count);
-    int64_t markers;
-    bool has_markers = v3d_words_integer(&file->words, &markers) && markers > 0;
+
+    int64_t declared;
+    markers seen = {v3d_words_integer(&file->words, &declared) && declared > 0};
     for (int64_t i = 0; i < count; i++) {
         if (!v3d_mesh_file_next_item(file, i, count, "facets"))
             return false;
         if (v3d_span_size(file->words.rest) == 1 && *file->words.rest.at == '0')
             return v3d_mesh_file_fail(file, "the facets end after %lld of %lld", (long long)i, (long long)count);
-        if (!read_facet(file, base, has_markers))
+        if (!read_facet(file, base, &seen))
             return false;
     }
-    return read_uncounted_facets(file, base, has_markers, count);
+    if (!read_uncounted_facets(file, base, &seen, count))
+        return false;
+    file->words.line = seen.doubtful_line;
+    return seen.are_certain || !seen.doubtful_line ||
+           v3d_mesh_file_fail(file, "this may be a facet with a marker, which no other has, or a ring of two vertices");
 }
 
 static void open_poly(v3d_source *source, v3d_input *input, const char *name)

@@ -12,12 +12,20 @@ static bool is_keyword(const v3d_words *words, const char *keyword)
     return v3d_same_word(word, keyword);
 }
 
+static bool has_stated_size(v3d_input *input)
+{
+    v3d_span head = v3d_input_head(input);
+    uint64_t size = input->at_end ? input->window_offset + input->window_size : input->stream.size;
+    return v3d_span_size(head) >= HEADER_SIZE + TRIANGLE_SIZE &&
+           size == HEADER_SIZE + TRIANGLE_SIZE * v3d_binary_bits(head.at + HEADER_SIZE - 4, 4, false);
+}
+
 /* Binary files often start with "solid" too. */
 static bool is_text(v3d_input *input)
 {
-    v3d_words words = v3d_words_of_head(input);
+    v3d_words words = {.has_odd_breaks = true, .block = v3d_input_head(input)};
     return !memchr(words.block.at, '\0', v3d_span_size(words.block)) && v3d_words_next_line(&words) &&
-           v3d_words_next(&words) && is_keyword(&words, "solid");
+           v3d_words_next(&words) && is_keyword(&words, "solid") && !has_stated_size(input);
 }
 
 static v3d_vec point_at(const char *bytes)
@@ -29,18 +37,17 @@ static v3d_vec point_at(const char *bytes)
 /* Binary STL has no mark. Where the size is unknown or wrong, the first triangle's normal must fit its corners. */
 static bool recognises(v3d_input *input)
 {
-    if (is_text(input))
+    if (has_stated_size(input) || is_text(input))
         return true;
     v3d_span head = v3d_input_head(input);
-    if (v3d_span_size(head) < HEADER_SIZE + TRIANGLE_SIZE)
+    if (v3d_span_size(head) < HEADER_SIZE + TRIANGLE_SIZE || !memchr(head.at, '\0', HEADER_SIZE + TRIANGLE_SIZE))
         return false;
     const char *first = head.at + HEADER_SIZE;
-    uint64_t size = input->at_end ? input->window_size : input->stream.size;
+
     v3d_vec normal = v3d_vec_cross(v3d_vec_minus(point_at(first + 24), point_at(first + 12)),
                                    v3d_vec_minus(point_at(first + 36), point_at(first + 12)));
-    return size == HEADER_SIZE + TRIANGLE_SIZE * v3d_binary_bits(first - 4, 4, false) ||
-           (fabs(v3d_vec_length(point_at(first)) - 1) < 1e-3 &&
-            fabs(v3d_vec_dot(v3d_vec_unit(normal), point_at(first))) > 0.999);
+    return fabs(v3d_vec_length(point_at(first)) - 1) < 1e-3 &&
+           fabs(v3d_vec_dot(v3d_vec_unit(normal), point_at(first))) > 0.999;
 }
 
 static void end_facet(v3d_mesh_file *file)
@@ -71,24 +78,85 @@ static bool parse_binary(v3d_mesh_file *file)
            v3d_mesh_file_fail(file, "there is more than the %llu triangles that the header counts", count);
 }
 
+/* Lines mean nothing in STL, except that they end a name or a colour. */
+static bool next_word(v3d_words *words)
+{
+    while (!v3d_words_next(words))
+        if (!v3d_words_next_line(words))
+            return false;
+    return true;
+}
+
+/* To the end of the line, or to a statement that has lost its line break, even one that sticks to the name. */
+static v3d_span take_name(v3d_words *words)
+{
+    static const char *const statements[] = {"facet normal", "FACET NORMAL", "endsolid", "ENDSOLID"};
+    v3d_span name = words->rest;
+    for (size_t i = 0; i < V3D_COUNT(statements); i++) {
+        const char *found = v3d_find_text(name.at, name.end, statements[i]);
+        name.end = found ? found : name.end;
+    }
+    words->rest.at = name.end;
+    return name;
+}
+
+static bool expect(v3d_mesh_file *file, const char *keyword)
+{
+    if (!next_word(&file->words))
+        return v3d_mesh_file_fail(file, "the file ends before endsolid");
+    return is_keyword(&file->words, keyword) || v3d_mesh_file_expected(file, keyword);
+}
+
+static bool read_loop(v3d_mesh_file *file)
+{
+    v3d_words *words = &file->words;
+    if (!expect(file, "loop"))
+        return false;
+    while (next_word(words) && is_keyword(words, "vertex")) {
+        if (!v3d_mesh_file_read_vertex(file))
+            return false;
+        v3d_mesh_file_add_corner(file, (int64_t)file->vertices.count, 1);
+    }
+    end_facet(file);
+    return is_keyword(words, "endloop") || words->word.at == words->word.end ||
+           v3d_mesh_file_expected(file, "vertex or endloop");
+}
+
+/* The numbers of a normal or a colour are not used, and may be anything, such as 1.#QNAN. */
+static void skip_numbers(v3d_words *words)
+{
+    v3d_words ahead = *words;
+    ahead.input = NULL;
+    for (ahead.block.at = ahead.block.end; ahead.rest.at < ahead.rest.end; words->rest = ahead.rest) {
+        ahead.rest.at += *ahead.rest.at == '#';
+        v3d_words_next(&ahead);
+        if (is_keyword(&ahead, "outer") || is_keyword(&ahead, "facet") || is_keyword(&ahead, "vertex") ||
+            is_keyword(&ahead, "endsolid"))
+            return;
+    }
+}
+
 static bool parse_text(v3d_mesh_file *file)
 {
     v3d_words *words = &file->words;
     bool is_open = false;
-    while (v3d_words_next_line(words) && v3d_words_next(words)) {
-        if (is_keyword(words, "vertex")) {
-            if (!v3d_mesh_file_read_vertex(file))
+    while (next_word(words)) {
+        if (is_keyword(words, "solid")) {
+            is_open = true;
+            v3d_mesh_file_start_object(file, take_name(words));
+        } else if (is_keyword(words, "endsolid")) {
+            take_name(words);
+            is_open = false;
+        } else if (is_keyword(words, "facet") || is_keyword(words, "color")) {
+            if (!is_open)
+                v3d_mesh_file_start_object(file, (v3d_span){0});
+            is_open = true;
+            skip_numbers(words);
+        } else if (is_keyword(words, "outer")) {
+            if (!read_loop(file))
                 return false;
-            v3d_mesh_file_add_corner(file, (int64_t)file->vertices.count, 1);
-        } else if (is_keyword(words, "endloop")) {
-            end_facet(file);
-        } else if (is_keyword(words, "solid") || is_keyword(words, "endsolid")) {
-            is_open = is_keyword(words, "solid");
-            if (is_open)
-                v3d_mesh_file_start_object(file);
-        } else if (!is_keyword(words, "facet") && !is_keyword(words, "outer") && !is_keyword(words, "endfacet") &&
-                   !is_keyword(words, "color")) {
-            return v3d_mesh_file_expected(file, "an STL keyword such as facet or vertex");
+        } else if (!is_keyword(words, "endfacet")) {
+            return v3d_mesh_file_expected(file, "an STL keyword such as facet or outer");
         }
     }
     return !is_open || v3d_mesh_file_fail(file, "the file ends before endsolid");

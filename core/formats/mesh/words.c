@@ -6,15 +6,52 @@ enum { BLOCK_SIZE = 1 << 16, LONGEST_QUOTE = 40 };
 
 v3d_words v3d_words_of(v3d_input *input)
 {
-    return (v3d_words){.input = input, .newline = input->newline};
+    return (v3d_words){.input = input};
+}
+
+/* The length of the line break that starts the text, or 0. NEL, LS and PS are Unicode's, and Ctrl-Z ends a DOS file. */
+static size_t break_at(const char *at, const char *end)
+{
+    size_t size = (size_t)(end - at);
+    if ((*at >= '\n' && *at <= '\r') || *at == '\x1A')
+        return *at == '\r' && size > 1 && at[1] == '\n' ? 2 : 1;
+    if (size >= 2 && memcmp(at, "\xC2\x85", 2) == 0)
+        return 2;
+    return size >= 3 && (memcmp(at, "\xE2\x80\xA8", 3) == 0 || memcmp(at, "\xE2\x80\xA9", 3) == 0) ? 3 : 0;
+}
+
+/* Nearly all files have none, and their lines are then found at the speed of memchr. */
+static bool has_odd_breaks(v3d_span block)
+{
+    for (const char *sign = "\v\f\x1A\xC2\xE2"; *sign; sign++)
+        if (memchr(block.at, *sign, v3d_span_size(block)))
+            return true;
+    for (const char *at = block.at; (at = memchr(at, '\r', (size_t)(block.end - at))); at++)
+        if (at + 1 == block.end || at[1] != '\n')
+            return true;
+    return false;
 }
 
 v3d_words v3d_words_of_head(v3d_input *input)
 {
-    v3d_words words = {.newline = input->newline, .block = v3d_input_head(input)};
-    while (!input->at_end && words.block.end > words.block.at && words.block.end[-1] != words.newline)
+    v3d_words words = {.has_odd_breaks = true, .block = v3d_input_head(input)};
+    while (!input->at_end && words.block.end > words.block.at && !break_at(words.block.end - 1, words.block.end))
         words.block.end--;
     return words;
+}
+
+static v3d_span take_line(v3d_words *words)
+{
+    v3d_span *block = &words->block, line = {block->at, block->at};
+    if (words->has_odd_breaks) {
+        while (line.end < block->end && !break_at(line.end, block->end))
+            line.end++;
+        block->at = line.end + (line.end < block->end ? break_at(line.end, block->end) : 0);
+    } else {
+        const char *end = memchr(block->at, '\n', v3d_span_size(*block));
+        line.end = block->at = end ? end + 1 : block->end;
+    }
+    return v3d_span_trimmed(line);
 }
 
 bool v3d_words_next_line(v3d_words *words)
@@ -23,16 +60,14 @@ bool v3d_words_next_line(v3d_words *words)
         if (words->block.at == words->block.end && words->input) {
             words->block = v3d_input_lines(words->input, words->offset, BLOCK_SIZE);
             words->offset += v3d_span_size(words->block);
+            words->has_odd_breaks = has_odd_breaks(words->block);
         }
         words->word = words->rest = (v3d_span){words->block.at, words->block.at};
         if (words->block.at == words->block.end)
             return false;
-        const char *end = memchr(words->block.at, words->newline, v3d_span_size(words->block));
-        words->rest.end = words->block.at = end ? end + 1 : words->block.end;
+        words->rest = take_line(words);
         words->line++;
-        words->rest = v3d_span_trimmed(words->rest);
-        /* A file that was edited under DOS may end in Ctrl-Z. */
-    } while (words->rest.at == words->rest.end || *words->rest.at == '#' || *words->rest.at == '\x1A');
+    } while (words->rest.at == words->rest.end || *words->rest.at == '#');
     return true;
 }
 
@@ -102,6 +137,14 @@ int v3d_words_count_numbers(v3d_words words)
     for (double value; count < INT32_MAX && v3d_words_number(&words, &value);)
         count++;
     return words.word.at == words.word.end ? count : -1;
+}
+
+bool v3d_words_are_numeric(v3d_words words, int count)
+{
+    words.input = NULL;
+    while (count > 0 && v3d_words_next(&words) && (v3d_is_digit(*words.word.at) || strchr("+-.", *words.word.at)))
+        count--;
+    return count == 0;
 }
 
 const char *v3d_words_expected(v3d_arena *arena, const v3d_words *words, const char *what)

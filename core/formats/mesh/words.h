@@ -1,4 +1,7 @@
-/* Lines of words, as OBJ, OFF and POLY have them. Blank lines and comments from '#' on are passed over. */
+/*
+ * Lines of words, as mesh files have them. Any kind of line break ends a line, however kinds are mixed. Blank lines and
+ * comments from '#' on are passed over.
+ */
 #ifndef V3D_FORMATS_MESH_WORDS_H
 #define V3D_FORMATS_MESH_WORDS_H
 
@@ -6,12 +9,13 @@
 
 typedef struct v3d_words {
     v3d_input *input; /* NULL to stay within `block` */
-    char newline;
-    uint64_t offset; /* of the end of the block */
-    v3d_span block;  /* whole lines still to come */
-    v3d_span rest;   /* of this line */
-    v3d_span word;   /* the last one read */
-    uint64_t line;   /* from 1 */
+
+    bool has_odd_breaks; /* in the block: other than LF and CR LF */
+    uint64_t offset;     /* of the end of the block */
+    v3d_span block;      /* whole lines still to come */
+    v3d_span rest;       /* of this line */
+    v3d_span word;       /* the last one read */
+    uint64_t line;       /* from 1 */
 } v3d_words;
 
 v3d_words v3d_words_of(v3d_input *input);
@@ -34,6 +38,9 @@ bool v3d_words_point(v3d_words *words, v3d_vec *point);
 
 /* The number of words left on the line, if all are numbers; otherwise -1. */
 int v3d_words_count_numbers(v3d_words words);
+
+/* Whether the next words start as numbers do, at least `count` of them. */
+bool v3d_words_are_numeric(v3d_words words, int count);
 
 /* "expected WHAT, but found ...", about the last word read. */
 const char *v3d_words_expected(v3d_arena *arena, const v3d_words *words, const char *what);

@@ -162,8 +162,12 @@ static const char **read_attributes(v3d_xml_reader *reader, const XML_Char **giv
             bind(reader, colon ? local : "", given[1]);
         } else {
             copies[kept++] = attribute_name(reader, local);
-            size_t size = strlen(given[1]);
-            copies[kept++] = v3d_arena_string(reader->arena, given[1], size);
+            v3d_span value = {given[1], strchr(given[1], '\0')};
+            if (strcmp(local, "id") == 0 ||
+                strcmp(local, "href") == 0) /* white space around these is no part of them */
+                value = v3d_span_trimmed(value);
+            size_t size = v3d_span_size(value);
+            copies[kept++] = v3d_arena_string(reader->arena, value.at, size);
             weigh(reader, size + 48);
         }
     }

@@ -16,6 +16,7 @@ typedef struct v3d_lattice {
     v3d_vec origin; /* in source coordinates */
     v3d_vec scale;  /* steps in a source unit */
     v3d_vec step;   /* metres in a step */
+    v3d_vec seam;   /* on the axis of longitudes that were unwrapped, the one at which they start anew; else 0 */
 } v3d_lattice;
 
 /* One lattice for shapes within `bounds`: the coarsest, from millimetres down, on which all their corners lie. */
@@ -38,7 +39,10 @@ static inline v3d_point v3d_lattice_point(const v3d_lattice *lattice, v3d_vec so
 /* The source coordinates of a position given in steps. */
 static inline v3d_vec v3d_lattice_source(const v3d_lattice *lattice, v3d_vec steps)
 {
-    return v3d_vec_plus(lattice->origin, v3d_vec_unscaled(steps, lattice->scale));
+    v3d_vec source = v3d_vec_plus(lattice->origin, v3d_vec_unscaled(steps, lattice->scale));
+    for (int i = 0; i < 2; i++)
+        source.c[i] -= source.c[i] > lattice->seam.c[i] ? 2 * lattice->seam.c[i] : 0;
+    return source;
 }
 
 #endif

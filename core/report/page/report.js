@@ -60,6 +60,7 @@ function showVerdict() {
     `${grouped(totals.invalid)} invalid`,
     totals.empty && `${grouped(totals.empty)} with nothing to check`,
     totals.incomplete && `${grouped(totals.incomplete)} checked only in part`,
+    totals.stopped_at_faces && `${grouped(totals.stopped_at_faces)} with shells unchecked for errors in faces`,
     counted(totals.faces, "face"),
   ].filter(Boolean).join(" · ");
   byId("tolerances").textContent =

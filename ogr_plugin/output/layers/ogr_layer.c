@@ -1,6 +1,16 @@
 /* An OGR layer passes through with its own fields and geometry. */
 #include "output/layers/fields.h"
 
+static void set_system(OGRGeomFieldDefnH field, const v3d_crs *crs)
+{
+    OGRSpatialReferenceH system = v3d_crs_to_ogr(crs);
+    if (system && crs->swaps && crs->is_north_first)
+        OSRSetAxisMappingStrategy(system, OAMS_AUTHORITY_COMPLIANT);
+    OGR_GFld_SetSpatialRef(field, system);
+    if (system)
+        OSRRelease(system);
+}
+
 void v3d_ogr_layer_define(v3d_layer *layer)
 {
     OGRFeatureDefnH source = OGR_L_GetLayerDefn(layer->source);
@@ -9,11 +19,8 @@ void v3d_ogr_layer_define(v3d_layer *layer)
     layer->tagged = v3d_definition_new(layer->name);
     for (int i = 0; i < OGR_FD_GetGeomFieldCount(source); i++) {
         OGR_FD_AddGeomFieldDefn(layer->tagged, OGR_FD_GetGeomFieldDefn(source, i));
-        OGRSpatialReferenceH system = layer->dataset->options.input.srs ? v3d_crs_to_ogr(layer->systems[i]) : NULL;
-        if (system) {
-            OGR_GFld_SetSpatialRef(OGR_FD_GetGeomFieldDefn(layer->tagged, i), system);
-            OSRRelease(system);
-        }
+        if (layer->dataset->options.input.srs || !OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)))
+            set_system(OGR_FD_GetGeomFieldDefn(layer->tagged, i), layer->systems[i]);
     }
     for (int i = 0; i < count; i++) {
         OGRFieldDefnH field = OGR_FD_GetFieldDefn(source, i);

@@ -121,7 +121,9 @@ bool v3d_topology_read(v3d_topology_job *job, v3d_dataset *source)
         if (layer->source && EQUAL(layer->name, "node") && OGR_FD_GetGeomFieldCount(layer->tagged) > 0)
             job->crs = layer->systems[0];
     job->system = v3d_crs_to_ogr(job->crs);
-    job->partition.units = job->crs && job->crs->definition ? job->crs->units : v3d_units_metres();
+    job->partition.units = !job->crs         ? v3d_units_metres()
+                           : job->crs->swaps ? v3d_units_north_first(job->crs->units)
+                                             : job->crs->units;
     return run((transfer){job, source->ogr}, read_tables);
 }
 

@@ -15,7 +15,9 @@ from support.models import box, composite, flipped, house, inverted, moved, pris
 SHED = (DATA / "shed.gml").read_text(encoding="utf-8")
 
 
-def holding(geometry, id="it", name="lod2Solid", more=""):
+def holding(geometry, id="it", name=None, more=""):
+    name = name or ("lod2Solid" if re.match(r"<gml:\w*Solid", geometry) else "lod2Geometry")
+
     return feature(id, f"<bldg:{name}>{geometry}</bldg:{name}>{more}")
 
 

@@ -1,5 +1,5 @@
 /* Bytes for the native readers, from GDAL's virtual files or from standard input. */
-#include "input/dataset.h"
+#include "input/files/files.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -61,8 +61,7 @@ static bool standard_input_is_idle(void *data)
 #endif
 }
 
-/* The size of the outermost compressed file on a virtual path, or 0. */
-static uint64_t packed_size_of(const char *path)
+uint64_t v3d_packed_size_of(const char *path)
 {
     static const char *const prefixes[] = {"/vsigzip/", "/vsizip/", "/vsitar/", "/vsi7z/", "/vsirar/"};
     const char *inner = path;
@@ -104,13 +103,14 @@ v3d_input *v3d_open_input(const char *path)
     if (!file)
         return NULL;
     return v3d_input_open((v3d_stream){read_virtual, is_stream ? NULL : seek_virtual, close_virtual, file,
-                                       is_stream ? 0 : (uint64_t)status.st_size, .packed_size = packed_size_of(path)});
+                                       is_stream ? 0 : (uint64_t)status.st_size,
+                                       .packed_size = v3d_packed_size_of(path)});
 }
 
 /* Without a file, it only reads. */
-static bool copy_input(v3d_input *input, FILE *file)
+static bool copy_input(v3d_input *input, uint64_t offset, FILE *file)
 {
-    for (uint64_t offset = 0;;) {
+    for (;;) {
         v3d_span span = v3d_input_view(input, offset, 1);
         if (span.at == span.end)
             return !input->failure;
@@ -122,7 +122,7 @@ static bool copy_input(v3d_input *input, FILE *file)
 
 void v3d_read_through(v3d_input *input)
 {
-    copy_input(input, NULL);
+    copy_input(input, 0, NULL);
 }
 
 const char *v3d_temporary_folder(void)
@@ -130,55 +130,26 @@ const char *v3d_temporary_folder(void)
     return CPLGetConfigOption("CPL_TMPDIR", CPLGetConfigOption("TMPDIR", CPLGetConfigOption("TEMP", "/tmp")));
 }
 
-char *v3d_spool(v3d_input *input)
+char *v3d_spool(v3d_input *input, uint64_t offset, const char *name)
 {
-    char *path = CPLStrdup(CPLFormFilename(v3d_temporary_folder(), "valid3d-XXXXXX", NULL));
-    int descriptor = mkstemp(path);
-    FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
-    bool copied = file && copy_input(input, file);
-    if (file && fclose(file) == 0 && copied)
-        return path;
+    char *folder = CPLStrdup(CPLFormFilename(v3d_temporary_folder(), "valid3d-XXXXXX", NULL));
+    char *path = mkdtemp(folder) ? CPLStrdup(CPLFormFilename(folder, name, NULL)) : NULL;
+    FILE *file = path ? fopen(path, "wb") : NULL;
+    bool copied = file && copy_input(input, offset, file);
+    copied &= file && fclose(file) == 0;
     int cause = errno;
-    if (descriptor >= 0)
-        unlink(path);
-    CPLFree(path);
+    CPLFree(folder);
+    if (!copied)
+        v3d_spool_remove(path);
     errno = cause;
-    return NULL;
+    return copied ? path : NULL;
 }
 
-char *v3d_unpacked_path(v3d_input *input, const char *path, bool *is_archive)
+void v3d_spool_remove(char *path)
 {
-    v3d_span head = v3d_input_head(input);
-    *is_archive = v3d_span_size(head) > 4 && memcmp(head.at, "PK\3\4", 4) == 0;
-    bool is_gzip = v3d_span_size(head) > 4 && memcmp(head.at, "\x1F\x8B", 2) == 0;
-    return *is_archive || is_gzip ? CPLStrdup(CPLSPrintf(is_gzip ? "/vsigzip/%s" : "/vsizip/{%s}", path)) : NULL;
-}
-
-bool v3d_archive_unpacks_too_far(const char *given)
-{
-    char *archive = CPLStrdup(given), **names = VSIReadDirRecursive(archive);
-    uint64_t packed_size = packed_size_of(archive), size = 0;
-    VSIStatBufL status;
-    for (char **name = names; name && *name && !v3d_unpacks_too_far(packed_size, size); name++)
-        size += VSIStatL(CPLSPrintf("%s/%s", archive, *name), &status) == 0 ? (uint64_t)status.st_size : 0;
-    CSLDestroy(names);
-    CPLFree(archive);
-    return v3d_unpacks_too_far(packed_size, size);
-}
-
-char **v3d_native_members(const char *given)
-{
-    char *archive = CPLStrdup(given); /* it may be in one of GDAL's short-lived buffers */
-    char **names = v3d_archive_unpacks_too_far(archive) ? NULL : VSIReadDirRecursive(archive), **members = NULL;
-    for (char **name = names; name && *name; name++) {
-        char *path = CPLStrdup(CPLSPrintf("%s/%s", archive, *name));
-        bool is_hidden = CPLGetFilename(*name)[0] == '.' || v3d_has_suffix(*name, ".shp.xml");
-        if (!is_hidden &&
-            (v3d_native_format(path) || (v3d_format_by_extension(path) && !v3d_has_suffix(path, ".json"))))
-            members = CSLAddString(members, path);
-        CPLFree(path);
+    if (path) {
+        *strrchr(path, '/') = '\0';
+        VSIRmdirRecursive(path);
     }
-    CSLDestroy(names);
-    CPLFree(archive);
-    return members;
+    CPLFree(path);
 }

@@ -1,0 +1,123 @@
+#include "report/hints.h"
+
+#include "crs/crs.h"
+
+/* How many times the snap tolerance a grid must be: to be blamed for errors, and to be worth a word without any. */
+enum { COARSE = 10, VERY_COARSE = 50 };
+enum { MANY_FACES = 1000 };
+
+static void add_orientation(v3d_hints *hints, const v3d_row *row, const v3d_code_set *codes)
+{
+    const v3d_crs *crs = row->crs;
+    bool is_in_doubt = crs && crs->name && !crs->is_order_fixed && crs->naming != V3D_NAMED_BY_FORMAT &&
+                       (!crs->definition || crs->is_north_first || crs->units.semi_major_axis > 0);
+    int first = v3d_code_set_next(codes, 0);
+    if (!is_in_doubt || !v3d_primitive_is_solid(row->verdict.primitive))
+        return;
+    hints->inside_out += v3d_code_set_has(codes, V3D_WRONG_ORIENTATION_SHELL);
+    hints->outward += first == 0 || first > V3D_WRONG_ORIENTATION_SHELL;
+}
+
+static double grid_of(v3d_hints *hints, const v3d_shape *shape, double least)
+{
+    int most = 0;
+    for (uint32_t corner = 0; corner < shape->corners.count; corner++) {
+        for (int axis = 0; axis < 2; axis++) {
+            double value = v3d_shape_corner(shape, corner).c[axis];
+            int decimals = 0;
+            while (fabs(remainder(value * v3d_power_of_ten(decimals), 1)) > 1e-5)
+                if (++decimals > 12 || v3d_power_of_ten(-decimals) < least)
+                    return 0;
+            hints->ordinates++;
+            hints->whole_ordinates += decimals == 0;
+            most = decimals > most ? decimals : most;
+        }
+    }
+    return v3d_power_of_ten(-most);
+}
+
+/* Real data shows a fine grid at its first corner, and costs nothing after that. */
+static void add_rounding(v3d_hints *hints, double snap_tol, const v3d_source *source, const v3d_row *row)
+{
+    if (hints->has_grid && hints->grid == 0)
+        return;
+    v3d_vec units = v3d_units_at(&row->units, v3d_shape_corner(row->shape, 0));
+    double unit = fmax(units.c[0], units.c[1]), least = COARSE * fmax(snap_tol, 0.001) / V3D_TIE;
+    hints->stated_grid = fabs(source->grid) * unit;
+    double grid = fmax(hints->stated_grid, unit * grid_of(hints, row->shape, least / unit));
+    hints->grid = grid < least ? 0 : hints->has_grid ? fmin(grid, hints->grid) : grid;
+    hints->has_grid = true;
+    for (size_t i = 0; i < row->verdict.errors.count; i++) {
+        const v3d_error *error = &row->verdict.errors.items[i].base;
+        hints->has_rounding_errors |= error->code == V3D_CONSECUTIVE_POINTS_SAME ||
+                                      (error->code == V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE && error->value < grid);
+    }
+}
+
+/* Local metres under a geographic CRS, as GeoJSON has by default. */
+static void add_size(v3d_hints *hints, const v3d_row *row)
+{
+    v3d_bounds bounds = v3d_bounds_empty();
+    if (row->units.semi_major_axis == 0 || hints->degrees_wide > 0 || !v3d_bounds_add_shape(&bounds, row->shape) ||
+        v3d_units_seam(&row->units, &bounds) > 0)
+        return;
+    v3d_vec size = v3d_vec_minus(bounds.high, bounds.low);
+    double width = fmax(size.c[0], size.c[1]) * row->units.horizontal * 180 / V3D_PI;
+    if (width >= 0.5 && size.c[2] > 0 && size.c[2] < 100 * width) {
+        hints->degrees_wide = width;
+        hints->metres_high = size.c[2] * row->units.vertical;
+    }
+}
+
+void v3d_hints_add(v3d_hints *hints, const v3d_options *options, const v3d_source *source, const v3d_feature *feature)
+{
+    hints->features++;
+    hints->other_lods += feature->other_lods;
+    for (const v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++) {
+        v3d_code_set codes = {0};
+        v3d_verdict_codes(&row->verdict, &codes);
+        hints->faces += row->verdict.face_count;
+        hints->errors += row->verdict.errors.count > 0 && !v3d_code_set_has(&codes, V3D_CITYOBJECT_HAS_NO_GEOMETRY);
+        hints->lines += row->verdict.unchecked != NULL;
+        if (feature->is_judged || !v3d_row_has_coordinates(row))
+            continue;
+        add_orientation(hints, row, &codes);
+        add_rounding(hints, options->checks.snap_tol, source, row);
+        add_size(hints, row);
+    }
+}
+
+void v3d_hints_tell(const v3d_hints *hints, const v3d_options *options, v3d_arena *arena, v3d_notices *notices)
+{
+    size_t first = notices->count;
+    bool is_very_coarse = hints->stated_grid * V3D_TIE >= VERY_COARSE * fmax(options->checks.snap_tol, 0.001);
+    bool is_drawn = hints->stated_grid < hints->grid && hints->faces < MANY_FACES &&
+                    2 * hints->whole_ordinates > hints->ordinates; /* a sketch in round numbers was never rounded */
+    if (hints->inside_out > hints->outward)
+        v3d_notify(arena, notices, V3D_WARNING, 0,
+                   "%s of %s closed solid%s inside out (405), as happens when the axes are in another order than "
+                   "the CRS or the format implies; if so, AXES or --axes states it: EAST_NORTH or NORTH_EAST",
+                   v3d_grouped(hints->inside_out).text, v3d_grouped(hints->inside_out + hints->outward).text,
+                   hints->inside_out + hints->outward > 1 ? "s are" : " is");
+    if (hints->degrees_wide > 0)
+        v3d_notify(arena, notices, V3D_WARNING, 0,
+                   "an object is %s degrees wide and %s m high; if its coordinates are no degrees, set SRS or --srs to "
+                   "their CRS, or to NONE",
+                   v3d_rough(hints->degrees_wide).text, v3d_rough(hints->metres_high).text);
+    else if (hints->grid > 0 && !is_drawn && (hints->has_rounding_errors || is_very_coarse))
+        v3d_notify(arena, notices, V3D_WARNING, 0,
+                   "the coordinates are rounded to %s m, far more coarsely than the snap tolerance; that can merge "
+                   "points and warp faces, so export them with more precision if you can",
+                   v3d_rough(hints->grid).text);
+    while (first < notices->count)
+        notices->items[first++].is_hint = true;
+}
+
+const char *v3d_hints_why_faceless(const v3d_hints *hints)
+{
+    return hints->faces > 0 || hints->errors > 0 ? NULL
+           : hints->other_lods > 0               ? "it has none at the level of detail that LOD or --lod asks for"
+           : hints->lines > 0                    ? "it has only points or lines"
+           : hints->features > 0 ? "its features have no geometry, or none in a place or a form that is read"
+                                 : "it has no features, or none in a place or a form that is read";
+}

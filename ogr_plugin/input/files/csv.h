@@ -1,0 +1,22 @@
+/* Tables as people save them, which GDAL's CSV driver needs help with. */
+#ifndef V3D_INPUT_FILES_CSV_H
+#define V3D_INPUT_FILES_CSV_H
+
+#include "input/files/files.h"
+
+CPL_C_START
+
+typedef struct v3d_csv_layout {
+    bool has_geometry; /* a column near the start holds WKT, or WKB in hexadecimal */
+    size_t start;      /* of the header, after any title or `sep=` line */
+    char **options;    /* for the driver; for CSLDestroy */
+} v3d_csv_layout;
+
+v3d_csv_layout v3d_csv_inspect(v3d_input *input);
+
+/* Whether the text starts as WKT or EWKT does. */
+bool v3d_starts_as_wkt(v3d_span text);
+
+CPL_C_END
+
+#endif

@@ -1,0 +1,88 @@
+/* Files, pipes, folders and archives, through GDAL's virtual file system. */
+#ifndef V3D_INPUT_FILES_FILES_H
+#define V3D_INPUT_FILES_FILES_H
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <gdal.h>
+#include <ogr_api.h>
+#include <ogr_srs_api.h>
+
+CPL_C_START
+#include "pipeline/native.h"
+
+/* ---- streams.c ---- */
+
+bool v3d_is_standard_input(const char *path);
+
+/* NULL if the file cannot be opened. */
+v3d_input *v3d_open_input(const char *path);
+
+/* The size of the outermost compressed file on a virtual path, or 0. */
+uint64_t v3d_packed_size_of(const char *path);
+
+/* To its end, or to its failure. */
+void v3d_read_through(v3d_input *input);
+
+const char *v3d_temporary_folder(void);
+
+/*
+ * Copies the input from `offset` on, as UTF-8, to a file of this name in a new temporary folder. Returns its path for
+ * v3d_spool_remove; NULL on failure, with errno set.
+ */
+char *v3d_spool(v3d_input *input, uint64_t offset, const char *name);
+void v3d_spool_remove(char *path);
+
+/* ---- folders.c. An archive is a folder too ---- */
+
+/* Unless GDAL has its drivers already. Native formats need none, and start sooner without. */
+void v3d_register_drivers(void);
+
+/* The native format of a file, by content; NULL if it has none, or is no file. */
+const v3d_format_reader *v3d_native_format(const char *path);
+
+/* As quick as GDAL needs it to be, which asks of every file that it opens. */
+bool v3d_looks_like_cityjson(const char *path);
+
+/* A file geodatabase is none. */
+bool v3d_is_folder(const char *path);
+
+/* The path under which GDAL shows what is in a zip or tar archive, for CPLFree; NULL if the file is neither. */
+char *v3d_archive_path(const char *path);
+
+/* Appends in constant time, where CSLAddString counts the list first. `items` is for CSLDestroy. */
+typedef struct v3d_paths {
+    char **items;
+    size_t count;
+} v3d_paths;
+
+void v3d_paths_add(v3d_paths *list, const char *path);
+
+#define V3D_PASSED_OVER "not checked, as it is in no known format"
+
+/* The caller sets the first four, which may be zeros. */
+typedef struct v3d_search v3d_search;
+struct v3d_search {
+    void (*visit)(v3d_search *search, const char *file); /* in place of looking for datasets */
+    bool (*is_left_out)(void *data, const char *path);
+    void *data;
+    bool native_only; /* no OGR driver is asked what a file is */
+    v3d_paths found, passed_over;
+    uint64_t unpacked; /* bytes in the archive in hand and those within it */
+    int archives_open;
+    bool unpacks_too_far;
+};
+
+/* In the order of names. Hidden files, sidecar files and reports go nowhere; others of no known format are passed over.
+ */
+void v3d_search_folder(v3d_search *search, const char *folder);
+
+/* The same for a path from v3d_archive_path. Nothing is found if it unpacks too far. */
+void v3d_search_archive(v3d_search *search, const char *archive);
+
+/* Adds a file; or, if it is an archive of several datasets, those. */
+void v3d_search_file(v3d_search *search, const char *path);
+
+CPL_C_END
+
+#endif

@@ -1,0 +1,189 @@
+/* Finds the datasets in a folder or an archive. */
+#include "formats/json/dialect.h"
+#include "input/files/files.h"
+#include "report/report.h"
+
+enum { DEEPEST = 32, DEEPEST_ARCHIVE = 4 };
+
+void v3d_register_drivers(void)
+{
+    if (GDALGetDriverCount() == 0)
+        GDALAllRegister();
+}
+
+const v3d_format_reader *v3d_native_format(const char *path)
+{
+    v3d_input *input = v3d_open_input(path);
+    const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
+    v3d_input_close(input);
+    return format;
+}
+
+bool v3d_looks_like_cityjson(const char *path)
+{
+    v3d_input *input = v3d_open_input(path);
+    bool looks_so = input && v3d_json_looks_like_cityjson(input);
+    v3d_input_close(input);
+    return looks_so;
+}
+
+bool v3d_is_folder(const char *path)
+{
+    VSIStatBufL status;
+    return !v3d_is_standard_input(path) && !v3d_has_suffix(CPLCleanTrailingSlash(path), ".gdb") &&
+           VSIStatExL(path, &status, VSI_STAT_EXISTS_FLAG | VSI_STAT_NATURE_FLAG) == 0 && VSI_ISDIR(status.st_mode);
+}
+
+static bool is_sidecar(const char *name)
+{
+    static const char *const suffixes[] = {".shx",  ".dbf", ".prj",     ".cpg",  ".qix", ".sbn", ".sbx",    ".shp.xml",
+                                           ".gfs",  ".xsd", ".aux.xml", ".csvt", ".qml", ".qmd", ".mtl",    ".jpg",
+                                           ".jpeg", ".png", ".tif",     ".tiff", "-wal", "-shm", "-journal"};
+    for (size_t i = 0; i < V3D_COUNT(suffixes); i++)
+        if (v3d_has_suffix(name, suffixes[i]))
+            return true;
+    return name[0] == '.';
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+static bool has_any_suffix(const char *path, const char *suffixes)
+{
+    char *own = CPLStrdup(CPLSPrintf(".%s", CPLGetExtension(CPLCleanTrailingSlash(path))));
+    for (char *c = own; *c; c++)
+        *c = (char)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
+    bool is_listed = v3d_is_listed(suffixes, own);
+    CPLFree(own);
+    return is_listed;
+}
+
+char *v3d_archive_path(const char *path)
+{
+    VSIStatBufL status;
+    bool is_tar = has_any_suffix(path, " .tar .tgz ") || v3d_has_suffix(path, ".tar.gz");
+    if (v3d_is_standard_input(path) ||
+        (!STARTS_WITH(path, "/vsi") && (VSIStatL(path, &status) != 0 || !VSI_ISREG(status.st_mode))))
+        return NULL;
+    v3d_input *input = v3d_open_input(path);
+    v3d_span head = input ? v3d_input_head(input) : (v3d_span){0};
+    bool is_zip = v3d_span_size(head) > 4 && memcmp(head.at, "PK\3\4", 4) == 0 && !v3d_format_by_content(input);
+    v3d_input_close(input);
+    return is_zip || (is_tar && head.at) ? CPLStrdup(CPLSPrintf("/vsi%s/{%s}", is_zip ? "zip" : "tar", path)) : NULL;
+}
+
+void v3d_paths_add(v3d_paths *list, const char *path)
+{
+    list->items = CPLRealloc(list->items, (list->count + 2) * sizeof *list->items);
+    list->items[list->count++] = CPLStrdup(path);
+    list->items[list->count] = NULL;
+}
+
+static void cut_paths(v3d_paths *list, size_t count)
+{
+    while (list->count > count) {
+        CPLFree(list->items[--list->count]);
+        list->items[list->count] = NULL;
+    }
+}
+
+static bool is_report(const char *path)
+{
+    v3d_input *input = v3d_has_suffix(path, ".json") ? v3d_open_input(path) : NULL;
+    v3d_span head = input ? v3d_input_head(input) : (v3d_span){0};
+    bool is_one = input && v3d_is_report(head.at, v3d_span_size(head));
+    v3d_input_close(input);
+    return is_one;
+}
+
+/* A file with a dataset's extension counts even if it is broken, so that it gets its error. */
+static bool is_dataset(const v3d_search *search, const char *path)
+{
+    if (has_any_suffix(path, " .gpkg .shp .fgb .geojson .gdb .kml .kmz .dxf .zip .gz .tar .tgz ") ||
+        v3d_format_by_extension(path) || v3d_native_format(path))
+        return true;
+    if (!search->native_only)
+        v3d_register_drivers();
+    return !search->native_only && GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, NULL, NULL) != NULL;
+}
+
+static void visit_dataset(v3d_search *search, const char *file)
+{
+    if (is_report(file))
+        return;
+    if (is_dataset(search, file))
+        v3d_search_file(search, file);
+    else
+        v3d_paths_add(&search->passed_over, file);
+}
+
+static void search_folder(v3d_search *search, const char *folder, int depth)
+{
+    char **names = VSIReadDir(folder);
+    if (names)
+        qsort(names, (size_t)CSLCount(names), sizeof *names, compare_names);
+    for (char **name = names; name && *name && !search->unpacks_too_far; name++) {
+        char *path = CPLStrdup(CPLFormFilename(folder, *name, NULL));
+        if (!is_sidecar(*name) && !(search->is_left_out && search->is_left_out(search->data, path))) {
+            if (!v3d_is_folder(path))
+                (search->visit ? search->visit : visit_dataset)(search, path);
+            else if (depth < DEEPEST)
+                search_folder(search, path, depth + 1);
+            else
+                v3d_paths_add(&search->passed_over, path);
+        }
+        CPLFree(path);
+    }
+    CSLDestroy(names);
+}
+
+void v3d_search_folder(v3d_search *search, const char *folder)
+{
+    search_folder(search, folder, 0);
+}
+
+/* Archives within archives count together, against the size of the outermost. */
+static void weigh_archive(v3d_search *search, const char *archive)
+{
+    char **names = VSIReadDirRecursive(archive);
+    uint64_t packed_size = v3d_packed_size_of(archive);
+    VSIStatBufL status;
+    search->unpacks_too_far |= search->archives_open > DEEPEST_ARCHIVE;
+    for (char **name = names; name && *name && !search->unpacks_too_far; name++) {
+        search->unpacked += VSIStatL(CPLSPrintf("%s/%s", archive, *name), &status) == 0 ? (uint64_t)status.st_size : 0;
+        search->unpacks_too_far = v3d_unpacks_too_far(packed_size, search->unpacked);
+    }
+    CSLDestroy(names);
+}
+
+void v3d_search_archive(v3d_search *search, const char *archive)
+{
+    size_t found = search->found.count, passed_over = search->passed_over.count;
+    search->archives_open++;
+    weigh_archive(search, archive);
+    search_folder(search, archive, 0);
+    search->archives_open--;
+    if (search->unpacks_too_far) {
+        cut_paths(&search->found, found);
+        cut_paths(&search->passed_over, passed_over);
+    }
+}
+
+/* An archive of one dataset or none keeps its own name, and opening it finds the rest. So does a KMZ file. */
+void v3d_search_file(v3d_search *search, const char *path)
+{
+    size_t found = search->found.count, passed_over = search->passed_over.count;
+    char *archive = v3d_has_suffix(path, ".kmz") ? NULL : v3d_archive_path(path);
+    if (archive)
+        v3d_search_archive(search, archive);
+    CPLFree(archive);
+    if (search->found.count == found || (search->archives_open == 0 && search->found.count == found + 1)) {
+        cut_paths(&search->found, found);
+        cut_paths(&search->passed_over, passed_over);
+        v3d_paths_add(&search->found, path);
+    }
+    if (search->archives_open == 0)
+        search->unpacked = search->unpacks_too_far = false;
+}

@@ -1,0 +1,215 @@
+/* DXF is pairs of lines: a group code, and its value. Any entity that is not known to be read or flat is a loss. */
+#include "base/names.h"
+#include "input/losses/losses.h"
+
+static const char harmless[] =
+    " 3DFACE POLYLINE VERTEX SEQEND LWPOLYLINE HATCH SOLID TRACE INSERT POINT LINE ARC CIRCLE ELLIPSE SPLINE HELIX "
+    "MLINE "
+    "XLINE RAY TEXT MTEXT RTEXT ARCALIGNEDTEXT ATTDEF ATTRIB DIMENSION ARC_DIMENSION LARGE_RADIAL_DIMENSION LEADER "
+    "MLEADER MULTILEADER TOLERANCE SHAPE ACAD_TABLE VIEWPORT IMAGE WIPEOUT OLEFRAME OLE2FRAME PDFUNDERLAY DWFUNDERLAY "
+    "DGNUNDERLAY LIGHT SUN CAMERA SECTIONOBJECT POSITIONMARKER ";
+
+enum { POLYGON_MESH = 16, EXTERNAL_BLOCK = 4, DEEPEST = 64 };
+
+typedef struct entity {
+    char type[32], handle[24], block[256];
+    int64_t flags;
+    bool has_thickness, is_mirrored;
+    unsigned long long line;
+} entity;
+
+typedef struct block {
+    const char *loss; /* the first in it, or NULL */
+    v3d_indices inserted;
+    bool is_mirrored, is_settled;
+} block;
+
+/* An entity of the drawing itself that is lost, or inserts a block. */
+typedef struct suspect {
+    const char *place, *handle;
+    uint32_t block; /* or V3D_NONE */
+    const char *loss;
+} suspect;
+
+typedef struct drawing {
+    v3d_audit *audit;
+    char section[32], variable[32];
+    entity now;
+    v3d_names names;
+    V3D_LIST(block) blocks;
+    uint32_t open_block; /* or V3D_NONE */
+    V3D_LIST(suspect) suspects;
+    v3d_names handles; /* of the suspects with a loss */
+    v3d_indices loss_of;
+    bool is_mirrored;
+} drawing;
+
+static uint32_t block_named(drawing *job, char *name)
+{
+    for (char *c = name; *c; c++)
+        *c = (char)(*c >= 'a' && *c <= 'z' ? *c - 'a' + 'A' : *c);
+    uint32_t number = v3d_names_intern(job->audit->arena, &job->names, name);
+    if (number == job->blocks.count)
+        V3D_PUSH(job->audit->arena, job->blocks) = (block){0};
+    return number;
+}
+
+static const char *loss_in(v3d_arena *arena, const entity *it)
+{
+    if (!v3d_is_listed(harmless, it->type))
+        return v3d_format(arena, "GDAL does not read a %s", it->type);
+    if (strcmp(it->type, "POLYLINE") == 0 && it->flags & POLYGON_MESH)
+        return "GDAL does not read a polygon mesh";
+    if (it->has_thickness && v3d_is_listed(" LINE ARC POLYLINE LWPOLYLINE SOLID TRACE ", it->type))
+        return v3d_format(arena, "GDAL drops the faces that its thickness gives a %s", it->type);
+    return NULL;
+}
+
+static void end_entity(drawing *job)
+{
+    v3d_arena *arena = job->audit->arena;
+    entity *it = &job->now;
+    bool is_drawn = strcmp(job->section, "ENTITIES") == 0;
+    if (strcmp(it->type, "BLOCK") == 0 || strcmp(it->type, "ENDBLK") == 0) {
+        job->open_block = *it->type == 'B' ? block_named(job, it->block) : V3D_NONE;
+        if (*it->type == 'B' && it->flags & EXTERNAL_BLOCK)
+            job->blocks.items[job->open_block].loss = "GDAL does not read an external reference";
+        return;
+    }
+    if (!*it->type || (!is_drawn && job->open_block == V3D_NONE) || v3d_is_listed(" SECTION ENDSEC EOF ", it->type))
+        return;
+    uint32_t inserted = strcmp(it->type, "INSERT") == 0 ? block_named(job, it->block) : V3D_NONE;
+    block *own = is_drawn ? NULL : &job->blocks.items[job->open_block];
+    const char *loss = own && own->loss ? own->loss : loss_in(arena, it);
+    const char *place = !own && (loss || inserted != V3D_NONE) ? v3d_format(arena, "line %llu", it->line) : NULL;
+    *(own ? &own->is_mirrored : &job->is_mirrored) |= inserted != V3D_NONE && it->is_mirrored;
+    if (own)
+        own->loss = loss;
+    if (own && inserted != V3D_NONE)
+        V3D_PUSH(arena, own->inserted) = inserted;
+    else if (!own && (loss || inserted != V3D_NONE))
+        V3D_PUSH(arena, job->suspects) = (suspect){place, v3d_format(arena, "%s", it->handle), inserted, loss};
+}
+
+static void tell_of_units(const drawing *job, int64_t code)
+{
+    static const char *const names[] = {
+        [1] = "in", [2] = "ft", [4] = "mm", [5] = "cm", [7] = "km", [14] = "dm", [21] = "us-ft"};
+    const v3d_options *options = job->audit->options;
+    if (code > 0 && (size_t)code < V3D_COUNT(names) && names[code] && !options->input.units && !options->input.srs)
+        v3d_notify(job->audit->arena, job->audit->notices, V3D_WARNING, 0,
+                   "its header gives the unit as '%s', which drawings often get wrong, so it is taken as metres; if "
+                   "the header is right, set UNITS or --units %s",
+                   names[code], names[code]);
+}
+
+static void copy_text(char *to, size_t size, v3d_span text)
+{
+    size_t kept = v3d_span_size(text) < size ? v3d_span_size(text) : size - 1;
+    memcpy(to, text.at, kept);
+    to[kept] = 0;
+}
+
+static void take_pair(drawing *job, int64_t code, v3d_span value, unsigned long long line)
+{
+    entity *it = &job->now;
+    double number = 0;
+    if (code == 0) {
+        end_entity(job);
+        *it = (entity){.line = line};
+        copy_text(it->type, sizeof it->type, value);
+    } else if (code == 2 && strcmp(it->type, "SECTION") == 0) {
+        if (!*it->block)
+            copy_text(job->section, sizeof job->section, value);
+        copy_text(it->block, sizeof it->block, value);
+    } else if (code == 2 || code == 5 || code == 9) {
+        copy_text(code == 2   ? it->block
+                  : code == 5 ? it->handle
+                              : job->variable,
+                  code == 2   ? sizeof it->block
+                  : code == 5 ? sizeof it->handle
+                              : sizeof job->variable,
+                  value);
+    } else if (code == 70 && v3d_parse_integer(value.at, value.end, &it->flags)) {
+        if (strcmp(job->section, "HEADER") == 0 && strcmp(job->variable, "$INSUNITS") == 0)
+            tell_of_units(job, it->flags);
+    } else if (code >= 39 && code <= 43 && v3d_parse_double(value.at, value.end, &number)) {
+        it->has_thickness |= code == 39 && number != 0;
+        it->is_mirrored ^= code >= 41 && number < 0;
+    }
+}
+
+static void read_pairs(drawing *job)
+{
+    v3d_input *input = job->audit->input;
+    unsigned long long line = 0;
+    int64_t code = -1;
+    for (uint64_t offset = 0;;) {
+        v3d_span text = v3d_input_lines(input, offset, 1 << 16);
+        offset += v3d_span_size(text);
+        if (text.at == text.end)
+            break;
+        while (text.at < text.end) {
+            v3d_span value = v3d_span_trimmed(v3d_span_take_line(&text, input->newline));
+            if (++line % 2 == 0)
+                take_pair(job, code, value, line);
+            else if (!v3d_parse_integer(value.at, value.end, &code))
+                code = -1;
+        }
+    }
+    end_entity(job);
+}
+
+/* Gives a block the first loss of those in it. */
+static const block *settle(drawing *job, uint32_t number, int depth)
+{
+    block *own = &job->blocks.items[number];
+    if (own->is_settled || depth > DEEPEST)
+        return own;
+    own->is_settled = true;
+    for (size_t i = 0; i < own->inserted.count; i++) {
+        const block *inner = settle(job, own->inserted.items[i], depth + 1);
+        own->loss = own->loss ? own->loss : inner->loss;
+        own->is_mirrored |= inner->is_mirrored;
+    }
+    return own;
+}
+
+static void find_feature(void *data, int layer, OGRFeatureH feature)
+{
+    drawing *job = data;
+    int field = OGR_F_GetFieldIndex(feature, "EntityHandle");
+    uint32_t number = field < 0 ? V3D_NONE : v3d_names_find(&job->handles, OGR_F_GetFieldAsString(feature, field));
+    v3d_loss *loss = number == V3D_NONE ? NULL : &job->audit->losses->items[job->loss_of.items[number]];
+    if (loss && loss->layer < 0)
+        *loss = (v3d_loss){loss->place, loss->cause, layer, OGR_F_GetFID(feature)};
+}
+
+void v3d_audit_dxf(v3d_audit *audit)
+{
+    drawing job = {audit, .open_block = V3D_NONE};
+    if (STARTS_WITH(v3d_input_head(audit->input).at, "AutoCAD Binary DXF")) {
+        v3d_audit_add(audit, "the drawing", "what GDAL drops of binary DXF cannot be told; save it as text");
+        return;
+    }
+    read_pairs(&job);
+    for (const suspect *at = job.suspects.items; at < job.suspects.items + job.suspects.count; at++) {
+        const block *inner = at->block == V3D_NONE ? NULL : settle(&job, at->block, 0);
+        job.is_mirrored |= inner && inner->is_mirrored;
+        if (!at->loss && !(inner && inner->loss))
+            continue;
+        size_t number = inner ? v3d_audit_add(audit, at->place, "in the block '%.80s', %s",
+                                              job.names.list.items[at->block], inner->loss)
+                              : v3d_audit_add(audit, at->place, "%s", at->loss);
+        if (*at->handle) {
+            v3d_names_add(audit->arena, &job.handles, at->handle);
+            V3D_PUSH(audit->arena, job.loss_of) = (uint32_t)number;
+        }
+    }
+    if (job.is_mirrored)
+        v3d_notify(
+            audit->arena, audit->notices, V3D_WARNING, 0,
+            "a block is inserted mirrored, and GDAL keeps its order of points, so its solids come inside out (405)");
+    if (job.loss_of.count > 0)
+        v3d_audit_features(audit, find_feature, &job);
+}

@@ -1,0 +1,151 @@
+/* KML has solids in two ways that GDAL drops: walls by `extrude`, and models in other files. */
+#include "formats/xml/xml.h"
+#include "input/losses/losses.h"
+
+typedef struct document {
+    v3d_audit *audit;
+    v3d_arena scratch;
+    v3d_xml_file *xml;
+    v3d_names lines;     /* by which the features with a loss are known again */
+    v3d_indices loss_of; /* for each of those */
+    uint64_t polygons, delivered;
+    bool has_model_in_collection;
+} document;
+
+static void classify(v3d_xml_name *name)
+{
+    name->traits = v3d_is_listed(" description ExtendedData Style StyleMap ", name->local) ? V3D_XML_SKIPPED : 0;
+}
+
+static bool starts_tree(const v3d_xml_node *element, const v3d_xml_name *parent, const char **inherited)
+{
+    (void)parent, (void)inherited;
+    return v3d_is_listed(" Placemark NetworkLink ", element->name->local);
+}
+
+static bool is(const v3d_xml_node *node, const char *local)
+{
+    return node && strcmp(node->name->local, local) == 0;
+}
+
+/* On the ground, which is the default, there is nothing to extrude. */
+static bool is_extruded(const v3d_xml_node *node)
+{
+    const v3d_xml_node *extrude = v3d_xml_child(node, "extrude"), *mode = v3d_xml_child(node, "altitudeMode");
+    return extrude && v3d_is_listed(" 1 true ", extrude->text.at) && mode && !STARTS_WITH(mode->text.at, "clamp") &&
+           !is(node, "Point");
+}
+
+/* A line or a ring is known by its first two points. */
+static void name_line(char name[160], const double xyz[6])
+{
+    int length = 0;
+    for (int i = 0; i < 6; i++)
+        length += snprintf(name + length, 160 - (size_t)length, "%lld ", llround(fmax(-1e9, fmin(xyz[i], 1e9)) * 1e8));
+}
+
+static void add_line(document *job, v3d_span text, size_t loss)
+{
+    double xyz[6] = {0};
+    for (int point = 0; point < 2; point++) {
+        for (int axis = 0; axis < 3 && (axis == 0 || *text.at == ','); axis++) {
+            text.at += axis > 0;
+            text = v3d_span_trimmed(text);
+            if (!(text.at = v3d_parse_double(text.at, text.end, &xyz[3 * point + axis])))
+                return;
+        }
+    }
+    char name[160];
+    name_line(name, xyz);
+    if (v3d_names_intern(job->audit->arena, &job->lines, name) == job->loss_of.count)
+        V3D_PUSH(job->audit->arena, job->loss_of) = (uint32_t)loss;
+}
+
+static void take_tree(document *job, const v3d_xml_tree *tree)
+{
+    const v3d_xml_node *root = tree->root, *name = v3d_xml_child(root, "name");
+    const char *cause = is(root, "NetworkLink") ? "a NetworkLink is not followed" : NULL;
+    for (const v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, false)) {
+        job->polygons += is(node, "Polygon");
+        job->has_model_in_collection |= is(node, "Model") && is(node->parent, "MultiGeometry");
+        cause = is(node, "Model")   ? "GDAL does not read a Model"
+                : is_extruded(node) ? "GDAL drops the walls that 'extrude' makes"
+                                    : cause;
+    }
+    if (!cause || !job->audit->losses)
+        return;
+    size_t loss = v3d_audit_add(job->audit,
+                                v3d_format(&job->scratch, "line %llu%s%.80s%s", (unsigned long long)tree->line,
+                                           name ? ", '" : "", name ? name->text.at : "", name ? "'" : ""),
+                                "%s", cause);
+    for (const v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, false))
+        if (is(node, "coordinates"))
+            add_line(job, node->text, loss);
+}
+
+/* If it is broken, GDAL has said so. */
+static void read_trees(void *data)
+{
+    document *job = data;
+    v3d_xml_reader *reader = v3d_xml_reader_new(job->xml);
+    v3d_cursor cursor = {0};
+    for (bool has_more = true; has_more; v3d_arena_clear(&job->scratch)) {
+        v3d_xml_trees trees = {0};
+        has_more = v3d_xml_read(reader, &cursor, 1 << 20, &job->scratch, &trees, &(v3d_notices){0});
+        for (size_t i = 0; i < trees.count; i++)
+            take_tree(job, &trees.items[i]);
+    }
+}
+
+static void read_document(document *job)
+{
+    static const v3d_xml_dialect dialect = {classify, starts_tree};
+    job->xml = v3d_xml_open(job->audit->arena, job->audit->input, &dialect);
+    v3d_status status = v3d_arena_try(&job->scratch, job->audit->arena, read_trees, job);
+    v3d_xml_close(job->xml);
+    v3d_arena_free(&job->scratch);
+    if (status != V3D_OK)
+        v3d_arena_abandon(job->audit->arena, status);
+}
+
+static void find_lines(document *job, OGRGeometryH geometry, int layer, GIntBig fid)
+{
+    job->delivered += wkbFlatten(OGR_G_GetGeometryType(geometry)) == wkbPolygon;
+    for (int i = 0; i < OGR_G_GetGeometryCount(geometry); i++)
+        find_lines(job, OGR_G_GetGeometryRef(geometry, i), layer, fid);
+    if (wkbFlatten(OGR_G_GetGeometryType(geometry)) != wkbLineString || OGR_G_GetPointCount(geometry) < 2)
+        return;
+    double xyz[6];
+    char name[160];
+    for (size_t i = 0; i < 2; i++)
+        OGR_G_GetPoint(geometry, (int)i, &xyz[3 * i], &xyz[3 * i + 1], &xyz[3 * i + 2]);
+    name_line(name, xyz);
+    uint32_t number = v3d_names_find(&job->lines, name);
+    v3d_loss *loss = number == V3D_NONE ? NULL : &job->audit->losses->items[job->loss_of.items[number]];
+    if (loss && loss->layer < 0)
+        *loss = (v3d_loss){loss->place, loss->cause, layer, fid};
+}
+
+static void find_feature(void *data, int layer, OGRFeatureH feature)
+{
+    if (OGR_F_GetGeometryRef(feature))
+        find_lines(data, OGR_F_GetGeometryRef(feature), layer, OGR_F_GetFID(feature));
+}
+
+void v3d_audit_kml(v3d_audit *audit)
+{
+    document job = {audit};
+    read_document(&job);
+    v3d_audit_features(audit, find_feature, &job);
+    if (audit->handle && job.delivered < job.polygons)
+        v3d_audit_add(audit, "the document", "GDAL delivers only %s of its %s polygons",
+                      v3d_grouped(job.delivered).text, v3d_grouped(job.polygons).text);
+}
+
+bool v3d_kml_has_model_in_collection(v3d_arena *arena, v3d_input *input)
+{
+    document job = {&(v3d_audit){arena, .input = input}};
+    if (strcmp(v3d_xml_sniff(input).root, "kml") == 0)
+        read_document(&job);
+    return job.has_model_in_collection;
+}

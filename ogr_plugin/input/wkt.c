@@ -1,0 +1,86 @@
+#include "input/wkt.h"
+
+static const char malformed[] = "its WKT is malformed or cut off";
+
+/* NULL if the column is not kept. */
+static const char *text_of(OGRFeatureH feature, int field)
+{
+    const char *name = OGR_GFld_GetNameRef(OGR_F_GetGeomFieldDefnRef(feature, field));
+    int column = OGR_F_GetFieldIndex(feature, *name ? name : "WKT");
+    if (column < 0 && STARTS_WITH(name, "geom_"))
+        column = OGR_F_GetFieldIndex(feature, name + strlen("geom_"));
+    return column < 0 ? NULL : OGR_F_GetFieldAsString(feature, column);
+}
+
+/* GDAL stops at the bracket that closes the first. */
+static bool ends_with_its_bracket(const char *text)
+{
+    const char *at = strchr(text, '(');
+    for (int depth = 0; at && *at && (depth += (*at == '(') - (*at == ')')) > 0;)
+        at++;
+    return !at || (*at == ')' && at[1 + strspn(at + 1, " \t\r\n")] == '\0');
+}
+
+/* SOLID Z (shell, shell) becomes GEOMETRYCOLLECTION (POLYHEDRALSURFACE Z shell, POLYHEDRALSURFACE Z shell). */
+static const char *solids_as_collection(v3d_arena *arena, const char *text, v3d_wkt_extras *extras)
+{
+    int shell_depth = extras->primitive == V3D_SOLID ? 1 : 2, depth = 0;
+    const char *at = strchr(text, '('), *dimensions = text + strlen(shell_depth == 1 ? "SOLID" : "MULTISOLID");
+    uint32_t shells = 0;
+    v3d_text made = {0};
+    v3d_text_add(arena, &made, at ? "GEOMETRYCOLLECTION (" : "POLYHEDRALSURFACE Z EMPTY");
+    const char *start = at ? v3d_format(arena, "POLYHEDRALSURFACE %.*s", (int)(at - dimensions), dimensions) : NULL;
+    for (; at && *at; at++) {
+        depth -= *at == ')';
+        if (*at == '(' && depth == shell_depth) {
+            v3d_text_add(arena, &made, shells++ ? "," : "");
+            v3d_text_add(arena, &made, start);
+        }
+        if (depth > shell_depth || (depth == shell_depth && !strchr(", \t\r\n", *at)) ||
+            (depth < shell_depth && !strchr("(), \t\r\n", *at)))
+            v3d_text_append(arena, &made, at, 1);
+        if (*at == ')' && depth == shell_depth - 1)
+            V3D_PUSH(arena, extras->solid_ends) = shells;
+        depth += *at == '(';
+    }
+    v3d_text_add(arena, &made, start ? ")" : "");
+    return made.items;
+}
+
+const char *v3d_wkt_complete(v3d_arena *arena, OGRFeatureH feature, int field, v3d_wkt_extras *extras)
+{
+    const char *text = text_of(feature, field);
+    text = text ? text + strspn(text, " \t") : "";
+    if (STARTS_WITH_CI(text, "SRID=") && strchr(text, ';')) {
+        extras->srid = (int)strtol(text + strlen("SRID="), NULL, 10);
+        text = strchr(text, ';') + 1;
+        text += strspn(text, " ");
+    }
+    if (*text != '{' && !ends_with_its_bracket(text))
+        return malformed;
+    if (!*text || OGR_F_GetGeomFieldRef(feature, field))
+        return NULL;
+    extras->primitive = STARTS_WITH_CI(text, "SOLID")        ? V3D_SOLID
+                        : STARTS_WITH_CI(text, "MULTISOLID") ? V3D_MULTI_SOLID
+                                                             : V3D_AUTO;
+    char *rest = (char *)(extras->primitive == V3D_AUTO ? text : solids_as_collection(arena, text, extras));
+    OGRGeometryH geometry = NULL;
+    if (OGR_G_CreateFromWkt(&rest, NULL, &geometry) != OGRERR_NONE)
+        return malformed;
+    OGR_F_SetGeomFieldDirectly(feature, field, geometry);
+    return NULL;
+}
+
+bool v3d_csv_has_swallowed_rows(OGRFeatureH feature)
+{
+    for (int i = 0; i < OGR_F_GetFieldCount(feature); i++) {
+        if (OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, i)) != OFTString)
+            continue;
+        const char *text = OGR_F_GetFieldAsString(feature, i), *end = strchr(text, '\0');
+        for (const char *at = v3d_starts_as_wkt((v3d_span){text, end}) ? NULL : strchr(text, '\n'); at;
+             at = strpbrk(at + 1, ",;\t|\n"))
+            if (at + 1 < end && v3d_starts_as_wkt((v3d_span){at + 1, end}))
+                return true;
+    }
+    return false;
+}
