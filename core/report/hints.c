@@ -44,7 +44,7 @@ static void add_rounding(v3d_hints *hints, double snap_tol, const v3d_source *so
     v3d_vec units = v3d_units_at(&row->units, v3d_shape_corner(row->shape, 0));
     double unit = fmax(units.c[0], units.c[1]), least = COARSE * fmax(snap_tol, 0.001) / V3D_TIE;
     hints->stated_grid = fabs(source->grid) * unit;
-    double grid = fmax(hints->stated_grid, unit * grid_of(hints, row->shape, least / unit));
+    double grid = hints->stated_grid >= least ? hints->stated_grid : unit * grid_of(hints, row->shape, least / unit);
     hints->grid = grid < least ? 0 : hints->has_grid ? fmin(grid, hints->grid) : grid;
     hints->has_grid = true;
     for (size_t i = 0; i < row->verdict.errors.count; i++) {

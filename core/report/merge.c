@@ -182,16 +182,6 @@ static void add_totals(v3d_merger *merger, v3d_totals listed)
     add_codes(&merger->tally->codes, member(merger, "all_errors"));
 }
 
-static bool is_hint(v3d_merger *merger, const char *warning)
-{
-    v3d_json_walk walk;
-    v3d_json item;
-    for (v3d_json_items(member(merger, "hints"), &walk); v3d_json_next_item(&walk, &item);)
-        if (v3d_json_string(item) && strcmp(v3d_json_string(item), warning) == 0)
-            return true;
-    return false;
-}
-
 static void add_notices(v3d_merger *merger)
 {
     v3d_arena *scratch = &merger->scratch;
@@ -200,12 +190,12 @@ static void add_notices(v3d_merger *merger)
     for (v3d_json_items(member(merger, "dataset_errors"), &walk); v3d_json_next_item(&walk, &item);)
         v3d_notify(scratch, &merger->notices, count_of(item, "tagged") ? V3D_BROKEN_OBJECT : V3D_BROKEN_FILE,
                    code_of(v3d_json_member(item, "code")), "%s", text_of(item, "info"));
-    for (v3d_json_items(member(merger, "warnings"), &walk); v3d_json_next_item(&walk, &item);) {
-        if (v3d_json_string(item)) {
+    for (v3d_json_items(member(merger, "warnings"), &walk); v3d_json_next_item(&walk, &item);)
+        if (v3d_json_string(item))
             v3d_notify(scratch, &merger->notices, V3D_WARNING, 0, "%s", v3d_json_string(item));
-            V3D_LAST(merger->notices).is_hint = is_hint(merger, v3d_json_string(item));
-        }
-    }
+    for (v3d_json_items(member(merger, "hints"), &walk); v3d_json_next_item(&walk, &item);)
+        for (size_t i = 0; i < merger->notices.count && v3d_json_string(item); i++)
+            merger->notices.items[i].is_hint |= strcmp(merger->notices.items[i].text, v3d_json_string(item)) == 0;
 }
 
 static void add_clashes(v3d_merger *merger)

@@ -103,3 +103,26 @@ def indoor(cells, passages=(), layers=None):
 </MultiLayeredGraph></multiLayeredGraph>
 </IndoorFeatures>
 """
+
+
+def indoor2(cells, passages=()):
+    """The same model as IndoorGML 2.0, where states are nodes and transitions are edges."""
+    text = indoor(cells, passages).replace("indoorgml/1.0", "indoorgml/2.0")
+    for old, new in {
+        "<primalSpaceFeatures><PrimalSpaceFeatures>": "<layers><ThematicLayer><primalSpace><PrimalSpaceLayer>",
+        "</PrimalSpaceFeatures></primalSpaceFeatures>": "</PrimalSpaceLayer></primalSpace>",
+        "<multiLayeredGraph><MultiLayeredGraph><spaceLayers><spaceLayerMember><SpaceLayer><nodes>": (
+            "<dualSpace><DualSpaceLayer>"
+        ),
+        "</nodes><edges>": "",
+        "</edges></SpaceLayer></spaceLayerMember></spaceLayers>": "</DualSpaceLayer></dualSpace>",
+        "</MultiLayeredGraph></multiLayeredGraph>": "</ThematicLayer></layers>",
+        "<cellSpaceGeometry><Geometry3D>": "<cellSpaceGeom><CellSpaceGeometry><geometry3D>",
+        "</Geometry3D></cellSpaceGeometry>": "</geometry3D></CellSpaceGeometry></cellSpaceGeom>",
+        "stateMember": "nodeMember",
+        "State": "Node",
+        "transitionMember": "edgeMember",
+        "Transition": "Edge",
+    }.items():
+        text = text.replace(old, new)
+    return text

@@ -61,18 +61,26 @@ static void add_objects(v3d_cityjson_decoding *job, v3d_json_walk walk)
             v3d_cityjson_add_object(job, objects.items, i, values.items[i], NULL);
 }
 
+static const char *place_of(const v3d_cityjson_decoding *job)
+{
+    return job->line ? v3d_json_line_name(job->scratch, job->line) : "a feature";
+}
+
 bool v3d_cityjson_add_feature(v3d_cityjson_decoding *job, v3d_json root)
 {
     v3d_json_walk walk;
     if (!v3d_json_members(v3d_json_member(root, "CityObjects"), &walk))
         return false;
     read_vertices(job, v3d_json_member(root, "vertices"));
+    size_t notices_before = job->batch->notices.count;
     add_objects(job, walk);
+    if (job->broken && job->batch->notices.count == notices_before) /* no geometry was there to say so */
+        v3d_notify(&job->batch->arena, &job->batch->notices, V3D_BROKEN_OBJECT, V3D_INVALID_INPUT_FILE, "%s: %s",
+                   place_of(job), job->broken);
+
     const char *stray = v3d_json_find_stray(root, " CityObjects vertices geometry-templates appearance ", "boundaries");
-    if (stray) {
-        const char *place = job->line ? v3d_json_line_name(job->scratch, job->line) : "a feature";
-        v3d_batch_reject_whole(job->batch, place, "CityJSONFeature", V3D_FORMAT_NOT_SUPPORTED,
+    if (stray)
+        v3d_batch_reject_whole(job->batch, place_of(job), "CityJSONFeature", V3D_FORMAT_NOT_SUPPORTED,
                                v3d_format(job->scratch, V3D_JSON_STRAY, stray));
-    }
     return true;
 }

@@ -1,5 +1,4 @@
-/* LandXML 1.0 to 2.0: parcels and TIN surfaces. References run both ways through the file, so opening reads them all.
- */
+/* LandXML 1.0 to 2.0: parcels and TIN surfaces. References run both ways, so opening reads the whole file. */
 #include "formats/landxml/landxml.h"
 
 enum { BATCH_ITEMS = 64, MOST_POINTS = 20000000 };
@@ -23,7 +22,9 @@ static bool starts_tree(const v3d_xml_node *element, const v3d_xml_name *parent,
     static const char *const wanted[] = {"Metric",  "Imperial", "CoordinateSystem", "CgPoint", "Parcels",
                                          "Surface", "Parcel",   "VolumeGeom",       "Faces",   NULL};
     (void)inherited;
-    return parent && is_among(element->name->local, wanted);
+    bool is_astray = parent && v3d_is_listed(" CoordGeom Line Curve IrregularLine F ", element->name->local) &&
+                     !v3d_is_listed(" Alignment PlanFeature CoordGeom ", parent->local);
+    return is_astray || (parent && is_among(element->name->local, wanted));
 }
 
 static const v3d_xml_dialect dialect = {classify, starts_tree};

@@ -144,7 +144,8 @@ static bool parse_text(v3d_mesh_file *file)
         if (is_keyword(words, "solid")) {
             is_open = true;
             v3d_mesh_file_start_object(file, take_name(words));
-        } else if (is_keyword(words, "endsolid")) {
+        } else if (is_keyword(words, "endsolid") || is_keyword(words, "endsolidsolid")) { /* files joined by cat */
+
             take_name(words);
             is_open = false;
         } else if (is_keyword(words, "facet") || is_keyword(words, "color")) {

@@ -114,7 +114,7 @@ static char **options_for(char separator, const row *data, const row *header)
         names = longer;
     }
     if (*names)
-        options = CSLSetNameValue(options, "GEOM_POSSIBLE_NAMES", names);
+        options = CSLSetNameValue(options, V3D_FOUND_COLUMNS, names);
     CPLFree(names);
     return CSLSetNameValue(options, "@SEPARATOR",
                            separator == ';'    ? "SEMICOLON"

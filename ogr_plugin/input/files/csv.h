@@ -6,6 +6,9 @@
 
 CPL_C_START
 
+/* The open option that names the geometry columns which were found by their content. */
+#define V3D_FOUND_COLUMNS "@GEOM_POSSIBLE_NAMES"
+
 typedef struct v3d_csv_layout {
     bool has_geometry; /* a column near the start holds WKT, or WKB in hexadecimal */
     size_t start;      /* of the header, after any title or `sep=` line */

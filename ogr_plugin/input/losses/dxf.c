@@ -4,8 +4,8 @@
 
 static const char harmless[] =
     " 3DFACE POLYLINE VERTEX SEQEND LWPOLYLINE HATCH SOLID TRACE INSERT POINT LINE ARC CIRCLE ELLIPSE SPLINE HELIX "
-    "MLINE "
-    "XLINE RAY TEXT MTEXT RTEXT ARCALIGNEDTEXT ATTDEF ATTRIB DIMENSION ARC_DIMENSION LARGE_RADIAL_DIMENSION LEADER "
+    "MLINE XLINE RAY TEXT MTEXT RTEXT ARCALIGNEDTEXT ATTDEF ATTRIB DIMENSION ARC_DIMENSION LARGE_RADIAL_DIMENSION "
+    "LEADER "
     "MLEADER MULTILEADER TOLERANCE SHAPE ACAD_TABLE VIEWPORT IMAGE WIPEOUT OLEFRAME OLE2FRAME PDFUNDERLAY DWFUNDERLAY "
     "DGNUNDERLAY LIGHT SUN CAMERA SECTIONOBJECT POSITIONMARKER ";
 
@@ -122,14 +122,13 @@ static void take_pair(drawing *job, int64_t code, v3d_span value, unsigned long 
         if (!*it->block)
             copy_text(job->section, sizeof job->section, value);
         copy_text(it->block, sizeof it->block, value);
-    } else if (code == 2 || code == 5 || code == 9) {
-        copy_text(code == 2   ? it->block
-                  : code == 5 ? it->handle
-                              : job->variable,
-                  code == 2   ? sizeof it->block
-                  : code == 5 ? sizeof it->handle
-                              : sizeof job->variable,
-                  value);
+    } else if (code == 2) {
+        copy_text(it->block, sizeof it->block, value);
+    } else if (code == 5) {
+        copy_text(it->handle, sizeof it->handle, value);
+    } else if (code == 9) {
+        copy_text(job->variable, sizeof job->variable, value);
+
     } else if (code == 70 && v3d_parse_integer(value.at, value.end, &it->flags)) {
         if (strcmp(job->section, "HEADER") == 0 && strcmp(job->variable, "$INSUNITS") == 0)
             tell_of_units(job, it->flags);

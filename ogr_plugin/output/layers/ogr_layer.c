@@ -1,4 +1,5 @@
 /* An OGR layer passes through with its own fields and geometry. */
+#include "input/files/csv.h"
 #include "output/layers/fields.h"
 
 static void set_system(OGRGeomFieldDefnH field, const v3d_crs *crs)
@@ -11,6 +12,15 @@ static void set_system(OGRGeomFieldDefnH field, const v3d_crs *crs)
         OSRRelease(system);
 }
 
+/* A CSV column stays as text beside its geometry, and databases refuse two columns of one name. */
+static void set_apart_from_text(const v3d_layer *layer, OGRGeomFieldDefnH field)
+{
+    const char *name = OGR_GFld_GetNameRef(field);
+    if (CSLFetchNameValue(layer->dataset->source_options, V3D_FOUND_COLUMNS) &&
+        OGR_FD_GetFieldIndex(OGR_L_GetLayerDefn(layer->source), name) >= 0)
+        OGR_GFld_SetName(field, CPLSPrintf("geom_%.200s", name));
+}
+
 void v3d_ogr_layer_define(v3d_layer *layer)
 {
     OGRFeatureDefnH source = OGR_L_GetLayerDefn(layer->source);
@@ -19,6 +29,7 @@ void v3d_ogr_layer_define(v3d_layer *layer)
     layer->tagged = v3d_definition_new(layer->name);
     for (int i = 0; i < OGR_FD_GetGeomFieldCount(source); i++) {
         OGR_FD_AddGeomFieldDefn(layer->tagged, OGR_FD_GetGeomFieldDefn(source, i));
+        set_apart_from_text(layer, OGR_FD_GetGeomFieldDefn(layer->tagged, i));
         if (layer->dataset->options.input.srs || !OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)))
             set_system(OGR_FD_GetGeomFieldDefn(layer->tagged, i), layer->systems[i]);
     }

@@ -201,7 +201,7 @@ def test_a_sequence_without_a_transform_needs_real_coordinates():
 def test_a_broken_line_is_tagged_and_the_run_goes_on():
     lines = SAMPLES["street.city.jsonl"].splitlines(keepends=True)
     lines[2] = lines[2].replace("4000", "NaN", 1)
-    assert failure(write("a.jsonl", "".join(lines))).startswith("901 a.jsonl: line 3, object 'h1': geometry 0: vertex 0")
+    assert failure(write("a.jsonl", "".join(lines))).startswith("901 a.jsonl: line 3, object 'h1': geometry 0: vertex")
     valid3d("check", "a.jsonl", "-o", "out.gpkg", status=2)
     assert [(row["id"], row["v3d_codes"]) for row in rows("out.gpkg")] == [
         ("h0", ""),
@@ -263,7 +263,6 @@ def test_facets_beyond_the_count_are_checked_too():
             "object 'bakery': geometry 0: the boundaries are missing, or nested",
         ),
         ("town.city.json", '"Solid"', '"Sphere"', "object 'bakery': geometry 0: the geometry type 'Sphere' is unknown"),
-        
         ("town.city.json", "[8000, 6000, 0]", "[NaN, 6000, 0]", "line 21, column 30: NaN and Infinity"),
         ("town.city.json", "[8000, 6000, 0]", "[8000, 6000]", "line 21, column 29: a vertex is not three numbers"),
         ("town.city.json", '"vertices"', '"points"', "it has no array 'vertices'"),

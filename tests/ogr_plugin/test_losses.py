@@ -1,0 +1,141 @@
+"""What GDAL's drivers drop is checked after all, or named with 904."""
+import zipfile
+from struct import pack
+
+import pytest
+from osgeo import ogr
+
+from support import report, rows, run, tagged, write
+from support.examples import SQUARE
+from support.models import closed
+
+
+def pairs(*items):
+    return "".join(f"{code}\n{value}\n" for code, value in zip(items[::2], items[1::2]))
+
+
+def point(xyz, first=10):
+    return pairs(first, xyz[0], first + 10, xyz[1], first + 20, xyz[2])
+
+
+FACE = pairs(0, "3DFACE", 8, 0) + "".join(point(corner, 10 + i) for i, corner in enumerate(SQUARE))
+MESH = pairs(0, "MESH", 5, "A1", 8, 0)
+GRID = pairs(0, "POLYLINE", 8, 0, 70, 16, 71, 2, 72, 2)
+GRID += "".join(pairs(0, "VERTEX", 8, 0) + point(corner) + pairs(70, 64) for corner in SQUARE) + pairs(0, "SEQEND")
+
+
+def drawing(entities, block=""):
+    blocks = pairs(0, "SECTION", 2, "BLOCKS", 0, "BLOCK", 2, "B", 70, 0) + block + pairs(0, "ENDBLK", 0, "ENDSEC")
+    body = blocks + pairs(0, "SECTION", 2, "ENTITIES") + entities + pairs(0, "ENDSEC", 0, "EOF")
+    return write("a.dxf", pairs(0, "SECTION", 2, "HEADER", 0, "ENDSEC") + body)
+
+
+def losses(path):
+    """By the command; ogr2ogr must name the same causes."""
+    document = report(path, status=2)
+    errors = [error for feature in document["features"] for error in feature["errors"] if error["code"] == 904]
+    causes = [error["info"].split(": ")[-1] for error in document["dataset_errors"]]
+    assert document["validity"] is False and len(errors) == len(causes)
+    told = run("ogr2ogr", "-f", "CSV", "/vsistdout/", f"VALID3D:{path}", status=None)
+    assert all(cause in told.err + told.out for cause in causes)
+    return causes
+
+
+@pytest.mark.parametrize(
+    "entities, block, cause",
+    [
+        (MESH, "", "GDAL does not read a MESH"),
+        (pairs(0, "3DSOLID", 5, "A1", 8, 0), "", "GDAL does not read a 3DSOLID"),
+        (pairs(0, "AEC_WALL", 8, 0), "", "GDAL does not read a AEC_WALL"),
+        (GRID, "", "GDAL does not read a polygon mesh"),
+        (pairs(0, "LINE", 8, 0, 39, 3) + point(SQUARE[0]) + point(SQUARE[1], 11), "", "its thickness gives a LINE"),
+        (pairs(0, "INSERT", 5, "A2", 8, 0, 2, "B"), FACE + MESH, "in the block 'B', GDAL does not read a MESH"),
+    ],
+    ids=range(6),
+)
+def test_dxf(entities, block, cause):
+    (found,) = losses(drawing(FACE + entities, block))
+    assert cause in found
+
+
+def test_dxf_without_losses():
+    document = report(drawing(FACE + pairs(0, "TEXT", 8, 0, 1, "MESH"), block=MESH))  # the block is never inserted
+    assert (document["validity"], document["totals"]["faces"]) == (True, 1)
+
+
+def test_a_polyface_triangle_may_repeat_its_last_index():
+    text = pairs(0, "POLYLINE", 8, 0, 70, 64, 71, 4, 72, 4)
+    for corner in (0, 0, 0), (3, 0, 0), (0, 2, 0), (0, 0, 1):
+        text += pairs(0, "VERTEX", 8, 0) + point(corner) + pairs(70, 192)
+    for a, b, c in (1, 3, 2), (1, 2, 4), (2, 3, 4), (3, 1, 4):
+        text += pairs(0, "VERTEX", 8, 0) + point((0, 0, 0)) + pairs(70, 128, 71, a, 72, b, 73, c, 74, c)
+    (row,) = tagged(drawing(text + pairs(0, "SEQEND")))
+    assert (row["v3d_codes"], row["v3d_volume"]) == ("", pytest.approx(1))
+
+
+def kml(*geometries):
+    marks = "".join(f"<Placemark><name>p</name>{geometry}</Placemark>\n" for geometry in geometries)
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n{marks}</Document></kml>'
+
+
+def roof(settings="", east=5):
+    ring = f"<coordinates>{east},52,9 {east}.0001,52,9 {east}.0001,52.0001,9 {east},52,9</coordinates>"
+    return f"<Polygon>{settings}<outerBoundaryIs><LinearRing>{ring}</LinearRing></outerBoundaryIs></Polygon>"
+
+
+EXTRUDED = roof("<extrude>1</extrude><altitudeMode>absolute</altitudeMode>", 6)
+MODEL = "<Model><Link><href>house.dae</href></Link></Model>"
+
+
+@pytest.mark.parametrize(
+    "geometry, cause",
+    [
+        (EXTRUDED, "GDAL drops the walls that 'extrude' makes"),
+        (MODEL, "GDAL does not read a Model"),
+        (f"<MultiGeometry>{MODEL}{roof(east=6)}</MultiGeometry>", "GDAL does not read a Model"),
+    ],
+    ids=range(3),
+)
+def test_kml_and_kmz(geometry, cause):
+    with zipfile.ZipFile("a.kmz", "w") as archive:
+        archive.write(write("doc.kml", kml(roof(), geometry)))
+    for path in "doc.kml", "a.kmz":
+        (found,) = losses(path)
+        assert found.startswith(cause)
+
+
+def test_the_loss_is_on_its_own_feature():
+    path = write("a.kml", kml(roof("<extrude>1</extrude>"), EXTRUDED))  # the first lies on the ground
+    assert [row["v3d_codes"] for row in tagged(path, status=2)] == ["", "904"]
+
+
+@pytest.mark.parametrize("broken", [[0, None, 0], [0], "x"])
+def test_geojson(broken):
+    sound = closed([SQUARE])
+    geometries = [[sound], [sound, [[*sound[0][:2], broken, *sound[0][2:]]]]]
+    features = [
+        {"type": "Feature", "properties": {}, "geometry": {"type": "MultiPolygon", "coordinates": coordinates}}
+        for coordinates in geometries
+    ]
+    path = write("a.geojson", {"type": "FeatureCollection", "features": features})
+    assert [row["v3d_valid"] for row in tagged(path, status=2)] == [True, False]
+
+
+def test_dgn():
+    dataset = ogr.GetDriverByName("DGN").CreateDataSource("a.dgn", ["3D=YES"])
+    layer = dataset.CreateLayer("elements", geom_type=ogr.wkbPolygon25D, options=["3D=YES"])
+    feature = ogr.Feature(layer.GetLayerDefn())
+    feature.SetGeometry(ogr.CreateGeometryFromWkt("POLYGON Z ((0 0 0,4 0 0,4 4 0,0 0 0))"))
+    layer.CreateFeature(feature)
+    del feature, layer, dataset
+    assert report("a.dgn")["validity"]
+    with open("a.dgn", "r+b") as file:
+        file.seek(-2, 2)  # over the mark of the end
+        file.write(pack("<BBH", 1, 23, 57) + bytes(114) + b"\xff\xff")
+    assert losses("a.dgn") == ["GDAL does not read a cone (type 23)"]
+
+
+def test_a_compressed_table_of_a_file_geodatabase():
+    run("ogr2ogr", "-f", "OpenFileGDB", "a.gdb", write("a.json", {"type": "Polygon", "coordinates": closed([SQUARE])}))
+    write("a.gdb/a0000000f.gdbtable.cdf", "packed")
+    assert "compressed" in losses("a.gdb")[0] and len(rows("a.gdb")) == 1
