@@ -7,8 +7,7 @@
 
 /* What a source's naming of a CRS says about its axes. */
 typedef enum v3d_naming {
-    V3D_NAMED_BY_STANDARD, /* GML and JSON-FG: a URN or URL means the authority's order, and any other name east first
-                            */
+    V3D_NAMED_BY_STANDARD, /* GML and JSON-FG: the authority's order under a URN or URL, else east first */
     V3D_NAMED_LOOSELY,     /* east first by custom, though either order occurs */
     V3D_NAMED_BY_FORMAT,   /* as BY_STANDARD, and no option overrides it */
     V3D_NAMED_BY_CALLER,   /* east first. It may be anything that PROJ takes, while a file may only give codes */

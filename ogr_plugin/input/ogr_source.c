@@ -134,7 +134,10 @@ static const char *complete_wkt(v3d_arena *arena, v3d_ogr_feature *read)
     read->extras = V3D_ZEROED(arena, v3d_wkt_extras, (size_t)count);
     for (int i = 0; i < count && !cause; i++)
         cause = v3d_wkt_complete(arena, read->feature, i, &read->extras[i]);
-    return cause;
+    bool is_chosen = CSLFetchNameValue(read->layer->dataset->source_options, "GEOM_POSSIBLE_NAMES");
+    const char *stray = cause || is_chosen ? NULL : v3d_csv_stray_column(read->feature);
+    return stray ? v3d_format(arena, "its WKT is in the column '%.80s', which GEOM_POSSIBLE_NAMES must name", stray)
+                 : cause;
 }
 
 /* A driver that cannot read a geometry says so, and hands over the feature without it. That must not pass for null. */

@@ -84,3 +84,16 @@ bool v3d_csv_has_swallowed_rows(OGRFeatureH feature)
     }
     return false;
 }
+
+const char *v3d_csv_stray_column(OGRFeatureH feature)
+{
+    for (int i = 0; i < OGR_F_GetGeomFieldCount(feature); i++)
+        if (OGR_F_GetGeomFieldRef(feature, i))
+            return NULL;
+    for (int i = 0; i < OGR_F_GetFieldCount(feature); i++) {
+        const char *text = OGR_F_GetFieldAsString(feature, i);
+        if (v3d_starts_as_wkt((v3d_span){text, strchr(text, '\0')}) && strstr(text, "(("))
+            return OGR_Fld_GetNameRef(OGR_F_GetFieldDefnRef(feature, i));
+    }
+    return NULL;
+}

@@ -59,3 +59,8 @@ def test_wkt_that_gdal_reads_in_part_or_not_at_all(text):
 def test_rows_that_an_open_quote_swallows():
     path = write("a.csv", f'WKT,note\n"{wkt(BLOCK)}","a 3 inch\n"{OPEN}",b\n')
     assert report(path, status=2)["validity"] is False
+
+
+def test_wkt_in_the_wrong_column_or_after_a_nul():
+    assert "in the column 'note'" in failure(write("a.csv", f'id,WKT,note\n1,"{OPEN}",\n2,,"{OPEN}"\n'))
+    assert "line 3: GDAL drops what follows a NUL" in failure(write("a.csv", f'id,WKT\n1,"{OPEN}"\n2\0,"{OPEN}"\n'))

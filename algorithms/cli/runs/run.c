@@ -2,9 +2,24 @@
 
 enum { MOST_PRINTED = 20 };
 
+/* Each layer of a file may give the same warning. */
+static bool is_repeat(const v3d_tally *tally, const char *file, const v3d_notice *notice)
+{
+    for (size_t i = tally->notices.count; file && notice->severity == V3D_WARNING && i-- > 0;) {
+        const v3d_file_notice *at = &tally->notices.items[i];
+        if (!at->file || strcmp(at->file, file) != 0)
+            break;
+        if (strcmp(at->notice.text, notice->text) == 0)
+            return true;
+    }
+    return false;
+}
+
 /* Of a tile, only what stops it is printed at once. The rest reaches the user through its report. */
 void v3d_run_tell(v3d_run *run, const char *file, const v3d_notice *notice)
 {
+    if (is_repeat(&run->tally, file, notice))
+        return;
     v3d_tally_add_notice(&run->tally, file, notice);
     uint64_t count = run->tally.notice_counts[notice->severity];
     bool is_in_summary =

@@ -1,9 +1,28 @@
 #include "input/losses/losses.h"
 
+/* GDAL takes a NUL for the end of its row. */
+static void audit_csv(v3d_audit *audit)
+{
+    unsigned long long line = 0;
+    uint64_t offset = 0;
+    for (v3d_span text; v3d_span_size(text = v3d_input_lines(audit->input, offset, 1 << 16)) > 0;) {
+        offset += v3d_span_size(text);
+        while (text.at < text.end) {
+            v3d_span row = v3d_span_take_line(&text, audit->input->newline);
+            line++;
+            if (memchr(row.at, '\0', v3d_span_size(row))) {
+                v3d_audit_add(audit, v3d_format(audit->arena, "line %llu", line), "GDAL drops what follows a NUL byte");
+                return;
+            }
+        }
+    }
+}
+
 static const struct {
     const char *drivers, *extensions;
     void (*audit)(v3d_audit *audit);
 } formats[] = {{" DXF ", " dxf DXF ", v3d_audit_dxf},
+               {" CSV ", " csv CSV ", audit_csv},
                {" DGN ", " dgn DGN ", v3d_audit_dgn},
                {" KML LIBKML ", " kml KML ", v3d_audit_kml},
                {" GeoJSON GeoJSONSeq ", " geojson geojsonl geojsons json ", v3d_audit_geojson}};

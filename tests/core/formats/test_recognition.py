@@ -36,7 +36,7 @@ def test_a_word_in_the_properties_makes_no_format(word):
     assert outcome("a.json", {"type": "FeatureCollection", "features": [item]}) == ("GeoJSON", 1, [])
 
 
-@pytest.mark.parametrize("header", [b"solid wedge", b"\xff\xfes\0", b"ply\n", b'{"CityObjects":', b"<?xml", b"OFF\n"])
+@pytest.mark.parametrize("header", [b"solid a", b"\xff\xfes\0", b"ply\n", b'{"CityObjects":', b"<?xml", b"OFF\n"])
 def test_the_header_of_a_binary_stl_is_free(header):
     triangles = [(face[0][0], face[0][i], face[0][i + 1]) for face in BLOCK for i in (1, 2)]
     body = b"".join(pack("<12fH", 0, 0, 0, *a, *b, *c, 0) for a, b, c in triangles)
