@@ -6,7 +6,7 @@ build_packages=(build-essential cmake ninja-build pkgconf gdal-bin
 test_packages=(libcmocka-dev libxml2-utils python3-gdal python3-pytest python3-qgis qgis qgis-providers locales time)
 # For tests that start servers or a browser, or install Valid3D, which the chroot of Debian unstable leaves to the host.
 host_packages=(chromium chromium-driver dpkg-dev file git man-db postgresql postgresql-postgis
-    python3-distributed python3-selenium)
+    python3-distributed python3-fiona python3-geopandas python3-selenium)
 fuzz_packages=(clang libclang-rt-dev python3)
 lint_packages=(clang-format clang-tidy eslint flake8 git mypy shellcheck)
 

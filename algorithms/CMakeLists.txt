@@ -19,8 +19,8 @@ if(GDAL_VERSION VERSION_GREATER_EQUAL 3.12)
 endif()
 
 # The QGIS plugin, as a folder to install and as a zip for QGIS's "Install from ZIP".
-set(plugin_files __init__.py algorithm.py between.py check.py convert.py icon.svg native.py provider.py styles.py
-                 topology.py)
+set(plugin_files __init__.py algorithm.py between.py check.py convert.py icon.svg layers.py loading.py
+                 native.py provider.py styles.py topology.py)
 list(TRANSFORM plugin_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/qgis/valid3d/)
 set(plugin ${PROJECT_BINARY_DIR}/qgis/valid3d)
 configure_file(qgis/valid3d/metadata.txt.in metadata.txt @ONLY)

@@ -1,16 +1,16 @@
 set(sources
-    base/arena.c base/names.c base/text.c
+    base/arena.c base/names.c base/secrets.c base/text.c
     checks/between/cadastre.c checks/between/comparison.c checks/between/groups.c checks/between/neighbours.c
     checks/between/packing.c
     checks/check.c checks/composite.c checks/indoor.c checks/loose.c checks/manifold.c checks/orientation.c
-    checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/ring.c checks/shell.c checks/solid.c
-    checks/validate.c
+    checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/pools.c checks/ring.c checks/shell.c
+    checks/solid.c checks/validate.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c
     formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/objects.c formats/cityjson/page.c
     formats/cityjson/reader.c formats/cityjson/sequence.c formats/cityjson/writer.c
     formats/gml/attributes.c formats/gml/features.c formats/gml/geometry.c formats/gml/indoor.c formats/gml/links.c
     formats/gml/names.c formats/gml/objects.c formats/gml/points.c formats/gml/reader.c
-    formats/input.c formats/tags.c
+    formats/input.c formats/layout.c formats/tags.c
     formats/json/common.c formats/json/dialect.c formats/json/features.c formats/json/json.cpp formats/json/outline.cpp
     formats/json/scan.c formats/json/sequence.c formats/json/strays.c formats/json/text.c
     formats/jsonfg/prisms.c formats/jsonfg/reader.c

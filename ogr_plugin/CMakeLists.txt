@@ -1,9 +1,11 @@
 add_library(valid3d_ogr STATIC
-    input/archives.c input/dataset.c input/esri.c input/ogr_source.c input/pass.c input/preparation.c input/shapes.c
-    input/systems.c input/wkt.c
-    input/files/csv.c input/files/folders.c input/files/streams.c
-    input/losses/audit.c input/losses/dgn.c input/losses/dxf.c input/losses/geojson.c input/losses/kml.c
-    input/losses/losses.c
+    input/archives.c input/dataset.c input/earlier.c input/esri.c input/groups.c input/keys.c input/ogr_source.c
+    input/pass.c input/preparation.c input/query.cpp input/readers.c input/shapes.c input/store.c input/systems.c
+    input/wkt.c
+    input/esri/faces.c input/esri/geodatabase.c input/esri/layers.c input/esri/records.c
+    input/files/csv.c input/files/folders.c input/files/streams.c input/files/watch.c
+    input/losses/audit.c input/losses/dgn.c input/losses/dxf.c input/losses/geojson.c input/losses/gml.c
+    input/losses/kml.c input/losses/losses.c
     output/condition.cpp output/first_pass.c output/layer_report.c output/tagged.c output/writers.c
     output/layers/fields.c output/layers/geometry.c output/layers/native_layer.c output/layers/ogr_layer.c
     output/layers/records.c
@@ -11,7 +13,9 @@ add_library(valid3d_ogr STATIC
 target_include_directories(valid3d_ogr PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(valid3d_ogr PUBLIC valid3d_core PkgConfig::GDAL)
 
-add_library(ogr_VALID3D MODULE driver/driver.cpp driver/dataset.cpp driver/layer.cpp driver/topology.cpp)
+add_library(ogr_VALID3D MODULE
+    driver/cache.cpp driver/connection.cpp driver/dataset.cpp driver/driver.cpp driver/error_layer.cpp driver/layer.cpp
+    driver/tagged_layer.cpp driver/topology.cpp)
 target_link_libraries(ogr_VALID3D PRIVATE valid3d_ogr)
 set_target_properties(ogr_VALID3D PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gdalplugins)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)

@@ -33,15 +33,16 @@ endif()
 
 set(python_tests
     algorithms/test_algorithm.py algorithms/test_command.py algorithms/test_dask.py algorithms/test_qgis.py
-    algorithms/test_safety.py algorithms/test_serve.py algorithms/test_tiles.py algorithms/test_val3dity_scripts.py
+    algorithms/test_routes.py algorithms/test_safety.py algorithms/test_serve.py algorithms/test_tiles.py
+    algorithms/test_val3dity_scripts.py
     core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py
     core/formats/test_gml.py core/formats/test_gml_members.py core/formats/test_jsonfg.py core/formats/test_landxml.py
     core/formats/test_limits.py core/formats/test_nothing_lost.py core/formats/test_readers.py
     core/formats/test_recognition.py core/formats/test_tagged_cityjson.py
     core/test_axes.py core/test_crs.py core/test_html.py core/test_threads.py core/test_topology.py
     docs/test_recipes.py docs/test_tutorial.py
-    ogr_plugin/test_archives.py ogr_plugin/test_driver.py ogr_plugin/test_esri.py ogr_plugin/test_losses.py
-    ogr_plugin/test_tables.py
+    ogr_plugin/test_archives.py ogr_plugin/test_contract.py ogr_plugin/test_driver.py ogr_plugin/test_esri.py
+    ogr_plugin/test_groups.py ogr_plugin/test_losses.py ogr_plugin/test_second_check.py ogr_plugin/test_tables.py
     packaging/test_install.py
     test_layout.py test_released.py)
 foreach(source ${python_tests})
@@ -53,4 +54,4 @@ endforeach()
 set_tests_properties(test_dask test_html test_install test_layout test_recipes test_tutorial PROPERTIES LABELS host)
 set_tests_properties(test_install PROPERTIES COST 1000)
 set_tests_properties(test_api test_threads test_serve PROPERTIES LABELS threads)
-set_tests_properties(test_qgis PROPERTIES LABELS qgis)
+set_tests_properties(test_qgis test_routes PROPERTIES LABELS qgis)

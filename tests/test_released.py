@@ -38,12 +38,10 @@ def test_its_interface_is_still_there(stored):
 
 
 def test_a_tagged_layer(stored):
-    """The codes between parts are left aside: they are no verdict on the row's own geometry."""
     then, now = rows(stored / "town.gpkg"), rows(f"VALID3D:{stored}/town.gpkg")
     assert {row["id"]: row["v3d_codes"] for row in then} == TOWN_CODES
-    own = [{k: v for k, v in row.items() if row["v3d_codes"] != "601" or k[:4] != "v3d_"} for row in then]
-    assert_holds(now, own)
-    assert_holds(tagged(stored / "town.gpkg"), own)
+    assert_holds(now, then)
+    assert_holds(tagged(stored / "town.gpkg"), then)
     assert_holds(rows(f"VALID3D:{stored}/town.gpkg", "town_errors"), rows(stored / "town.gpkg", "town_errors"))
 
 

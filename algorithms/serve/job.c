@@ -30,7 +30,7 @@ static const v3d_option *allowed_option(const char *name)
     for (size_t i = 0; (option = v3d_option_at(i)); i++)
         if (EQUAL(name, option->name))
             return option->kind == V3D_OPTION_CRS || option->kind == V3D_OPTION_THREADS ||
-                           option->group == V3D_FOR_TOPOLOGY || EQUAL(name, "ERROR_LAYER")
+                           option->group == V3D_FOR_TOPOLOGY || EQUAL(name, "ERROR_LAYER") || EQUAL(name, "READER")
                        ? NULL
                        : option;
     return NULL;

@@ -25,8 +25,9 @@ typedef struct v3d_check {
     const v3d_lattice *lattice;
     v3d_shape shape; /* with its shells and solids known */
     v3d_verdict *verdict;
-    const char *name;           /* of its object */
-    int number;                 /* among that object's geometries */
+    const char *name; /* of its object */
+    int number;       /* among that object's geometries */
+    bool was_surface;
     uint32_t layer;             /* if not 0, it is only compared with those of the same layer, or of none */
     V3D_LIST(v3d_solid) solids; /* those that are to be compared */
     v3d_snapped all_snapped;    /* all faces as one shell, if sorting loose faces left that behind */
@@ -172,6 +173,14 @@ v3d_full_error *v3d_check_report_overlap(v3d_check *check, v3d_code code, const 
 
 /* Has the vertices, edges and genus of the shape counted. Returns whether it is meant as a solid. */
 bool v3d_check_begin_parcel(v3d_check *check);
+
+/* ---- pools.c ---- */
+
+/* For a feature with parts: marks its skins, and the rows that are checked with others. */
+void v3d_feature_find_ties(const v3d_options *options, v3d_feature *feature);
+
+/* Puts the faces of each pool on its first row. */
+void v3d_feature_pool_rows(v3d_context *context, v3d_arena *results, v3d_feature *feature);
 
 /* ---- loose.c ---- */
 

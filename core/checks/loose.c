@@ -14,7 +14,7 @@ typedef struct sorting {
 } sorting;
 
 /* Terrain, footprints and loose walls fail this. A building that lacks its floor does not. */
-static bool is_meant_as_solid(const v3d_check *check, const v3d_mesh *mesh)
+static bool looks_like_solid(const v3d_check *check, const v3d_mesh *mesh, bool takes_loose_walls)
 {
     uint32_t shared = 0, alone = 0;
     for (uint32_t edge = 0; edge < mesh->edge_count; edge++) {
@@ -28,7 +28,8 @@ static bool is_meant_as_solid(const v3d_check *check, const v3d_mesh *mesh)
         up |= normal.c[2] > -lean;
         down |= normal.c[2] < lean;
     }
-    return mesh->face_count >= 4 && shared > alone && up && down;
+    bool is_joined = mesh->face_count >= 4 && shared > alone;
+    return up && down && (is_joined || takes_loose_walls);
 }
 
 static void add_faces(sorting *job, const v3d_mesh *mesh, const v3d_piece *piece)
@@ -116,7 +117,13 @@ static void add_solids(sorting *job, const v3d_mesh *mesh)
     v3d_arena *scratch = job->check->scratch;
     /* Solids that share faces can only be told apart by the order of the faces. That needs a source that says so. */
     v3d_pieces pieces = v3d_mesh_closed_pieces(scratch, mesh);
+    v3d_winding winding = job->check->shape.winding;
+    if (pieces.count == 0 && winding != V3D_CLOCKWISE && winding != V3D_UNDIRECTED)
+        pieces = v3d_mesh_pieces_around_voids(scratch, mesh, 1);
+    if (pieces.count == 0 && winding != V3D_COUNTERCLOCKWISE && winding != V3D_UNDIRECTED)
+        pieces = v3d_mesh_pieces_around_voids(scratch, mesh, -1);
     if (pieces.count == 0 && job->primitive != V3D_AUTO)
+
         pieces = v3d_mesh_pieces_in_order(scratch, mesh);
     apply_winding(&job->check->shape, pieces);
     if (pieces.count <= 1)
@@ -137,7 +144,7 @@ static bool add_members(sorting *job)
         v3d_range slots = v3d_range_at(&check->shape.shell_ends, i);
         v3d_snapped snapped = v3d_snap(check->context, check->lattice, &check->shape, slots);
         members[i] = v3d_mesh_unchecked(check->scratch, &check->shape, slots, &snapped);
-        if (!is_meant_as_solid(check, &members[i]))
+        if (!looks_like_solid(check, &members[i], false))
             return false;
     }
     /* Where the source states the whole, each member is one solid. */
@@ -155,7 +162,8 @@ static void add_pooled(sorting *job)
     v3d_range all = {0, (uint32_t)check->shape.face_ends.count};
     check->all_snapped = v3d_snap(check->context, check->lattice, &check->shape, all);
     v3d_mesh mesh = v3d_mesh_unchecked(check->scratch, &check->shape, all, &check->all_snapped);
-    if (job->primitive == V3D_AUTO && !is_meant_as_solid(check, &mesh))
+    if (job->primitive == V3D_AUTO && !check->shape.must_close &&
+        !looks_like_solid(check, &mesh, check->context->options.checks.as_solid))
         return;
     add_solids(job, &mesh);
     if (job->primitive == V3D_AUTO)
@@ -167,7 +175,8 @@ void v3d_check_sort_faces(v3d_check *check, v3d_primitive wanted)
     v3d_shape *shape = &check->shape;
     uint32_t count = (uint32_t)shape->face_ends.count;
     sorting job = {.check = check, .primitive = wanted, .order = V3D_NEW(check->scratch, uint32_t, count)};
-    bool may_be_solid = wanted == V3D_AUTO ? count >= 4 : v3d_primitive_is_solid(wanted);
+    bool has_enough = count >= 4 || shape->must_close || check->context->options.checks.as_solid;
+    bool may_be_solid = wanted == V3D_AUTO ? has_enough : v3d_primitive_is_solid(wanted);
     if (may_be_solid && !(shape->collection && wanted != V3D_SOLID && add_members(&job)))
         add_pooled(&job);
     if (job.solid_ends.count == 0) {

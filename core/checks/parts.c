@@ -43,7 +43,9 @@ static void compare_parts(void *data, uint32_t a, uint32_t b)
         return;
     v3d_contact contact;
     bool in_other_layers = first->check->layer && second->check->layer && first->check->layer != second->check->layer;
-    if (first->check == second->check || in_other_layers ||
+    bool is_own_skin =
+        first->check->name == second->check->name && (first->check->was_surface || second->check->was_surface);
+    if (first->check == second->check || in_other_layers || is_own_skin ||
         !v3d_check_find_overlap(first->check, &first->solid->body, &second->solid->body, &contact))
         return;
     job->overlaps++;

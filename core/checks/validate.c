@@ -18,6 +18,7 @@ static bool admit(v3d_arena *results, const v3d_row_view *view, v3d_bounds *boun
 {
     v3d_verdict *verdict = view->verdict;
     verdict->primitive = view->shape->primitive;
+    verdict->arrangement.winding = view->shape->winding;
     verdict->face_count = view->shape->face_ends.count;
     v3d_bounds wider = *bounds;
     if (view->shape->corners.count + view->shape->ring_ends.count > V3D_MOST_CORNERS)
@@ -60,11 +61,27 @@ static void settle_primitive(v3d_check *check)
         return;
     }
     bool fits = wanted == shape->primitive || (shape->primitive > V3D_SOLID && wanted > V3D_SOLID);
-    if (shape->loose || !fits)
+    check->verdict->arrangement.is_guessed = wanted == V3D_AUTO;
+    if ((shape->loose && !shape->is_sorted) || !fits)
         v3d_check_sort_faces(check, wanted);
     else
         shape->primitive = wanted;
     check->verdict->primitive = shape->primitive;
+}
+
+static void note_arrangement(v3d_check *check)
+{
+    const v3d_shape *shape = &check->shape;
+    v3d_arrangement *noted = &check->verdict->arrangement;
+    for (uint32_t slot = 0; shape->order && slot < shape->face_ends.count; slot++)
+        noted->is_shuffled |= shape->order[slot] != slot;
+    noted->must_close = shape->must_close;
+    if (noted->is_shuffled || (shape->shell_ends.count == 1 && shape->solid_ends.count == 1))
+        return;
+    for (size_t i = 0; i < shape->shell_ends.count; i++)
+        V3D_PUSH(check->results, noted->shell_ends) = shape->shell_ends.items[i];
+    for (size_t i = 0; i < shape->solid_ends.count; i++)
+        V3D_PUSH(check->results, noted->solid_ends) = shape->solid_ends.items[i];
 }
 
 static void check_shape(v3d_check *check, bool has_siblings)
@@ -76,6 +93,8 @@ static void check_shape(v3d_check *check, bool has_siblings)
     if (!is_resolved(check))
         return;
     settle_primitive(check);
+    note_arrangement(check);
+
     check->verdict->area = 0;
     if (v3d_primitive_is_solid(check->shape.primitive)) {
         v3d_check_solids(check, has_siblings);
@@ -119,8 +138,9 @@ v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_
         if (!admit(results, view, &bounds))
             continue;
         shapes[admitted] = view->shape;
-        checks[admitted] = (v3d_check){context,       scratch,    results,      lattice,     *view->shape,
-                                       view->verdict, view->name, view->number, .solid = -1, .shell = -1};
+        checks[admitted] =
+            (v3d_check){context,    scratch,      results,           lattice,     *view->shape, view->verdict,
+                        view->name, view->number, view->was_surface, .solid = -1, .shell = -1};
         if (view->units.is_mirrored && view->shape->winding == V3D_COUNTERCLOCKWISE)
             checks[admitted].shape.winding = V3D_CLOCKWISE;
         admitted++;
@@ -148,18 +168,19 @@ void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_r
 
 static v3d_row_view view_of(v3d_row *row)
 {
-    return (v3d_row_view){row->shape, row->units, &row->verdict, row->object->id, row->number};
+    return (v3d_row_view){row->shape, row->units, &row->verdict, row->object->id, row->number, row->ties.was_surface};
 }
 
 static bool has_solids(const v3d_context *context, const v3d_row *row)
 {
     v3d_primitive wanted = (v3d_primitive)context->options.checks.primitive;
-    return v3d_primitive_is_solid(wanted == V3D_AUTO ? row->shape->primitive : wanted);
+    return v3d_primitive_is_solid(wanted == V3D_AUTO ? row->shape->primitive : wanted) ||
+           (wanted == V3D_AUTO && row->shape->must_close);
 }
 
 static bool is_pending(const v3d_row *row)
 {
-    return row->shape && row->verdict.errors.count == 0;
+    return row->shape && !row->is_judged && row->verdict.errors.count == 0;
 }
 
 /* Lists the row and, if it is a part of a whole, the later solids of its level of detail. */
@@ -182,6 +203,7 @@ static size_t gather_level(const v3d_context *context, v3d_feature *feature, siz
 static void require_geometry(v3d_context *context, v3d_arena *results, v3d_feature *feature)
 {
     if (context->options.checks.require_geometry && feature->lacks_geometry && feature->rows.count > 0 &&
+        !feature->rows.items->is_judged &&
         !v3d_code_set_has(&context->options.checks.ignored, V3D_CITYOBJECT_HAS_NO_GEOMETRY))
         v3d_verdict_add(results, &feature->rows.items[0].verdict, V3D_CITYOBJECT_HAS_NO_GEOMETRY,
                         "neither it nor a part of it has a geometry of its own");
@@ -202,6 +224,9 @@ void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature 
     v3d_mark mark = v3d_arena_mark(&context->scratch);
     v3d_row_view *views = V3D_NEW(&context->scratch, v3d_row_view, feature->rows.count);
     bool *taken = V3D_ZEROED(&context->scratch, bool, feature->rows.count);
+    if (feature->has_parts && !feature->is_restored)
+        v3d_feature_find_ties(&context->options, feature);
+    v3d_feature_pool_rows(context, results, feature);
     if (feature->graph)
         validate_indoor(context, results, feature, views);
     for (size_t i = 0; i < feature->rows.count && !feature->graph; i++)

@@ -16,6 +16,10 @@ void v3d_input_fail(v3d_input *input, v3d_code code, const char *cause)
 
 static size_t read_stream(v3d_input *input, void *buffer, size_t size)
 {
+    if (input->should_stop && input->should_stop(input->stop_data)) {
+        v3d_input_fail(input, V3D_UNKNOWN_ERROR, "it was interrupted");
+        return 0;
+    }
     ptrdiff_t count = input->stream.read(input->stream.data, buffer, size);
     if (count < 0)
         v3d_input_fail(input, V3D_INVALID_INPUT_FILE, "reading failed; the file is damaged or cut off");

@@ -53,6 +53,9 @@ typedef struct v3d_input {
     int json_dialect;    /* 0 until it is known; see formats/json/dialect.h */
     const char *failure; /* why the input ended early, or NULL */
     v3d_code failure_code;
+    bool (*should_stop)(void *data); /* may be NULL */
+    void *stop_data;
+
 } v3d_input;
 
 /* Takes over the stream. NULL when out of memory. */

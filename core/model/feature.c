@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-bool v3d_feature_next_counted(const v3d_feature *feature, v3d_rows *rows)
+static bool next_run(const v3d_feature *feature, v3d_rows *rows)
 {
     const v3d_row *all = feature->rows.items;
     size_t first = rows->items ? (size_t)(rows->items - all) + rows->count : 0, end = first;
@@ -16,11 +16,20 @@ bool v3d_feature_next_counted(const v3d_feature *feature, v3d_rows *rows)
     return true;
 }
 
+bool v3d_feature_next_counted(const v3d_feature *feature, v3d_rows *rows)
+{
+    while (next_run(feature, rows))
+        for (size_t i = 0; i < rows->count; i++)
+            if (!rows->items[i].ties.verdict)
+                return true;
+    return false;
+}
+
 v3d_validity v3d_rows_validity(v3d_rows rows)
 {
     bool any_valid = false, any_left_out = false;
     for (size_t i = 0; i < rows.count; i++) {
-        const v3d_verdict *verdict = &rows.items[i].verdict;
+        const v3d_verdict *verdict = v3d_row_verdict(&rows.items[i]);
         v3d_validity validity = v3d_verdict_validity(verdict);
         if (validity == V3D_INVALID)
             return V3D_INVALID;

@@ -30,9 +30,27 @@ typedef struct v3d_object {
     const char *id, *type;
     const char *parent; /* may be NULL */
     V3D_LIST(v3d_attribute) attributes;
+    bool hides_groups;   /* in OBJ: it has several, and is read as one */
     bool has_other_lods; /* which the LOD option left out */
     uint32_t index;      /* in CityJSON: its place among the objects of its document or line */
 } v3d_object;
+
+/* What was undone of the way that a driver delivers faces. */
+typedef enum v3d_treatment { V3D_AS_DELIVERED, V3D_STRIPS_STRAIGHTENED, V3D_RINGS_REGROUPED } v3d_treatment;
+
+/* How a row is checked with others. The rows of a pool are one geometry, whose shape and verdict are on the first. */
+typedef struct v3d_ties {
+    uint64_t whole;    /* 0, or a number that all rows share which were checked together */
+    uint32_t part;     /* the number of its object in the whole */
+    bool has_siblings; /* its verdict depends on other rows of its feature, or would under AS_SOLID */
+    bool is_skin;      /* surfaces of a building that has no solid at their level of detail */
+    bool was_surface;  /* in its first source, whatever it was checked as since */
+    bool is_pooled;    /* with the rows of its object that are too */
+    v3d_primitive pool_primitive;
+    uint32_t first_face;        /* its own, in the pool */
+    const v3d_shape *own_shape; /* once it is in a pool */
+    const v3d_verdict *verdict; /* the pool's, on all rows but its first; else NULL */
+} v3d_ties;
 
 /* One geometry of an object. An object without any has one row too. */
 typedef struct v3d_row {
@@ -46,8 +64,22 @@ typedef struct v3d_row {
     v3d_units units;
     bool has_own_units; /* which its file states apart from any CRS */
     bool was_swapped;   /* the source had northing first */
+    bool is_judged;     /* its verdict comes from elsewhere */
+    v3d_treatment treatment;
+    v3d_ties ties;
     v3d_verdict verdict;
 } v3d_row;
+
+/* The shape that the source has for the row, and the verdict that holds for it. */
+static inline const v3d_shape *v3d_row_own_shape(const v3d_row *row)
+{
+    return row->ties.is_pooled ? row->ties.own_shape : row->shape;
+}
+
+static inline const v3d_verdict *v3d_row_verdict(const v3d_row *row)
+{
+    return row->ties.verdict ? row->ties.verdict : &row->verdict;
+}
 
 /* Whether its shape has corners, and none that was refused as no number or out of range. */
 bool v3d_row_has_coordinates(const v3d_row *row);
@@ -59,6 +91,7 @@ typedef struct v3d_feature {
     bool has_parts;              /* solids of one level of detail must not overlap */
     bool is_one;                 /* reports count all its objects as one feature */
     bool is_judged;              /* its verdicts came with it */
+    bool is_restored;            /* from tagged rows, whose ties came with them */
     bool lacks_geometry;         /* for 609 */
     size_t other_lods;           /* geometries that the LOD option left out */
     void *origin;                /* the source's own */
@@ -70,7 +103,8 @@ typedef struct v3d_rows {
     size_t count;
 } v3d_rows;
 
-/* The next run that reports count as a feature, under the id of its first row. Start with all zeros. */
+/* The next run that reports count as a feature, under the id of its first row. A pool counts
+ * with its first row. Start with all zeros. */
 bool v3d_feature_next_counted(const v3d_feature *feature, v3d_rows *rows);
 
 /* Invalid if any row is; valid if something was checked, and nothing left out. */

@@ -12,6 +12,7 @@ static const char *const primitives[] = {
     "AUTO", "MultiSurface", "CompositeSurface", "Solid", "MultiSolid", "CompositeSolid", NULL};
 static const char *const keeps[] = {"ALL", "VALID", "INVALID", NULL};
 static const char *const geometries[] = {"MULTIPOLYGON", "POLYHEDRAL", NULL};
+static const char *const readers[] = {"AUTO", "NATIVE", "OGR", NULL};
 static const char *const axes[] = {"AUTO", "EAST_NORTH", "NORTH_EAST", NULL};
 static const char *const units[] = {"AUTO", "m", "dm", "cm", "mm", "km", "in", "ft", "us-ft", NULL};
 static const double unit_metres[] = {1, 1, 0.1, 0.01, 0.001, 1000, 0.0254, 0.3048, 1200.0 / 3937};
@@ -28,6 +29,10 @@ static const char *const switches[] = {"NO", "YES", "FALSE", "TRUE", "OFF", "ON"
 static const v3d_option table[] = {
     {"PRIMITIVE", "primitive", 'p', V3D_OPTION_CHOICE, CHECKS(primitive), "AUTO", primitives,
      "What to check each geometry as"},
+    {"GROUP_BY", "group-by", 0, V3D_OPTION_TEXT, INPUT(group_by), "", NULL,
+     "Check the rows that share the values of these fields as one geometry"},
+    {"AS_SOLID", "as-solid", 0, V3D_OPTION_SWITCH, CHECKS(as_solid), "NO", NULL,
+     "Check the surfaces of a building that has no solid as one solid"},
     {"SNAP_TOL", "snap-tol", 0, V3D_OPTION_LENGTH, CHECKS(snap_tol), "0.001", NULL,
      "Points closer than this are one point"},
     {"PLANARITY_D2P_TOL", "planarity-d2p-tol", 0, V3D_OPTION_LENGTH, CHECKS(planarity_d2p_tol), "0.01", NULL,
@@ -50,6 +55,11 @@ static const v3d_option table[] = {
     {"AXES", "axes", 0, V3D_OPTION_CHOICE, INPUT(axes), "AUTO", axes,
      "The order in which the input has its coordinates"},
     {"UNITS", "units", 0, V3D_OPTION_CHOICE, INPUT(units), "AUTO", units, "The unit of an input without a CRS"},
+    {"READER", "reader", 0, V3D_OPTION_CHOICE, INPUT(reader), "AUTO", readers,
+     "Whose reader takes a format that both Valid3D and OGR know, such as GML"},
+    {"ONLY_LAYER", "only-layer", 0, V3D_OPTION_TEXT, INPUT(layer), "", NULL, "The one layer of an OGR source to open"},
+    {"SQL", "sql", 0, V3D_OPTION_TEXT, INPUT(sql), "", NULL, "A statement for the OGR source, whose result is checked"},
+    {"DIALECT", "dialect", 0, V3D_OPTION_TEXT, INPUT(dialect), "", NULL, "The dialect of that statement"},
     {"ARC_TOL", "arc-tol", 0, V3D_OPTION_LENGTH, INPUT(arc_tol), "0.001", NULL,
      "Greatest distance between a LandXML arc and its segments"},
     {"CLASH", "clash", 0, V3D_OPTION_SWITCH, BETWEEN(clash), "NO", NULL,

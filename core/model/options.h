@@ -26,6 +26,7 @@ int v3d_code_set_next(const v3d_code_set *set, int code);
 enum { V3D_KEEP_ALL, V3D_KEEP_VALID, V3D_KEEP_INVALID };
 enum { V3D_NO_TOPOLOGY, V3D_TOPOLOGY_BUILD, V3D_TOPOLOGY_CHECK, V3D_TOPOLOGY_EXPORT };
 enum { V3D_AS_MULTIPOLYGON, V3D_AS_POLYHEDRAL };
+enum { V3D_ANY_READER, V3D_NATIVE_READER, V3D_OGR_READER };
 enum { V3D_AXES_AUTO, V3D_EAST_NORTH, V3D_NORTH_EAST };
 
 typedef struct v3d_amount {
@@ -41,12 +42,15 @@ typedef struct v3d_options {
         int axes;
         int units; /* 0 unless stated; see v3d_options_unit */
         double arc_tol;
+        int reader;
+        const char *layer, *sql, *dialect, *group_by;
+
     } input;
     struct {
         int primitive; /* a v3d_primitive */
         double snap_tol, planarity_d2p_tol, planarity_n_tol, overlap_tol;
         v3d_code_set ignored;
-        bool require_geometry;
+        bool require_geometry, as_solid;
     } checks;
     struct {
         bool clash, cadastre;

@@ -26,6 +26,8 @@ typedef struct v3d_shape {
     bool connected;    /* loose faces whose type, such as TIN, promises one surface */
     bool collection;   /* loose faces from a collection, whose members may each be a solid */
     bool closed_rings; /* rings repeat their first point */
+    bool is_sorted;    /* loose faces whose shells and solids an earlier check has listed */
+    bool must_close;   /* loose faces that are meant as solids, whatever they look like */
     const v3d_vec *vertices; /* may be shared with other shapes */
     v3d_indices corners;
     v3d_indices ring_ends, face_ends, shell_ends, solid_ends; /* a surface is one solid of one shell */

@@ -1,10 +1,11 @@
 #include "model/source.h"
+#include "base/secrets.h"
 
 void v3d_notify(v3d_arena *arena, v3d_notices *notices, v3d_severity severity, v3d_code code, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    const char *text = v3d_format_list(arena, format, arguments);
+    const char *text = v3d_hide_secrets(v3d_format_list(arena, format, arguments));
     va_end(arguments);
     V3D_PUSH(arena, *notices) = (v3d_notice){severity, code, text};
 }

@@ -2,8 +2,8 @@
 #ifndef V3D_MODEL_VERDICT_H
 #define V3D_MODEL_VERDICT_H
 
-#include "base/arena.h"
 #include "model/options.h"
+#include "model/shape.h"
 
 /* The public error, with what only the reports and the error layer need. */
 typedef struct v3d_full_error {
@@ -16,6 +16,9 @@ typedef struct v3d_full_error {
     int partner_number;                   /* of that object's geometry */
     const char *other_feature, *other_id; /* in a clash: the other's id in reports, and in the error layer */
     bool is_echo;                         /* the partner has the same error, and comes first */
+    const char *row_id;                   /* in a group: the id of the row at fault, or NULL */
+    int64_t row_fid;
+
 } v3d_full_error;
 
 /* Summed over the shells. */
@@ -24,9 +27,20 @@ typedef struct v3d_topology {
     int64_t genus; /* of valid solids */
 } v3d_topology;
 
+/* How the faces were taken, so that a later check of the output can take them the same way. */
+typedef struct v3d_arrangement {
+    v3d_indices shell_ends, solid_ends; /* empty for one shell, and where they do not follow the order of the faces */
+    bool is_shuffled;                   /* that is the case */
+    bool is_guessed;                    /* nothing stated the primitive */
+    bool must_close;
+    v3d_winding winding;
+} v3d_arrangement;
+
 struct v3d_verdict {
     v3d_primitive primitive; /* V3D_AUTO if there was nothing to check */
     V3D_LIST(v3d_full_error) errors;
+    size_t unlisted; /* errors that this copy leaves out */
+    v3d_arrangement arrangement;
     const char *unchecked; /* what could not be checked, and why */
     bool stopped_at_faces; /* errors in faces kept the checks of a shell from running */
     size_t face_count;

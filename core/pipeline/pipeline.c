@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 typedef struct slot {
     v3d_batch batch;
@@ -35,7 +36,15 @@ struct v3d_pipeline {
     pthread_cond_t work_ready, work_done;
     atomic_bool stopping;
     v3d_notice out_of_memory;
+    pid_t process;
+    v3d_batch orphaned;
 };
+
+/* A forked child has none of the workers, and what they held may be half changed. */
+static bool is_orphaned(const v3d_pipeline *pipeline)
+{
+    return pipeline->started > 1 && getpid() != pipeline->process;
+}
 
 static bool should_stop(void *data)
 {
@@ -64,7 +73,8 @@ static void decode_and_validate(void *data)
     if (source->decode)
         source->decode(source, &self->decoder, batch);
     v3d_arena_clear(&self->context->scratch);
-    v3d_georeference(source, &self->pipeline->request.options, batch);
+    if (!source->is_placed)
+        v3d_georeference(source, &self->pipeline->request.options, batch);
     for (size_t i = 0; i < batch->features.count && self->pipeline->request.verdicts; i++) {
         if (!batch->features.items[i].is_judged)
             v3d_validate_feature(self->context, &batch->arena, &batch->features.items[i]);
@@ -127,6 +137,7 @@ v3d_pipeline *v3d_pipeline_start(v3d_source *source, const v3d_request *request,
     v3d_pipeline *pipeline = calloc(1, sizeof *pipeline);
     if (!pipeline)
         return NULL;
+    pipeline->process = getpid();
     pipeline->source = source;
     pipeline->request = *request;
     pipeline->cursor = from;
@@ -197,6 +208,12 @@ v3d_batch *v3d_pipeline_next(v3d_pipeline *pipeline)
 {
     if (pipeline->has_ended)
         return NULL;
+    if (is_orphaned(pipeline)) {
+        static v3d_notice cause = {V3D_BROKEN_FILE, V3D_UNKNOWN_ERROR, "reading began before a fork; open it again"};
+        pipeline->orphaned.notices = (v3d_notices){&cause, 1, 1};
+        pipeline->has_ended = true;
+        return &pipeline->orphaned;
+    }
     if (pipeline->released < pipeline->handed)
         release_oldest(pipeline);
     read_ahead(pipeline);
@@ -220,7 +237,7 @@ v3d_batch *v3d_pipeline_next(v3d_pipeline *pipeline)
 
 void v3d_pipeline_stop(v3d_pipeline *pipeline)
 {
-    if (!pipeline)
+    if (!pipeline || is_orphaned(pipeline))
         return;
     pthread_mutex_lock(&pipeline->lock);
     atomic_store(&pipeline->stopping, true);

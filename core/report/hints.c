@@ -69,9 +69,53 @@ static void add_size(v3d_hints *hints, const v3d_row *row)
     }
 }
 
+static bool has_wall(const v3d_row *row)
+{
+    const v3d_shape *shape = row->shape;
+    v3d_vec unit = v3d_units_at(&row->units, v3d_shape_corner(shape, 0));
+    for (uint32_t ring = 0; ring < shape->ring_ends.count; ring++) {
+        v3d_range corners = v3d_range_at(&shape->ring_ends, ring);
+        v3d_vec normal = {{0}}, last = {{0}};
+        for (uint32_t corner = corners.first + 1; corner < corners.end; corner++) {
+            v3d_vec next = v3d_vec_scaled(
+                v3d_vec_minus(v3d_shape_corner(shape, corner), v3d_shape_corner(shape, corners.first)), unit);
+            normal = v3d_vec_plus(normal, v3d_vec_cross(last, next));
+            last = next;
+        }
+        if (fabs(normal.c[2]) < 0.02 * v3d_vec_length(normal))
+            return true;
+    }
+    return false;
+}
+
+/* Walls that are no building's, such as a fence's, are not meant as solids. */
+static void add_kind(v3d_hints *hints, const v3d_row *row, const v3d_code_set *codes)
+{
+    bool is_solid = v3d_primitive_is_solid(row->verdict.primitive);
+    int first = v3d_code_set_next(codes, V3D_TOO_FEW_POLYGONS);
+    hints->solids += is_solid;
+    hints->hides_groups |= row->object->hides_groups && first > 0 && first <= V3D_SHELL_SELF_INTERSECTION;
+    hints->skins += row->ties.is_skin;
+    if (hints->solids == 0 && !hints->has_walls && (row->ties.is_skin || row->shape->loose))
+        hints->has_walls = has_wall(row);
+}
+
+static void tell_of_kinds(const v3d_hints *hints, const v3d_options *options, v3d_arena *arena, v3d_notices *notices)
+{
+    if (hints->solids == 0 && hints->has_walls && options->checks.primitive == V3D_AUTO)
+        v3d_notify(arena, notices, V3D_WARNING, 0, "no solid was checked, only loose faces, among them walls; %s",
+                   hints->skins > 0 || hints->features == 1 || options->input.group_by
+                       ? "AS_SOLID or --as-solid tells whether they close"
+                       : "if a building spans rows, GROUP_BY or --group-by names the field that they share");
+    if (hints->hides_groups)
+        v3d_notify(arena, notices, V3D_WARNING, 0,
+                   "an object has several groups (g); if each is a solid, set GROUP_BY=group or --group-by group");
+}
+
 void v3d_hints_add(v3d_hints *hints, const v3d_options *options, const v3d_source *source, const v3d_feature *feature)
 {
     hints->features++;
+
     hints->other_lods += feature->other_lods;
     for (const v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++) {
         v3d_code_set codes = {0};
@@ -84,6 +128,7 @@ void v3d_hints_add(v3d_hints *hints, const v3d_options *options, const v3d_sourc
         add_orientation(hints, row, &codes);
         add_rounding(hints, options->checks.snap_tol, source, row);
         add_size(hints, row);
+        add_kind(hints, row, &codes);
     }
 }
 
@@ -109,6 +154,7 @@ void v3d_hints_tell(const v3d_hints *hints, const v3d_options *options, v3d_aren
                    "the coordinates are rounded to %s m, far more coarsely than the snap tolerance; that can merge "
                    "points and warp faces, so export them with more precision if you can",
                    v3d_rough(hints->grid).text);
+    tell_of_kinds(hints, options, arena, notices);
     while (first < notices->count)
         notices->items[first++].is_hint = true;
 }

@@ -9,6 +9,9 @@ typedef struct v3d_hints {
     uint64_t features, faces, errors, lines, other_lods;
     uint64_t outward, inside_out; /* closed solids under a CRS whose order of axes could be in doubt */
     double grid, stated_grid; /* in metres: the coarsest that all x and y lie on, and the one that the file states */
+    uint64_t solids, skins;
+    bool has_walls;    /* among the surfaces; not looked for once there is a solid */
+    bool hides_groups; /* an object that does is no sound shell */
     uint64_t ordinates, whole_ordinates;
     bool has_grid, has_rounding_errors;
     double degrees_wide, metres_high; /* of the first object that is absurdly flat */

@@ -1,4 +1,5 @@
 #include "report/tally.h"
+#include "base/secrets.h"
 
 const double v3d_sliver_tolerances[V3D_SLIVER_CLASSES] = {0.001, 0.005, 0.01, 0.02, 0.05};
 
@@ -90,7 +91,7 @@ void v3d_tally_add_notice(v3d_tally *tally, const char *file, const v3d_notice *
         v3d_code_set_add(&tally->codes, (int)notice->code);
     if (++tally->notice_counts[notice->severity] > V3D_MOST_NOTICES && notice->severity != V3D_BROKEN_FILE)
         return;
-    v3d_file_notice kept = {keep(tally, file),
-                            {notice->severity, notice->code, keep(tally, notice->text), notice->is_hint}};
+    v3d_file_notice kept = {file ? v3d_without_secrets(&tally->arena, file) : NULL, *notice};
+    kept.notice.text = v3d_without_secrets(&tally->arena, notice->text);
     V3D_PUSH(&tally->arena, tally->notices) = kept;
 }

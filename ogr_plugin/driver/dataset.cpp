@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
-Valid3DDataset::Valid3DDataset(v3d_dataset *dataset) : m_dataset(dataset, v3d_dataset_close)
+Valid3DDataset::Valid3DDataset(v3d_dataset *dataset, const std::string &connection)
+    : m_dataset(dataset, v3d_dataset_close)
 {
     for (size_t i = 0; i < dataset->layers.count; i++)
-        m_layers.push_back(std::make_unique<Valid3DTaggedLayer>(dataset->layers.items[i]));
+        m_layers.push_back(std::make_unique<Valid3DTaggedLayer>(dataset->layers.items[i], connection));
     for (size_t i = 0; i < dataset->layers.count && dataset->options.output.error_layer; i++)
         m_layers.push_back(std::make_unique<Valid3DErrorLayer>(dataset->layers.items[i]));
     if (source())
@@ -14,19 +15,27 @@ Valid3DDataset::Valid3DDataset(v3d_dataset *dataset) : m_dataset(dataset, v3d_da
         m_shown.push_back(layer.get());
 }
 
-std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening)
+std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening, const std::string &connection)
 {
     v3d_dataset *opened = v3d_tagged_open(&opening);
     if (!opened) {
         Valid3DRaise(opening.path, {V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
         return nullptr;
     }
-    auto dataset = std::make_unique<Valid3DDataset>(opened);
+    auto dataset = std::make_unique<Valid3DDataset>(opened, connection);
     for (size_t i = 0; i < opened->notices.count; i++)
         Valid3DRaise(opened->path, opened->notices.items[i]);
     if (v3d_notices_are_fatal(&opened->notices) ||
         (v3d_options_compare(&opened->options) && !dataset->compareFeatures()))
         return nullptr;
+    if (v3d_is_cancelled(const_cast<char *>(opened->watch))) {
+        CPLError(CE_Failure, CPLE_UserInterrupt, "Interrupted");
+        return nullptr;
+    }
+    for (size_t i = 0; opened->is_borrowed && i < opened->layers.count; i++) { /* it has no handle without filters */
+        if (v3d_may_have_groups(&opened->layers.items[i]))
+            Valid3DPass(v3d_pass_plan_for(opened, static_cast<int>(i)), true).progress();
+    }
     return dataset;
 }
 
@@ -85,11 +94,35 @@ V3D_CONST OGRLayer *Valid3DDataset::GetLayer(int index) V3D_CONST
     return index >= 0 && index < GetLayerCount() ? m_shown[static_cast<size_t>(index)] : nullptr;
 }
 
+/* A database may have a layer that it does not list, such as a view or a table under its schema's name. */
+OGRLayer *Valid3DDataset::GetLayerByName(const char *name)
+{
+    OGRLayer *listed = GDALDataset::GetLayerByName(name);
+    const v3d_options &options = m_dataset->options;
+    if (listed || !name || !source() || options.input.sql || options.topology.verb || m_shown.size() < m_layers.size())
+        return listed;
+    std::string own = name;
+    bool isErrors = options.output.error_layer && v3d_has_suffix(name, "_errors") && !source()->GetLayerByName(name);
+    own.resize(own.size() - (isErrors ? strlen("_errors") : 0));
+    OGRLayer *found = source()->GetLayerByName(own.c_str());
+    for (size_t i = 0; found && i < m_dataset->layers.count; i++)
+        if (m_dataset->layers.items[i].source == OGRLayer::ToHandle(found))
+            return m_layers[i + (isErrors ? m_dataset->layers.count : 0)].get();
+    if (found && !m_unlisted[own]) {
+        v3d_opening opening = {m_dataset->place,          options,
+                               m_dataset->source_options, true,
+                               m_dataset->drivers,        m_dataset->is_borrowed ? m_dataset->ogr : nullptr};
+        opening.options.input.layer = own.c_str();
+        m_unlisted[own] = open(opening);
+    }
+    return found && m_unlisted[own] ? m_unlisted[own]->GetLayer(isErrors) : nullptr;
+}
+
 int Valid3DDataset::TestCapability(const char *capability) V3D_CONST
 {
     for (const char *forwarded : {ODsCRandomLayerRead, ODsCCurveGeometries, ODsCMeasuredGeometries, ODsCZGeometries})
         if (EQUAL(capability, forwarded))
-            return source() ? source()->TestCapability(capability) : EQUAL(capability, ODsCZGeometries);
+            return !EQUAL(capability, ODsCRandomLayerRead) || (source() && source()->TestCapability(capability));
     return FALSE;
 }
 
@@ -141,7 +174,7 @@ char **Valid3DDataset::GetFileList()
 {
     if (m_dataset->spool)
         return nullptr;
-    return source() ? source()->GetFileList() : CSLAddString(nullptr, m_dataset->path);
+    return source() ? source()->GetFileList() : CSLAddString(nullptr, m_dataset->given);
 }
 
 std::vector<std::string> Valid3DDataset::GetFieldDomainNames(CSLConstList options) const

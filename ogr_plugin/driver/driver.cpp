@@ -30,17 +30,17 @@ int identify(GDALOpenInfo *info)
 }
 
 /* GDAL itself warns of options that no driver declares. QGIS passes NOLOCK, which is meant for GeoPackage. */
-bool readOptions(const GDALOpenInfo *info, v3d_options &options, CPLStringList &forwarded)
+bool readOptions(CSLConstList given, v3d_options &options, CPLStringList &forwarded)
 {
     char message[V3D_MESSAGE_SIZE];
     for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++) {
-        const char *value = CSLFetchNameValue(info->papszOpenOptions, option->name);
+        const char *value = CSLFetchNameValue(given, option->name);
         if (value && !v3d_option_apply(option, option->name, value, &options, message)) {
             Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, message});
             return false;
         }
     }
-    for (CSLConstList option = info->papszOpenOptions; option && *option; option++) {
+    for (CSLConstList option = given; option && *option; option++) {
         if (STARTS_WITH_CI(*option, sourcePrefix))
             forwarded.AddString(*option + strlen(sourcePrefix));
         else if (STARTS_WITH_CI(*option, "NOLOCK="))
@@ -53,19 +53,29 @@ GDALDataset *openDataset(GDALOpenInfo *info)
 {
     if (!identify(info))
         return nullptr;
-    if (info->eAccess == GA_Update) {
-        CPLError(CE_Failure, CPLE_NotSupported, "VALID3D only reads; write the tagged features to another dataset");
+    if (info->eAccess == GA_Update) { /* many programs try that first, in silence, and then read */
+        if (info->nOpenFlags & GDAL_OF_VERBOSE_ERROR)
+            CPLError(CE_Failure, CPLE_NotSupported, "VALID3D only reads; write the tagged features to another dataset");
         return nullptr;
     }
+    Valid3DConnection connection;
     CPLStringList forwarded;
-    v3d_opening opening = {info->pszFilename, v3d_options_default(), nullptr, true};
-    if (STARTS_WITH_CI(opening.path, V3D_PREFIX))
-        opening.path += strlen(V3D_PREFIX);
-    if (!readOptions(info, opening.options, forwarded))
+    v3d_opening opening = {nullptr, v3d_options_default(), nullptr, true};
+    if (!connection.read(info->pszFilename, info->papszOpenOptions) ||
+        !readOptions(connection.options.List(), opening.options, forwarded))
         return nullptr;
     v3d_options_settle(&opening.options);
+    opening.path = connection.source.c_str();
     opening.source_options = forwarded.List();
-    std::unique_ptr<Valid3DDataset> dataset = Valid3DDataset::open(opening);
+    opening.watch = connection.options.FetchNameValue("WATCH");
+    if (opening.watch && !STARTS_WITH(opening.watch, "/vsimem/")) {
+        Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, "WATCH must be a file in /vsimem/"});
+        return nullptr;
+    }
+    std::string description = connection.describe();
+    std::unique_ptr<Valid3DDataset> dataset = Valid3DDataset::open(opening, description);
+    if (dataset && (description != V3D_PREFIX + connection.source || isAskedByName(info)))
+        dataset->SetDescription(description.c_str());
     bool makesTables =
         opening.options.topology.verb == V3D_TOPOLOGY_BUILD || opening.options.topology.verb == V3D_TOPOLOGY_EXPORT;
     return dataset && makesTables ? dataset->toTopology() : dataset.release();
@@ -98,6 +108,8 @@ std::string openOptionList()
         list += "</Option>";
     }
     return list + R"(<Option name="SOURCE_*" type="string" description="An open option for the wrapped driver"/>)"
+                  R"(<Option name="WATCH" type="string" description="A file in /vsimem/ that gets the progress in )"
+                  R"(percent, and whose removal stops the work"/>)"
                   R"(<Option name="NOLOCK" type="boolean" description="Passed on to GeoPackage"/></OpenOptionList>)";
 }
 
@@ -115,7 +127,8 @@ extern "C" V3D_API void RegisterOGRVALID3D()
     driver->SetMetadataItem(GDAL_DMD_SUPPORTED_SQL_DIALECTS, "OGRSQL SQLITE");
     driver->SetMetadataItem("VALID3D_VERSION", V3D_VERSION);
     for (const char *capability :
-         {GDAL_DCAP_VECTOR, GDAL_DCAP_VIRTUALIO, GDAL_DCAP_Z_GEOMETRIES, GDAL_DCAP_MULTIPLE_VECTOR_LAYERS})
+         {GDAL_DCAP_VECTOR, GDAL_DCAP_VIRTUALIO, GDAL_DCAP_Z_GEOMETRIES, GDAL_DCAP_CURVE_GEOMETRIES,
+          GDAL_DCAP_MEASURED_GEOMETRIES, GDAL_DCAP_MULTIPLE_VECTOR_LAYERS})
         driver->SetMetadataItem(capability, "YES");
     driver->pfnIdentify = identify;
     driver->pfnOpen = openDataset;

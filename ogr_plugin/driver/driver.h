@@ -2,10 +2,12 @@
 #ifndef V3D_DRIVER_DRIVER_H
 #define V3D_DRIVER_DRIVER_H
 
-#include "driver/compat.h"
+#include "input/compat.h"
+#include "input/groups.h"
 #include "output/first_pass.h"
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -26,13 +28,45 @@ public:
     v3d_record *record() const { return m_record; }
     v3d_record *next();
     double progress() const;
+    bool hasFailed() const { return !m_failure.empty(); }
 
 private:
+    v3d_dataset *m_dataset;
     const char *m_path;
     bool m_quiet;
     std::string m_failure;
     v3d_pass *m_pass = nullptr;
     v3d_record *m_record = nullptr;
+};
+
+/*
+ * The tagged features of a native layer in a temporary file, filled as far as they have been read. Once complete, it
+ * serves every dataset that is open on the same file with the same options, as QGIS has several.
+ */
+class Valid3DCache
+{
+public:
+    static bool suits(const v3d_layer &layer);
+    Valid3DCache(v3d_layer &layer, const std::string &connection);
+    ~Valid3DCache();
+    Valid3DCache(const Valid3DCache &) = delete;
+    Valid3DCache &operator=(const Valid3DCache &) = delete;
+
+    bool isComplete();
+    bool isUsable();
+
+    /* The first feature from `place` on whose box meets the window, which may be NULL. */
+    OGRFeature *next(size_t &place, const OGREnvelope *window);
+
+private:
+    struct Rows;
+    struct Shared;
+    bool readOn();
+
+    v3d_layer &m_layer;
+    std::shared_ptr<Shared> m_shared;
+    std::shared_ptr<Rows> m_rows;
+    std::unique_ptr<Valid3DPass> m_pass;
 };
 
 /* What the tagged layer and the layer of errors share. */
@@ -44,6 +78,7 @@ public:
     V3D_CONST OGRFeatureDefn *GetLayerDefn() V3D_CONST override { return m_definition; }
     void ResetReading() override { m_pass.reset(); }
     OGRFeature *GetNextFeature() override;
+    OGRErr SetIgnoredFields(V3D_FIELD_NAMES names) override;
 
     /* If set, it is told how far reading has come, and may end it by returning false. */
     std::function<bool(double share)> onProgress;
@@ -56,16 +91,23 @@ protected:
     v3d_pass_plan wholePlan() const;
     OGRErr setFilter(int field, OGRGeometry *geometry) override;
     OGRFeature *filter(OGRFeatureH feature, bool spatially);
+    OGRFeature *withoutIgnored(OGRFeature *feature) const;
 
     v3d_layer &m_layer;
     OGRFeatureDefn *m_definition;
+    bool m_ignoresFields = false;
+
     std::unique_ptr<Valid3DPass> m_pass;
 };
 
 class Valid3DTaggedLayer final : public Valid3DLayer
 {
 public:
-    explicit Valid3DTaggedLayer(v3d_layer &layer);
+    Valid3DTaggedLayer(v3d_layer &layer, const std::string &connection);
+
+    void ResetReading() override;
+    OGRFeature *GetNextFeature() override;
+    OGRErr SetIgnoredFields(V3D_FIELD_NAMES names) override;
 
     OGRFeature *take(v3d_record &record) override;
     OGRFeature *GetFeature(GIntBig fid) override;
@@ -80,10 +122,14 @@ private:
     std::unique_ptr<Valid3DPass> start() override;
     OGRErr setFilter(int field, OGRGeometry *geometry) override;
     OGRErr extent(int field, OGREnvelope *envelope, bool force) override;
+    bool forwardsFilters() const;
+    bool isSourceFiltered() const;
     bool needsVerdicts() const { return m_poAttrQuery || m_layer.dataset->options.output.keep != V3D_KEEP_ALL; }
 
     OGRLayer *m_source;
     std::unique_ptr<Valid3DPass> m_lookup; /* of GetFeature, kept because callers mostly ask in order */
+    std::unique_ptr<Valid3DCache> m_cache; /* of a native layer */
+    size_t m_cached = 0;                   /* the place in it */
     OGREnvelope m_extent;
     std::unique_ptr<char, void (*)(void *)> m_report{nullptr, VSIFree};
 };
@@ -93,17 +139,24 @@ class Valid3DErrorLayer final : public Valid3DLayer
 {
 public:
     explicit Valid3DErrorLayer(v3d_layer &layer) : Valid3DLayer(layer, layer.errors) {}
-    ~Valid3DErrorLayer() override { m_pass.reset(); }
+    ~Valid3DErrorLayer() override;
 
     OGRFeature *take(v3d_record &record) override;
     void ResetReading() override;
-    int TestCapability(const char *capability) V3D_CONST override { return EQUAL(capability, OLCStringsAsUTF8); }
+    OGRFeature *GetNextFeature() override;
+    OGRFeature *GetFeature(GIntBig fid) override;
+    OGRErr SetAttributeFilter(const char *query) override;
+    int TestCapability(const char *capability) V3D_CONST override;
 
 private:
+    bool isWanted(v3d_record &record);
+
     std::unique_ptr<Valid3DPass> start() override;
     OGRErr extent(int field, OGREnvelope *envelope, bool force) override { return scanExtent(field, envelope, force); }
 
     std::unique_ptr<void, int (*)(GDALDatasetH)> m_handle{nullptr, GDALReleaseDataset};
+    std::unique_ptr<v3d_condition, void (*)(v3d_condition *)> m_condition{nullptr, v3d_condition_free};
+    bool m_isWanted = false; /* by that, of the record in hand */
     GIntBig m_count = 0;
 };
 
@@ -111,10 +164,10 @@ class Valid3DDataset final : public GDALDataset
 {
 public:
     /* Takes over the dataset. */
-    explicit Valid3DDataset(v3d_dataset *dataset);
+    Valid3DDataset(v3d_dataset *dataset, const std::string &connection);
 
     /* Raises what there is to say of the input. NULL if it cannot be read. */
-    static std::unique_ptr<Valid3DDataset> open(const v3d_opening &opening);
+    static std::unique_ptr<Valid3DDataset> open(const v3d_opening &opening, const std::string &connection = "");
 
     /* A new dataset with what TOPOLOGY=BUILD or EXPORT makes of this one; NULL after an error. */
     GDALDataset *toTopology();
@@ -127,6 +180,7 @@ public:
 
     int GetLayerCount() V3D_CONST override { return static_cast<int>(m_shown.size()); }
     V3D_CONST OGRLayer *GetLayer(int index) V3D_CONST override;
+    OGRLayer *GetLayerByName(const char *name) override;
     int TestCapability(const char *capability) V3D_CONST override;
     void ResetReading() override;
     OGRFeature *GetNextFeature(OGRLayer **layer, double *done, GDALProgressFunc progress, void *data) override;
@@ -144,7 +198,18 @@ private:
     std::unique_ptr<v3d_dataset, void (*)(v3d_dataset *)> m_dataset;
     std::vector<std::unique_ptr<Valid3DLayer>> m_layers; /* the tagged ones, then those of their errors */
     std::vector<OGRLayer *> m_shown;
+    std::map<std::string, std::unique_ptr<Valid3DDataset>> m_unlisted; /* layers that the source has only by name */
     std::unique_ptr<Valid3DPass> m_pass;
+};
+
+/* "VALID3D:{NAME=value;NAME="a;b"}:source". The options let GDAL open a dataset again from its description alone. */
+struct Valid3DConnection {
+    std::string source;
+    CPLStringList options;
+
+    /* Open options overrule those in the text. Raises an error and returns false if it is malformed. */
+    bool read(const char *text, CSLConstList openOptions);
+    std::string describe() const;
 };
 
 /* algorithms/gdal/check3d.cpp, from GDAL 3.12 on. */

@@ -25,7 +25,7 @@ GDALDataset *Valid3DDataset::toTopology()
     GDALDatasetUniquePtr tables(GDALDataset::FromHandle(GDALCreate(memory, "", 0, 0, 0, GDT_Unknown, nullptr)));
     if (!tables)
         return nullptr;
-    v3d_request request = {m_dataset->options};
+    v3d_request request = v3d_pass_plan_for(m_dataset.get(), 0).request;
     std::unique_ptr<v3d_topology_job, void (*)(v3d_topology_job *)> job(v3d_topology_begin(&request), v3d_topology_end);
     GDALDatasetH target = GDALDataset::ToHandle(tables.get());
     bool builds = request.options.topology.verb == V3D_TOPOLOGY_BUILD;

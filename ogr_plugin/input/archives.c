@@ -1,15 +1,6 @@
 /* An archive or a folder that is opened as one dataset. What else it holds is told of. */
 #include "input/dataset.h"
 
-static const char **keep_paths(v3d_dataset *dataset, v3d_paths paths)
-{
-    const char **kept = V3D_ZEROED(&dataset->arena, const char *, paths.count + 1);
-    for (size_t i = 0; i < paths.count; i++)
-        kept[i] = v3d_format(&dataset->arena, "%s", paths.items[i]);
-    CSLDestroy(paths.items);
-    return kept;
-}
-
 static const char *name_in(const char *folder, const char *path)
 {
     return STARTS_WITH(path, folder) ? path + strlen(folder) + (path[strlen(folder)] == '/') : path;
@@ -81,7 +72,8 @@ const char *v3d_place_in_archive(v3d_dataset *dataset)
     v3d_search_archive(&search, path);
     const char *archive = v3d_format(&dataset->arena, "%s", path);
     CPLFree(path);
-    const char **members = keep_paths(dataset, search.found), **others = keep_paths(dataset, search.passed_over);
+    const char **members = v3d_keep_list(&dataset->arena, search.found.items),
+               **others = v3d_keep_list(&dataset->arena, search.passed_over.items);
     if (search.unpacks_too_far) {
         V3D_DATASET_FAIL(dataset, V3D_LIMIT_EXCEEDED, V3D_UNPACKS_TOO_FAR);
         return archive;
@@ -113,8 +105,8 @@ void v3d_tell_of_folder(v3d_dataset *dataset)
         return;
     v3d_search search = {0};
     v3d_search_folder(&search, dataset->place);
-    const char **members = keep_paths(dataset, search.found);
-    tell_of_passed_over(dataset, dataset->place, keep_paths(dataset, search.passed_over));
+    const char **members = v3d_keep_list(&dataset->arena, search.found.items);
+    tell_of_passed_over(dataset, dataset->place, v3d_keep_list(&dataset->arena, search.passed_over.items));
     for (; *members; members++)
         if (!is_layer_of(dataset, *members))
             tell_of_unread(dataset, dataset->place, *members);

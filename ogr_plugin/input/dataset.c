@@ -1,5 +1,5 @@
 /* Finds out what an input is, and opens it. */
-#include "input/dataset.h"
+#include "input/groups.h"
 
 GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset)
 {
@@ -7,8 +7,10 @@ GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset)
         GDALReferenceDataset(dataset->ogr);
         return dataset->ogr;
     }
-    return GDALOpenEx(dataset->place, GDAL_OF_VECTOR | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
-                      (const char *const *)dataset->drivers, (const char *const *)dataset->source_options, NULL);
+    GDALDatasetH source =
+        GDALOpenEx(dataset->place, GDAL_OF_VECTOR | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
+                   (const char *const *)dataset->drivers, (const char *const *)dataset->source_options, NULL);
+    return v3d_query_open(source, &dataset->options);
 }
 
 bool v3d_dataset_is_interleaved(const v3d_dataset *dataset)
@@ -34,6 +36,11 @@ void v3d_dataset_add_layer(v3d_dataset *dataset, const char *name, OGRLayerH sou
     V3D_PUSH(&dataset->arena, dataset->layers) = (v3d_layer){dataset, index, name, .source = source};
 }
 
+static bool has_query(const v3d_dataset *dataset)
+{
+    return dataset->options.input.sql || dataset->options.input.layer;
+}
+
 static void open_native(v3d_dataset *dataset, const v3d_format_reader *format, v3d_input *input)
 {
     const char *name = v3d_dataset_stem(dataset);
@@ -41,6 +48,9 @@ static void open_native(v3d_dataset *dataset, const v3d_format_reader *format, v
     if (!dataset->native)
         v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);
     dataset->format = dataset->native->format;
+    if (dataset->options.input.sql || (has_query(dataset) && !EQUAL(dataset->options.input.layer, name)))
+        V3D_DATASET_FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS, "SQL and ONLY_LAYER are for OGR sources, and this is %s",
+                         dataset->format);
     for (size_t i = 0; i < dataset->native->notices.count; i++)
         V3D_PUSH(&dataset->arena, dataset->notices) = dataset->native->notices.items[i];
     if (!v3d_notices_are_fatal(&dataset->notices))
@@ -54,6 +64,13 @@ static void CPL_STDCALL collect_message(CPLErr level, CPLErrorNum number, const 
         char ***messages = CPLGetErrorHandlerUserData();
         *messages = CSLAddString(*messages, message);
     }
+}
+
+/* GDAL names the result of a statement after its first word, which no later statement could use. */
+static const char *name_of(v3d_dataset *dataset, OGRLayerH layer)
+{
+    return dataset->options.input.sql && EQUAL(OGR_L_GetName(layer), "SELECT") ? "query"
+                                                                               : keep(dataset, OGR_L_GetName(layer));
 }
 
 /* Returns GDAL's complaint if it cannot open the input. If it can, its complaints are warnings. */
@@ -79,7 +96,7 @@ static const char *open_ogr(v3d_dataset *dataset)
     for (int i = 0; i < count; i++) {
         OGRLayerH layer = GDALDatasetGetLayer(dataset->ogr, i);
         if (layer)
-            v3d_dataset_add_layer(dataset, keep(dataset, OGR_L_GetName(layer)), layer);
+            v3d_dataset_add_layer(dataset, name_of(dataset, layer), layer);
         else
             V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "layer %d cannot be opened", i);
     }
@@ -101,15 +118,15 @@ static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *
     v3d_input_close(input);
     if (is_empty)
         V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "the file is empty");
-    else if (dataset->native_only && (input || strcmp(dataset->place, dataset->path) != 0))
+    else if (dataset->native_only && (input || strcmp(dataset->place, dataset->given) != 0))
         V3D_DATASET_FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "%s", complaint);
     else if (is_unknown)
         V3D_DATASET_FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "it is in no format that Valid3D or GDAL reads");
     else
-        V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "%s",
-                         STARTS_WITH(complaint, CPLSPrintf("%s: ", dataset->place))
-                             ? complaint + strlen(dataset->place) + 2
-                             : complaint);
+        V3D_DATASET_FAIL(
+            dataset, input && has_query(dataset) ? V3D_WRONG_INPUT_PARAMETERS : V3D_INVALID_INPUT_FILE, "%s",
+            STARTS_WITH(complaint, CPLSPrintf("%s: ", dataset->place)) ? complaint + strlen(dataset->place) + 2
+                                                                       : complaint);
 }
 
 /* Takes over the input, and returns the one to read in its place. Archives may hold compressed files. */
@@ -125,16 +142,36 @@ static v3d_input *unpack(v3d_dataset *dataset, v3d_input *input)
             break;
         v3d_input_close(input);
         dataset->place = inside;
-        input = v3d_notices_are_fatal(&dataset->notices) ? NULL : v3d_open_input(inside);
+        input = v3d_notices_are_fatal(&dataset->notices) ? NULL : v3d_open_watched_input(inside, dataset->watch);
     }
     return input;
 }
 
+/* Returns whether OGR has the input, or has said why not. */
+static bool try_ogr_first(v3d_dataset *dataset, const v3d_format_reader *format, v3d_input *input)
+{
+    size_t notices_before = dataset->notices.count;
+    uint64_t rings = 0;
+    if (!v3d_may_be_for_ogr(dataset, format, input, &rings))
+        return false;
+    if (format == &v3d_gml_format)
+        dataset->drivers = CSLAddString(dataset->drivers, "GML");
+    const char *complaint = open_ogr(dataset);
+    if (!v3d_confirm_ogr(dataset, rings, notices_before))
+        return false;
+    v3d_input_close(input);
+    if (complaint)
+        V3D_DATASET_FAIL(dataset, has_query(dataset) ? V3D_WRONG_INPUT_PARAMETERS : V3D_FORMAT_NOT_SUPPORTED, "%s",
+                         complaint);
+    return true;
+}
+
 static void open_input(v3d_dataset *dataset, bool for_rows)
 {
-    v3d_input *input = v3d_open_input(dataset->place);
+    v3d_input *input = v3d_open_watched_input(dataset->place, dataset->watch);
     const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
-    bool was_pipe = input && !input->stream.seek && (for_rows || !format || format->seeks);
+    bool was_pipe =
+        input && !input->stream.seek && (for_rows || !format || format->seeks || dataset->options.input.group_by);
     if (was_pipe)
         input = v3d_dataset_spool(dataset, input, 0, "stdin"); /* rows need a pass of their own, and OGR needs a file */
     if (input && !format)
@@ -144,6 +181,8 @@ static void open_input(v3d_dataset *dataset, bool for_rows)
     if (v3d_notices_are_fatal(&dataset->notices))
         return;
     format = !input ? NULL : format && !was_pipe ? format : v3d_format_by_content(input);
+    if (format && try_ogr_first(dataset, format, input))
+        return;
     if (!format && input && v3d_format_by_extension(dataset->place) == &v3d_gml_format &&
         v3d_span_trimmed(v3d_input_head(input)).at[0] == '<')
         format = &v3d_gml_format; /* broken at its start; GDAL would show it as empty */
@@ -165,8 +204,14 @@ static void open_input(v3d_dataset *dataset, bool for_rows)
 
 static void open_as_told(v3d_dataset *dataset, GDALDatasetH handle)
 {
+    if (handle && has_query(dataset)) {
+        GDALReferenceDataset(handle);
+        handle = v3d_query_open(handle, &dataset->options);
+    }
     dataset->ogr = handle;
-    const char *complaint = open_ogr(dataset);
+    const char *complaint = dataset->is_borrowed && !handle ? keep(dataset, CPLGetLastErrorMsg()) : open_ogr(dataset);
+    if (handle && has_query(dataset))
+        GDALReleaseDataset(handle);
     if (complaint)
         V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "%s", complaint);
 }
@@ -178,6 +223,7 @@ void v3d_dataset_drop_layers(v3d_dataset *dataset)
             OGR_FD_Release(dataset->layers.items[i].tagged);
         if (dataset->layers.items[i].errors)
             OGR_FD_Release(dataset->layers.items[i].errors);
+        v3d_store_free(dataset->layers.items[i].groups);
     }
     dataset->layers.count = 0;
 }
@@ -198,14 +244,22 @@ static void keep_option_texts(v3d_dataset *dataset)
     }
 }
 
-/* Those that are on no feature are told at once, since a pass may never come. */
 static void find_losses(v3d_dataset *dataset)
 {
-    v3d_audit audit = {&dataset->arena, &dataset->notices, &dataset->losses, &dataset->options, dataset->ogr};
-    if (dataset->ogr && dataset->options.topology.verb <= V3D_TOPOLOGY_BUILD) {
+    int only_layer = -1;
+    GDALDatasetH whole = dataset->ogr ? v3d_query_source(dataset->ogr, &only_layer) : NULL;
+    v3d_audit audit = {&dataset->arena,
+                       &dataset->notices,
+                       &dataset->losses,
+                       &dataset->options,
+                       dataset->options.input.sql ? NULL : whole,
+                       dataset->watch};
+    if (whole && !dataset->is_audited && dataset->options.topology.verb <= V3D_TOPOLOGY_BUILD)
         v3d_audit_dataset(&audit, dataset->format, dataset->place);
+    if (whole && !has_query(dataset) && dataset->options.topology.verb <= V3D_TOPOLOGY_BUILD)
         v3d_tell_of_folder(dataset);
-    }
+    if (whole != dataset->ogr)
+        v3d_losses_narrow(&dataset->losses, only_layer);
     for (const v3d_loss *at = dataset->losses.items; at < dataset->losses.items + dataset->losses.count; at++)
         if (at->layer < 0)
             v3d_notify(&dataset->arena, &dataset->notices, V3D_BROKEN_OBJECT, V3D_FORMAT_NOT_SUPPORTED, "%s: %s",
@@ -216,7 +270,9 @@ static void open_dataset(void *data)
 {
     v3d_dataset *dataset = ((job *)data)->dataset;
     const v3d_opening *opening = ((job *)data)->opening;
-    dataset->place = dataset->path = keep(dataset, opening->path);
+    dataset->place = dataset->given = keep(dataset, opening->path);
+    dataset->path = v3d_without_secrets(&dataset->arena, opening->path);
+    dataset->watch = opening->watch ? keep(dataset, opening->watch) : NULL;
     keep_option_texts(dataset);
     dataset->systems = v3d_crs_table_new(&dataset->options);
     if (!dataset->systems)
@@ -233,6 +289,7 @@ static void open_dataset(void *data)
         dataset->layers.count = 0;
     for (size_t i = 0; dataset->ogr && i < dataset->layers.count; i++)
         v3d_ogr_layer_inspect(&dataset->layers.items[i]);
+    v3d_find_group_fields(dataset);
     if (!v3d_notices_are_fatal(&dataset->notices))
         find_losses(dataset);
     ((job *)data)->define(dataset, opening);
@@ -243,7 +300,7 @@ static void open_dataset(void *data)
 static void note_lack_of_memory(void *data)
 {
     v3d_dataset *dataset = data;
-    dataset->place = dataset->path = keep(dataset, dataset->path);
+    dataset->place = dataset->given = dataset->path = v3d_without_secrets(&dataset->arena, dataset->path);
     V3D_DATASET_FAIL(dataset, V3D_LIMIT_EXCEEDED, "there is not enough memory to read it");
 }
 
@@ -267,13 +324,15 @@ v3d_dataset *v3d_dataset_open(const v3d_opening *opening, v3d_definer *define)
         return NULL;
     dataset->options = opening->options;
     dataset->format = "unknown";
-    dataset->native_only = opening->native_only;
+    dataset->native_only = opening->native_only || opening->options.input.reader == V3D_NATIVE_READER;
     dataset->drivers = CSLDuplicate((char **)opening->drivers);
     dataset->is_borrowed = opening->handle != NULL;
     /* GDAL would leave these beside the input. '@' marks an option that other drivers need not know. */
     dataset->source_options = CSLDuplicate((char **)opening->source_options);
     if (!CSLFetchNameValue(dataset->source_options, "WRITE_GFS"))
         dataset->source_options = CSLAddString(dataset->source_options, "@WRITE_GFS=NO");
+    if (!CSLFetchNameValue(dataset->source_options, "DOWNLOAD_SCHEMA")) /* a file must not make us call out */
+        dataset->source_options = CSLAddString(dataset->source_options, "@DOWNLOAD_SCHEMA=NO");
     static const char properties[] = "CPL_VSIL_GZIP_WRITE_PROPERTIES";
     bool is_unset = !CPLGetConfigOption(properties, NULL);
     if (is_unset)

@@ -2,12 +2,15 @@
 #ifndef V3D_INPUT_DATASET_H
 #define V3D_INPUT_DATASET_H
 
+#include "input/esri/multipatch.h"
 #include "input/losses/losses.h"
+#include "input/store.h"
 
 CPL_C_START
 
 #include "base/names.h"
 #include "checks/between/comparison.h"
+#include "formats/layout.h"
 #include "pipeline/native.h"
 #include "pipeline/pipeline.h"
 #include "report/hints.h"
@@ -16,20 +19,27 @@ CPL_C_START
 
 typedef struct v3d_dataset v3d_dataset;
 
+/* Where the source has the fields of an earlier check, or -1. */
+typedef struct v3d_earlier_fields {
+    int layout, codes, message, area, parent, city_type;
+} v3d_earlier_fields;
+
 typedef struct v3d_layer {
     v3d_dataset *dataset;
     int index;
     const char *name, *errors_name;
-    OGRLayerH source;                 /* NULL for a native format */
-    OGRFeatureDefnH tagged, errors;   /* NULL unless the dataset was opened for rows */
-    int *field_of;                    /* for each source field or attribute: its place in `tagged`, or -1 */
-    int first_tag;                    /* where the v3d_ fields start */
-    v3d_crs **systems;                /* of the source's geometry fields */
-    OGRwkbGeometryType geometry_type; /* as the source declares it */
-    bool is_multipatch;               /* in a file geodatabase, whatever type it declares */
-    v3d_hints seen;                   /* by its last whole pass */
+    OGRLayerH source;               /* NULL for a native format */
+    OGRFeatureDefnH tagged, errors; /* NULL unless the dataset was opened for rows */
+    int *field_of;                  /* for each source field or attribute: its place in `tagged`, or -1 */
+    int first_tag;                  /* where the v3d_ fields start */
+    v3d_crs **systems;              /* of the source's geometry fields */
+    v3d_esri_layer esri;
+    v3d_hints seen; /* by its last whole pass */
     bool was_read;
     int type_field, id_field, lod_field; /* in the source, or -1 */
+    v3d_earlier_fields earlier;
+    V3D_LIST(int) group_fields; /* in the source; none unless GROUP_BY applies to the layer */
+    v3d_store *groups;          /* the verdicts of rows that are checked with others, once a pass has needed them */
 } v3d_layer;
 
 /* Where a native source can be entered to find a row. */
@@ -46,19 +56,25 @@ typedef struct v3d_opening {
     CSLConstList drivers; /* NULL, or those that may be wrapped; the input is then not tried as a native format */
     GDALDatasetH handle;  /* NULL, or an open dataset to wrap, of which a reference is taken */
     bool native_only;     /* no OGR driver is asked, not even what the input is */
+    const char *watch;    /* see files.h */
+
 } v3d_opening;
 
 struct v3d_dataset {
     v3d_arena arena;
-    const char *path;  /* as the user knows it */
+    const char *given;
+    const char *path;  /* the same without its secrets, to be shown */
     const char *place; /* as GDAL opens it */
     const char *format;
     v3d_options options;
     char **source_options, **drivers;
     bool native_only;
+    const char *watch;
+    bool is_audited;     /* for losses, as it was opened */
     bool is_borrowed;    /* `ogr` came open, and may have no path to open again */
     v3d_notices notices; /* from opening; after a fatal one there are no layers */
     V3D_LIST(v3d_layer) layers;
+    const char **group_names; /* of GROUP_BY, or NULL */
     v3d_losses losses;
     GDALDatasetH ogr;
     v3d_crs_table *systems;     /* of its layers */
@@ -114,6 +130,22 @@ const char *v3d_place_in_archive(v3d_dataset *dataset);
 /* Where GDAL has opened a folder, adds the datasets in it that it has left out to the losses. */
 void v3d_tell_of_folder(v3d_dataset *dataset);
 
+/* ---- readers.c: these run under v3d_arena_try on the dataset's arena ---- */
+
+/* For an input that a native reader knows: whether OGR is to be tried first. */
+bool v3d_may_be_for_ogr(v3d_dataset *dataset, const v3d_format_reader *format, v3d_input *input, uint64_t *rings);
+
+/* Once OGR has opened it: whether that is to stand. If not, it is closed again. */
+bool v3d_confirm_ogr(v3d_dataset *dataset, uint64_t rings, size_t notices_before);
+
+/* ---- query.cpp ---- */
+
+/* A dataset of the one layer that SQL or ONLY_LAYER asks for. It takes over the reference. NULL after a CPLError. */
+GDALDatasetH v3d_query_open(GDALDatasetH source, const v3d_options *options);
+
+/* The dataset that such a one is made from, and the index of its layer there or -1; any other dataset is itself. */
+GDALDatasetH v3d_query_source(GDALDatasetH handle, int *layer);
+
 /* ---- systems.c ---- */
 
 /* With easting first; NULL if the CRS is NULL or unknown. The caller releases it. */
@@ -131,8 +163,26 @@ void v3d_ogr_layer_inspect(v3d_layer *layer);
 typedef struct v3d_ogr_feature {
     const v3d_layer *layer;
     OGRFeatureH feature;
-    struct v3d_wkt_extras *extras; /* for each geometry field of a CSV file; else NULL */
+    const v3d_multipatch *multipatch; /* as its file has it, or NULL */
+    bool is_misread;                  /* by GDAL, so that its first row's shape is to take the place of its geometry */
+    struct v3d_wkt_extras *extras;    /* for each geometry field of a CSV file; else NULL */
 } v3d_ogr_feature;
+
+/* ---- earlier.c: what the fields of an earlier check say of a feature ---- */
+
+void v3d_earlier_inspect(v3d_layer *layer);
+
+/* Not given, if there is none. */
+v3d_layout v3d_earlier_layout(const v3d_ogr_feature *origin, int number);
+
+/* Gives the row and its loose faces what still holds for them. Returns whether a layout has said how to take them. */
+bool v3d_earlier_restore(const v3d_ogr_feature *origin, v3d_decoder *decoder, v3d_arena *arena, v3d_row *row,
+                         v3d_shape *shape);
+
+/* Adds the errors that only the first source could show: what was not read of it, and the rules of its indoor model. */
+void v3d_earlier_carry_over(const v3d_ogr_feature *origin, v3d_arena *arena, v3d_row *row);
+
+/* ---- ogr_source.c ---- */
 
 /* Which features of a wrapped dataset to read. */
 typedef struct v3d_ogr_reading {
@@ -141,7 +191,9 @@ typedef struct v3d_ogr_reading {
     int layer;     /* -1 for all, interleaved */
     bool only_one; /* just the feature `fid` */
     GIntBig fid;
-    GIntBig count, done; /* for progress */
+    bool skips_stored;           /* rows whose verdicts are in their layer's `groups` are marked as judged */
+    v3d_esri_file *multipatches; /* NULL, or the file behind the layer */
+    GIntBig count, done;         /* for progress */
 } v3d_ogr_reading;
 
 /* The reading must outlive the source, whose arena the caller frees. */

@@ -1,4 +1,4 @@
-/* Errors that GDAL's readers introduce are undone for the checks. The geometry that passes through is not touched. */
+/* Errors that GDAL's readers of Esri's formats introduce are undone for the checks. */
 #include "geometry/faces/regroup.h"
 #include "input/shapes.h"
 
@@ -31,44 +31,95 @@ static void straighten_strips(v3d_shape *shape)
     }
 }
 
-/* Polygon shapes keep only rings, turned to suit the ground plan, and GDAL groups them as they lie there. */
-static void recover_faces(v3d_decoder *decoder, v3d_batch *batch, const v3d_row *row, v3d_shape *shape)
+static v3d_vec unit_of(const v3d_row *row, const v3d_shape *shape)
 {
     v3d_units units = !row->crs         ? row->units
                       : row->crs->swaps ? v3d_units_north_first(row->crs->units)
                                         : row->crs->units;
-    v3d_vec unit = v3d_units_at(&units, shape->vertices[0]);
-    v3d_shape_regroup(&batch->arena, decoder->scratch, shape, unit, decoder->request->options.checks.planarity_d2p_tol);
-    shape->winding = V3D_UNDIRECTED;
-    v3d_notify(
-        &batch->arena, &batch->notices, V3D_WARNING, 0,
-        "polygon shapes do not keep 3D faces: they are rebuilt from the rings, and their orientation (208, 307, 405) "
-        "cannot be checked; store solids as multipatch or in a GeoPackage");
+    return v3d_units_at(&units, shape->vertices[0]);
 }
 
-void v3d_undo_esri_reading(const v3d_layer *layer, v3d_decoder *decoder, v3d_batch *batch, const v3d_row *row,
+void v3d_shape_treat(v3d_treatment treatment, v3d_decoder *decoder, v3d_arena *arena, v3d_row *row, v3d_shape *shape)
+{
+    row->treatment = treatment;
+    if (treatment == V3D_STRIPS_STRAIGHTENED)
+        straighten_strips(shape);
+    if (treatment == V3D_RINGS_REGROUPED)
+        v3d_shape_regroup(arena, decoder->scratch, shape, unit_of(row, shape),
+                          decoder->request->options.checks.planarity_d2p_tol);
+}
+
+/* Polygon shapes keep only rings, turned to suit the ground plan, and GDAL groups them as they lie there. */
+bool v3d_esri_has_lost_faces(const v3d_layer *layer, const v3d_shape *shape)
+{
+    return layer->esri.kind == V3D_ESRI_POLYGONS && shape->ring_ends.count > 1 && !v3d_shape_is_level(shape);
+}
+
+static bool has_same_faces(const v3d_shape *a, const v3d_shape *b)
+{
+    if (a->corners.count != b->corners.count || a->face_ends.count != b->face_ends.count ||
+        memcmp(a->face_ends.items, b->face_ends.items, a->face_ends.count * sizeof(uint32_t)) != 0)
+        return false;
+    for (uint32_t corner = 0; corner < a->corners.count; corner++)
+        if (v3d_vec_length(v3d_vec_minus(v3d_shape_corner(a, corner), v3d_shape_corner(b, corner))) != 0)
+            return false;
+    return true;
+}
+
+/* A VRT or a statement may number the features anew, or move them. */
+static bool is_same_feature(const v3d_shape *a, const v3d_shape *b)
+{
+    v3d_bounds first = v3d_bounds_empty(), second = v3d_bounds_empty();
+    return v3d_bounds_add_shape(&first, a) && v3d_bounds_add_shape(&second, b) &&
+           v3d_vec_length(v3d_vec_minus(first.low, second.low)) +
+                   v3d_vec_length(v3d_vec_minus(first.high, second.high)) ==
+               0;
+}
+
+/* GDAL's geometry passes through wherever it has these faces, or will once a second check turns its strips. */
+static void take_real_faces(v3d_ogr_feature *origin, v3d_row *row, v3d_shape *shape, v3d_shape *real)
+{
+    if (has_same_faces(shape, real))
+        return;
+    straighten_strips(shape);
+    origin->is_misread = !has_same_faces(shape, real);
+    row->treatment = origin->is_misread ? V3D_AS_DELIVERED : V3D_STRIPS_STRAIGHTENED;
+    real->primitive = shape->primitive;
+    real->connected = shape->connected;
+    if (origin->is_misread)
+        *shape = *real;
+}
+
+static bool has_triangles(const v3d_shape *shape)
+{
+    return shape->connected || shape->collection;
+}
+
+void v3d_undo_esri_reading(v3d_ogr_feature *origin, v3d_decoder *decoder, v3d_batch *batch, v3d_row *row,
                            v3d_shape *shape)
 {
-    const char *driver = layer->dataset->format;
-    if (strcmp(driver, "ESRI Shapefile") != 0 && !strstr(driver, "FileGDB") && strcmp(driver, "PGeo") != 0)
+    const v3d_layer *layer = origin->layer;
+    if (layer->esri.kind == V3D_NOT_ESRI || shape->corners.count == 0)
         return;
-    shape->winding = V3D_EITHER_WINDING; /* Esri's front faces are clockwise, but other writers' are not */
-    OGRwkbGeometryType type = wkbFlatten(layer->geometry_type); /* multipatch layers have neither */
-    if (layer->is_multipatch || (type != wkbPolygon && type != wkbMultiPolygon))
-        straighten_strips(shape);
-    else if (shape->ring_ends.count > 1 && !v3d_shape_is_level(shape))
-        recover_faces(decoder, batch, row, shape);
-}
-
-bool v3d_is_geodatabase_multipatch(const v3d_layer *layer)
-{
-    GDALDatasetH handle = layer->dataset->ogr;
-    if (!strstr(layer->dataset->format, "FileGDB"))
-        return false;
-    OGRLayerH answer = GDALDatasetExecuteSQL(handle, CPLSPrintf("GetLayerDefinition %s", layer->name), NULL, NULL);
-    OGRFeatureH definition = answer ? OGR_L_GetNextFeature(answer) : NULL;
-    bool is_multipatch = definition && strstr(OGR_F_GetFieldAsString(definition, 0), "esriGeometryMultiPatch");
-    OGR_F_Destroy(definition);
-    GDALDatasetReleaseResultSet(handle, answer);
-    return is_multipatch;
+    v3d_shape *real =
+        origin->multipatch && row->number == 0
+            ? v3d_multipatch_faces(&batch->arena, origin->multipatch,
+                                   decoder->request->options.checks.planarity_d2p_tol, unit_of(row, shape))
+            : NULL;
+    bool has_lost_faces = v3d_esri_has_lost_faces(layer, shape);
+    if (real && is_same_feature(shape, real)) {
+        take_real_faces(origin, row, shape, real);
+    } else if (layer->esri.kind == V3D_ESRI_MULTIPATCHES && has_triangles(shape)) {
+        v3d_shape_treat(V3D_STRIPS_STRAIGHTENED, decoder, &batch->arena, row, shape);
+        v3d_notify(&batch->arena, &batch->notices, V3D_WARNING, 0,
+                   "the types of multipatch parts cannot be read this way, so strips are guessed from the triangles, "
+                   "and a flipped or doubled one may pass; check the shapefile or geodatabase itself");
+    } else if (has_lost_faces) {
+        v3d_shape_treat(V3D_RINGS_REGROUPED, decoder, &batch->arena, row, shape);
+        v3d_notify(&batch->arena, &batch->notices, V3D_WARNING, 0,
+                   "polygon shapes do not keep 3D faces: they are rebuilt from the rings, and their orientation (208, "
+                   "307, 405) cannot be checked; store solids as multipatch or in a GeoPackage");
+    }
+    /* Esri's front faces are clockwise, but other writers' are not. */
+    shape->winding = has_lost_faces ? V3D_UNDIRECTED : V3D_EITHER_WINDING;
 }

@@ -41,10 +41,11 @@ void v3d_ogr_layer_inspect(v3d_layer *layer)
     for (int i = 0; is_csv(dataset) && i < OGR_FD_GetGeomFieldCount(source); i++)
         if (!OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)))
             adopt_srid(layer, i);
-    layer->is_multipatch = v3d_is_geodatabase_multipatch(layer);
-    layer->geometry_type = OGR_FD_GetGeomType(source);
+    if (OGR_FD_GetGeomFieldCount(source) > 0)
+        layer->esri = v3d_esri_layer_find(&dataset->arena, v3d_query_source(dataset->ogr, &(int){0}), layer->source);
     layer->type_field = OGR_FD_GetFieldIndex(source, "v3d_type");
     layer->lod_field = OGR_FD_GetFieldIndex(source, "lod");
+    v3d_earlier_inspect(layer);
     layer->id_field = OGR_FD_GetFieldIndex(source, "id");
     if (layer->id_field < 0)
         layer->id_field = OGR_FD_GetFieldIndex(source, "gml_id");
@@ -120,8 +121,9 @@ static size_t add_rows(v3d_batch *batch, v3d_feature *feature)
         v3d_feature_add_row(&batch->arena, feature, object)->number = i;
         OGRGeometryH geometry = i < count ? OGR_F_GetGeomFieldRef(origin->feature, i) : NULL;
         bytes += geometry ? OGR_G_WkbSizeEx(geometry) : 0;
-        feature->lacks_geometry &= !geometry;
+        feature->lacks_geometry &= !geometry || OGR_G_IsEmpty(geometry);
     }
+    feature->lacks_geometry &= !v3d_earlier_layout(origin, 0).is_given || v3d_earlier_layout(origin, 0).rings > 0;
     return bytes;
 }
 
@@ -175,26 +177,21 @@ static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *bat
         *read = read_feature(reading, batch, &said);
         if (read->feature) {
             v3d_batch_add_feature(batch)->origin = read;
+            if (reading->multipatches)
+                read->multipatch =
+                    v3d_esri_file_read(reading->multipatches, &batch->arena, OGR_F_GetFID(read->feature));
             const char *cause = is_csv(reading->dataset) ? complete_wkt(&batch->arena, read) : NULL;
             if (cause && !*said.failure)
                 CPLStrlcpy(said.failure, cause, sizeof said.failure);
             bytes += add_rows(batch, &V3D_LAST(batch->features));
+            V3D_LAST(batch->features).rows.items->is_judged =
+                reading->skips_stored && v3d_store_has(read->layer->groups, OGR_F_GetFID(read->feature));
         }
         pass_on(batch, read, &said);
         if (!read->feature || reading->only_one)
             return false;
     }
     return true;
-}
-
-/* With several geometry fields, v3d_type lists the primitives of those that were checked, in order. */
-static v3d_primitive next_earlier_type(const char **types)
-{
-    char name[32];
-    size_t length = strcspn(*types, ",");
-    snprintf(name, sizeof name, "%.*s", (int)length, *types);
-    *types += length + ((*types)[length] == ',');
-    return v3d_primitive_named(name);
 }
 
 static void release_linear(void *geometry)
@@ -224,36 +221,47 @@ static void apply_extras(const v3d_dataset *dataset, v3d_arena *arena, const v3d
     shape->loose = shape->collection = false;
 }
 
+static void decode_row(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *batch, v3d_ogr_feature *origin,
+                       v3d_row *row)
+{
+    OGRGeometryH geometry = OGR_F_GetGeomFieldRef(origin->feature, row->number);
+    v3d_layout layout = v3d_earlier_layout(origin, row->number);
+    if (layout.rings == 0 && origin->layer->group_fields.count == 0)
+        row->ties = layout.ties;
+    if (!geometry || OGR_G_IsEmpty(geometry) || row->verdict.errors.count > 0)
+        return;
+    geometry = without_arcs(decoder, geometry);
+    if (!geometry)
+        v3d_arena_abandon(decoder->scratch, V3D_OUT_OF_MEMORY);
+    v3d_shape *shape = v3d_shape_from_ogr(&batch->arena, decoder->scratch, draft, geometry);
+    row->shape = shape;
+    row->crs = origin->layer->systems[row->number];
+    if (!shape) {
+        row->verdict.unchecked = V3D_ONLY_POINTS_OR_LINES;
+        return;
+    }
+    if (strcmp(origin->layer->dataset->format, "DXF") == 0 && (shape->connected || shape->collection))
+        v3d_shape_drop_fourth_corners(shape);
+    v3d_shape delivered = *shape;
+    bool is_restored = v3d_earlier_restore(origin, decoder, &batch->arena, row, shape);
+    if (!is_restored || v3d_esri_has_lost_faces(origin->layer, &delivered)) {
+        delivered.primitive = shape->primitive;
+        *shape = delivered;
+        v3d_undo_esri_reading(origin, decoder, batch, row, shape);
+    }
+    if (origin->extras)
+        apply_extras(origin->layer->dataset, &batch->arena, &origin->extras[row->number], row, shape);
+}
+
 static void decode_feature(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *batch, v3d_feature *feature)
 {
-    const v3d_ogr_feature *origin = feature->origin;
-    int type_field = origin->layer->type_field, count = OGR_F_GetGeomFieldCount(origin->feature);
+    v3d_ogr_feature *origin = feature->origin;
     const char *lod =
         origin->layer->lod_field < 0 ? "" : OGR_F_GetFieldAsString(origin->feature, origin->layer->lod_field);
     lod = *lod ? v3d_arena_string(&batch->arena, lod, strlen(lod)) : NULL;
-    const char *types = type_field < 0 ? "" : OGR_F_GetFieldAsString(origin->feature, type_field);
-    for (int i = 0; i < count; i++) {
-        OGRGeometryH geometry = OGR_F_GetGeomFieldRef(origin->feature, i);
-        v3d_row *row = &feature->rows.items[i];
-        if (!geometry || row->verdict.errors.count > 0)
-            continue;
-        geometry = without_arcs(decoder, geometry);
-        if (!geometry)
-            v3d_arena_abandon(decoder->scratch, V3D_OUT_OF_MEMORY);
-        v3d_shape *shape = v3d_shape_from_ogr(&batch->arena, decoder->scratch, draft, geometry);
-        row->shape = shape;
-        row->lod = lod;
-        row->crs = origin->layer->systems[i];
-        if (!shape) {
-            row->verdict.unchecked = V3D_ONLY_POINTS_OR_LINES;
-            continue;
-        }
-        v3d_undo_esri_reading(origin->layer, decoder, batch, row, shape);
-        if (strcmp(origin->layer->dataset->format, "DXF") == 0 && (shape->connected || shape->collection))
-            v3d_shape_drop_fourth_corners(shape);
-        shape->primitive = next_earlier_type(&types);
-        if (origin->extras)
-            apply_extras(origin->layer->dataset, &batch->arena, &origin->extras[i], row, shape);
+    for (int i = 0; i < OGR_F_GetGeomFieldCount(origin->feature); i++) {
+        feature->rows.items[i].lod = lod;
+        decode_row(decoder, draft, batch, origin, &feature->rows.items[i]);
     }
 }
 
@@ -261,7 +269,7 @@ static void decode_features(const v3d_source *source, v3d_decoder *decoder, v3d_
 {
     (void)source;
     v3d_shape_draft draft = {0};
-    for (size_t i = 0; i < batch->features.count; i++)
+    for (size_t i = 0; i < batch->features.count && decoder->request->shapes; i++)
         decode_feature(decoder, &draft, batch, &batch->features.items[i]);
 }
 

@@ -1,4 +1,4 @@
-#include "input/pass.h"
+#include "input/groups.h"
 
 struct v3d_pass {
     v3d_pass_plan plan;
@@ -13,12 +13,15 @@ struct v3d_pass {
     v3d_record record;
     v3d_source *source;
     v3d_hints hints;
+    bool completes_verdicts;
     bool is_whole; /* it has verdicts on all so far, so that it can give hints at its end */
 };
 
 v3d_pass_plan v3d_pass_plan_for(v3d_dataset *dataset, int layer)
 {
-    return (v3d_pass_plan){dataset, layer, .request = {dataset->options, true, true, true, NULL, NULL}};
+    return (v3d_pass_plan){dataset, layer,
+                           .request = {dataset->options, true, true, true, v3d_is_cancelled, (void *)dataset->watch},
+                           .shows_progress = dataset->watch != NULL};
 }
 
 /* The last checkpoint before a row. */
@@ -40,8 +43,9 @@ static v3d_checkpoint checkpoint_for(const v3d_dataset *dataset, GIntBig fid)
 static v3d_source *start_ogr(v3d_pass *pass)
 {
     const v3d_pass_plan *plan = &pass->plan;
-    pass->reading = (v3d_ogr_reading){plan->dataset, plan->handle ? plan->handle : plan->dataset->ogr, plan->layer,
-                                      plan->only_one, .fid = plan->fid};
+    pass->reading = (v3d_ogr_reading){plan->dataset,    plan->handle ? plan->handle : plan->dataset->ogr,
+                                      plan->layer,      plan->only_one,
+                                      .fid = plan->fid, .skips_stored = plan->request.verdicts};
     OGRLayerH layer = plan->layer < 0 ? NULL : GDALDatasetGetLayer(pass->reading.handle, plan->layer);
     if (!layer) {
         GDALDatasetResetReading(pass->reading.handle);
@@ -50,6 +54,9 @@ static v3d_source *start_ogr(v3d_pass *pass)
             pass->reading.count = OGR_L_GetFeatureCount(layer, FALSE);
         OGR_L_ResetReading(layer);
     }
+    const v3d_esri_layer *esri = layer ? &plan->dataset->layers.items[plan->layer].esri : NULL;
+    if (esri && esri->kind == V3D_ESRI_MULTIPATCHES && esri->path && plan->request.shapes)
+        pass->reading.multipatches = v3d_esri_file_open(esri->path);
     pass->ogr = v3d_ogr_source(&pass->reading);
     return &pass->ogr;
 }
@@ -66,6 +73,13 @@ v3d_pass *v3d_pass_start(const v3d_pass_plan *plan)
         pass->plan.request.options.run.threads = 1;
     pass->rows_before = from.rows_before;
     pass->is_whole = plan->request.verdicts && plan->on_notice && !plan->only_one;
+    if (plan->request.verdicts && plan->layer >= 0 && !v3d_check_groups(plan)) {
+        pass->is_whole = false;
+        return pass;
+    }
+    if (plan->dataset->native && plan->dataset->group_names)
+        pass->plan.request.verdicts = false; /* they are all in the store */
+    pass->completes_verdicts = plan->request.verdicts;
     pass->source = plan->dataset->native ? plan->dataset->native : start_ogr(pass);
     pass->pipeline = v3d_pipeline_start(pass->source, &pass->plan.request, from.cursor);
     if (pass->pipeline)
@@ -79,6 +93,7 @@ void v3d_pass_stop(v3d_pass *pass)
     if (!pass)
         return;
     v3d_pipeline_stop(pass->pipeline);
+    v3d_esri_file_close(pass->reading.multipatches);
     v3d_arena_free(&pass->ogr.arena);
     CSLDestroy(pass->warnings);
     free(pass);
@@ -97,21 +112,50 @@ static bool is_news(v3d_pass *pass, const v3d_notice *notice)
     return true;
 }
 
-static void apply_comparison(void *data)
+static void compare(const v3d_pass *pass, const v3d_layer *layer, int64_t fid, v3d_row *row)
+{
+    const v3d_dataset *dataset = layer->dataset;
+    if (dataset->comparison)
+        v3d_comparison_apply(dataset->comparison, &pass->batch->arena,
+                             (v3d_address){dataset->first_layer + (uint32_t)layer->index, fid}, row);
+}
+
+/* Reports name a group of OGR features by its key. */
+static void fetch_verdict(const v3d_pass *pass, const v3d_layer *layer, int64_t fid, v3d_row *row)
+{
+    v3d_arena *arena = &pass->batch->arena;
+    v3d_stored_pool pool = v3d_store_fetch(layer->groups, arena, fid, row);
+    if (layer->group_fields.count > 0 && pool.id)
+        ((v3d_object *)row->object)->id = pool.id;
+    if (row->ties.verdict && layer->dataset->comparison) { /* a clash is found for the first row, and holds for all */
+        v3d_row *first = V3D_ZEROED(arena, v3d_row, 1);
+        v3d_store_fetch(layer->groups, arena, pool.first_fid, first);
+        compare(pass, layer, pool.first_fid, first);
+        row->ties.verdict = &first->verdict;
+    }
+}
+
+/* With what only the caller's thread knows: the FIDs, and so what is stored under them. */
+static void complete_verdicts(void *data)
 {
     const v3d_pass *pass = data;
-    const v3d_dataset *dataset = pass->plan.dataset;
-    v3d_address address = {dataset->first_layer, pass->rows_before};
+    int64_t rows_before = pass->rows_before;
     for (size_t i = 0; i < pass->batch->features.count; i++) {
         v3d_feature *feature = &pass->batch->features.items[i];
-        const v3d_ogr_feature *origin = dataset->native ? NULL : feature->origin;
-        if (origin)
-            address =
-                (v3d_address){dataset->first_layer + (uint32_t)origin->layer->index, OGR_F_GetFID(origin->feature)};
-        for (size_t row = 0; row < feature->rows.count; row++) {
-            address.fid += !origin;
-            v3d_comparison_apply(dataset->comparison, &pass->batch->arena, address, &feature->rows.items[row]);
+        const v3d_ogr_feature *origin = pass->plan.dataset->native ? NULL : feature->origin;
+        const v3d_layer *layer = origin ? origin->layer : pass->plan.dataset->layers.items;
+        for (size_t k = 0; k < feature->rows.count; k++) {
+            v3d_row *row = &feature->rows.items[k];
+            int64_t fid = origin ? OGR_F_GetFID(origin->feature) : rows_before + 1 + (int64_t)k;
+            if (origin ? row->is_judged : v3d_store_has(layer->groups, fid))
+                fetch_verdict(pass, layer, fid, row);
+            if (row->ties.has_siblings)
+                row->ties.whole = v3d_whole_of(rows_before, feature->rows.items->object->id, row->lod);
+            if (origin && k == 0)
+                v3d_earlier_carry_over(origin, &pass->batch->arena, row);
+            compare(pass, layer, fid, row);
         }
+        rows_before += (int64_t)feature->rows.count;
     }
 }
 
@@ -132,7 +176,7 @@ static const char *why_faceless(v3d_pass *pass)
         all.other_lods += layer->seen.other_lods;
     }
     const char *cause = dataset->options.topology.verb > V3D_TOPOLOGY_BUILD ? NULL : v3d_hints_why_faceless(&all);
-    if (cause && strcmp(dataset->format, "CSV") == 0 && dataset->layers.items->geometry_type == wkbNone)
+    if (cause && strcmp(dataset->format, "CSV") == 0 && OGR_L_GetGeomType(dataset->layers.items->source) == wkbNone)
         return "no column near its start holds WKT; the open option GEOM_POSSIBLE_NAMES names one";
     return cause;
 }
@@ -160,16 +204,17 @@ static void end_pass(v3d_pass *pass)
 static bool reach_feature(v3d_pass *pass)
 {
     while (!pass->batch || pass->feature == pass->batch->features.count) {
-        pass->batch = v3d_pipeline_next(pass->pipeline);
+        pass->batch = pass->pipeline ? v3d_pipeline_next(pass->pipeline) : NULL;
         pass->feature = 0;
         if (!pass->batch) {
             end_pass(pass);
             return false;
         }
-        if (pass->plan.dataset->comparison &&
-            v3d_arena_try(&pass->batch->arena, NULL, apply_comparison, pass) != V3D_OK)
+        if (pass->completes_verdicts && v3d_arena_try(&pass->batch->arena, NULL, complete_verdicts, pass) != V3D_OK)
             v3d_pipeline_abandon(pass->pipeline, pass->batch);
         pass->progress = pass->batch->progress;
+        v3d_tell_progress(pass->plan.dataset->watch, pass->progress);
+
         pass->is_whole &= !v3d_notices_are_fatal(&pass->batch->notices);
         for (size_t i = 0; i < pass->batch->features.count && pass->is_whole; i++)
             v3d_hints_add(&pass->hints, &pass->plan.request.options, pass->source, &pass->batch->features.items[i]);
@@ -196,6 +241,8 @@ v3d_record *v3d_pass_next(v3d_pass *pass)
     else
         pass->record = (v3d_record){
             pass->plan.dataset->layers.items, {feature->rows.items + pass->row, 1}, .fid = ++pass->rows_before};
+    pass->record.arena = &pass->batch->arena;
+    pass->record.feature = feature;
     if (pass->row == 0 && pass->plan.on_feature)
         pass->plan.on_feature(pass->plan.data, pass->record.layer, feature);
     pass->row += pass->record.rows.count;

@@ -29,6 +29,8 @@ typedef struct v3d_record {
     v3d_rows rows; /* a row of a native format, or the geometries of an OGR feature */
     OGRFeatureH source;
     GIntBig fid;
+    v3d_arena *arena; /* of its batch */
+    const v3d_feature *feature;
     bool is_taken;
     size_t row, error; /* the next error */
 } v3d_record;

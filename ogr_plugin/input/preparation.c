@@ -13,7 +13,7 @@ v3d_input *v3d_dataset_spool(v3d_dataset *dataset, v3d_input *input, uint64_t of
     dataset->spool = copy;
     if (copy)
         return v3d_open_input(dataset->place = copy);
-    dataset->place = dataset->path;
+    dataset->place = dataset->given;
     V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "it cannot be copied to a temporary file: %s", strerror(cause));
     return NULL;
 }

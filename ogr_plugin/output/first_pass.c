@@ -110,7 +110,12 @@ static void on_feature(void *data, const v3d_layer *layer, const v3d_feature *fe
 static void read_layer(reading *at, v3d_dataset *dataset, int layer, const v3d_request *request)
 {
     const v3d_options *options = &at->job->options;
-    v3d_pass_plan plan = {dataset, layer, .request = *request, .on_feature = on_feature, .data = at};
+    v3d_pass_plan plan = {dataset,
+                          layer,
+                          .request = *request,
+                          .on_feature = on_feature,
+                          .data = at,
+                          .shows_progress = dataset->watch != NULL};
     plan.request.attributes = options->between.cadastre || options->between.exempt;
     v3d_pass *pass = v3d_pass_start(&plan);
     note_status(at->job, pass ? V3D_OK : V3D_OUT_OF_MEMORY);

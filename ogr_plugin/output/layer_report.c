@@ -10,6 +10,7 @@ typedef struct reporting {
     v3d_tally tally;
     v3d_json_report report;
     v3d_pass *pass;
+    v3d_chosen chosen;
 } reporting;
 
 static void on_notice(void *data, const v3d_notice *notice)
@@ -24,6 +25,20 @@ static void on_feature(void *data, const v3d_layer *layer, const v3d_feature *fe
     v3d_json_report_add(&job->report, feature, (v3d_origin){NULL, layer->source ? layer->name : NULL});
 }
 
+static int compare_fids(const void *a, const void *b)
+{
+    return (*(const GIntBig *)a > *(const GIntBig *)b) - (*(const GIntBig *)a < *(const GIntBig *)b);
+}
+
+/* For the first record of a feature, which in a native format has a FID for each of its rows. */
+static bool is_chosen(v3d_chosen chosen, const v3d_record *record)
+{
+    for (size_t i = 0; chosen.fids && i < (record->source ? 1 : record->feature->rows.count); i++)
+        if (bsearch(&(GIntBig){record->fid + (GIntBig)i}, chosen.fids, chosen.count, sizeof(GIntBig), compare_fids))
+            return true;
+    return !chosen.fids;
+}
+
 static void write_report(void *data)
 {
     reporting *job = data;
@@ -35,13 +50,16 @@ static void write_report(void *data)
     v3d_pass_plan plan = v3d_pass_plan_for(dataset, job->layer->index);
     plan.request.attributes = false;
     plan.on_notice = on_notice;
-    plan.on_feature = on_feature;
+    plan.is_filtered = job->chosen.is_filtered;
+
     plan.data = job;
     job->pass = v3d_pass_start(&plan);
     if (!job->pass)
         v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);
-    while (v3d_pass_next(job->pass))
-        continue;
+    for (const v3d_record *record; (record = v3d_pass_next(job->pass));) {
+        if (record->rows.items == record->feature->rows.items && is_chosen(job->chosen, record))
+            on_feature(job, record->layer, record->feature);
+    }
     v3d_each_lost_feature(dataset, &job->tally.arena, on_feature, job);
     (job->as_html ? v3d_html_report_end : v3d_json_report_end)(&job->report, &job->tally, &dataset->options, job->title,
                                                                dataset->format);
@@ -57,13 +75,14 @@ static char *read_back(FILE *file)
     return NULL;
 }
 
-char *v3d_layer_report(const v3d_layer *layer, const char *title, bool as_html)
+char *v3d_layer_report(const v3d_layer *layer, const char *title, bool as_html, v3d_chosen chosen)
 {
     reporting *job = CPLCalloc(1, sizeof *job);
     job->layer = layer;
     job->title = title ? title : layer->dataset->path;
     job->as_html = as_html;
-    job->file = tmpfile();
+    job->chosen = chosen;
+    job->file = v3d_temporary_file();
     char *text =
         job->file && v3d_arena_try(&job->tally.arena, NULL, write_report, job) == V3D_OK ? read_back(job->file) : NULL;
     v3d_pass_stop(job->pass);

@@ -9,8 +9,15 @@ CPL_C_START
 /* As v3d_dataset_open, and with the layers defined. */
 v3d_dataset *v3d_tagged_open(const v3d_opening *opening);
 
+/* Which features a report is on. */
+typedef struct v3d_chosen {
+    const GIntBig *fids; /* ascending; NULL for all */
+    size_t count;
+    bool is_filtered; /* by the source */
+} v3d_chosen;
+
 /* layer_report.c: makes a pass, and returns its report for VSIFree. NULL when out of memory or temporary space. */
-char *v3d_layer_report(const v3d_layer *layer, const char *title, bool as_html);
+char *v3d_layer_report(const v3d_layer *layer, const char *title, bool as_html, v3d_chosen chosen);
 
 /* Visits, as features for a report, the losses that are on no feature of a layer. Runs under v3d_arena_try on `arena`.
  */

@@ -2,14 +2,17 @@
 
 import os
 import sys
+import time
 
 import pytest
+from osgeo import ogr
 from pytest import approx
 from qgis import core
+from qgis.PyQt.QtCore import Qt
 
 from support import DATA, TOWN, TOWN_CODES, make_layer, release, rows, run, write
 from support.examples import BLOCK, INNER
-from support.layers import BUILDINGS, FAN, OUTER_RING, STRIP, TERRAIN, collection, write_multipatch
+from support.layers import BUILDINGS, FAN, OUTER_RING, STRIP, TERRAIN, collection, one_face_a_row, write_multipatch
 from support.models import house, inverted, moved, wkt
 from support.qgis import running_qgis
 
@@ -190,6 +193,8 @@ def test_bad_input_and_cancelling(processing):
 
 
 def test_in_a_model(processing):
+    expected = ["barn", "inn", "tower", "farm-0", "farm-1"]
+
     model = core.QgsProcessingModelAlgorithm("model")
     source = core.QgsProcessingModelChildParameterSource
     first, second = (
@@ -208,7 +213,7 @@ def test_in_a_model(processing):
         model.addChildAlgorithm(child)
     model.updateDestinationParameters()
     name = model.destinationParameterDefinitions()[0].name()
-    assert column(processing.run(model, {name: "TEMPORARY_OUTPUT"})[name], "id") == ["barn", "inn", "tower"]
+    assert column(processing.run(model, {name: "TEMPORARY_OUTPUT"})[name], "id") == expected
 
 
 def test_help_and_advanced_parameters(processing):
@@ -241,3 +246,74 @@ except QgsProcessingException as error:
 @pytest.mark.parametrize("folder", release.FOLDERS, ids=lambda folder: folder.name)
 def test_released_algorithms_and_parameters_are_still_there(processing, folder):
     assert release.missing(folder / "qgis.txt", release.qgis_interface()) == []
+
+
+def test_a_gml_layer_gets_its_own_verdicts_and_a_word_on_what_qgis_has_lost(processing):
+    run("ogr2ogr", "a.gml", make_layer("in.gpkg", BUILDINGS), "-dsco", "FORMAT=GML3.2")
+    log = Log()
+    assert column(check(processing, "a.gml", log)["INVALID_OUTPUT"], "name") == ["open", "warped"]
+    assert len(log.warnings) == 1
+    check(processing, write("shed.gml", (DATA / "shed.gml").read_bytes()), log)
+    assert any("loses geometry" in text and text.endswith('in "Check 3D file"') for text in log.warnings)
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_groups_and_the_hint_on_loose_faces(processing, is_edited):
+    layer, log = core.QgsVectorLayer(one_face_a_row("a.gpkg", {"a": BLOCK[1:], "b": INNER}, 1), "a", "ogr"), Log()
+    if is_edited:
+        layer.startEditing()
+        layer.changeAttributeValue(1, layer.fields().lookupField("name"), "renamed")
+    assert counts(check(processing, layer, log)) == [11, 0, 0, 0] and "GROUP_BY" in log.warnings[0]
+    result = check(processing, layer, GROUP_BY="building")
+    assert counts(result) == [6, 5, 1, 0] and column(result["ERROR_OUTPUT"], "code") == [302]
+    layer.rollBack()
+
+
+def test_a_drawing_is_read_once_whatever_is_selected(processing, monkeypatch):
+    run("ogr2ogr", "a.dxf", one_face_a_row("a.gpkg", {str(i): moved(BLOCK, 9 * i) for i in range(9)}), status=None)
+    layer = core.QgsProject.instance().addMapLayer(core.QgsVectorLayer("a.dxf", "a", "ogr"))
+    layer.selectByIds(list(range(1, 54, 2)))
+    monkeypatch.delattr(ogr.Layer, "GetFeature")  # which reads a drawing from its start
+    assert check(processing, core.QgsProcessingFeatureSourceDefinition(layer.id(), True))["OUTPUT"].featureCount() == 27
+
+
+class Impatient(Log):
+    def __init__(self, share):
+        super().__init__()
+        self.progressChanged.connect(lambda done: done >= share and self.cancel(), Qt.DirectConnection)
+
+
+@pytest.mark.parametrize(
+    "name, share", [("checkfile", 30), ("checkfile", 60), ("checkvalidity", 55), ("clash", 55), ("topologybuild", 55)]
+)
+def test_cancelling_leaves_no_output(processing, name, share):
+    outputs = {"OUTPUT": "all.gpkg", "INVALID_OUTPUT": "bad.shp", "ERROR_OUTPUT": "errors.gpkg", "REPORT": "a.html"}
+    log = Impatient(share)
+    processing.run(f"valid3d:{name}", {"INPUT": str(TOWN), "SKIP_INVALID": True, **outputs}, feedback=log)
+    assert log.isCanceled() and os.listdir() == []
+
+
+def test_cancel_reaches_the_driver_while_it_opens(processing):
+    from valid3d import native
+
+    log = Log()
+    with native.Watch(log) as watch, pytest.raises(RuntimeError, match="nterrupted|cannot be read"):
+        assert watch.open(str(TOWN), {}, log).GetLayerCount() == 1
+        log.cancel()
+        time.sleep(0.02)  # the driver looks a hundred times a second
+
+        watch.open(str(TOWN), {"CLASH": "YES"}, log)
+
+
+@pytest.mark.parametrize("name, count", [("shed.gml", 1), ("pair.city.jsonl", 3), ("wedge.obj", 2), ("wedge.stl", 1)])
+def test_a_dropped_file_and_an_item_of_the_browser(processing, name, count):
+    from valid3d import loading
+
+    project = core.QgsProject.instance()
+    project.clear()
+    assert loading.DropHandler().handleFileDrop(str(DATA / name))
+    (layer,) = project.mapLayers().values()
+    assert len(column(layer, "v3d_valid")) >= count and layer.renderer().type() != "singleSymbol"
+    assert loading.BrowserItems().createDataItem(str(DATA / name), None).uri() == layer.source().split("|")[0]
+    run("ogr2ogr", "plain.gml", make_layer("a.gpkg", BUILDINGS))
+    assert not loading.DropHandler().handleFileDrop("plain.gml")

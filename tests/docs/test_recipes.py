@@ -4,15 +4,13 @@ import json
 import os
 import re
 import shutil
-import socket
-import tempfile
+import sys
 from pathlib import Path
-
-import pytest
 
 from support import BUILD, DATA, ROOT, TOWN, TOWN_CODES, report, rows, run, valid3d
 
-RECIPES = dict(re.findall(r"## (.*?)\n+```sh\n(.*?)```", (ROOT / "docs" / "recipes.md").read_text(), re.DOTALL))
+MANUAL = (ROOT / "docs" / "recipes.md").read_text()
+RECIPES = dict(re.findall(r"## (.*?)\n+```(?:sh|python)\n(.*?)```", MANUAL, re.DOTALL))
 
 
 def cook(title, **options):
@@ -48,43 +46,6 @@ def test_ci():
     assert json.loads(Path("report.json").read_text())["validity"] is False
 
 
-@pytest.fixture
-def postgis(monkeypatch):
-    programs = max(Path("/usr/lib/postgresql").glob("*/bin"))
-    user = {"user": "postgres"} if os.geteuid() == 0 else {}  # the server refuses to run as root
-    with socket.socket() as probe, tempfile.TemporaryDirectory() as folder:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-        probe.close()
-        if user:
-            shutil.chown(folder, "postgres")
-        for name, value in {
-            "PGHOST": "127.0.0.1",
-            "PGPORT": port,
-            "PGUSER": "tester",
-            "PGDATA": f"{folder}/data",
-        }.items():
-            monkeypatch.setenv(name, str(value))
-        run(programs / "initdb", "-U", "tester", "-A", "trust", "-E", "UTF8", "--no-sync", cwd=folder, **user)
-        run(
-            programs / "pg_ctl",
-            "start",
-            "-w",
-            "-l",
-            f"{folder}/log",
-            "-o",
-            f"-h 127.0.0.1 -k {folder} -F",
-            cwd=folder,
-            **user,
-        )
-        try:
-            run(programs / "createdb", "city")
-            run(programs / "psql", "city", "-c", "CREATE EXTENSION postgis")
-            yield lambda statement: run(programs / "psql", "city", "-At", "-c", statement).out.strip()
-        finally:
-            run(programs / "pg_ctl", "stop", "-m", "immediate", cwd=folder, **user)
-
-
 def test_postgis(postgis):
     cook("Load PostGIS")
     assert postgis("SELECT count(*) FROM buildings WHERE NOT v3d_valid") == "7"
@@ -92,9 +53,9 @@ def test_postgis(postgis):
         postgis("SELECT ST_GeometryType(wkb_geometry), v3d_volume FROM buildings WHERE id = 'bakery'")
         == "ST_PolyhedralSurface|312"
     )
-    assert json.loads(Path("report.json").read_text())["all_errors"] == [203, 302, 306, 307, 405]
+    assert json.loads(Path("report.json").read_text())["all_errors"] == [203, 302, 306, 307, 405, 601]
     postgis("UPDATE buildings SET wkb_geometry = ST_Reverse(wkb_geometry) WHERE id = 'kiosk'")
-    again = TOWN_CODES | {"kiosk": "", "farm-0": "", "farm-1": ""}  # rows of a table are no parts of one building
+    again = TOWN_CODES | {"kiosk": ""}
     assert {row["id"]: row["v3d_codes"] for row in rows("VALID3D:PG:dbname=city", "buildings")} == again
     run(BUILD / "bin" / "valid3d", "check", TOWN, "-o", "PG:dbname=city", "--error-layer")
     assert postgis("SELECT count(*) FROM town JOIN town_errors ON source_id = town.id") == "10"
@@ -105,3 +66,23 @@ def test_a_topology_in_postgis(postgis):
     assert report("PG:dbname=city", "--topology", "check")["validity"] is True
     postgis("UPDATE face SET front_shell = NULL WHERE face_id = 1")
     assert report("PG:dbname=city", "--topology", "check")["all_errors"] == [853]
+
+
+def test_many_tables_need_few_connections_and_show_no_password(postgis):
+    columns = "(fid serial PRIMARY KEY, shape geometry(PolygonZ))"
+    bow_tie = "'POLYGON Z ((0 0 0,1 1 0,1 0 0,0 1 0,0 0 0))'"
+    postgis("".join(f"CREATE TABLE t{i} {columns}; INSERT INTO t{i} VALUES (1, {bow_tie});" for i in range(120)))
+    source = "PG:dbname=city password='hunter 2' user=tester"
+    run("ogr2ogr", "all.gpkg", f"VALID3D:{source}", "-oo", "ERROR_LAYER=YES")
+    assert [row["code"] for row in rows("all.gpkg", "t119_errors")] == [104]
+    assert len(rows("VALID3D:{SQL=SELECT * FROM t1 UNION ALL SELECT * FROM t2}:PG:dbname=city")) == 2
+    for given, status in (source, 0), (source.replace("city", "gone"), 2):
+        done = valid3d("check", given, "-r", "r.json", "-r", "r.html", status=status)
+        text = done.out + done.err + Path("r.json").read_text() + Path("r.html").read_text()
+        assert "hunter" not in text and "password=*** user=tester" in text
+
+
+def test_geopandas_and_fiona():
+    shutil.copy(TOWN, ".")
+    assert run(sys.executable, "-c", RECIPES["Read with geopandas"]).out == "7\n"
+    assert run(sys.executable, "-c", RECIPES["Read with fiona"]).out.splitlines()[0] == "barn 302"

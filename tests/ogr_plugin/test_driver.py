@@ -18,7 +18,7 @@ from support.layers import BUILDINGS, TERRAIN, collection
 from support.models import box, city, cone, house, inverted, moved, sequence, solid, wkt
 
 gdal.UseExceptions()
-TAGS = ["v3d_valid", "v3d_codes", "v3d_count", "v3d_msg", "v3d_type", "v3d_volume", "v3d_area"]
+TAGS = ["v3d_valid", "v3d_codes", "v3d_count", "v3d_msg", "v3d_type", "v3d_volume", "v3d_area", "v3d_layout"]
 
 
 def ogr2ogr(*words, **options):
@@ -105,7 +105,7 @@ MEANT_AS = {
     "flat bow tie": ("POLYGON ((0 0,1 1,1 0,0 1,0 0))", "MultiSurface", "104"),
     "unclosed": ("POLYGON Z ((0 0 0,1 0 0,1 1 0,0 1 0))", "MultiSurface", "103"),
     "arc": ("CURVEPOLYGON (CIRCULARSTRING (0 0,20 0,0 0))", "MultiSurface", ""),
-    "empty": ("MULTIPOLYGON Z EMPTY", None, "902"),
+    "empty": ("MULTIPOLYGON Z EMPTY", None, ""),
     "line": ("LINESTRING Z (0 0 0,1 1 1)", None, ""),
 }
 

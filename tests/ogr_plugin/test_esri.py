@@ -1,13 +1,14 @@
 """What GDAL does to Esri's formats is not blamed on the data."""
 
+import zipfile
 from pathlib import Path
 
 import pytest
 
-from support import TOWN, TOWN_CODES, make_layer, report, rows, run, tagged, valid3d
+from support import TOWN, TOWN_CODES, make_layer, report, rows, run, tagged, valid3d, write
 from support.examples import BLOCK, INNER
-from support.layers import FAN, OUTER_RING, STRIP, write_multipatch
-from support.models import flipped, house, inverted, moved, prism, rectangle, wkt
+from support.layers import FAN, FIRST_RING, OUTER_RING, RING, STRIP, TRIANGLES, write_multipatch
+from support.models import closed, flipped, house, inverted, moved, prism, rectangle, wkt
 
 
 @pytest.mark.parametrize("turn", [1, -1])
@@ -65,3 +66,51 @@ def test_a_shapefile_is_written_as_multipatch_and_damaging_formats_get_a_warning
     assert expected.items() <= {row["id"]: row["v3d_codes"] for row in tagged("a.shp")}.items()
     for words in ["b.gdb"], ["b.shp", "--lco", "SHPT=POLYGONZ"], ["b.geojson", "--lco", "RFC7946=YES"]:
         assert valid3d("check", TOWN, "-o", *words).err.count("which damages solids") == 1
+
+
+TETRA = [(0, 0, 0), (4, 0, 0), (0, 4, 0), (0, 0, 4)]
+SIDES = [[TETRA[i] for i in corners] for corners in ((0, 1, 2), (0, 3, 1), (1, 3, 2), (0, 2, 3))]
+RINGS = [closed(face)[0] for face in inverted(BLOCK)]
+PANE = [(1, 0, 1), (3, 0, 1), (3, 0, 3), (1, 0, 3), (1, 0, 1)]
+PATCHES = {
+    "a strip": ([(STRIP, TETRA + TETRA[:2])], ""),
+    "triangles like a strip": ([(TRIANGLES, [(TETRA * 2)[i + k] for i in range(4) for k in range(3)])], "307"),
+    "rings alone": ([(RING, ring) for ring in RINGS], ""),
+    "rings after a first": ([(FIRST_RING, RINGS[0]), *((RING, ring) for ring in RINGS[1:])], ""),
+    "a hole among rings": (
+        [(FIRST_RING, RINGS[2]), (RING, PANE), (OUTER_RING, PANE[::-1])] + [(RING, RINGS[i]) for i in (0, 1, 3, 4, 5)],
+        "",
+    ),
+    "a doubled triangle": ([(OUTER_RING, side + side[:1]) for side in SIDES + SIDES[:1]], "303"),
+}
+
+
+@pytest.mark.parametrize("name", PATCHES)
+def test_the_types_of_parts_by_every_way_to_the_file(name):
+    parts, expected = PATCHES[name]
+    with zipfile.ZipFile("a.zip", "w") as archive:
+        archive.write(write_multipatch(parts))
+        archive.write("a.shx")
+    source = '<SrcDataSource relativeToVRT="1">a.shp</SrcDataSource><SrcLayer>a</SrcLayer>'
+    write("b.vrt", f'<OGRVRTDataSource><OGRVRTLayer name="b">{source}</OGRVRTLayer></OGRVRTDataSource>')
+    for path in "a.shp", "a.zip", "b.vrt":
+        assert [row["v3d_codes"] for row in tagged(path) + rows("VALID3D:out.gpkg")] == [expected] * 2
+        assert report(path)["warnings"] == []
+
+
+def test_a_multipatch_of_a_file_geodatabase():
+    shapes = {"sound": BLOCK, "flipped": [flipped(BLOCK[0]), *BLOCK[1:]], "tin": [[side] for side in SIDES]}
+    kinds = {"sound": "MULTIPOLYGON", "flipped": "MULTIPOLYGON", "tin": "TIN"}
+    texts = {name: wkt(moved(faces, 85000.5, 447000), kinds[name]) for name, faces in shapes.items()}
+    source = make_layer("a.gpkg", {name: f"GEOMETRYCOLLECTION Z ({text})" for name, text in texts.items()})
+    run("ogr2ogr", "-f", "OpenFileGDB", "a.gdb", source, "-nlt", "GEOMETRYCOLLECTIONZ", "-lco", "CREATE_MULTIPATCH=YES")
+    assert [row["v3d_codes"] for row in tagged("a.gdb")] == ["", "307", ""] and report("a.gdb")["warnings"] == []
+
+
+def test_strips_are_guessed_only_with_a_warning():
+    done = valid3d("check", write_multipatch(PATCHES["a strip"][0]), "--sql", "SELECT * FROM a WHERE 1 = 1")
+    assert "100%" in done.out and done.err == ""
+    source = '<OGRVRTLayer name="a"><SrcDataSource>a.shp</SrcDataSource><LayerSRS>EPSG:28992</LayerSRS></OGRVRTLayer>'
+    warped = f"<OGRVRTWarpedLayer>{source}<TargetSRS>EPSG:25831</TargetSRS></OGRVRTWarpedLayer>"
+    write("a.vrt", f"<OGRVRTDataSource>{warped}</OGRVRTDataSource>")
+    assert "strips are guessed" in report("a.vrt")["warnings"][0]

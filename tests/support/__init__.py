@@ -80,7 +80,7 @@ def rows(path, layer=0, **options):
     from osgeo import gdal
 
     gdal.UseExceptions()
-    dataset = gdal.OpenEx(str(path), open_options=[f"{name}={value}" for name, value in options.items()])
+    dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR, open_options=[f"{key}={value}" for key, value in options.items()])
     return [as_row(feature) for feature in dataset.GetLayer(layer)]
 
 

@@ -1,7 +1,9 @@
 """Contents for OGR layers."""
+import random
 from pathlib import Path
 from struct import pack
 
+from support import make_layer
 from support.examples import GEOMETRIES
 from support.models import cone, house, level, moved, rectangle, wkt
 
@@ -12,7 +14,7 @@ BUILDINGS = {
     "nothing": None,
 }
 TERRAIN = cone(level(rectangle(0, 0, 4, 4), 0), (2, 2, 1))
-STRIP, FAN, OUTER_RING = 0, 1, 2
+STRIP, FAN, OUTER_RING, INNER_RING, FIRST_RING, RING, TRIANGLES = range(7)
 
 
 def write_multipatch(parts):
@@ -36,3 +38,11 @@ def write_multipatch(parts):
 
 def collection(*members):
     return f"GEOMETRYCOLLECTION Z ({','.join(members)})"
+
+
+def one_face_a_row(path, shells, seed=None):
+    """With the field 'building', and in a random order if there is a seed."""
+    items = [(name, f"{name} {i}", wkt([face])) for name, shell in shells.items() for i, face in enumerate(shell)]
+    if seed:
+        random.Random(seed).shuffle(items)
+    return make_layer(path, {row: text for _, row, text in items}, building=[name for name, *_ in items])

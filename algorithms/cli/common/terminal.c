@@ -49,6 +49,13 @@ bool v3d_is_interrupted(void *data)
     return v3d_caught_signal() != 0;
 }
 
+static void print_safely(const char *text)
+{
+    char *copy = v3d_hide_secrets(CPLStrdup(text));
+    v3d_write_plain(stderr, copy);
+    CPLFree(copy);
+}
+
 void v3d_print_notice(const char *file, const v3d_notice *notice)
 {
     if (notice->code)
@@ -56,10 +63,10 @@ void v3d_print_notice(const char *file, const v3d_notice *notice)
     else
         fputs("valid3d: warning: ", stderr);
     if (file) {
-        v3d_write_plain(stderr, file);
+        print_safely(file);
         fputs(": ", stderr);
     }
-    v3d_write_plain(stderr, notice->text);
+    print_safely(notice->text);
     fputc('\n', stderr);
 }
 

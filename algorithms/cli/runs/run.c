@@ -122,7 +122,7 @@ static const char *joined_inputs(v3d_run *run)
     v3d_text_add(&run->tally.arena, &names, "");
     for (char **input = run->arguments->inputs; input && *input; input++) {
         v3d_text_add(&run->tally.arena, &names, names.count ? ", " : "");
-        v3d_text_add(&run->tally.arena, &names, *input);
+        v3d_text_add(&run->tally.arena, &names, v3d_without_secrets(&run->tally.arena, *input));
     }
     return names.items;
 }
@@ -144,7 +144,8 @@ void v3d_run_finish(v3d_run *run, const v3d_options *options, const char *title)
         run->reports_written += !cause;
     }
     if (title && !run->arguments->quiet)
-        v3d_summary_write(v3d_run_screen(run), &run->tally, options, title, v3d_wants_colour(v3d_run_screen(run)));
+        v3d_summary_write(v3d_run_screen(run), &run->tally, options, v3d_without_secrets(&run->tally.arena, title),
+                          v3d_wants_colour(v3d_run_screen(run)));
 }
 
 static int exit_status(const v3d_run *run, v3d_status status)

@@ -85,7 +85,8 @@ v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_arguments *arguments, const c
 {
     v3d_tile tile = {input};
     char *path = v3d_format(arena, "%s/%s", v3d_format(arena, "%s", CPLCleanTrailingSlash(arguments->output_folder)),
-                            relative_name(arena, input, root, arguments->inputs[1] != NULL));
+                            relative_name(arena, v3d_without_secrets(arena, input), v3d_without_secrets(arena, root),
+                                          arguments->inputs[1] != NULL));
     const char *name = CPLGetFilename(path);
     tile.report = v3d_format(arena, "%s.report.json", path);
     tile.claim = v3d_format(arena, "%.*s.%s.begun", (int)(name - path), path, name);
@@ -97,7 +98,7 @@ v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_arguments *arguments, const c
     mix(&hash, V3D_VERSION);
     mix(&hash, arguments->options.between.cadastre ? "cadastre" : arguments->options.between.clash ? "clash" : "check");
     for (char **setting = arguments->settings; setting && *setting; setting++)
-        mix(&hash, *setting);
+        mix(&hash, v3d_without_secrets(arena, *setting));
     tile.size = mix_dataset(arena, &hash, input);
     tile.fingerprint = v3d_format(arena, "%016llx", (unsigned long long)hash);
     return tile;

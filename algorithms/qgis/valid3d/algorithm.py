@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any, Optional
 
-from osgeo import ogr
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingMultiStepFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
@@ -46,6 +47,7 @@ COUNTS = {
 }
 TOLERANCES = ["SNAP_TOL", "PLANARITY_D2P_TOL", "PLANARITY_N_TOL", "OVERLAP_TOL", "IGNORE"]
 FRAME = ["AXES", "UNITS"]
+POOLING = ["GROUP_BY", "AS_SOLID"]
 
 
 def parameter_for(option: native.Option) -> QgsProcessingParameterDefinition:
@@ -67,11 +69,29 @@ def parameter_for(option: native.Option) -> QgsProcessingParameterDefinition:
     return QgsProcessingParameterString(option.name, option.help, option.default or None, optional=True)
 
 
+def remove_output(destination: str) -> None:
+    """A file with those that belong to it, or one table of a file that holds others."""
+    path, _, table = destination.partition("|layername=")
+    if not Path(path).is_file():
+        return
+    driver = gdal.IdentifyDriverEx(path, gdal.OF_VECTOR)
+    dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_UPDATE) if table and driver else None
+    if dataset is not None and dataset.GetLayerCount() > 1:
+        dataset.DeleteLayer(table)
+        return
+    del dataset
+    if driver and driver.ShortName in ("ESRI Shapefile", "MapInfo File"):
+        driver.Delete(path)
+    for suffix in "", "-wal", "-shm":
+        Path(path + suffix).unlink(missing_ok=True)
+
+
 class Algorithm(QgsProcessingAlgorithm):
     identifier = title = help = ""
     option_names: list[str] = []
     plain_options: list[str] = []  # those that are not advanced
     fixed_options: dict[str, str] = {}
+    step_count = 1
 
     def name(self) -> str:
         return self.identifier
@@ -120,9 +140,9 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addOutput(QgsProcessingOutputString(f"RULE_{rule}", f"Result of rule {rule}"))
 
     def settings(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, str]:
-        """The parameters as open options."""
-        values = dict(self.fixed_options)
-        for name, option in native.options().items():
+        """The parameters that are not at their defaults, as open options."""
+        values, options = dict(self.fixed_options), native.options()
+        for name, option in options.items():
             if name not in self.option_names:
                 continue
             if option.choices:
@@ -133,7 +153,23 @@ class Algorithm(QgsProcessingAlgorithm):
                 values[name] = repr(self.parameterAsDouble(parameters, name, context))
             else:
                 values[name] = self.parameterAsString(parameters, name, context) or option.default
-        return values
+        return {name: value for name, value in values.items() if value != options[name].default}
+
+    def check(self, results: "Results", watch: native.Watch, steps: QgsProcessingMultiStepFeedback) -> None:
+        raise NotImplementedError
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        results, is_whole = Results(self, parameters, context), False
+        try:
+            with native.reporting(feedback), native.Watch(feedback) as watch:
+                self.check(results, watch, QgsProcessingMultiStepFeedback(self.step_count, feedback))
+            is_whole = not feedback.isCanceled()
+        finally:
+            if not is_whole:
+                results.discard()
+        return results.finish(feedback) if is_whole else {name: results.values[name] for name in COUNTS}
 
 
 class Results:
@@ -143,6 +179,8 @@ class Results:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.sinks: dict[str, Optional[QgsFeatureSink]] = {}
         self.values: Parameters = dict.fromkeys(COUNTS, 0)
+        self.pools: set[tuple[str, ...]] = set()
+        self.written: list[str] = []
 
     def open(self, fields: QgsFields, kind: Any, errors: ogr.Layer, crs: QgsCoordinateReferenceSystem) -> None:
         for name in SINKS:
@@ -152,6 +190,7 @@ class Results:
             )
             if self.sinks[name] is not None:
                 self.values[name] = destination
+                self.written.append(destination)
                 style_on_load(self.context, name, destination)
 
     def write(self, name: str, geometry: QgsGeometry, values: list[Any]) -> None:
@@ -164,10 +203,18 @@ class Results:
         if not sink.addFeature(feature, QgsFeatureSink.FastInsert):
             raise QgsProcessingException(f"A feature could not be written to '{SINKS[name]}': {sink.lastError()}")
 
-    def add(self, geometry: QgsGeometry, values: list[Any], is_valid: Optional[bool], errors: int) -> None:
+    def count_errors(self, tagged: ogr.Feature) -> None:
+        """The rows of a pool all carry its errors, which count once."""
+        words = (tagged["v3d_layout"] or "").split() if tagged["v3d_count"] else []
+        pool = tuple(word for word in words if word.startswith(("whole=", "part="))) if "pooled" in words else ()
+        self.values["ERROR_COUNT"] += 0 if pool and pool in self.pools else tagged["v3d_count"]
+        self.pools.add(pool)
+
+    def add(self, geometry: QgsGeometry, values: list[Any], tagged: ogr.Feature) -> None:
+        is_valid = tagged["v3d_valid"]
         verdict = "UNCHECKED" if is_valid is None else "VALID" if is_valid else "INVALID"
         self.values[f"{verdict}_COUNT"] += 1
-        self.values["ERROR_COUNT"] += errors
+        self.count_errors(tagged)
         self.write("OUTPUT", geometry, values)
         if is_valid is not None:
             self.write(f"{verdict}_OUTPUT", geometry, values)
@@ -181,23 +228,48 @@ class Results:
                 due -= 1
                 feedback.setProgress(100 - 100 * due / self.values["ERROR_COUNT"])
 
-    def add_report(self, tagged: ogr.Layer, title: str, feedback: QgsProcessingFeedback) -> None:
-        if "CADASTRE" in self.algorithm.fixed_options and not feedback.isCanceled():
-            for rule in json.loads(tagged.GetMetadataItem("JSON", "REPORT"))["cadastre"]["rules"]:
-                self.values[f"RULE_{rule['rule']}"] = rule["result"]
-                feedback.pushInfo(f"Rule {rule['rule']}, {rule['result']}: {rule['name']}. {rule['note']}")
+    def add_report(
+        self,
+        tagged: ogr.Layer,
+        title: str,
+        watch: native.Watch,
+        feedback: QgsProcessingFeedback,
+        fids: Optional[set[int]] = None,
+    ) -> None:
+        """On the features with these FIDs, or on all."""
         path = self.algorithm.parameterAsFileOutput(self.parameters, "REPORT", self.context)
-        if not path or feedback.isCanceled():
-            return
         tagged.SetMetadataItem("TITLE", title, "REPORT")
+        if fids is not None:
+            tagged.SetMetadataItem("FIDS", ",".join(map(str, fids)), "REPORT")
+        with watch.showing(feedback):
+            plan = tagged.GetMetadataItem("JSON", "REPORT") if "CADASTRE" in self.algorithm.fixed_options else None
+            page = tagged.GetMetadataItem("HTML", "REPORT") if path else None
+        for rule in json.loads(plan)["cadastre"]["rules"] if plan else []:
+            self.values[f"RULE_{rule['rule']}"] = rule["result"]
+            feedback.pushInfo(f"Rule {rule['rule']}, {rule['result']}: {rule['name']}. {rule['note']}")
+        if not page or feedback.isCanceled():
+            return
         try:
-            Path(path).write_text(tagged.GetMetadataItem("HTML", "REPORT") or "", encoding="utf-8")
+            Path(path).write_text(page, encoding="utf-8")
         except OSError as error:
             raise QgsProcessingException(f"The report cannot be written: {error}") from error
         self.values["REPORT"] = path
+        self.written.append(path)
+
+    def discard(self) -> None:
+        """A part of the features would pass for all of them."""
+        self.sinks.clear()
+        loaded = self.context.layersToLoadOnCompletion()
+        self.context.setLayersToLoadOnCompletion({key: loaded[key] for key in loaded if key not in self.written})
+        for destination in self.written:
+            self.context.temporaryLayerStore().removeMapLayer(destination)
+            remove_output(destination)
 
     def finish(self, feedback: QgsProcessingFeedback) -> Parameters:
         counts = self.values
+        if not self.sinks:
+            return counts
+
         feedback.pushInfo(
             f"{counts['VALID_COUNT']} valid and {counts['INVALID_COUNT']} invalid features;"
             f" {counts['ERROR_COUNT']} errors"

@@ -1,6 +1,6 @@
 """The checks between features: the same algorithms, with the driver's option for each."""
 
-from .algorithm import FRAME, TOLERANCES
+from .algorithm import FRAME, POOLING, TOLERANCES
 from .check import COMMON_HELP, CheckFile, CheckValidity
 
 PLAN_OPTIONS = ["VOLUME_TOL", "STATE_FIELD", "CLASS_FIELD", "CREATED", "EXTINGUISHED", "SECONDARY", *TOLERANCES, *FRAME]
@@ -19,7 +19,7 @@ class FindClashes(CheckValidity):
         "<p>Checks a layer, and gives 801 to each two valid solids whose interiors overlap. Touching is no clash. "
         "Features that meet the SQL condition are excused. For a file, use <i>Check 3D file</i>.</p>" + COMMON_HELP
     )
-    option_names = ["EXEMPT", "PRIMITIVE", *TOLERANCES, *FRAME]
+    option_names = ["EXEMPT", "PRIMITIVE", *TOLERANCES, *FRAME, *POOLING]
     plain_options = ["EXEMPT", "OVERLAP_TOL"]
     fixed_options = {"CLASH": "YES"}
 
@@ -28,7 +28,7 @@ class CheckParcels(CheckValidity):
     identifier = "cadastre"
     title = "Check 3D parcels"
     help = "<p>Applies four rules to a layer of parcels, with fields for their state and class.</p>" + PLAN_HELP
-    option_names = PLAN_OPTIONS
+    option_names = [*PLAN_OPTIONS, "GROUP_BY"]
     plain_options = PLAN_OPTIONS[:3]
     fixed_options = {"CADASTRE": "YES"}
 

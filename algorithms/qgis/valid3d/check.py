@@ -6,7 +6,7 @@ from typing import Any, Iterator, Optional
 
 from osgeo import gdal, ogr
 from qgis.core import (
-    QgsFeatureRequest,
+    QgsFeature,
     QgsFields,
     QgsProcessing,
     QgsProcessingContext,
@@ -16,13 +16,12 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterString,
-    QgsProviderRegistry,
-    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
 
-from . import convert, native
-from .algorithm import FRAME, TOLERANCES, Algorithm, Parameters, Results
+from . import convert, layers, native
+from .algorithm import FRAME, POOLING, TOLERANCES, Algorithm, Parameters, Results
 
 COMMON_HELP = """
 <p>Rings and faces must be simple and flat. Shells must be closed, consistently oriented 2-manifolds that do not
@@ -32,6 +31,8 @@ intersect themselves. Solids must face outward and must not overlap.</p>
 Features without faces are counted as unchecked, and are only in the tagged output.</p>
 <p>The codes are val3dity's. The common ones are 102 (repeated point), 203 (warped face), 302 (shell not closed),
 303 (not a 2-manifold), 306 (self-intersection), 307 (flipped face), 405 (inside out) and 601 (parts overlap).</p>
+<p>Where a building is spread over rows, name the fields that they share. Where it has only surfaces, check them as one
+solid.</p>
 <p>The tolerances, under the advanced parameters, are in metres whatever the CRS.</p>
 """
 
@@ -48,24 +49,9 @@ def layers_of(dataset: gdal.Dataset, name: str, index: int = 0) -> tuple[ogr.Lay
 def counted(items: Any, total: int, feedback: QgsProcessingFeedback) -> Iterator[Any]:
     for done, item in enumerate(items):
         if feedback.isCanceled():
-            return
+            raise RuntimeError("Interrupted")
         feedback.setProgress(100 * done / max(total, done, 1))
         yield item
-
-
-def stored_place(layer: Optional[QgsVectorLayer]) -> Optional[dict[str, Any]]:
-    """Where GDAL finds the features of a layer, under the ids that QGIS has for them; None if it cannot."""
-    if (
-        not layer
-        or layer.providerType() != "ogr"
-        or layer.isModified()
-        or layer.subsetString().upper().startswith("SELECT")
-    ):
-        return None
-    place: dict[str, Any] = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-    if place.get("openOptions") or (layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()):
-        return None
-    return place | {"path": (place.get("vsiPrefix") or "") + place["path"] + (place.get("vsiSuffix") or "")}
 
 
 class CheckValidity(Algorithm):
@@ -76,8 +62,9 @@ class CheckValidity(Algorithm):
         " field are taken as a solid, and the rest as surfaces. For CityGML and other 3D files, use <i>Check 3D"
         " file</i>.</p>" + COMMON_HELP
     )
-    option_names = ["PRIMITIVE", *TOLERANCES, *FRAME]
-    place: Optional[dict[str, Any]] = None
+    option_names = ["PRIMITIVE", *TOLERANCES, *FRAME, *POOLING]
+    plain_options = POOLING
+    step_count = 3
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFeatureSource("INPUT", "Input layer", [QgsProcessing.TypeVector]))
@@ -87,58 +74,90 @@ class CheckValidity(Algorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        # The driver reads a stored layer itself, since QGIS damages polyhedra and misreads Esri's formats.
-        source = parameters.get("INPUT")
-        layer = self.parameterAsVectorLayer(
-            {"INPUT": getattr(source, "source") if hasattr(source, "selectedFeaturesOnly") else source},
-            "INPUT",
-            context,
-        )
-        is_part = layer and (
-            layer.subsetString()
-            or self.parameterAsSource(parameters, "INPUT", context).featureCount() != layer.featureCount()
-        )
-        self.place = stored_place(layer)
-        # A report, and a comparison of features, cover all that the driver sees.
-        if is_part and (parameters.get("REPORT") or self.fixed_options):
-            self.place = None
-        if self.place and self.fixed_options and gdal.OpenEx(self.place["path"], gdal.OF_VECTOR).GetLayerCount() > 1:
-            self.place = None
+        """Takes from the layer what may only be asked of it on the main thread."""
+        given: Any = parameters.get("INPUT")
+        is_defined = hasattr(given, "selectedFeaturesOnly")
+        layer = self.parameterAsVectorLayer({"INPUT": given.source if is_defined else given}, "INPUT", context)
+        is_limited = is_defined and (given.featureLimit >= 0 or getattr(given, "filterExpression", ""))
+        names = self.settings(parameters, context).get("GROUP_BY", "").split(",")
+        group_by = [name.strip() for name in names if name.strip()]
+        self.copied = layers.READ_BY_CHECKS + group_by
+        self.place = layers.stored_place(layer) if layer else None
+        self.is_edited = bool(layer and layer.isModified())
+        self.changed = set(layer.editBuffer().changedGeometries()) if self.is_edited else set()
+        self.is_part = bool(layer and layer.subsetString()) or is_limited or (is_defined and given.selectedFeaturesOnly)
+        self.is_part |= bool(layer and "geometrytype=" in layer.source())
+        self.selection = None
+        if layer and is_defined and given.selectedFeaturesOnly and not is_limited:
+            self.selection = set(layer.selectedFeatureIds()), QgsVectorLayerFeatureSource(layer)
+        # A native layer's rows depend on GROUP_BY, and a field that QGIS joins or computes is not in the source.
+        is_stored = self.place and all(layer.dataProvider().fields().lookupField(name) >= 0 for name in group_by)
+        self.needs_copy = not is_stored or self.is_edited or bool(self.place and self.place.is_native and group_by)
+        has_ties = layer and (self.fixed_options or group_by or layer.fields().lookupField("v3d_type") >= 0)
+        self.whole = layers.unfiltered(layer) if has_ties and self.needs_copy else None
         return True
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Parameters:
-        source = self.parameterAsSource(parameters, "INPUT", context)
+    def open_layers(
+        self, place: layers.Place, settings: dict[str, str], watch: native.Watch, step: QgsProcessingFeedback
+    ) -> tuple[gdal.Dataset, ogr.Layer, ogr.Layer]:
+        name = place.name
+        if self.fixed_options and not name and not place.is_native:  # features are compared within the layer
+            plain = gdal.OpenEx(place.path, gdal.OF_VECTOR)
+            name = plain.GetLayer(place.index).GetName()
+        only = {"ONLY_LAYER": name} if name and not place.is_native else {}
+        dataset = watch.open(place.path, place.options | settings | only | {"ERROR_LAYER": "YES"}, step)
+        return dataset, *(layers_of(dataset, "") if only else layers_of(dataset, name, place.index))
+
+    def copy(self, source: Any, path: str, watch: native.Watch, step: QgsProcessingFeedback) -> layers.Place:
+        stored = None
+        if self.place:
+            only = {"ONLY_LAYER": self.place.name} if self.place.name and not self.place.is_native else {}
+            dataset = watch.open(self.place.path, self.place.options | only, QgsProcessingFeedback())
+            layer = dataset.GetLayerByName(self.place.name) if self.place.name else dataset.GetLayer(self.place.index)
+            stored = layers.Verdicts(layer, -1)
+            stored.begin()
+        features = self.whole.getFeatures() if self.whole else self.features(source)
+        copy = layers.Copy(path, source, source.fields().names() if self.fixed_options else self.copied, step)
+        copy.fill(counted(features, source.featureCount(), step), stored, self.changed)
+        return layers.Place(path, {})
+
+    def features(self, source: Any) -> Iterator[QgsFeature]:
+        """QGIS fetches a selection feature by feature, and some formats are read from their start for each."""
+        if self.selection and len(self.selection[0]) > 20:
+            ids, snapshot = self.selection
+            return (feature for feature in snapshot.getFeatures() if feature.id() in ids)
+        return layers.features_of(source)
+
+    def check(self, results: Results, watch: native.Watch, steps: QgsProcessingMultiStepFeedback) -> None:
+        source = self.parameterAsSource(results.parameters, "INPUT", results.context)
         if source is None:
-            raise QgsProcessingException(self.invalidSourceError(parameters, "INPUT"))
-        steps, results = QgsProcessingMultiStepFeedback(3, feedback), Results(self, parameters, context)
-        with TemporaryDirectory() as folder, native.reporting(feedback):
-            place = self.place or {"path": f"{folder}/features.gpkg"}
-            copied = source.fields().names() if self.fixed_options else ["id", "gml_id", "lod", "v3d_type"]
-            fids = {} if self.place else convert.export(source, place["path"], copied, steps)
-            dataset = native.open_tagged(place["path"], self.settings(parameters, context) | {"ERROR_LAYER": "YES"})
-            tagged, errors = layers_of(dataset, place.get("layerName") or "", place.get("layerId") or 0)
+            raise QgsProcessingException(self.invalidSourceError(results.parameters, "INPUT"))
+        with TemporaryDirectory() as folder:
+            place, before = self.place, QgsProcessingMultiStepFeedback(3, steps)
+            if self.needs_copy or not place:
+                place = self.copy(source, f"{folder}/features.gpkg", watch, before)
+            before.setCurrentStep(1)
+            settings = self.settings(results.parameters, results.context)
+            dataset, tagged, errors = self.open_layers(place, settings, watch, before)
+            verdicts = layers.Verdicts(tagged, source.featureCount() if self.is_part else -1)
+            before.setCurrentStep(2)
+            with watch.showing(before):
+                verdicts.begin()
             steps.setCurrentStep(1)
-            invalid = self.tag(source, tagged, errors, fids, results, steps)
+            fids = self.tag(source, verdicts, errors, results, steps)
             steps.setCurrentStep(2)
-            results.add_errors(errors, steps, invalid)
-            results.add_report(tagged, source.sourceName(), steps)
-            del tagged, errors, dataset
-        return results.finish(feedback)
+            after = QgsProcessingMultiStepFeedback(2, steps)
+            results.add_errors(errors, after, fids)
+            after.setCurrentStep(1)
+            results.add_report(tagged, source.sourceName(), watch, after, fids)
+            del verdicts, tagged, errors, dataset
 
     def tag(
-        self,
-        source: Any,
-        tagged: ogr.Layer,
-        errors: ogr.Layer,
-        fids: dict[int, int],
-        results: Results,
-        feedback: QgsProcessingFeedback,
-    ) -> set[int]:
-        """Write each feature with its verdict, and return the FIDs of the invalid ones."""
-        first = tagged.GetLayerDefn().GetFieldIndex("v3d_valid")
-        tags = list(convert.fields_of(tagged))[first:]
+        self, source: Any, verdicts: layers.Verdicts, errors: ogr.Layer, results: Results, step: QgsProcessingFeedback
+    ) -> Optional[set[int]]:
+        """Write each feature with its verdict. Returns their FIDs, unless they are all of the layer."""
+        first = verdicts.layer.GetLayerDefn().GetFieldIndex("v3d_valid")
+        tags = list(convert.fields_of(verdicts.layer))[first:]
         kept = [
             i for i, field in enumerate(source.fields()) if field.name().lower() not in {tag.name() for tag in tags}
         ]
@@ -146,35 +165,21 @@ class CheckValidity(Algorithm):
         for field in [source.fields()[i] for i in kept] + tags:
             fields.append(field)
         is_portable = convert.is_portable(source.wkbType())
-        crs = source.sourceCrs() if source.sourceCrs().isValid() else convert.crs_of(tagged)
+        crs = source.sourceCrs() if source.sourceCrs().isValid() else convert.crs_of(verdicts.layer)
         results.open(fields, source.wkbType() if is_portable else QgsWkbTypes.MultiPolygonZ, errors, crs)
-        invalid, verdicts = set(), Verdicts(tagged)
-        for feature in counted(
-            source.getFeatures(QgsFeatureRequest(), convert.UNFILTERED), source.featureCount(), feedback
-        ):
-            verdict = verdicts.of(fids.get(feature.id(), feature.id()))
-            values, own = convert.values_of(verdict, first), feature.attributes()
+        fids: Optional[set[int]] = set() if self.is_part else None
+        for feature in counted(self.features(source), source.featureCount(), step):
+            verdict = verdicts.of(layers.fid_of(feature.id()))
+            if not self.needs_copy and self.place and not self.place.is_native:
+                layers.require_same(feature, verdict)
             is_intact = is_portable and feature.hasGeometry() and convert.is_portable(feature.geometry().wkbType())
             geometry = feature.geometry() if is_intact else convert.as_multipolygon(verdict.GetGeometryRef())
-            results.add(geometry, [own[i] for i in kept] + values, values[0], verdict["v3d_count"])
-            if verdict["v3d_count"]:
-                invalid.add(verdict.GetFID())
-        return invalid
-
-
-class Verdicts:
-    """Tagged features by FID. While they are asked for in order, they come from one threaded pass."""
-
-    def __init__(self, layer: ogr.Layer) -> None:
-        self.layer, self.is_in_order = layer, True
-
-    def of(self, fid: int) -> ogr.Feature:
-        feature = self.layer.GetNextFeature() if self.is_in_order else None
-        self.is_in_order = feature is not None and feature.GetFID() == fid
-        feature = feature if self.is_in_order else self.layer.GetFeature(fid)
-        if feature is None:
-            raise RuntimeError(f"Feature {fid} cannot be read from its source")
-        return feature
+            own = feature.attributes()
+            results.add(geometry, [own[i] for i in kept] + convert.values_of(verdict, first), verdict)
+            if fids is not None:
+                fids.add(verdict.GetFID())
+        verdicts.end()
+        return fids
 
 
 class CheckFile(Algorithm):
@@ -187,6 +192,9 @@ class CheckFile(Algorithm):
     )
     formats = "3D files (*.gml *.xml *.json *.jsonl *.obj *.off *.poly *.stl *.ply *.gz *.zip);;All files (*)"
     option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS", *FRAME, "ARC_TOL", "CLASH", "EXEMPT"]
+    option_names += [*POOLING, "READER"]
+    plain_options = ["AS_SOLID"]
+    step_count = 4
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFile("INPUT", "Input file", fileFilter=self.formats))
@@ -196,25 +204,21 @@ class CheckFile(Algorithm):
         self.add_options()
         self.add_results()
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Parameters:
-        steps, results = QgsProcessingMultiStepFeedback(2, feedback), Results(self, parameters, context)
-        with native.reporting(feedback):
-            path, name = self.parameterAsFile(parameters, "INPUT", context), self.parameterAsString(
-                parameters, "LAYER", context
-            )
-            dataset = native.open_tagged(path, self.settings(parameters, context) | {"ERROR_LAYER": "YES"})
-            tagged, errors = layers_of(dataset, name)
-            if not name and dataset.GetLayerCount() > 2:
-                feedback.pushWarning(f"The file has several layers, and only '{tagged.GetName()}' is checked")
-            results.open(convert.fields_of(tagged), QgsWkbTypes.MultiPolygonZ, errors, convert.crs_of(tagged))
-            for feature in counted(tagged, tagged.GetFeatureCount(), steps):
-                geometry = feature.GetGeometryRef()
-                is_plain = geometry is None or geometry.GetGeometryType() == ogr.wkbMultiPolygon25D
-                faces = convert.to_qgis(geometry) if is_plain else convert.as_multipolygon(geometry)
-                results.add(faces, convert.values_of(feature), feature["v3d_valid"], feature["v3d_count"])
-            steps.setCurrentStep(1)
-            results.add_errors(errors, steps)
-            results.add_report(tagged, Path(path).name, steps)
-        return results.finish(feedback)
+    def check(self, results: Results, watch: native.Watch, steps: QgsProcessingMultiStepFeedback) -> None:
+        path = self.parameterAsFile(results.parameters, "INPUT", results.context)
+        name = self.parameterAsString(results.parameters, "LAYER", results.context)
+        dataset = watch.open(path, self.settings(results.parameters, results.context) | {"ERROR_LAYER": "YES"}, steps)
+        tagged, errors = layers_of(dataset, name)
+        if not name and dataset.GetLayerCount() > 2:
+            steps.pushWarning(f"The file has several layers, and only '{tagged.GetName()}' is checked")
+        results.open(convert.fields_of(tagged), QgsWkbTypes.MultiPolygonZ, errors, convert.crs_of(tagged))
+        steps.setCurrentStep(1)
+        for feature in counted(tagged, tagged.GetFeatureCount(False), steps):
+            geometry = feature.GetGeometryRef()
+            is_plain = geometry is None or geometry.GetGeometryType() == ogr.wkbMultiPolygon25D
+            faces = convert.to_qgis(geometry) if is_plain else convert.as_multipolygon(geometry)
+            results.add(faces, convert.values_of(feature), feature)
+        steps.setCurrentStep(2)
+        results.add_errors(errors, steps)
+        steps.setCurrentStep(3)
+        results.add_report(tagged, Path(path).name, watch, steps)

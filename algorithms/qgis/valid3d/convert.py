@@ -2,15 +2,13 @@
 
 from typing import Any, Optional
 
-from osgeo import gdal, ogr, osr
+from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeatureRequest,
     QgsField,
     QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
-    QgsProcessingFeedback,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QVariant
@@ -77,37 +75,3 @@ def to_ogr(geometry: QgsGeometry) -> Optional[ogr.Geometry]:
 def is_portable(kind: Any) -> bool:
     """Whether sinks keep geometry of this type. Polyhedral surfaces, TINs and collections they may drop."""
     return int(QgsWkbTypes.flatType(kind)) in (1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 100)
-
-
-def export(
-    source: QgsProcessingFeatureSource, path: str, copied: list[str], feedback: QgsProcessingFeedback
-) -> dict[int, int]:
-    """Write the geometries as QGIS has them now, and some fields. Returns the FID for each feature's id."""
-    dataset = gdal.GetDriverByName("GPKG").Create(path, 0, 0, 0, gdal.GDT_Unknown)
-    system = (
-        osr.SpatialReference(source.sourceCrs().toWkt(QgsCoordinateReferenceSystem.WKT_PREFERRED))
-        if source.sourceCrs().isValid()
-        else None
-    )
-    layer = dataset.CreateLayer(
-        "features", system, ogr.wkbUnknown, ["SPATIAL_INDEX=NO", "FID=v3d_fid", "GEOMETRY_NAME=v3d_geom"]
-    )
-    copied = [name for name in copied if source.fields().lookupField(name) >= 0]
-    for name in copied:
-        layer.CreateField(ogr.FieldDefn(name, KINDS.get(source.fields().field(name).type(), ogr.OFTString)))
-    fids: dict[int, int] = {}
-    layer.StartTransaction()
-    for feature in source.getFeatures(QgsFeatureRequest(), UNFILTERED):
-        if feedback.isCanceled():
-            break
-        copy = ogr.Feature(layer.GetLayerDefn())
-        fids[feature.id()] = feature.id() if feature.id() >= 0 else 2**40 - feature.id()  # unsaved ones are negative
-        copy.SetFID(fids[feature.id()])
-        copy.SetGeometry(to_ogr(feature.geometry()))
-        for name in copied:
-            if feature[name] is not None and not isinstance(feature[name], QVariant):
-                copy[name] = feature[name] if isinstance(feature[name], (int, float)) else str(feature[name])
-        layer.CreateFeature(copy)
-        feedback.setProgress(100 * len(fids) / max(source.featureCount(), len(fids)))
-    layer.CommitTransaction()
-    return fids

@@ -1,5 +1,8 @@
 """The VALID3D driver, through GDAL's bindings."""
 
+import re
+import threading
+import uuid
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Iterator
@@ -7,6 +10,7 @@ from xml.etree import ElementTree
 
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
+from qgis.PyQt.QtCore import Qt
 
 
 def missing() -> str:
@@ -57,7 +61,7 @@ def reporting(feedback: QgsProcessingFeedback) -> Iterator[None]:
             failures.append(message)
         elif level == gdal.CE_Warning and message not in warnings and len(warnings) < 100:
             warnings.add(message)
-            feedback.pushWarning(message)
+            feedback.pushWarning(re.sub(r"with READER=NATIVE.*", 'in "Check 3D file"', message))
 
     gdal.PushErrorHandler(note)
     try:
@@ -66,19 +70,65 @@ def reporting(feedback: QgsProcessingFeedback) -> Iterator[None]:
         failures.append(str(error))
     finally:
         gdal.PopErrorHandler()
-    if failures:
+    if failures and not feedback.isCanceled():
+
         raise QgsProcessingException(failures[0])
 
 
-def open_tagged(path: str, settings: dict[str, str]) -> gdal.Dataset:
-    """For use under `reporting`."""
-    if missing():
-        raise QgsProcessingException(missing())
-    dataset = gdal.OpenEx(
-        f"VALID3D:{path}",
-        gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR,
-        open_options=[f"{k}={v}" for k, v in settings.items()],
-    )
-    if dataset is None:
-        raise RuntimeError(f"{path} cannot be read")
-    return dataset
+class Watch:
+    """Passes Cancel on to the driver, and its progress back, while it is busy in one call."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self.feedback, self.path = feedback, f"/vsimem/valid3d-{uuid.uuid4().hex}"
+
+    def __enter__(self) -> "Watch":
+        gdal.FileFromMemBuffer(self.path, "000")
+        self.file = gdal.VSIFOpenL(self.path, "r+b")
+        self.feedback.canceled.connect(self.stop, Qt.DirectConnection)
+        if self.feedback.isCanceled():
+            self.stop()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.feedback.canceled.disconnect(self.stop)
+        gdal.VSIFCloseL(self.file)
+        self.stop()
+
+    def stop(self) -> None:
+        if gdal.VSIStatL(self.path):
+            gdal.Unlink(self.path)
+
+    @contextmanager
+    def showing(self, step: QgsProcessingFeedback) -> Iterator[None]:
+        done = threading.Event()
+
+        def show() -> None:
+            most = 0
+            while not done.wait(0.1):
+                gdal.VSIFSeekL(self.file, 0, 0)
+                most = max(most, int(gdal.VSIFReadL(1, 3, self.file)))
+                step.setProgress(most)
+
+        gdal.VSIFSeekL(self.file, 0, 0)
+        gdal.VSIFWriteL("000", 1, 3, self.file)
+        thread = threading.Thread(target=show)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+
+    def open(self, path: str, settings: dict[str, str], step: QgsProcessingFeedback) -> gdal.Dataset:
+        """For use under `reporting`."""
+        if missing():
+            raise QgsProcessingException(missing())
+        with self.showing(step):
+            dataset = gdal.OpenEx(
+                path if path.upper().startswith("VALID3D:") else f"VALID3D:{path}",
+                gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR,
+                open_options=[f"{name}={value}" for name, value in (settings | {"WATCH": self.path}).items()],
+            )
+        if dataset is None:
+            raise RuntimeError(f"{path} cannot be read")
+        return dataset

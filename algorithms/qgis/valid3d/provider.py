@@ -1,9 +1,10 @@
 from pathlib import Path
-from typing import Optional
+from typing import Any, Optional
 
-from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider, QgsProject
 from qgis.PyQt.QtGui import QIcon
 
+from . import loading
 from .between import CheckParcels, CheckPlan, FindClashes
 from .check import CheckFile, CheckValidity
 from .topology import BuildTopology, CheckTopology, ExportTopology
@@ -26,7 +27,11 @@ class Provider(QgsProcessingProvider):
 
 
 class Plugin:
-    provider: Optional[Provider] = None
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Optional[Provider] = None
+        self.items: Optional[loading.BrowserItems] = None
+        self.drops: Optional[loading.DropHandler] = None
 
     def initProcessing(self) -> None:
         if not self.provider:
@@ -35,7 +40,18 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        self.items = loading.BrowserItems()
+        QgsApplication.dataItemProviderRegistry().addProvider(self.items)
+        QgsProject.instance().layerWasAdded.connect(loading.style_new_layer)
+        if self.iface:
+            self.drops = loading.DropHandler()
+            self.iface.registerCustomDropHandler(self.drops)
 
     def unload(self) -> None:
         QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.provider = None
+        if self.items:
+            QgsApplication.dataItemProviderRegistry().removeProvider(self.items)
+            QgsProject.instance().layerWasAdded.disconnect(loading.style_new_layer)
+        if self.drops:
+            self.iface.unregisterCustomDropHandler(self.drops)
+        self.provider = self.items = self.drops = None

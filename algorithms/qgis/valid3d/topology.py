@@ -5,13 +5,13 @@ from typing import Any
 from osgeo import gdal
 from qgis.core import (
     QgsProcessingContext,
-    QgsProcessingFeedback,
+    QgsProcessingMultiStepFeedback,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
 )
 
 from . import native
-from .algorithm import FRAME, TOLERANCES, Algorithm, Parameters
+from .algorithm import FRAME, TOLERANCES, Algorithm, Results
 from .check import CheckFile
 
 
@@ -31,32 +31,32 @@ class Translation(Algorithm):
     """Copies the tables that the driver makes of a file into a GeoPackage."""
 
     loads: list[str] = []
+    step_count = 2
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFile("INPUT", "Input file"))
         self.add_options()
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Output", "GeoPackage (*.gpkg)"))
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Parameters:
+    def check(self, results: Results, watch: native.Watch, steps: QgsProcessingMultiStepFeedback) -> None:
+        parameters, context = results.parameters, results.context
         path = self.parameterAsFileOutput(parameters, "OUTPUT", context)
 
         def go_on(share: float, *_: Any) -> bool:
-            feedback.setProgress(100 * share)
-            return not feedback.isCanceled()
+            steps.setProgress(100 * share)
+            return not steps.isCanceled()
 
-        with native.reporting(feedback):
-            tables = native.open_tagged(
-                self.parameterAsFile(parameters, "INPUT", context), self.settings(parameters, context)
-            )
-            feedback.pushInfo(tables.GetMetadataItem("VALID3D_COUNTS") or "")
-            gdal.VectorTranslate(path, tables, format="GPKG", callback=go_on)
+        source = self.parameterAsFile(parameters, "INPUT", context)
+        tables = watch.open(source, self.settings(parameters, context), steps)
+        steps.pushInfo(tables.GetMetadataItem("VALID3D_COUNTS") or "")
+        steps.setCurrentStep(1)
+        results.written.append(path)
+        gdal.VectorTranslate(path, tables, format="GPKG", callback=go_on)
         for name in self.loads:
-            if context.project() and tables.GetLayerByName(name) is not None:
+            if context.project() and tables.GetLayerByName(name) is not None and not steps.isCanceled():
                 details = QgsProcessingContext.LayerDetails(name, context.project(), name)
                 context.addLayerToLoadOnCompletion(f"{path}|layername={name}", details)
-        return {"OUTPUT": path}
+        results.values = {"OUTPUT": path}
 
 
 class BuildTopology(Translation):

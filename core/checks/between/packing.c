@@ -62,7 +62,8 @@ const unsigned char *v3d_shape_pack(v3d_arena *arena, v3d_arena *scratch, const 
     unsigned char *bytes = V3D_NEW(scratch, unsigned char, (numbers * LONGEST_NUMBER)), *to = bytes;
     *to++ = (unsigned char)shape->primitive;
     *to++ = (unsigned char)shape->winding;
-    *to++ = (unsigned char)(shape->loose | shape->connected << 1 | shape->collection << 2 | shape->closed_rings << 3);
+    *to++ = (unsigned char)(shape->loose | shape->connected << 1 | shape->collection << 2 | shape->closed_rings << 3 |
+                            shape->is_sorted << 4 | shape->must_close << 5);
     for (size_t i = 0; i < V3D_COUNT(levels); i++) {
         put_number(&to, levels[i]->count);
         for (size_t item = 0; item < levels[i]->count; item++)
@@ -79,7 +80,8 @@ v3d_shape *v3d_shape_unpack(v3d_arena *arena, const unsigned char *bytes)
 {
     v3d_shape *shape = V3D_NEW(arena, v3d_shape, 1);
     *shape = (v3d_shape){
-        (v3d_primitive)bytes[0], (v3d_winding)bytes[1], bytes[2] & 1, bytes[2] & 2, bytes[2] & 4, bytes[2] & 8};
+        (v3d_primitive)bytes[0], (v3d_winding)bytes[1], bytes[2] & 1, bytes[2] & 2, bytes[2] & 4, bytes[2] & 8,
+        bytes[2] & 16,           bytes[2] & 32};
     bytes += 3;
     v3d_indices *levels[] = {&shape->ring_ends, &shape->face_ends, &shape->shell_ends, &shape->solid_ends};
     for (size_t i = 0; i < V3D_COUNT(levels); i++)

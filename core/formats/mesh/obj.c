@@ -79,9 +79,28 @@ static bool read_rest(v3d_mesh_file *file, bool is_names)
     return true;
 }
 
+/* A group without faces, such as the 'default' before vertices, leaves no row. */
+static void start_group(v3d_mesh_file *file, const char **group)
+{
+    v3d_span name = v3d_span_trimmed(file->words.rest);
+    bool has_faces = v3d_mesh_file_shape(file)->face_ends.count > 0 || V3D_LAST(file->objects).cause;
+    bool is_new = !*group || strlen(*group) != v3d_span_size(name) || memcmp(*group, name.at, strlen(*group)) != 0;
+    *group = is_new ? v3d_span_string(file->arena, name) : *group;
+    V3D_LAST(file->objects).object.hides_groups |= is_new && has_faces && !file->source->splits_groups;
+    if (!file->source->splits_groups)
+        return;
+    if (has_faces)
+        v3d_mesh_file_start_object(file, name);
+    v3d_object *object = &V3D_LAST(file->objects).object;
+    object->id = **group ? *group : object->id;
+    object->attributes.count = 0;
+    V3D_PUSH(file->arena, object->attributes) = (v3d_attribute){"group", V3D_VALUE_STRING, .text = *group};
+}
+
 static bool parse(v3d_mesh_file *file)
 {
     v3d_words *words = &file->words;
+    const char *group = NULL;
     while (v3d_words_next_line(words) && v3d_words_next(words)) {
         bool is_names = !strchr("vlp", *words->word.at);
         if (v3d_word_is(words, "v")) {
@@ -91,6 +110,8 @@ static bool parse(v3d_mesh_file *file)
             read_face(file);
         } else if (v3d_word_is(words, "o")) {
             v3d_mesh_file_start_object(file, words->rest);
+        } else if (v3d_word_is(words, "g")) {
+            start_group(file, &group);
         } else if (v3d_word_is(words, "surf")) {
             v3d_mesh_file_reject(file, V3D_FORMAT_NOT_SUPPORTED,
                                  "free-form surfaces cannot be checked; export them as polygons");

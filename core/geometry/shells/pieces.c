@@ -1,4 +1,5 @@
 #include "geometry/shells/pieces.h"
+#include "geometry/exact/metric.h"
 
 #include "base/sets.h"
 
@@ -125,6 +126,53 @@ v3d_pieces v3d_mesh_closed_pieces(v3d_arena *arena, const v3d_mesh *mesh)
         if (!pieces.items[i].closed)
             return (v3d_pieces){0};
     return pieces;
+}
+
+static v3d_vec edge_vector(const v3d_mesh *mesh, uint32_t edge)
+{
+    return v3d_vec_unit(v3d_vec_minus(v3d_vec_of(&mesh->points[v3d_mesh_to(mesh, edge)]), point_at(mesh, edge)));
+}
+
+static v3d_vec normal_at(const v3d_mesh *mesh, uint32_t edge)
+{
+    return v3d_vec_unit(v3d_metric_normal(&mesh->faces[mesh->face[edge]].normal, v3d_vec_make(1, 1, 1)));
+}
+
+/* The use of the segment that comes next on the empty side of its face; V3D_NONE if that cannot close the space. */
+static uint32_t next_around_void(const v3d_mesh *mesh, uint32_t edge, int sense)
+{
+    enum { MOST_USES = 32 };
+    v3d_vec normal = normal_at(mesh, edge), inward = v3d_vec_cross(normal, edge_vector(mesh, edge));
+    uint32_t nearest = V3D_NONE, uses = 0;
+    double least = INFINITY;
+    for (uint32_t other = mesh->mate[edge]; other != edge; other = mesh->mate[other]) {
+        v3d_vec theirs = v3d_vec_cross(normal_at(mesh, other), edge_vector(mesh, other));
+        double angle = atan2(sense * v3d_vec_dot(theirs, normal), v3d_vec_dot(theirs, inward));
+        if (!(fabs(angle) > 1e-9) || ++uses > MOST_USES)
+            return V3D_NONE;
+        angle += angle < 0 ? 2 * V3D_PI : 0;
+        nearest = angle < least ? other : nearest;
+        least = fmin(angle, least);
+    }
+    return nearest != V3D_NONE && mesh->from[nearest] != mesh->from[edge] ? nearest : V3D_NONE;
+}
+
+v3d_pieces v3d_mesh_pieces_around_voids(v3d_arena *arena, const v3d_mesh *mesh, int sense)
+{
+    uint32_t *sets = v3d_sets_new(arena, mesh->face_count);
+    for (uint32_t edge = 0; edge < mesh->edge_count; edge++) {
+        uint32_t other = v3d_mesh_is_paired(mesh, edge) ? mesh->mate[edge] : next_around_void(mesh, edge, sense);
+        if (other == V3D_NONE)
+            return (v3d_pieces){0};
+        v3d_sets_join(sets, mesh->face[edge], mesh->face[other]);
+    }
+    v3d_pieces pieces = collect_pieces(arena, mesh, sets);
+    bool has_cavity = false, are_closed = true;
+    for (size_t i = 0; i < pieces.count; i++) {
+        has_cavity |= sense * pieces.items[i].volume < 0;
+        are_closed &= pieces.items[i].closed;
+    }
+    return has_cavity && are_closed ? pieces : (v3d_pieces){0};
 }
 
 v3d_pieces v3d_mesh_pieces_in_order(v3d_arena *arena, const v3d_mesh *mesh)

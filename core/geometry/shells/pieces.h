@@ -26,6 +26,12 @@ v3d_mesh v3d_mesh_unchecked(v3d_arena *arena, const v3d_shape *shape, v3d_range 
 /* The pieces that hang together across edges with two faces, if every one is closed. Otherwise none. */
 v3d_pieces v3d_mesh_closed_pieces(v3d_arena *arena, const v3d_mesh *mesh);
 
+/*
+ * Where shells share edges, joins the faces around each that bound the same empty space. None, unless that gives closed
+ * pieces and a cavity among them. `sense` is 1 if faces run counterclockwise as seen from that space, and else -1.
+ */
+v3d_pieces v3d_mesh_pieces_around_voids(v3d_arena *arena, const v3d_mesh *mesh, int sense);
+
 /* Ends a piece wherever the faces so far are closed. What never closes is divided by connection. */
 v3d_pieces v3d_mesh_pieces_in_order(v3d_arena *arena, const v3d_mesh *mesh);
 

@@ -9,6 +9,7 @@
 #include <ogr_srs_api.h>
 
 CPL_C_START
+#include "base/secrets.h"
 #include "pipeline/native.h"
 
 /* ---- streams.c ---- */
@@ -26,12 +27,21 @@ void v3d_read_through(v3d_input *input);
 
 const char *v3d_temporary_folder(void);
 
+/* A file there that has no name, and so goes when it is closed; NULL on failure. */
+FILE *v3d_temporary_file(void);
+
 /*
  * Copies the input from `offset` on, as UTF-8, to a file of this name in a new temporary folder. Returns its path for
  * v3d_spool_remove; NULL on failure, with errno set.
  */
 char *v3d_spool(v3d_input *input, uint64_t offset, const char *name);
 void v3d_spool_remove(char *path);
+
+/* ---- watch.c. `watch` is NULL, or a file in /vsimem/ that gets the progress, and whose removal stops the work ---- */
+
+bool v3d_is_cancelled(void *watch);
+void v3d_tell_progress(const char *watch, double share);
+v3d_input *v3d_open_watched_input(const char *path, const char *watch);
 
 /* ---- folders.c. An archive is a folder too ---- */
 
@@ -55,6 +65,9 @@ typedef struct v3d_paths {
     char **items;
     size_t count;
 } v3d_paths;
+
+/* Copies and destroys a list of GDAL's. */
+const char **v3d_keep_list(v3d_arena *arena, char **list);
 
 void v3d_paths_add(v3d_paths *list, const char *path);
 

@@ -187,3 +187,12 @@ void v3d_search_file(v3d_search *search, const char *path)
     if (search->archives_open == 0)
         search->unpacked = search->unpacks_too_far = false;
 }
+
+const char **v3d_keep_list(v3d_arena *arena, char **list)
+{
+    const char **copy = V3D_ZEROED(arena, const char *, (size_t)CSLCount(list) + 1);
+    for (size_t i = 0; list && list[i]; i++)
+        copy[i] = v3d_format(arena, "%s", list[i]);
+    CSLDestroy(list);
+    return copy;
+}

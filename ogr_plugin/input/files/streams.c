@@ -153,3 +153,16 @@ void v3d_spool_remove(char *path)
     }
     CPLFree(path);
 }
+
+FILE *v3d_temporary_file(void)
+{
+    char *path = CPLStrdup(CPLSPrintf("%.4000s/valid3d-XXXXXX", v3d_temporary_folder()));
+    int handle = mkstemp(path);
+    FILE *file = handle < 0 ? NULL : fdopen(handle, "w+b");
+    if (handle >= 0)
+        unlink(path);
+    if (handle >= 0 && !file)
+        close(handle);
+    CPLFree(path);
+    return file;
+}

@@ -19,7 +19,8 @@ void v3d_audit_features(v3d_audit *audit, void (*visit)(void *data, int layer, O
     for (int i = 0; audit->handle && i < GDALDatasetGetLayerCount(audit->handle); i++) {
         OGRLayerH layer = GDALDatasetGetLayer(audit->handle, i);
         OGR_L_ResetReading(layer);
-        for (OGRFeatureH feature; (feature = OGR_L_GetNextFeature(layer)); OGR_F_Destroy(feature))
+        for (OGRFeatureH feature; !v3d_is_cancelled((void *)audit->watch) && (feature = OGR_L_GetNextFeature(layer));
+             OGR_F_Destroy(feature))
             visit(data, i, feature);
         OGR_L_ResetReading(layer);
     }

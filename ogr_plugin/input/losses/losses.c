@@ -24,6 +24,7 @@ static const struct {
 } formats[] = {{" DXF ", " dxf DXF ", v3d_audit_dxf},
                {" CSV ", " csv CSV ", audit_csv},
                {" DGN ", " dgn DGN ", v3d_audit_dgn},
+               {" GML ", " gml GML ", v3d_audit_gml},
                {" KML LIBKML ", " kml KML ", v3d_audit_kml},
                {" GeoJSON GeoJSONSeq ", " geojson geojsonl geojsons json ", v3d_audit_geojson}};
 
@@ -39,27 +40,17 @@ static void skim(void *data)
 
 static void audit_file(v3d_audit audit, const char *path, void (*work)(v3d_audit *audit))
 {
-    audit.input = v3d_open_input(path);
+    audit.input = v3d_open_watched_input(path, audit.watch);
     v3d_status status = audit.input ? v3d_arena_try(audit.arena, NULL, skim, &(skimming){&audit, work}) : V3D_OK;
     v3d_input_close(audit.input);
     if (status != V3D_OK)
         v3d_arena_abandon(audit.arena, status);
 }
 
-/* Copies and destroys a list of GDAL's. */
-static const char **keep_list(v3d_arena *arena, char **list)
-{
-    const char **copy = V3D_ZEROED(arena, const char *, (size_t)CSLCount(list) + 1);
-    for (size_t i = 0; list && list[i]; i++)
-        copy[i] = v3d_format(arena, "%s", list[i]);
-    CSLDestroy(list);
-    return copy;
-}
-
 /* The files behind a VRT, or in a KMZ file. */
 static void audit_parts(v3d_audit audit, const char *folder, char **list)
 {
-    const char **names = keep_list(audit.arena, list);
+    const char **names = v3d_keep_list(audit.arena, list);
     audit.handle = folder && names[0] && !names[1] ? audit.handle : NULL;
     for (; *names; names++) {
         const char *path = folder ? v3d_format(audit.arena, "%s/%s", folder, *names) : *names;
@@ -82,7 +73,7 @@ static void audit_kmz(v3d_audit *audit, const char *path)
 
 static void audit_geodatabase(v3d_audit *audit, const char *path)
 {
-    for (const char **name = keep_list(audit->arena, VSIReadDir(path)); *name; name++)
+    for (const char **name = v3d_keep_list(audit->arena, VSIReadDir(path)); *name; name++)
         if (v3d_has_suffix(*name, ".cdf") || v3d_has_suffix(*name, ".sdc"))
             v3d_audit_add(audit, *name, "GDAL does not read a compressed table; uncompress the geodatabase in ArcGIS");
 }
@@ -117,4 +108,15 @@ const v3d_loss *v3d_loss_of(const v3d_losses *losses, int layer, GIntBig fid)
 {
     v3d_loss key = {.layer = layer, .fid = fid};
     return losses->count ? bsearch(&key, losses->items, losses->count, sizeof key, compare_losses) : NULL;
+}
+
+void v3d_losses_narrow(v3d_losses *losses, int layer)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < losses->count; i++) {
+        v3d_loss loss = losses->items[i];
+        if (loss.layer < 0 || loss.layer == layer)
+            losses->items[kept++] = (v3d_loss){loss.place, loss.cause, loss.layer < 0 ? -1 : 0, loss.fid};
+    }
+    losses->count = kept;
 }

@@ -108,7 +108,7 @@ bool v3d_is_tag(const char *name)
     for (size_t i = 0; i < V3D_COUNT(tag_fields); i++)
         if (EQUAL(name, v3d_tag_names[i]))
             return true;
-    return false;
+    return EQUAL(name, V3D_LAYOUT_FIELD);
 }
 
 void v3d_tags_define(v3d_layer *layer)
@@ -119,13 +119,14 @@ void v3d_tags_define(v3d_layer *layer)
         field.name = v3d_tag_names[i];
         v3d_definition_add(layer->tagged, &field);
     }
+    v3d_definition_add(layer->tagged, &(v3d_field){V3D_LAYOUT_FIELD, OFTString, OFSTNone, 0});
     layer->errors = v3d_definition_new(layer->errors_name);
     for (size_t i = 0; i < V3D_COUNT(error_fields); i++)
         v3d_definition_add(layer->errors, &error_fields[i]);
     v3d_definition_add_geometry(layer->errors, wkbPoint25D, system_of(layer->tagged));
 }
 
-void v3d_tags_fill(const v3d_layer *layer, v3d_rows rows, OGRFeatureH feature)
+void v3d_tags_fill(const v3d_layer *layer, v3d_rows rows, bool lacks_geometry, OGRFeatureH feature)
 {
     int first = layer->first_tag;
     v3d_tags tags;
@@ -137,6 +138,9 @@ void v3d_tags_fill(const v3d_layer *layer, v3d_rows rows, OGRFeatureH feature)
     v3d_set_text(feature, first + V3D_TAG_PRIMITIVE, tags.types.length ? tags.types.text : NULL);
     set_measure(feature, first + V3D_TAG_VOLUME, tags.volume);
     set_measure(feature, first + V3D_TAG_AREA, tags.area);
+    v3d_brief layout;
+    v3d_layouts_of(rows, lacks_geometry, &layout);
+    v3d_set_text(feature, first + V3D_TAGS, layout.length ? layout.text : NULL);
 }
 
 OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const char *source_id, const v3d_row *row,
@@ -144,8 +148,8 @@ OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const 
 {
     const v3d_error *base = &error->base;
     OGRFeatureH feature = OGR_F_Create(layer->errors);
-    OGR_F_SetFieldInteger64(feature, SOURCE_FID, source_fid);
-    v3d_set_text(feature, SOURCE_ID, source_id);
+    OGR_F_SetFieldInteger64(feature, SOURCE_FID, error->row_id ? error->row_fid : source_fid);
+    v3d_set_text(feature, SOURCE_ID, error->row_id ? error->row_id : source_id);
     v3d_set_text(feature, LOD, row->lod);
     OGR_F_SetFieldInteger(feature, CODE, (int)base->code);
     v3d_set_text(feature, NAME, v3d_code_find((int)base->code)->name);

@@ -31,14 +31,13 @@ bool v3d_is_tag(const char *name);
 void v3d_tags_define(v3d_layer *layer);
 
 /* Fills our fields from the verdicts of a feature's geometries. */
-void v3d_tags_fill(const v3d_layer *layer, v3d_rows rows, OGRFeatureH feature);
+void v3d_tags_fill(const v3d_layer *layer, v3d_rows rows, bool lacks_geometry, OGRFeatureH feature);
 
 /* A feature of the error layer, which the caller owns. */
 OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const char *source_id, const v3d_row *row,
                               const v3d_full_error *error);
 
-/* ---- ogr_layer.c and native_layer.c: the fields before ours. These run under v3d_arena_try on the dataset's arena
- * ---- */
+/* ---- ogr_layer.c and native_layer.c: the fields before ours. Defining runs under v3d_arena_try ---- */
 
 void v3d_ogr_layer_define(v3d_layer *layer);
 

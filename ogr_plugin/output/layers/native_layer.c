@@ -1,4 +1,5 @@
 /* A native format as one layer: a row for each geometry, with the objects' attributes as typed fields. */
+#include "input/pass.h"
 #include "output/layers/fields.h"
 #include "output/layers/geometry.h"
 
@@ -39,6 +40,7 @@ static void scan_source(void *data)
     scan *job = data;
     v3d_dataset *dataset = job->dataset;
     for (v3d_batch *batch; job->kinds.count <= MOST_ATTRIBUTES && (batch = v3d_pipeline_next(job->pipeline));) {
+        v3d_tell_progress(dataset->watch, batch->progress);
         V3D_PUSH(&dataset->arena, dataset->checkpoints) = (v3d_checkpoint){batch->start, dataset->row_count};
         for (size_t i = 0; i < batch->features.count; i++) {
             const v3d_feature *feature = &batch->features.items[i];
@@ -79,7 +81,8 @@ static void define_attribute(v3d_layer *layer, size_t number, v3d_value_kind kin
 void v3d_native_layer_define(v3d_layer *layer)
 {
     v3d_dataset *dataset = layer->dataset;
-    v3d_request request = {.options = dataset->options, .attributes = true};
+    v3d_request request = v3d_pass_plan_for(dataset, 0).request;
+    request.shapes = request.verdicts = false;
     scan job = {.dataset = dataset, .pipeline = v3d_pipeline_start(dataset->native, &request, (v3d_cursor){0})};
     v3d_status status = job.pipeline ? v3d_arena_try(&dataset->arena, NULL, scan_source, &job) : V3D_OUT_OF_MEMORY;
     v3d_pipeline_stop(job.pipeline);
@@ -132,8 +135,9 @@ void v3d_native_layer_fill(const v3d_layer *layer, const v3d_row *row, OGRFeatur
         if (number != V3D_NONE && layer->field_of[number] >= 0)
             set_attribute(feature, layer->field_of[number], &object->attributes.items[i]);
     }
-    if (row->shape)
+    const v3d_shape *shape = v3d_row_own_shape(row);
+    if (shape)
+
         v3d_set_geometry(
-            feature,
-            v3d_into_layer_crs(layer, row, v3d_shape_to_ogr(row->shape, layer->dataset->options.output.geometry)));
+            feature, v3d_into_layer_crs(layer, row, v3d_shape_to_ogr(shape, layer->dataset->options.output.geometry)));
 }

@@ -1,4 +1,5 @@
 #include "output/layers/records.h"
+#include "output/layers/geometry.h"
 
 #include "output/layers/fields.h"
 
@@ -26,6 +27,19 @@ void v3d_move_feature(OGRFeatureH from, OGRFeatureH to, const int *field_of)
         CPLFree(geometries);
 }
 
+/* By a geometry of the same type, which the layer may be declared to have. */
+static void replace_geometry(OGRFeatureH feature, const v3d_shape *shape)
+{
+    OGRGeometryH old = OGR_F_GetGeometryRef(feature), faces = v3d_shape_to_ogr(shape, V3D_AS_MULTIPOLYGON);
+    OGRwkbGeometryType type = old ? wkbFlatten(OGR_G_GetGeometryType(old)) : wkbMultiPolygon;
+    if (type == wkbGeometryCollection) {
+        OGRGeometryH collection = OGR_G_CreateGeometry(wkbGeometryCollection25D);
+        OGR_G_AddGeometryDirectly(collection, faces);
+        faces = collection;
+    }
+    v3d_set_geometry(feature, type == wkbTIN ? OGR_G_ForceTo(faces, wkbTINZ, NULL) : faces);
+}
+
 OGRFeatureH v3d_record_take_feature(v3d_record *record)
 {
     OGRFeatureH feature = OGR_F_Create(record->layer->tagged);
@@ -33,11 +47,14 @@ OGRFeatureH v3d_record_take_feature(v3d_record *record)
         v3d_move_feature(record->source, feature, record->layer->field_of);
     else
         v3d_native_layer_fill(record->layer, record->rows.items, feature);
-    for (int i = 0; record->layer->dataset->options.input.srs && i < OGR_F_GetGeomFieldCount(feature); i++)
+    for (int i = 0; i < OGR_F_GetGeomFieldCount(feature); i++)
         if (OGR_F_GetGeomFieldRef(feature, i))
             OGR_G_AssignSpatialReference(OGR_F_GetGeomFieldRef(feature, i),
                                          OGR_GFld_GetSpatialRef(OGR_F_GetGeomFieldDefnRef(feature, i)));
-    v3d_tags_fill(record->layer, record->rows, feature);
+    if (record->source && ((const v3d_ogr_feature *)record->feature->origin)->is_misread)
+        replace_geometry(feature, v3d_row_own_shape(record->rows.items));
+    v3d_tags_fill(record->layer, record->rows, record->feature->lacks_geometry && !v3d_rows_faces(record->rows),
+                  feature);
     OGR_F_SetFID(feature, record->fid);
     record->is_taken = true;
     return feature;

@@ -1,6 +1,6 @@
 /* Everything that differs between GDAL 3.6 and 3.13. */
-#ifndef V3D_DRIVER_COMPAT_H
-#define V3D_DRIVER_COMPAT_H
+#ifndef V3D_INPUT_COMPAT_H
+#define V3D_INPUT_COMPAT_H
 
 #include <gdal_priv.h>
 #include <ogrsf_frmts.h>
@@ -11,6 +11,12 @@
 #define V3D_CONST const
 #else
 #define V3D_CONST
+#endif
+
+#if V3D_GDAL_SINCE(3, 9)
+#define V3D_FIELD_NAMES CSLConstList
+#else
+#define V3D_FIELD_NAMES const char **
 #endif
 
 /* Gives the spatial filter and the extent one pair of names. */
