@@ -108,7 +108,7 @@ std::string Valid3DConnection::describe() const
     for (int i = 0; i < options.size(); i++) {
         const char *option = options[i], *sign = strchr(option, '=');
         std::string name(option, sign ? sign : option);
-        if (!isKnown(name))
+        if (!sign || !isKnown(name))
             continue;
         list += list.empty() ? "" : ";";
         list += v3d_names_secret({option, sign}) ? keptOption + std::to_string(keepSecret(option))

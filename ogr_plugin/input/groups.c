@@ -6,15 +6,15 @@
 
 enum { BATCH_CORNERS = 20000, CORNERS_FOR_A_ROW = 32 };
 
-typedef struct member {
+typedef struct gathered_row {
     v3d_row row;
     int64_t fid;
     const char *id;
     size_t place; /* in its group */
-} member;
+} gathered_row;
 
 typedef struct group {
-    V3D_LIST(member) members;
+    V3D_LIST(gathered_row) gathered;
     size_t runs_left;
 } group;
 
@@ -127,11 +127,11 @@ static v3d_shape *copy_shape(v3d_arena *arena, const v3d_shape *shape, const cha
 }
 
 /* Returns its size, in corners. */
-static size_t add_member(gathering *job, v3d_arena *arena, group *to)
+static size_t add_row(gathering *job, v3d_arena *arena, group *to)
 {
     const v3d_record *record = job->record;
     const v3d_row *from = record->rows.items;
-    member added = {*from, record->fid, v3d_format(arena, "%s", v3d_record_id(record, from)), to->members.count};
+    gathered_row added = {*from, record->fid, v3d_format(arena, "%s", v3d_record_id(record, from)), to->gathered.count};
     bool is_pooled = v3d_is_grouped_by_option(job->layer) || from->ties.is_pooled;
     const char *name = record->source ? v3d_format(arena, "FID " CPL_FRMT_GIB, record->fid) : added.id;
     added.row.shape = from->shape ? copy_shape(arena, from->shape, is_pooled ? name : NULL) : NULL;
@@ -145,13 +145,13 @@ static size_t add_member(gathering *job, v3d_arena *arena, group *to)
         copy->row_id = added.id;
         copy->row_fid = added.fid;
     }
-    V3D_PUSH(arena, to->members) = added;
+    V3D_PUSH(arena, to->gathered) = added;
     return CORNERS_FOR_A_ROW + (from->shape ? from->shape->corners.count : 0);
 }
 
-static int compare_members(const void *left, const void *right)
+static int compare_rows(const void *left, const void *right)
 {
-    const member *a = left, *b = right;
+    const gathered_row *a = left, *b = right;
     if (a->row.ties.part != b->row.ties.part)
         return a->row.ties.part < b->row.ties.part ? -1 : 1;
     return (a->place > b->place) - (a->place < b->place);
@@ -162,24 +162,24 @@ static void add_feature(gathering *job, v3d_batch *batch, const char *key, const
 {
     v3d_arena *arena = &batch->arena;
     bool by_option = v3d_is_grouped_by_option(job->layer);
-    size_t count = from->members.count;
-    member *members = v3d_arena_copy(arena, from->members.items, count, sizeof *members);
-    qsort(members, count, sizeof *members, compare_members);
+    size_t count = from->gathered.count;
+    gathered_row *gathered = v3d_arena_copy(arena, from->gathered.items, count, sizeof *gathered);
+    qsort(gathered, count, sizeof *gathered, compare_rows);
     v3d_feature *feature = v3d_batch_add_feature(batch);
-    *feature = (v3d_feature){.has_parts = !by_option, .is_restored = true, .origin = members};
-    uint64_t whole = v3d_whole_of(members->fid, key ? key : "", NULL);
+    *feature = (v3d_feature){.has_parts = !by_option, .is_restored = true, .origin = gathered};
+    uint64_t whole = v3d_whole_of(gathered->fid, key ? key : "", NULL);
     v3d_object *object = NULL;
     for (size_t i = 0; i < count; i++) {
-        v3d_row row = members[i].row;
-        bool is_same = i > 0 && (by_option || (row.ties.whole ? row.ties.part == members[i - 1].row.ties.part
-                                                              : strcmp(members[i].id, members[i - 1].id) == 0));
+        v3d_row row = gathered[i].row;
+        bool is_same = i > 0 && (by_option || (row.ties.whole ? row.ties.part == gathered[i - 1].row.ties.part
+                                                              : strcmp(gathered[i].id, gathered[i - 1].id) == 0));
         row.number = is_same ? V3D_LAST(feature->rows).number + 1 : 0;
         if (!is_same)
             *(object = V3D_NEW(arena, v3d_object, 1)) =
-                (v3d_object){by_option && key ? key : members[i].id, job->layer->name};
+                (v3d_object){by_option && key ? key : gathered[i].id, job->layer->name};
         row.object = object;
         if (!row.ties.whole && count > 1) {
-            row.ties.whole = by_option ? whole : v3d_whole_of(members->fid, key, row.lod);
+            row.ties.whole = by_option ? whole : v3d_whole_of(gathered->fid, key, row.lod);
             row.ties.part = i == 0 ? 0 : V3D_LAST(feature->rows).ties.part + !is_same;
         }
         row.ties.is_pooled |= by_option && count > 1;
@@ -210,10 +210,10 @@ static size_t gather_run(gathering *job, v3d_batch *batch)
     size_t corners = 0;
     do {
         if (key || !job->layer->source) /* a native row cannot be checked in its own pass */
-            corners += add_member(job, held ? &job->source.arena : &batch->arena, held ? held : &adjacent);
+            corners += add_row(job, held ? &job->source.arena : &batch->arena, held ? held : &adjacent);
         advance(job);
     } while (key && job->key && strcmp(key, job->key) == 0);
-    if (held ? --held->runs_left == 0 : adjacent.members.count > 0)
+    if (held ? --held->runs_left == 0 : adjacent.gathered.count > 0)
         add_feature(job, batch, key, held ? held : &adjacent);
     return corners;
 }
@@ -245,7 +245,7 @@ static void name_rows_at_fault(const v3d_feature *feature, size_t first)
             size_t middle = low + (high - low) / 2;
             *(rows[middle].ties.first_face <= error->faces[0] ? &low : &high) = middle;
         }
-        const member *at_fault = (const member *)feature->origin + low;
+        const gathered_row *at_fault = (const gathered_row *)feature->origin + low;
         error->row_fid = error->row_id ? error->row_fid : at_fault->fid;
         error->row_id = error->row_id ? error->row_id : at_fault->id;
     }
@@ -255,7 +255,7 @@ static void keep_verdicts(gathering *job, const v3d_feature *feature)
 {
     int64_t *fids = V3D_NEW(&job->scratch, int64_t, feature->rows.count);
     for (size_t i = 0; i < feature->rows.count; i++) {
-        fids[i] = ((const member *)feature->origin)[i].fid;
+        fids[i] = ((const gathered_row *)feature->origin)[i].fid;
         if (feature->rows.items[i].ties.is_pooled && !feature->rows.items[i].ties.verdict)
             name_rows_at_fault(feature, i);
     }

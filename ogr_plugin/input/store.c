@@ -134,7 +134,7 @@ static void add_run(v3d_store *store, v3d_arena *scratch, run added)
         last->count++;
         return;
     }
-    if (store->count == store->room) {
+    if (!store->runs || store->count == store->room) {
         run *more = realloc(store->runs, (2 * store->room + 64) * sizeof *more);
         if (!more)
             v3d_arena_abandon(scratch, V3D_OUT_OF_MEMORY);
