@@ -212,11 +212,16 @@ static void require_geometry(v3d_context *context, v3d_arena *results, v3d_featu
 static void validate_indoor(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_row_view *views)
 {
     size_t count = 0;
-    for (size_t i = 0; i < feature->rows.count; i++)
-        if (is_pending(&feature->rows.items[i]))
-            views[count++] = view_of(&feature->rows.items[i]);
-    v3d_check *checks = v3d_check_shapes(context, results, views, &count, true);
-    v3d_check_indoor(context, results, feature, checks, count);
+    for (v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++) {
+        if (feature->graph)
+            row->ties =
+                (v3d_ties){.part = (uint32_t)(row - feature->rows.items), .has_siblings = true, .is_cell = true};
+        if (is_pending(row))
+            views[count++] = view_of(row);
+    }
+    v3d_check *checks = v3d_check_shapes(context, results, views, &count, feature->graph);
+    if (feature->graph)
+        v3d_check_indoor(context, results, feature, checks, count);
 }
 
 void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature *feature)
@@ -227,9 +232,10 @@ void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature 
     if (feature->has_parts && !feature->is_restored)
         v3d_feature_find_ties(&context->options, feature);
     v3d_feature_pool_rows(context, results, feature);
-    if (feature->graph)
+    bool is_indoor = feature->graph || (feature->rows.count > 0 && feature->rows.items->ties.is_cell);
+    if (is_indoor)
         validate_indoor(context, results, feature, views);
-    for (size_t i = 0; i < feature->rows.count && !feature->graph; i++)
+    for (size_t i = 0; i < feature->rows.count && !is_indoor; i++)
         if (!taken[i] && is_pending(&feature->rows.items[i]))
             v3d_validate_together(context, results, views, gather_level(context, feature, i, taken, views));
     for (v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++)

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const treatments[] = {"", " strips", " rings"};
+static const char *const treatments[] = {"", " strips", " rings", " triangles"};
 static const char *const windings[] = {"", " clockwise", " either-way", " undirected"};
 
 /* Returns whether it fits into a shapefile's field. If not, nothing is added. */
@@ -70,6 +70,7 @@ static void add_ties(v3d_brief *text, const v3d_ties *ties, v3d_primitive primit
         add_number(text, " part=", ties->part);
         add(text, ties->was_surface && v3d_primitive_is_solid(primitive) ? " surface" : "");
     }
+    add(text, ties->is_cell ? " cell" : "");
     add(text, ties->is_skin ? " skin" : "");
     add(text, ties->is_pooled ? " pooled" : "");
 }
@@ -126,6 +127,7 @@ static void read_word(v3d_layout *layout, v3d_span word)
         v3d_parse_double(word.at + 7, word.end, &layout->local_x);
 
     layout->ties.was_surface |= is_word(word, " surface");
+    layout->ties.is_cell |= is_word(word, " cell");
     layout->ties.is_skin |= is_word(word, " skin");
     layout->ties.is_pooled |= is_word(word, " pooled");
     layout->arrangement.is_guessed |= is_word(word, " guessed");

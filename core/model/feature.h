@@ -36,7 +36,12 @@ typedef struct v3d_object {
 } v3d_object;
 
 /* What was undone of the way that a driver delivers faces. */
-typedef enum v3d_treatment { V3D_AS_DELIVERED, V3D_STRIPS_STRAIGHTENED, V3D_RINGS_REGROUPED } v3d_treatment;
+typedef enum v3d_treatment {
+    V3D_AS_DELIVERED,
+    V3D_STRIPS_STRAIGHTENED,
+    V3D_RINGS_REGROUPED,
+    V3D_FOURTH_CORNERS_DROPPED
+} v3d_treatment;
 
 /* How a row is checked with others. The rows of a pool are one geometry, whose shape and verdict are on the first. */
 typedef struct v3d_ties {
@@ -45,6 +50,7 @@ typedef struct v3d_ties {
     bool has_siblings; /* its verdict depends on other rows of its feature, or would under AS_SOLID */
     bool is_skin;      /* surfaces of a building that has no solid at their level of detail */
     bool was_surface;  /* in its first source, whatever it was checked as since */
+    bool is_cell;      /* of an indoor model, whose cells share a lattice */
     bool is_pooled;    /* with the rows of its object that are too */
     v3d_primitive pool_primitive;
     uint32_t first_face;        /* its own, in the pool */

@@ -115,7 +115,7 @@ OGRLayer *Valid3DDataset::GetLayerByName(const char *name)
         opening.options.input.layer = own.c_str();
         m_unlisted[own] = open(opening);
     }
-    return found && m_unlisted[own] ? m_unlisted[own]->GetLayer(isErrors) : nullptr;
+    return found && m_unlisted[own] ? m_unlisted[own]->m_layers[isErrors].get() : nullptr;
 }
 
 int Valid3DDataset::TestCapability(const char *capability) V3D_CONST

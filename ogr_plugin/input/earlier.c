@@ -90,7 +90,8 @@ static bool still_holds(const v3d_ogr_feature *origin, const v3d_row *row, int c
 {
     int field = origin->layer->earlier.area;
     if (code > V3D_CITYOBJECT_HAS_NO_GEOMETRY && code < 800) /* while the cell is as it was */
-        return field >= 0 && fabs(OGR_F_GetFieldAsDouble(origin->feature, field) / row->verdict.area - 1) < 1e-6;
+        return !row->shape || (field >= 0 && fabs(OGR_F_GetFieldAsDouble(origin->feature, field) - row->verdict.area) <=
+                                                 1e-6 * row->verdict.area);
     return code == V3D_FORMAT_NOT_SUPPORTED || (code >= V3D_INVALID_INPUT_FILE && !row->shape);
 }
 

@@ -44,6 +44,8 @@ void v3d_shape_treat(v3d_treatment treatment, v3d_decoder *decoder, v3d_arena *a
     row->treatment = treatment;
     if (treatment == V3D_STRIPS_STRAIGHTENED)
         straighten_strips(shape);
+    if (treatment == V3D_FOURTH_CORNERS_DROPPED)
+        v3d_shape_drop_fourth_corners(shape);
     if (treatment == V3D_RINGS_REGROUPED)
         v3d_shape_regroup(arena, decoder->scratch, shape, unit_of(row, shape),
                           decoder->request->options.checks.planarity_d2p_tol);

@@ -241,7 +241,7 @@ static void decode_row(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *
         return;
     }
     if (strcmp(origin->layer->dataset->format, "DXF") == 0 && (shape->connected || shape->collection))
-        v3d_shape_drop_fourth_corners(shape);
+        v3d_shape_treat(V3D_FOURTH_CORNERS_DROPPED, decoder, &batch->arena, row, shape);
     v3d_shape delivered = *shape;
     bool is_restored = v3d_earlier_restore(origin, decoder, &batch->arena, row, shape);
     if (!is_restored || v3d_esri_has_lost_faces(origin->layer, &delivered)) {
