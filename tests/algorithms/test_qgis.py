@@ -249,7 +249,7 @@ def test_released_algorithms_and_parameters_are_still_there(processing, folder):
 
 
 def test_a_gml_layer_gets_its_own_verdicts_and_a_word_on_what_qgis_has_lost(processing):
-    run("ogr2ogr", "a.gml", make_layer("in.gpkg", BUILDINGS), "-dsco", "FORMAT=GML3.2")
+    run("ogr2ogr", "-f", "GML", "a.gml", make_layer("in.gpkg", BUILDINGS), "-dsco", "FORMAT=GML3.2")
     log = Log()
     assert column(check(processing, "a.gml", log)["INVALID_OUTPUT"], "name") == ["open", "warped"]
     assert len(log.warnings) == 1
@@ -270,7 +270,7 @@ def test_groups_and_the_hint_on_loose_faces(processing, is_edited):
 
 
 def test_a_drawing_is_read_once_whatever_is_selected(processing, monkeypatch):
-    run("ogr2ogr", "a.dxf", one_face_a_row("a.gpkg", {str(i): moved(BLOCK, 9 * i) for i in range(9)}), status=None)
+    run("ogr2ogr", "a.dxf", one_face_a_row("a.gpkg", {str(i): moved(BLOCK, 9 * i) for i in range(9)}), "-select", "")
     layer = core.QgsProject.instance().addMapLayer(core.QgsVectorLayer("a.dxf", "a", "ogr"))
     layer.selectByIds(list(range(1, 54, 2)))
     monkeypatch.delattr(ogr.Layer, "GetFeature")  # which reads a drawing from its start
@@ -315,5 +315,5 @@ def test_a_dropped_file_and_an_item_of_the_browser(processing, name, count):
     (layer,) = project.mapLayers().values()
     assert len(column(layer, "v3d_valid")) >= count and layer.renderer().type() != "singleSymbol"
     assert loading.BrowserItems().createDataItem(str(DATA / name), None).uri() == layer.source().split("|")[0]
-    run("ogr2ogr", "plain.gml", make_layer("a.gpkg", BUILDINGS))
+    run("ogr2ogr", "-f", "GML", "plain.gml", make_layer("a.gpkg", BUILDINGS))
     assert not loading.DropHandler().handleFileDrop("plain.gml")

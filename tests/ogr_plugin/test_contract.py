@@ -112,7 +112,7 @@ def test_plain_gml_passes_through():
     shapes = {"open": wkt(BLOCK[1:]), "tree": "POINT Z (1 2 3)", "kerb": "LINESTRING Z (0 0 0,1 1 1)"}
     make_layer("a.gpkg", shapes, zip=["0123"] * 3)
     make_layer("a.gpkg", {"tin": wkt(BLOCK[:2], "POLYHEDRALSURFACE")}, layer="more")
-    run("ogr2ogr", "a.gml", "a.gpkg", "-dsco", "FORMAT=GML3.2")
+    run("ogr2ogr", "-f", "GML", "a.gml", "a.gpkg", "-dsco", "FORMAT=GML3.2")
     for name in "things", "more":
         plain, found = rows("a.gml", name), rows("VALID3D:a.gml", name)
         assert [{key: row[key] for key in plain[0]} for row in found] == plain

@@ -172,8 +172,10 @@ class CheckValidity(Algorithm):
             verdict = verdicts.of(layers.fid_of(feature.id()))
             if not self.needs_copy and self.place and not self.place.is_native:
                 layers.require_same(feature, verdict)
+            stored = verdict.GetGeometryRef()  # QGIS empties a polyhedron in a layer that it takes for polygons
             is_intact = is_portable and feature.hasGeometry() and convert.is_portable(feature.geometry().wkbType())
-            geometry = feature.geometry() if is_intact else convert.as_multipolygon(verdict.GetGeometryRef())
+            is_intact = is_intact and not feature.geometry().isEmpty()
+            geometry = feature.geometry() if is_intact else convert.as_multipolygon(stored)
             own = feature.attributes()
             results.add(geometry, [own[i] for i in kept] + convert.values_of(verdict, first), verdict)
             if fids is not None:
