@@ -1,16 +1,17 @@
 set(sources
-    base/arena.c base/names.c base/secrets.c base/text.c
+    base/arena.c base/keys.c base/names.c base/secrets.c base/text.c
+    checks/check.c checks/composite.c checks/indoor.c checks/loose.c checks/manifold.c checks/nets.c
+    checks/orientation.c checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/pools.c checks/ring.c
+    checks/shell.c checks/solid.c checks/validate.c
     checks/between/cadastre.c checks/between/comparison.c checks/between/groups.c checks/between/neighbours.c
     checks/between/packing.c
-    checks/check.c checks/composite.c checks/indoor.c checks/loose.c checks/manifold.c checks/orientation.c
-    checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/pools.c checks/ring.c checks/shell.c
-    checks/solid.c checks/validate.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c
+    formats/input.c formats/layout.c formats/tags.c
     formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/objects.c formats/cityjson/page.c
     formats/cityjson/reader.c formats/cityjson/sequence.c formats/cityjson/writer.c
+    formats/csdm/reader.c formats/csdm/tracing.c
     formats/gml/attributes.c formats/gml/features.c formats/gml/geometry.c formats/gml/indoor.c formats/gml/links.c
     formats/gml/names.c formats/gml/objects.c formats/gml/points.c formats/gml/reader.c
-    formats/input.c formats/layout.c formats/tags.c
     formats/json/common.c formats/json/dialect.c formats/json/features.c formats/json/json.cpp formats/json/outline.cpp
     formats/json/scan.c formats/json/sequence.c formats/json/strays.c formats/json/text.c
     formats/jsonfg/prisms.c formats/jsonfg/reader.c
@@ -22,16 +23,19 @@ set(sources
     geometry/exact/index.c geometry/exact/lattice.c geometry/exact/rational.c geometry/exact/triangle.c
     geometry/faces/constrain.c geometry/faces/geos.c geometry/faces/plane.c geometry/faces/regroup.c
     geometry/faces/rings.c geometry/faces/triangulation.c
+    geometry/joining/flats.c geometry/joining/joining.c geometry/joining/net.c geometry/joining/noding.c
+    geometry/joining/owners.c geometry/joining/regions.c geometry/joining/walls.c
     geometry/shells/crowds.c geometry/shells/mesh.c geometry/shells/pieces.c geometry/shells/self_intersection.c
     geometry/shells/snap.c
     geometry/solids/body.c geometry/solids/clearance.c geometry/solids/contact.c geometry/solids/distance.c
-    geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/remainder.c
+    geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/region.c
+    geometry/solids/slivers.c
     model/codes.c model/context.c model/feature.c model/options.c model/shape.c model/source.c model/verdict.c
     pipeline/native.c pipeline/pipeline.c
     report/findings.c report/hints.c report/html_report.c report/json_report.c report/merge.c report/off_file.c
     report/summary.c report/tally.c
-    topology/build/build.c topology/build/noding.c topology/build/splitting.c
     topology/complex.c topology/realise.c topology/regions.c topology/structure.c topology/wings.c
+    topology/build/build.c topology/build/fitting.c topology/build/solids.c topology/build/tables.c
     topology/rules/boundaries.c topology/rules/contacts.c topology/rules/faces.c topology/rules/references.c
     topology/rules/rules.c topology/rules/spaces.c topology/rules/verdicts.c)
 

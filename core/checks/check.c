@@ -60,6 +60,10 @@ static v3d_full_error *add_error(v3d_check *check, v3d_code code, uint32_t slot,
 
 v3d_full_error *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot, v3d_vec at, const char *format, ...)
 {
+    if (check->is_mute) {
+        check->muted = (v3d_full_error){.base.code = code};
+        return &check->muted;
+    }
     va_list arguments;
     va_start(arguments, format);
     const char *finding = v3d_format_list(check->scratch, format, arguments);

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "checks/validate.h"
 #include "geometry/exact/lattice.h"
+#include "geometry/joining/net.h"
 #include "geometry/solids/contact.h"
 
 /* Solids piled on one spot overlap in every pair. Past this many pairs, only those that tell something new are listed.
@@ -28,6 +29,7 @@ typedef struct v3d_check {
     const char *name; /* of its object */
     int number;       /* among that object's geometries */
     bool was_surface;
+    bool has_passed;            /* before, on the same points, so that the rules for shells need not run */
     uint32_t layer;             /* if not 0, it is only compared with those of the same layer, or of none */
     V3D_LIST(v3d_solid) solids; /* those that are to be compared */
     v3d_snapped all_snapped;    /* all faces as one shell, if sorting loose faces left that behind */
@@ -35,6 +37,8 @@ typedef struct v3d_check {
     uint32_t first_slot;        /* of that shell */
     /* NULL, or told of each shell or surface once it is checked. `closed` is its mesh if it is a valid closed shell. */
     void (*on_shell)(struct v3d_check *check, v3d_range slots, const v3d_snapped *snapped, v3d_mesh *closed);
+    bool is_mute;         /* errors are not worded or listed */
+    v3d_full_error muted; /* then the last one */
 } v3d_check;
 
 typedef enum v3d_outcome {
@@ -110,6 +114,10 @@ v3d_outcome v3d_check_report_spot(v3d_check *check, v3d_code code, uint32_t slot
 /* Checks a face at the ring and polygon levels. If it passes and `mesh` is not NULL, it is added there. */
 v3d_outcome v3d_check_face(v3d_check *check, const v3d_raw_face *face, v3d_mesh *mesh);
 
+/* ---- nets.c: the judge of a net ---- */
+
+v3d_code v3d_check_net_face(const v3d_net *net, const v3d_net_face *face);
+
 /* ---- shell.c: 301 to 307, and 405 ---- */
 
 typedef enum v3d_shell_role {
@@ -166,6 +174,10 @@ bool v3d_check_exceeds_tolerance(const v3d_check *check, const v3d_body *a, cons
 
 /* Whether two solids overlap by more than the tolerance. If so, sets *contact. */
 bool v3d_check_find_overlap(const v3d_check *check, const v3d_body *a, const v3d_body *b, v3d_contact *contact);
+
+/* The same for all solids of two shapes as wholes, where they have several: thin members may add up to a thick whole.
+ */
+bool v3d_check_find_joint_overlap(const v3d_check *a, const v3d_check *b, v3d_contact *contact);
 v3d_full_error *v3d_check_report_overlap(v3d_check *check, v3d_code code, const v3d_contact *contact, const char *first,
                                          const char *second);
 

@@ -33,7 +33,13 @@ static v3d_full_error *report_part(const part *own, const part *other, const v3d
     return error;
 }
 
-/* The solids of one geometry have had their own rules. */
+/* The solids of one geometry have had their own rules, and an object's surfaces may well be the skin of its solid. */
+static bool are_exempt(const v3d_check *a, const v3d_check *b)
+{
+    return a == b || (a->layer && b->layer && a->layer != b->layer) ||
+           (a->name == b->name && (a->was_surface || b->was_surface));
+}
+
 static void compare_parts(void *data, uint32_t a, uint32_t b)
 {
     whole *job = data;
@@ -42,15 +48,32 @@ static void compare_parts(void *data, uint32_t a, uint32_t b)
         second->check->verdict->errors.count > 0)
         return;
     v3d_contact contact;
-    bool in_other_layers = first->check->layer && second->check->layer && first->check->layer != second->check->layer;
-    bool is_own_skin =
-        first->check->name == second->check->name && (first->check->was_surface || second->check->was_surface);
-    if (first->check == second->check || in_other_layers || is_own_skin ||
+    if (are_exempt(first->check, second->check) ||
         !v3d_check_find_overlap(first->check, &first->solid->body, &second->solid->body, &contact))
         return;
     job->overlaps++;
     report_part(first, second, &contact);
     report_part(second, first, &contact)->is_echo = true;
+}
+
+static bool has_overlap_with(const v3d_check *check, const v3d_check *other)
+{
+    for (size_t i = 0; i < check->verdict->errors.count; i++)
+        if (check->verdict->errors.items[i].partner == other->name &&
+            check->verdict->errors.items[i].partner_number == other->number)
+            return true;
+    return false;
+}
+
+/* For the first solids of two shapes. */
+static void compare_wholes(const part *first, const part *second)
+{
+    v3d_contact contact;
+    if (!are_exempt(first->check, second->check) && !has_overlap_with(first->check, second->check) &&
+        v3d_check_find_joint_overlap(first->check, second->check, &contact)) {
+        report_part(first, second, &contact);
+        report_part(second, first, &contact)->is_echo = true;
+    }
 }
 
 void v3d_check_parts(v3d_check *checks, size_t count, v3d_code code)
@@ -65,4 +88,10 @@ void v3d_check_parts(v3d_check *checks, size_t count, v3d_code code)
         }
     }
     v3d_boxes_each_pair(checks->context, boxes.items, (uint32_t)boxes.count, compare_parts, &job);
+    for (const part *a = job.parts.items; a < job.parts.items + job.parts.count; a++) {
+        bool is_composite = a->solid == a->check->solids.items && a->check->solids.count > 1;
+        for (const part *b = job.parts.items; is_composite && b < job.parts.items + job.parts.count; b++)
+            if (b->solid == b->check->solids.items && (b > a || b->check->solids.count == 1))
+                compare_wholes(a < b ? a : b, a < b ? b : a);
+    }
 }

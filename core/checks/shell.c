@@ -32,16 +32,21 @@ static v3d_outcome check_mesh(v3d_check *check, v3d_shell *shell)
 {
     static const struct {
         bool (*holds)(v3d_check *check, v3d_shell *shell);
-        bool needs_solid;
+        bool needs_solid, turns_faces;
     } rules[] = {
-        {check_face_count, true},          {v3d_check_manifold, false}, {v3d_check_faces_agree, false},
-        {v3d_check_connected, false},      {v3d_check_closed, true},    {check_self_intersection, false},
-        {v3d_check_shell_direction, true},
+        {check_face_count, true},
+        {v3d_check_manifold, false},
+        {v3d_check_faces_agree, false, true},
+        {v3d_check_connected, false},
+        {v3d_check_closed, true},
+        {check_self_intersection, false},
+        {v3d_check_shell_direction, true, true},
     };
     v3d_outcome outcome = V3D_PASSED;
     v3d_mesh_link(check->scratch, &shell->mesh);
     for (size_t i = 0; i < V3D_COUNT(rules) && outcome != V3D_FAILED; i++) {
-        if ((rules[i].needs_solid && shell->role == V3D_OPEN_SHELL) || (i > 0 && shell->mesh.face_count == 0))
+        if ((rules[i].needs_solid && shell->role == V3D_OPEN_SHELL) || (i > 0 && shell->mesh.face_count == 0) ||
+            (check->has_passed && !rules[i].turns_faces))
             continue;
         v3d_mark mark = v3d_arena_mark(check->scratch);
         size_t reported = check->verdict->errors.count;

@@ -92,6 +92,7 @@ static void check_shape(v3d_check *check, bool has_siblings)
     }
     if (!is_resolved(check))
         return;
+    check->has_passed = check->has_passed && v3d_lattice_holds(check->lattice, &check->shape, 1e-3);
     settle_primitive(check);
     note_arrangement(check);
 
@@ -139,8 +140,8 @@ v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_
             continue;
         shapes[admitted] = view->shape;
         checks[admitted] =
-            (v3d_check){context,    scratch,      results,           lattice,     *view->shape, view->verdict,
-                        view->name, view->number, view->was_surface, .solid = -1, .shell = -1};
+            (v3d_check){context,    scratch,      results,           lattice,          *view->shape, view->verdict,
+                        view->name, view->number, view->was_surface, view->has_passed, .solid = -1,  .shell = -1};
         if (view->units.is_mirrored && view->shape->winding == V3D_COUNTERCLOCKWISE)
             checks[admitted].shape.winding = V3D_CLOCKWISE;
         admitted++;

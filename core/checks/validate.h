@@ -13,6 +13,7 @@ typedef struct v3d_row_view {
     const char *name; /* of its object */
     int number;       /* among that object's geometries */
     bool was_surface; /* so it may well be the skin of its object's solid */
+    bool has_passed;  /* before, so that only its meshes are wanted */
 } v3d_row_view;
 
 /* Checks each shape. Several shapes are the parts of one whole: they share a lattice, and must not overlap. */

@@ -18,7 +18,7 @@ typedef struct v3d_format_reader {
 
 extern const v3d_format_reader v3d_cityjson_format, v3d_cityjson_page_format, v3d_obj_format, v3d_off_format,
     v3d_poly_format, v3d_gml_format, v3d_jsonfg_format, v3d_tu3djson_format, v3d_ply_format, v3d_stl_format,
-    v3d_landxml_format;
+    v3d_landxml_format, v3d_csdm_format;
 
 /* Adds the one shell of a mesh file, as a cavity, to the one solid of another. Returns NULL, or else why not. */
 const char *v3d_mesh_file_add_cavity(v3d_source *solid, const v3d_source *cavity);

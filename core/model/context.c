@@ -12,8 +12,10 @@ v3d_context *v3d_context_new(const v3d_allocator *allocator)
     v3d_allocator chosen = allocator ? *allocator : (v3d_allocator){0};
     v3d_context *context = v3d_allocate(&chosen, sizeof *context);
     if (context)
-        *context =
-            (v3d_context){.scratch.allocator = chosen, .brief.allocator = chosen, .options = v3d_options_default()};
+        *context = (v3d_context){.scratch.allocator = chosen,
+                                 .brief.allocator = chosen,
+                                 .nets.allocator = chosen,
+                                 .options = v3d_options_default()};
     return context;
 }
 
@@ -23,6 +25,7 @@ void v3d_context_free(v3d_context *context)
         return;
     if (context->geos)
         GEOS_finish_r(context->geos);
+    v3d_arena_free(&context->nets);
     v3d_arena_free(&context->brief);
     v3d_arena_free(&context->scratch);
     v3d_allocator allocator = context->scratch.allocator;

@@ -8,6 +8,7 @@
 struct v3d_context {
     v3d_arena scratch;
     v3d_arena brief; /* see v3d_context_brief */
+    v3d_arena nets;  /* see v3d_context_nets */
     v3d_options options;
     struct GEOSContextHandle_HS *geos; /* made on first use */
     bool (*should_stop)(void *data);
@@ -28,6 +29,14 @@ static inline v3d_arena *v3d_context_brief(v3d_context *context)
     v3d_arena_clear(&context->brief);
     context->brief.escape = context->scratch.escape;
     return &context->brief;
+}
+
+/* Likewise, for geometry that is changed in many steps, each of which rewinds the scratch arena. */
+static inline v3d_arena *v3d_context_nets(v3d_context *context)
+{
+    v3d_arena_clear(&context->nets);
+    context->nets.escape = context->scratch.escape;
+    return &context->nets;
 }
 
 struct GEOSContextHandle_HS *v3d_context_geos(v3d_context *context);

@@ -68,9 +68,10 @@ typedef struct v3d_row {
     /* NULL, or for each corner, where it lies from the vertex that is its anchor: metres to the east, north and up. */
     const v3d_vec *offsets;
     v3d_units units;
-    bool has_own_units; /* which its file states apart from any CRS */
-    bool was_swapped;   /* the source had northing first */
-    bool is_judged;     /* its verdict comes from elsewhere */
+    bool has_own_units;   /* which its file states apart from any CRS */
+    bool was_swapped;     /* the source had northing first */
+    double stated_volume; /* in cubic metres, or 0 */
+    bool is_judged;       /* its verdict comes from elsewhere */
     v3d_treatment treatment;
     v3d_ties ties;
     v3d_verdict verdict;

@@ -78,7 +78,7 @@ static const v3d_option table[] = {
     {"EXTINGUISHED", "extinguished", 0, V3D_OPTION_TEXT, BETWEEN(extinguished), "extinguished", NULL,
      "The states of extinguished parcels"},
     {"SECONDARY", "secondary", 0, V3D_OPTION_TEXT, BETWEEN(secondary),
-     "easement,restriction,depth limitation,owners corporation", NULL,
+     "easement,restriction,depth limitation,owners corporation,secondary", NULL,
      "The classes of parcels that may overlap anything"},
     {"TOPOLOGY", "topology", 0, V3D_OPTION_CHOICE, TOPOLOGY(verb), "NONE", topologies,
      "Build, check or export the tables of a partition of space"},

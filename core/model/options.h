@@ -114,8 +114,8 @@ v3d_options v3d_options_default(void);
 /* Once all are set. Building a topology joins what is within the snap tolerance, so it accepts overlaps that thin. */
 static inline void v3d_options_settle(v3d_options *options)
 {
-    if (options->topology.verb == V3D_TOPOLOGY_BUILD && options->checks.overlap_tol < options->checks.snap_tol / 2)
-        options->checks.overlap_tol = options->checks.snap_tol / 2;
+    if (options->topology.verb == V3D_TOPOLOGY_BUILD && options->checks.overlap_tol < options->checks.snap_tol)
+        options->checks.overlap_tol = options->checks.snap_tol;
 }
 
 /* On failure the options are unchanged, and `message` says what is allowed. It calls the option `name`. */

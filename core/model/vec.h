@@ -69,6 +69,14 @@ static inline v3d_vec v3d_vec_between(v3d_vec a, v3d_vec b, double share)
     return v3d_vec_plus(a, v3d_vec_times(v3d_vec_minus(b, a), share));
 }
 
+/* The share of the way along the segment at which it comes nearest to the point, and the distance there. */
+static inline double v3d_segment_distance(v3d_vec from, v3d_vec to, v3d_vec point, double *share)
+{
+    v3d_vec along = v3d_vec_minus(to, from);
+    *share = fmin(1, fmax(0, v3d_vec_dot(v3d_vec_minus(point, from), along) / v3d_vec_dot(along, along)));
+    return v3d_vec_length(v3d_vec_minus(point, v3d_vec_between(from, to, *share)));
+}
+
 /* By a 4 x 4 matrix in rows, whose last row is taken to be 0 0 0 1. */
 static inline v3d_vec v3d_vec_transformed(const double *matrix, v3d_vec a)
 {

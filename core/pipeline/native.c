@@ -9,8 +9,8 @@
 /* STL is first, since the header of a binary one may start as any other format does. */
 static const v3d_format_reader *const formats[] = {
     &v3d_stl_format,    &v3d_cityjson_format, &v3d_cityjson_page_format, &v3d_tu3djson_format,
-    &v3d_jsonfg_format, &v3d_gml_format,      &v3d_landxml_format,       &v3d_ply_format,
-    &v3d_off_format,    &v3d_obj_format,      &v3d_poly_format};
+    &v3d_jsonfg_format, &v3d_csdm_format,     &v3d_gml_format,           &v3d_landxml_format,
+    &v3d_ply_format,    &v3d_off_format,      &v3d_obj_format,           &v3d_poly_format};
 
 const v3d_format_reader *v3d_format_by_content(v3d_input *input)
 {

@@ -65,6 +65,17 @@ static void notify_of_bad_input(v3d_batch *batch, const v3d_feature *feature)
     }
 }
 
+static void compare_volumes(v3d_batch *batch, const v3d_feature *feature, v3d_amount allowed)
+{
+    for (const v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++) {
+        double tolerance = allowed.is_percentage ? allowed.value * row->stated_volume / 100 : allowed.value;
+        if (row->stated_volume > 0 && fabs(row->verdict.volume - row->stated_volume) > tolerance * V3D_TIE)
+            v3d_notify(&batch->arena, &batch->notices, V3D_WARNING, 0,
+                       "%s '%s': its volume is stated as %s m³, but is %s m³", row->object->type, row->object->id,
+                       v3d_fixed(row->stated_volume, 3).text, v3d_fixed(row->verdict.volume, 3).text);
+    }
+}
+
 static void decode_and_validate(void *data)
 {
     worker *self = data;
@@ -79,6 +90,7 @@ static void decode_and_validate(void *data)
         if (!batch->features.items[i].is_judged)
             v3d_validate_feature(self->context, &batch->arena, &batch->features.items[i]);
         notify_of_bad_input(batch, &batch->features.items[i]);
+        compare_volumes(batch, &batch->features.items[i], self->pipeline->request.options.between.volume_tol);
     }
 }
 

@@ -95,7 +95,10 @@ void v3d_findings_write_json(FILE *file, const v3d_findings *findings)
     v3d_write_json_number(file, "}],\n\"created_volume\":", findings->created);
     v3d_write_json_number(file, ",\"extinguished_volume\":", findings->extinguished);
     v3d_write_json_number(file, ",\"volume_tol\":", findings->tolerance);
-    fputs(",\"parcels\":[", file);
+    v3d_write_json_number(file, ",\"set_aside\":{\"gaps\":", findings->thin_gaps);
+    v3d_write_json_number(file, ",\"overlaps\":", findings->thin_overlaps);
+    v3d_write_json_number(file, ",\"outside\":", findings->thin_outside);
+    fputs("},\"parcels\":[", file);
     for (size_t i = 0; i < findings->parcels.count; i++) {
         fputs(i ? ",\n" : "\n", file);
         write_parcel_json(file, &findings->parcels.items[i]);

@@ -2,8 +2,6 @@
 
 #include "geometry/shells/snap.h"
 
-#include <stdlib.h>
-
 #define NOISE 1e-7    /* metres: what doubles lose at national coordinates */
 #define BOX_STEPS 1e4 /* in a metre */
 
@@ -93,13 +91,6 @@ void v3d_complex_measure(v3d_complex *all)
         for (uint32_t i = uses.first; i < uses.end; i++)
             slab->warp = fmax(slab->warp, fabs(v3d_slab_height(slab, v3d_use_start(all, all->uses.items[i]))));
     }
-}
-
-double v3d_segment_distance(v3d_vec from, v3d_vec to, v3d_vec point, double *share)
-{
-    v3d_vec along = v3d_vec_minus(to, from);
-    *share = fmin(1, fmax(0, v3d_vec_dot(v3d_vec_minus(point, from), along) / v3d_vec_dot(along, along)));
-    return v3d_vec_length(v3d_vec_minus(point, v3d_vec_between(from, to, *share)));
 }
 
 static v3d_vec onto(const v3d_slab *slab, v3d_vec point)
@@ -199,29 +190,4 @@ bool v3d_edges_cross(const v3d_complex *all, uint32_t a, uint32_t b, v3d_vec *at
         if (v3d_segment_distance(ends[i < 2 ? 2 : 0], ends[i < 2 ? 3 : 1], ends[i], &unused) < all->reach)
             return false;
     return true;
-}
-
-static int compare_keys(const void *left, const void *right)
-{
-    const v3d_keyed *a = left, *b = right;
-    return a->key != b->key ? (a->key > b->key) * 2 - 1 : (a->item > b->item) - (a->item < b->item);
-}
-
-void v3d_keys_sort(v3d_keys *keys)
-{
-    if (keys->count > 0)
-        qsort(keys->items, keys->count, sizeof *keys->items, compare_keys);
-}
-
-size_t v3d_keys_find(const v3d_keys *keys, uint64_t key)
-{
-    size_t low = 0;
-    for (size_t high = keys->count; low < high;) {
-        size_t middle = low + (high - low) / 2;
-        if (keys->items[middle].key < key)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
 }

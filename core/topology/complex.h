@@ -5,14 +5,7 @@
 #ifndef V3D_TOPOLOGY_COMPLEX_H
 #define V3D_TOPOLOGY_COMPLEX_H
 
-#include "geometry/exact/index.h"
-#include "geometry/exact/lattice.h"
-
-typedef struct v3d_slab {
-    v3d_vec normal, centre; /* the normal has unit length */
-    double area, warp;
-    int axis; /* along which it is seen best, from the front */
-} v3d_slab;
+#include "geometry/joining/net.h"
 
 /* A use of an edge is twice its number, plus 1 if it runs backwards. */
 typedef struct v3d_complex {
@@ -34,11 +27,6 @@ static inline v3d_vec v3d_use_start(const v3d_complex *all, uint32_t use)
 static inline v3d_range v3d_face_uses(const v3d_complex *all, uint32_t face)
 {
     return v3d_range_below(&all->ring_ends, v3d_range_at(&all->face_ends, face));
-}
-
-static inline double v3d_slab_height(const v3d_slab *slab, v3d_vec point)
-{
-    return v3d_vec_dot(slab->normal, v3d_vec_minus(point, slab->centre));
 }
 
 /* ---- complex.c ---- */
@@ -75,9 +63,6 @@ uint64_t v3d_face_signature(const v3d_complex *all, uint32_t face);
 v3d_box v3d_segment_box(const v3d_complex *all, v3d_vec from, v3d_vec to);
 v3d_box *v3d_edge_boxes(const v3d_complex *all);
 v3d_box *v3d_face_boxes(const v3d_complex *all);
-
-/* The share of the way along the segment at which it comes nearest to the point, and the distance there. */
-double v3d_segment_distance(v3d_vec from, v3d_vec to, v3d_vec point, double *share);
 
 /* Whether two edges meet away from their ends. */
 bool v3d_edges_cross(const v3d_complex *all, uint32_t a, uint32_t b, v3d_vec *at);
@@ -118,19 +103,5 @@ void v3d_wings_each_wedge(const v3d_complex *all, v3d_wings *wings, void (*visit
 
 /* Six times the volume between the apex and the fan from the face's centre to a use, positive behind the face. */
 double v3d_use_volume(const v3d_complex *all, uint32_t face, uint32_t use, v3d_vec apex);
-
-/* Keys that are sorted, to find rows or duplicates. */
-typedef struct v3d_keyed {
-    uint64_t key;
-    uint32_t item;
-} v3d_keyed;
-
-typedef V3D_LIST(v3d_keyed) v3d_keys;
-
-/* By key, and then by item. */
-void v3d_keys_sort(v3d_keys *keys);
-
-/* The first position whose key is not smaller. */
-size_t v3d_keys_find(const v3d_keys *keys, uint64_t key);
 
 #endif

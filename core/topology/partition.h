@@ -42,7 +42,7 @@ typedef struct v3d_partition {
 
 /* All calls below run under v3d_arena_try on the context's scratch arena and on any other that they take. */
 
-/* ---- build.c ---- */
+/* ---- build ---- */
 
 /* Valid solids, as they are collected. All zeros is empty. */
 typedef struct v3d_solids {
@@ -55,11 +55,11 @@ typedef struct v3d_solids {
 void v3d_solids_add(v3d_context *context, v3d_arena *arena, v3d_solids *solids, const v3d_row *row, const char *id);
 
 /*
- * The result is in `arena`, and has been checked. Solids that come too close to others to be told apart, yet
- * not close enough to be joined, get a reason there in `misfits`, and it must then be built again: it leaves those out.
+ * The partition is in `tables`, which is emptied for each attempt, and has been checked. It leaves out the solids that
+ * have a reason in `misfits`. One that cannot be joined to its neighbours gets one there, in `results`.
  */
-bool v3d_partition_build(v3d_context *context, v3d_arena *arena, const v3d_solids *solids, const char **misfits,
-                         v3d_partition *partition);
+void v3d_partition_build(v3d_context *context, v3d_arena *tables, const v3d_solids *solids, v3d_arena *results,
+                         const char **misfits, v3d_partition *partition);
 
 /* ---- verdicts.c ---- */
 

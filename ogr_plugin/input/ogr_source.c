@@ -150,7 +150,10 @@ static void pass_on(v3d_batch *batch, const v3d_ogr_feature *read, const complai
     const v3d_loss *loss =
         read->feature ? v3d_loss_of(&read->layer->dataset->losses, read->layer->index, OGR_F_GetFID(read->feature))
                       : NULL;
-    if (!*said->failure && !loss)
+    /* GeoJSON is parsed ahead, so a failure may be that of a later feature, which the audit has found. */
+    bool is_anothers =
+        read->feature && read->layer->dataset->losses.count > 0 && strcmp(read->layer->dataset->format, "GeoJSON") == 0;
+    if ((!*said->failure || is_anothers) && !loss)
         return;
     const char *layer = read->layer ? v3d_format(&batch->arena, "layer '%s', ", read->layer->name) : "";
     if (!read->feature) {

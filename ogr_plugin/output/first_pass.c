@@ -8,9 +8,7 @@ typedef struct layer_reading {
 
 typedef struct reading {
     v3d_first_pass *job;
-    const v3d_dataset *dataset;
     layer_reading *layers;
-    const v3d_crs *agreed; /* the last that was found to fit */
     const v3d_feature *feature;
     OGRFeatureH head; /* of that feature: a building's attributes hold for its parts */
 } reading;
@@ -44,19 +42,18 @@ static bool fits_system(v3d_first_pass *job, const v3d_crs *crs)
     return fits;
 }
 
-static void check_system(reading *at, const v3d_row *row)
+static void check_system(v3d_first_pass *job, const v3d_dataset *dataset, const v3d_row *row)
 {
-    v3d_first_pass *job = at->job;
     const v3d_units *a = &job->units, *b = &row->units;
     bool fits = !job->has_solid ||
                 (fabs(a->horizontal / b->horizontal - 1) < 1e-9 && fabs(a->vertical / b->vertical - 1) < 1e-9 &&
                  a->is_north_first == b->is_north_first && a->is_mirrored == b->is_mirrored);
-    if (!fits || (row->crs != at->agreed && !fits_system(job, row->crs)))
+    if (!fits || (row->crs != job->agreed && !fits_system(job, row->crs)))
         fail(job, V3D_WRONG_INPUT_PARAMETERS,
              CPLSPrintf("%.300s: '%.100s' is in another CRS or unit than the solids before it; reproject it, or set "
                         "SRS or --srs if it is only labelled wrongly",
-                        at->dataset->path, row->object->id));
-    at->agreed = row->crs;
+                        dataset->path, row->object->id));
+    job->agreed = row->crs;
     job->units = row->units;
     job->has_solid = true;
 }
@@ -68,11 +65,22 @@ static const char *text_of(OGRFeatureH feature, OGRFeatureH head, int field)
     return field >= 0 && head ? text_of(head, NULL, field) : NULL;
 }
 
+static void offer(v3d_first_pass *job, const v3d_record *record, const v3d_row *row, v3d_offered_row offered)
+{
+    const v3d_row *first = record->feature->rows.items;
+    offered.row = row;
+    offered.starts_feature = row == first;
+    offered.feature_id = (record->feature->is_one ? first : row)->object->id;
+    offered.source_id = v3d_record_id(record, row);
+    if (v3d_primitive_is_solid(row->verdict.primitive) && v3d_row_has_coordinates(row))
+        check_system(job, record->layer->dataset, row);
+    note_status(job, v3d_comparison_add(job->comparison, &offered));
+}
+
 static void add_rows(reading *at, const v3d_record *record, OGRFeatureH tagged)
 {
     const v3d_layer *layer = record->layer;
     const layer_reading *fields = &at->layers[layer->index];
-    const v3d_row *first = at->feature->rows.items;
     OGRFeatureH head = at->feature->has_parts ? at->head : NULL;
     char state[128], class_name[128]; /* GDAL has one buffer for all numbers as text */
     v3d_offered_row offered = {.address = {layer->dataset->first_layer + (uint32_t)layer->index, record->fid},
@@ -86,15 +94,19 @@ static void add_rows(reading *at, const v3d_record *record, OGRFeatureH tagged)
     if (text_of(tagged, head, fields->class_field) &&
         CPLStrlcpy(class_name, text_of(tagged, head, fields->class_field), sizeof class_name))
         offered.class_name = class_name;
-    for (const v3d_row *row = record->rows.items; row < record->rows.items + record->rows.count; row++) {
-        offered.row = row;
-        offered.starts_feature = row == first;
-        offered.feature_id = (at->feature->is_one ? first : row)->object->id;
-        offered.source_id = v3d_record_id(record, row);
-        if (v3d_primitive_is_solid(row->verdict.primitive) && v3d_row_has_coordinates(row))
-            check_system(at, row);
-        note_status(at->job, v3d_comparison_add(at->job->comparison, &offered));
-    }
+    for (const v3d_row *row = record->rows.items; row < record->rows.items + record->rows.count; row++)
+        offer(at->job, record, row, offered);
+}
+
+void v3d_first_pass_offer(v3d_first_pass *job, const v3d_record *record, const v3d_row *row)
+{
+    const v3d_layer *layer = record->layer;
+    job->agreed = record->fid <= 1 ? NULL : job->agreed; /* it may be of a dataset that is closed */
+    note_status(job, job->comparison ? V3D_OK : V3D_OUT_OF_MEMORY);
+    if (job->comparison)
+        offer(job, record, row,
+              (v3d_offered_row){.is_field = record->source,
+                                .origin = layer->dataset->layers.count > 1 ? layer->name : NULL});
 }
 
 static void on_feature(void *data, const v3d_layer *layer, const v3d_feature *feature)
@@ -163,7 +175,8 @@ v3d_first_pass v3d_first_pass_begin(const v3d_request *request, bool names_files
 uint32_t v3d_first_pass_add(v3d_first_pass *job, v3d_dataset *dataset, const v3d_request *request)
 {
     size_t count = dataset->layers.count;
-    reading at = {job, dataset, CPLCalloc(count + 1, sizeof(layer_reading))};
+    job->agreed = NULL;
+    reading at = {job, CPLCalloc(count + 1, sizeof(layer_reading))};
     note_status(job, job->comparison ? V3D_OK : V3D_OUT_OF_MEMORY);
     dataset->first_layer = job->layers;
     job->layers += (uint32_t)count;
@@ -192,6 +205,8 @@ v3d_comparison *v3d_first_pass_end(v3d_first_pass *job)
              CPLSPrintf("there is no field '%.200s'; STATE_FIELD or --state-field names the one that says which "
                         "parcels are created",
                         options->between.state_field));
+    if (job->comparison && v3d_comparison_findings(job->comparison)->refusal)
+        fail(job, V3D_WRONG_INPUT_PARAMETERS, v3d_comparison_findings(job->comparison)->refusal);
     if (!job->failure.text)
         note_status(job, v3d_comparison_compare(job->comparison));
     if (job->system)

@@ -14,19 +14,25 @@ typedef struct v3d_first_pass {
     bool has_solid, has_condition, has_state;
     v3d_units units;
     OGRSpatialReferenceH system; /* of the first solid that has one */
+    const v3d_crs *agreed;       /* the last of the dataset in hand that was found to fit */
     v3d_notice failure;          /* no text until something went wrong */
     char message[V3D_MESSAGE_SIZE], condition_error[V3D_MESSAGE_SIZE / 2];
 } v3d_first_pass;
 
+/* Whether a first pass is needed. Building a topology holds all solids anyway, and can do without one. */
 static inline bool v3d_options_compare(const v3d_options *options)
 {
-    return options->between.clash || options->between.cadastre || options->topology.verb == V3D_TOPOLOGY_BUILD;
+    return options->between.clash || options->between.cadastre ||
+           (options->topology.verb == V3D_TOPOLOGY_BUILD && options->between.exempt);
 }
 
 v3d_first_pass v3d_first_pass_begin(const v3d_request *request, bool names_files);
 
 /* The dataset must be open for rows. Returns the number of its first layer, for `first_layer` in the second pass. */
 uint32_t v3d_first_pass_add(v3d_first_pass *job, v3d_dataset *dataset, const v3d_request *request);
+
+/* In place of whole datasets: one row of a pass that someone else makes. Nothing is exempt. */
+void v3d_first_pass_offer(v3d_first_pass *job, const v3d_record *record, const v3d_row *row);
 
 /* Compares. Returns the comparison, which the caller frees; NULL after a failure. */
 v3d_comparison *v3d_first_pass_end(v3d_first_pass *job);

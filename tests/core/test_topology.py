@@ -1,14 +1,18 @@
 """Building, checking and exporting a partition of space."""
 
+import math
+import os
 import random
 import sqlite3
-from itertools import product
+from itertools import combinations, product
 
 import pytest
 from pytest import approx
 
-from support import DATA, TOWN, make_layer, report, rows, valid3d, write
-from support.models import bipyramid, box, city, house, inverted, polycube, prism, rectangle, solid, transformed, wkt
+from support import DATA, TOWN, make_layer, report, rows, run, valid3d, write
+from support.models import bipyramid, box, city, house, inverted, polycube, prism, pyramid, rectangle, solid
+from support.models import transformed, wkt
+from support.sites import as_plan, cut_site, party_area, turning, volume
 from support.structures import CUBE, DAMAGED, PAIR, RIDGE, SPINDLE, VALID, write_tables
 from support.voxels import Polycube, Shear, cut
 
@@ -198,3 +202,71 @@ def test_random_partitions_come_back_with_their_sizes(seed):
     assert build(shells or [CUBE], shift=(85000, 447000, 0))[3] == max(len(shells), 1) + 1
     valid3d("check", "in.json", "-o", "in.gpkg")
     assert [row["volume"] for row in export("volume")] == approx([row["v3d_volume"] for row in rows("in.gpkg")])
+
+
+SEEDS = range(int(os.environ.get("VALID3D_PLANS", 9)))
+
+
+def assert_volumes_are_valid():
+    export("volume")
+    run("ogr2ogr", "-overwrite", "volumes.gpkg", "out.gpkg", "volume")
+    assert report("volumes.gpkg", "-p", "Solid")["all_errors"] == []
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_turned_and_rounded_plan_has_its_volumes_and_party_walls(seed):
+    dice = random.Random(seed)
+    lots = cut_site(dice, dice.randint(2, 20))[1]
+    valid3d("topology", "build", write("in.json", as_plan(None, lots, turning(dice, seed % 3 == 0))), "-o", "t.gpkg")
+    assert check("t.gpkg")["validity"] is True
+    assert [row["volume"] for row in export("volume")] == approx([volume(lot) for lot in lots], rel=0.004)
+    walls = sorted(
+        (*sorted((row["back_volume"], row["front_volume"])), row["area"])
+        for row in export("face")
+        if row["front_volume"] and row["back_volume"]
+    )
+    pairs = ((i, j, party_area(a, b)) for (i, a), (j, b) in combinations(enumerate(lots, 1), 2))
+    assert walls == [(i, j, approx(area, rel=0.005)) for i, j, area in pairs if area]
+    assert_volumes_are_valid()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_neighbours_whose_corners_differ_by_a_millimetre(seed):
+    dice = random.Random(seed)
+    place = turning(dice, seed % 2) if seed % 3 else lambda *point: point
+    nudges = {}
+
+    def nudged(*point):
+        steps = nudges.setdefault(point, [dice.randint(0, 1) / 1000 for _ in point])
+        return tuple(round(c + step, 3) for c, step in zip(place(*point), steps))
+
+    second = box(4, 0, 0, 8, 5, 3) if seed % 3 else box(4, dice.choice([0, 1]), 0, 8, dice.choice([3, 7]), 2)
+    counts = build([transformed(box(0, 0, 0, 4, 5, 3), place), transformed(second, nudged)])
+    assert counts[3:] == [3, 1] and len(party_walls()) == 1
+    assert_volumes_are_valid()
+
+
+def test_a_solid_that_stands_alone_is_not_changed():
+    angles = [i * math.tau / 256 for i in range(256)]
+    cone = pyramid([(round(math.cos(a) / 20, 3), round(math.sin(a) / 20, 3), 0) for a in angles[::4]], (0, 0, 9))
+    notched = prism([(0, 0), (4, 0), (4, 4), (2, 0.0002), (0, 4)], 0, 3)
+    assert build([cone])[:3] == [65, 128, 65] and build([notched])[:3] == [10, 15, 7]
+
+
+def test_a_void_between_volumes_that_touch_only_along_edges():
+    cells = [cell for cell in product(range(3), repeat=3) if cell.count(1) == 2]
+    assert build(box(x, y, z, x + 1, y + 1, z + 1) for x, y, z in cells)[2:] == [36, 7, 1]
+    faces = "SELECT is_inner, count(*) FROM shell JOIN face ON front_shell = shell_id WHERE volume_id = 0 GROUP BY 1"
+    assert query(faces) == [(0, 6), (1, 30)]
+
+
+def test_a_limited_check_finds_a_volume_within_another():
+    write_tables("t.sqlite", *DAMAGED[858][0])
+    assert check("t.sqlite", "--volume", "2")["all_errors"] == check("t.sqlite")["all_errors"] == [858]
+
+
+def test_clashes_are_the_same_with_a_report_and_without():
+    write("in.json", city({"a": solid(CUBE), "b": solid(box(3, 0, 0, 8, 4, 4)), "c": solid(box(9, 0, 0, 12, 4, 4))}))
+    words = "topology", "build", "in.json", "-o", "t.gpkg", "--overwrite", "--skip-invalid"
+    once, twice = valid3d(*words), valid3d(*words, "-r", "report.json")
+    assert (once.out, once.err) == (twice.out, twice.err) and once.err.count("left out: 801") == 2

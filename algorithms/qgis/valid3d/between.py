@@ -36,7 +36,7 @@ class CheckParcels(CheckValidity):
 class CheckPlan(CheckFile):
     identifier = "cadastrefile"
     title = "Check 3D plan file"
-    help = "<p>Applies four rules to the parcels in a LandXML plan, or in another 3D file.</p>" + PLAN_HELP
+    help = "<p>Applies four rules to the parcels in a LandXML or 3D CSDM plan, or another 3D file.</p>" + PLAN_HELP
     option_names = [*PLAN_OPTIONS, "ARC_TOL", "SRS"]
     plain_options = PLAN_OPTIONS[:1]
     fixed_options = {"CADASTRE": "YES"}

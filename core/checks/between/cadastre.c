@@ -51,6 +51,21 @@ static void count_errors(v3d_comparison *comparison, const v3d_verdict *verdict)
     comparison->unsure += v3d_verdict_validity(verdict) == V3D_UNCHECKED;
 }
 
+/* A parcel at two levels would count twice. */
+static void require_one_level(v3d_comparison *comparison, const v3d_offered_row *offered)
+{
+    v3d_arena *arena = &comparison->arena;
+    const char *lod = offered->row->lod;
+    const char *name = v3d_format(&comparison->context->scratch, "%u %s", offered->address.layer, offered->source_id);
+    uint32_t number = v3d_names_intern(arena, &comparison->parcels, name);
+    if (number == comparison->parcel_lods.count)
+        V3D_PUSH(arena, comparison->parcel_lods) = v3d_format(arena, "%s", lod);
+    else if (!v3d_same_lod(comparison->parcel_lods.items[number], lod) && !comparison->findings.refusal)
+        comparison->findings.refusal =
+            v3d_format(arena, "the parcel '%.200s' has solids of LoD %.20s and %.20s; choose one with LOD or --lod",
+                       offered->source_id, comparison->parcel_lods.items[number], lod);
+}
+
 v3d_role v3d_cadastre_add(v3d_comparison *comparison, const v3d_offered_row *offered)
 {
     const v3d_verdict *verdict = &offered->row->verdict;
@@ -61,6 +76,8 @@ v3d_role v3d_cadastre_add(v3d_comparison *comparison, const v3d_offered_row *off
         return role; /* terrain, say */
     if (is_solid || (!offered->row->shape && verdict->errors.count > 0))
         count_errors(comparison, verdict);
+    if (is_solid && offered->row->lod && (role == V3D_CREATED || role == V3D_EXTINGUISHED))
+        require_one_level(comparison, offered);
     V3D_PUSH(arena, comparison->findings.parcels) =
         (v3d_parcel){v3d_format(arena, "%s", offered->source_id),
                      v3d_format(arena, "%s", offered->state ? offered->state : ""),
@@ -82,20 +99,24 @@ static double remainder_of(const v3d_group *group)
 }
 
 /* The tolerance is for the plan as a whole. Where one remainder exceeds it alone, the small ones are not listed. */
-static size_t check_covered(v3d_comparison *comparison, v3d_role hosts, v3d_role partners)
+static size_t check_covered(v3d_comparison *comparison, v3d_role hosts, v3d_role partners, v3d_code code,
+                            v3d_remainder *sum)
 {
     v3d_groups groups = v3d_groups_find(comparison, hosts, partners);
     double tolerance = comparison->findings.tolerance, total = 0, largest = 0;
     groups.least_uncovered = tolerance / 100 / (double)(groups.list.count + 1);
     v3d_groups_compare(comparison, &groups);
     for (size_t i = 0; i < groups.list.count; i++) {
+        sum->thin += groups.list.items[i].remainder.thin;
+        sum->thick += groups.list.items[i].remainder.thick;
         total += remainder_of(&groups.list.items[i]);
+
         largest = fmax(largest, remainder_of(&groups.list.items[i]));
     }
     double least = largest > tolerance * V3D_TIE ? tolerance * V3D_TIE : total > tolerance * V3D_TIE ? 0 : INFINITY;
     size_t reported = 0;
     for (v3d_group *group = groups.list.items; group < groups.list.items + groups.list.count; group++) {
-        if (remainder_of(group) > least) {
+        if (remainder_of(group) > least && !v3d_code_set_has(&comparison->request.options.checks.ignored, (int)code)) {
             group->verdicts->errors.items->base.tolerance = tolerance;
             reported++;
         } else if (group->verdicts) {
@@ -107,10 +128,10 @@ static size_t check_covered(v3d_comparison *comparison, v3d_role hosts, v3d_role
 }
 
 /* It is an error of the plan, so the first extinguished parcel bears it, at the middle of its box. */
-static bool check_total(v3d_comparison *comparison)
+static bool check_total(v3d_comparison *comparison, double difference)
 {
     const v3d_findings *plan = &comparison->findings;
-    double difference = plan->created - plan->extinguished;
+
     if (fabs(difference) <= plan->tolerance * V3D_TIE ||
         v3d_code_set_has(&comparison->request.options.checks.ignored, V3D_VOLUMES_DIFFER))
         return true;
@@ -143,19 +164,33 @@ static void rule(v3d_comparison *comparison, int which, v3d_ruling ruling, const
     comparison->findings.rules[which] = (v3d_rule){names[which], ruling, note};
 }
 
+/* What the sum of the parcels has more than their union is in overlaps, which have all passed rule 2. */
+static void set_aside(v3d_findings *plan, v3d_remainder gaps, v3d_remainder beyond)
+{
+    double noise = 1e-9 * plan->extinguished;
+    double twice = fabs(plan->created - plan->extinguished + gaps.thin + gaps.thick - beyond.thin - beyond.thick);
+    plan->thin_gaps = gaps.thin > noise ? gaps.thin : 0;
+    plan->thin_outside = beyond.thin > noise ? beyond.thin : 0;
+    plan->thin_overlaps = twice > noise ? twice : 0;
+}
+
 static void judge_filling(v3d_comparison *comparison)
 {
-    const v3d_code_set *ignored = &comparison->request.options.checks.ignored;
-    bool balances = check_total(comparison);
-    size_t unfilled =
-        v3d_code_set_has(ignored, V3D_SPACE_UNFILLED) ? 0 : check_covered(comparison, V3D_EXTINGUISHED, V3D_CREATED);
-    size_t outside =
-        v3d_code_set_has(ignored, V3D_PARCEL_OUTSIDE) ? 0 : check_covered(comparison, V3D_CREATED, V3D_EXTINGUISHED);
+    v3d_findings *plan = &comparison->findings;
+    v3d_remainder gaps = {0}, beyond = {0};
+    size_t unfilled = check_covered(comparison, V3D_EXTINGUISHED, V3D_CREATED, V3D_SPACE_UNFILLED, &gaps);
+    size_t outside = check_covered(comparison, V3D_CREATED, V3D_EXTINGUISHED, V3D_PARCEL_OUTSIDE, &beyond);
+    bool balances = check_total(comparison, beyond.thick - gaps.thick);
+    set_aside(plan, gaps, beyond);
+    double rounding = plan->thin_gaps + plan->thin_overlaps + plan->thin_outside;
     const char *note = v3d_format(&comparison->arena, "%s m³ created, %s m³ extinguished%s%s%s%s",
                                   v3d_fixed(comparison->findings.created, 3).text,
                                   v3d_fixed(comparison->findings.extinguished, 3).text, unfilled ? "; " : "",
                                   unfilled ? parcels(comparison, unfilled, "not filled") : "", outside ? "; " : "",
                                   outside ? parcels(comparison, outside, "reaching outside") : "");
+    if (rounding > 0)
+        note = v3d_format(&comparison->arena, "%s; %s m³ of thin gaps, overlaps and encroachments set aside", note,
+                          v3d_rough(rounding).text);
     bool holds = balances && !unfilled && !outside;
     rule(comparison, FILLS,
          !holds               ? V3D_RULE_FAILED
@@ -204,6 +239,8 @@ static void judge_clashes(v3d_comparison *comparison, uint64_t solids, uint64_t 
 void v3d_cadastre_judge(v3d_comparison *comparison)
 {
     v3d_findings *plan = &comparison->findings;
+    if (plan->refusal)
+        return;
     uint64_t solids = 0, sound[V3D_BYSTANDER + 1] = {0}, left_out[V3D_BYSTANDER + 1] = {0};
     double volumes[V3D_BYSTANDER + 1] = {0};
     for (const v3d_parcel *at = plan->parcels.items; at < plan->parcels.items + plan->parcels.count; at++) {

@@ -11,6 +11,10 @@ v3d_comparison *v3d_comparison_new(const v3d_request *request)
     }
     comparison->request = *request;
     comparison->findings.is_cadastre = request->options.between.cadastre;
+    if (comparison->findings.is_cadastre) /* rounding to the snap tolerance leaves slivers up to twice as thick */
+        comparison->request.options.checks.overlap_tol =
+            fmax(fmax(request->options.checks.overlap_tol, request->options.checks.snap_tol), 1e-9);
+
     v3d_context_set_interrupt(comparison->context, request->should_stop, request->stop_data);
     return comparison;
 }
@@ -124,6 +128,9 @@ static void add_offered(void *data)
     const v3d_verdict *verdict = &offered->row->verdict;
     v3d_findings *counts = &comparison->findings;
     comparison->features += offered->starts_feature;
+    if (counts->is_cadastre && !v3d_lod_is_wanted(&comparison->request.options, offered->row->lod))
+        return;
+
     v3d_role role = counts->is_cadastre  ? v3d_cadastre_add(comparison, offered)
                     : offered->is_exempt ? V3D_EXEMPT
                                          : V3D_COMPARED;
@@ -204,6 +211,11 @@ static void compare_held(void *data)
 v3d_status v3d_comparison_compare(v3d_comparison *comparison)
 {
     return attempt(comparison, compare_held, comparison);
+}
+
+const v3d_verdict *v3d_comparison_verdict(const v3d_comparison *comparison, uint64_t number)
+{
+    return comparison->held.items[number].found;
 }
 
 /* ---- The second pass ---- */

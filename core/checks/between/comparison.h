@@ -60,7 +60,9 @@ typedef struct v3d_findings {
     uint64_t compared, invalid, not_solid, exempt, clashes;
     V3D_LIST(v3d_parcel) parcels;
     v3d_rule rules[V3D_RULES];
-    double created, extinguished, tolerance; /* volumes */
+    double created, extinguished, tolerance;       /* volumes */
+    double thin_gaps, thin_overlaps, thin_outside; /* volumes that are set aside as rounding */
+    const char *refusal;                           /* NULL, or why the parcels are no plan */
 } v3d_findings;
 
 typedef struct v3d_comparison v3d_comparison;
@@ -75,6 +77,9 @@ v3d_status v3d_comparison_compare(v3d_comparison *comparison);
 
 /* Runs under v3d_arena_try on the arena of the verdict, whose texts then point into the comparison. */
 void v3d_comparison_apply(const v3d_comparison *comparison, v3d_arena *arena, v3d_address address, v3d_row *row);
+
+/* What comparing found for the solid that was the `number`th to be held, from 0; NULL if nothing. */
+const v3d_verdict *v3d_comparison_verdict(const v3d_comparison *comparison, uint64_t number);
 
 const v3d_findings *v3d_comparison_findings(const v3d_comparison *comparison);
 

@@ -15,12 +15,12 @@ typedef struct pairing {
     V3D_LIST(uint64_t) pairs; /* the host in the upper half */
 } pairing;
 
-/* A geometry that states no level of detail is compared with all. */
-static bool are_one_level(const v3d_held_row *a, const v3d_held_row *b)
+/* A geometry that states no level of detail is compared with all, and so is a parcel. */
+static bool are_one_level(const v3d_comparison *comparison, const v3d_held_row *a, const v3d_held_row *b)
 {
     if (a->is_field && a->address.layer == b->address.layer && a->number != b->number)
         return false;
-    return a->lod == b->lod || !a->lod || !b->lod || v3d_same_lod(a->lod, b->lod);
+    return comparison->findings.is_cadastre || a->lod == b->lod || !a->lod || !b->lod || v3d_same_lod(a->lod, b->lod);
 }
 
 /* The box of a row that crosses 180° goes round the world, while the row lies only at its two ends. */
@@ -39,7 +39,8 @@ static void add_pair(void *data, uint32_t a, uint32_t b)
     bool swaps = job->hosts == job->partners ? held[b].corners > held[a].corners : held[b].role == job->hosts;
     uint32_t host = swaps ? b : a, partner = swaps ? a : b;
     if (held[host].role == job->hosts && held[partner].role == job->partners && held[a].feature != held[b].feature &&
-        are_one_level(&held[a], &held[b]) && may_reach(job->comparison, a, b) && may_reach(job->comparison, b, a))
+        are_one_level(job->comparison, &held[a], &held[b]) && may_reach(job->comparison, a, b) &&
+        may_reach(job->comparison, b, a))
         V3D_PUSH(&job->comparison->context->scratch, job->pairs) = (uint64_t)host << 32 | partner;
 }
 
@@ -109,17 +110,21 @@ static void compare_group(const worker *self, v3d_group *group)
                  .items[i ? self->groups->partners.items[group->partners.first + i - 1] : group->host];
         verdicts[i] = v3d_verdict_empty();
         parties[i] = solid->party;
-        views[i] = (v3d_row_view){v3d_shape_unpack(scratch, solid->packed), self->comparison->units, &verdicts[i],
-                                  solid->id, solid->number};
+        views[i] = (v3d_row_view){v3d_shape_unpack(scratch, solid->packed),
+                                  self->comparison->units,
+                                  &verdicts[i],
+                                  solid->id,
+                                  solid->number,
+                                  .has_passed = true};
     }
     v3d_company company = {self->context, self->results, views, parties, count};
     if (isnan(self->groups->least_uncovered))
         v3d_check_clashes(&company);
     else
-        v3d_check_covered(&company,
-                          self->comparison->held.items[group->host].role == V3D_CREATED ? V3D_PARCEL_OUTSIDE
-                                                                                        : V3D_SPACE_UNFILLED,
-                          self->groups->least_uncovered);
+        group->remainder = v3d_check_covered(
+            &company,
+            self->comparison->held.items[group->host].role == V3D_CREATED ? V3D_PARCEL_OUTSIDE : V3D_SPACE_UNFILLED,
+            self->groups->least_uncovered);
     for (size_t i = 0; i < count && !group->verdicts; i++)
         if (v3d_verdict_validity(&verdicts[i]) != V3D_VALID)
             group->verdicts = v3d_arena_copy(self->results, verdicts, count, sizeof *verdicts);

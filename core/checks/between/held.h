@@ -29,6 +29,8 @@ typedef struct v3d_group {
     uint32_t host;
     v3d_range partners;    /* in the list that goes with the groups */
     v3d_verdict *verdicts; /* of the host and then of each partner; NULL if all are empty */
+    v3d_remainder remainder;
+
 } v3d_group;
 
 typedef struct v3d_groups {
@@ -45,6 +47,8 @@ struct v3d_comparison {
     v3d_units units;
     uint64_t features;
     v3d_names lods;
+    v3d_names parcels; /* those with a level of detail, by their origin and id */
+    V3D_LIST(const char *) parcel_lods;
     V3D_LIST(v3d_held_row) held;
     V3D_LIST(v3d_box) boxes;         /* of the held rows, in millimetres */
     V3D_LIST(v3d_arena *) results;   /* of the threads */

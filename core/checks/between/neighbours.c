@@ -1,4 +1,5 @@
 #include "checks/between/neighbours.h"
+#include "geometry/solids/region.h"
 
 #include "checks/check.h"
 
@@ -42,7 +43,7 @@ static bool find_clash(const v3d_check *a, const v3d_check *b, v3d_contact *whol
     }
     whole->volume = volume;
     whole->thickness = thickness;
-    return clashes;
+    return clashes || (a != b && v3d_check_find_joint_overlap(a, b, whole));
 }
 
 static v3d_full_error *report_clash(const v3d_company *company, v3d_check *checks, size_t own, size_t other,
@@ -72,43 +73,21 @@ void v3d_check_clashes(const v3d_company *company)
     }
 }
 
-typedef V3D_LIST(const v3d_body *) bodies;
-
-/* The volume of a solid that the other checks' solids leave. Those that take some of it are listed. */
-static double uncovered(const v3d_check *checks, size_t count, const v3d_solid *solid, bodies *covers)
-{
-    double volume = solid->volume;
-    for (const v3d_check *other = checks + 1; other < checks + count; other++) {
-        for (const v3d_solid *at = other->solids.items; at < other->solids.items + other->solids.count; at++) {
-            if (v3d_bodies_are_parted(&solid->body, &at->body, 0, checks->lattice->step))
-                continue;
-            volume -= v3d_relate(checks->context, &solid->body, &at->body, checks->lattice->step).volume;
-            V3D_PUSH(checks->scratch, *covers) = &at->body;
-        }
-    }
-    return volume;
-}
-
-void v3d_check_covered(const v3d_company *company, v3d_code code, double least)
+v3d_remainder v3d_check_covered(const v3d_company *company, v3d_code code, double least)
 {
     v3d_check *checks = prepare(company);
-    const v3d_body *worst = NULL;
-    bodies around_worst = {0};
-    double total = 0, largest = 0;
-    for (const v3d_solid *solid = checks->solids.items; solid < checks->solids.items + checks->solids.count; solid++) {
-        bodies covers = {0};
-        double volume = uncovered(checks, company->count, solid, &covers);
-        total += volume;
-        if (volume > largest) {
-            largest = volume;
-            worst = &solid->body;
-            around_worst = covers;
-        }
-    }
-    if (!worst || total <= least || checks->verdict->unchecked)
-        return;
-    v3d_vec at = v3d_body_find_uncovered(company->context, worst, around_worst.items, around_worst.count);
-    v3d_check_report(checks, code, V3D_NONE, at, "%s m³ of it %s", v3d_rough(total).text,
-                     code == V3D_SPACE_UNFILLED ? "is in no created parcel" : "lies outside the extinguished parcels")
-        ->base.value = total;
+    v3d_region region = {.own = checks->solids.count, .subtracts = true, .step = checks->lattice->step};
+    for (const v3d_check *check = checks; check < checks + company->count; check++)
+        for (size_t i = 0; i < check->solids.count; i++)
+            V3D_PUSH(checks->scratch, region.bodies) = &check->solids.items[i].body;
+    if (region.own == 0 || checks->verdict->unchecked)
+        return (v3d_remainder){0};
+    v3d_region_trace(company->context, &region);
+    v3d_sliver_split split = v3d_region_split(company->context, &region, company->context->options.checks.overlap_tol);
+    if (split.thick > least)
+        v3d_check_report(checks, code, V3D_NONE, split.at, "%s m³ of it %s", v3d_rough(split.thick).text,
+                         code == V3D_SPACE_UNFILLED ? "is in no created parcel"
+                                                    : "lies outside the extinguished parcels")
+            ->base.value = split.thick;
+    return (v3d_remainder){split.thin, split.thick};
 }

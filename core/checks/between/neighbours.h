@@ -28,7 +28,12 @@ static inline bool v3d_solids_must_be_apart(const v3d_options *options)
 /* 801. */
 void v3d_check_clashes(const v3d_company *company);
 
-/* Reports `code` if the others, which must not overlap, leave more than `least` cubic metres of the first uncovered. */
-void v3d_check_covered(const v3d_company *company, v3d_code code, double least);
+/* In cubic metres: what is within the overlap tolerance, and the rest. */
+typedef struct v3d_remainder {
+    double thin, thick;
+} v3d_remainder;
+
+/* What the union of the others leaves of the first. Reports `code` if over `least` cubic metres of that are thick. */
+v3d_remainder v3d_check_covered(const v3d_company *company, v3d_code code, double least);
 
 #endif

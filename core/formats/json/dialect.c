@@ -24,6 +24,8 @@ static bool judge_root(v3d_json_scan *scan, char token)
         return decide(scan, V3D_CITYJSON);
     if (strcmp(type, "CityJSONFeature") == 0) /* unless it turns out to wrap one */
         job->found = V3D_CITYJSON;
+    if (token == '"' && strcmp(key, "featureType") == 0 && strcmp(scan->text, "CSD") == 0)
+        return decide(scan, V3D_CSDM);
     if (strcmp(type, "tu3djson") == 0)
         return decide(scan, V3D_TU3DJSON);
     return strcmp(type, "Topology") != 0 && !(job->is_hasty && v3d_is_listed(" features coordinates ", key));
@@ -45,6 +47,15 @@ static bool judge_geometry(v3d_json_scan *scan, char token, size_t level, bool i
     return !(is_place && token == '[' && v3d_scan_key_is(scan, level, "coordinates")) || decide(scan, V3D_JSON_FG);
 }
 
+/* Of a feature in one of a plan's lists, or in a collection there. */
+static bool is_topology(const v3d_json_scan *scan)
+{
+    bool is_feature =
+        (scan->depth == 3 && v3d_scan_key_is(scan, 2, "topology")) ||
+        (scan->depth == 5 && v3d_scan_key_is(scan, 2, "features") && v3d_scan_key_is(scan, 4, "topology"));
+    return is_feature && v3d_is_listed(" edges rings faces shells solids parcels features ", scan->keys[0]);
+}
+
 static bool judge(v3d_json_scan *scan, char token)
 {
     const judging *job = scan->data;
@@ -53,6 +64,8 @@ static bool judge(v3d_json_scan *scan, char token)
         return false;
     if (scan->depth == 1 && !judge_root(scan, token))
         return false;
+    if (token == '{' && is_topology(scan))
+        return decide(scan, V3D_CSDM);
     bool is_wrapped = v3d_scan_key_is(scan, 0, "feature") || v3d_scan_key_is(scan, 0, "metadata");
     if ((level > 0 || is_wrapped) && v3d_scan_key_is(scan, level + is_wrapped, "CityObjects"))
         return decide(scan, V3D_CITYJSON_PAGE);

@@ -1,5 +1,4 @@
-/* Which kind of JSON a file is, by where its keys stand. They may come in any order, and what attributes hold is no
- * sign. */
+/* Which kind of JSON a file is, by where its keys stand. They may come in any order, and attributes are no sign. */
 #ifndef V3D_FORMATS_JSON_DIALECT_H
 #define V3D_FORMATS_JSON_DIALECT_H
 
@@ -11,6 +10,8 @@ typedef enum v3d_json_dialect {
     V3D_CITYJSON_PAGE, /* features with their header under "metadata", as the 3DBAG API sends them */
     V3D_TU3DJSON,
     V3D_JSON_FG,
+    V3D_CSDM,
+
 } v3d_json_dialect;
 
 /* It reads until it knows, which in GeoJSON is to the end, since the last feature may be the one with a solid. */

@@ -4,9 +4,8 @@
  * over the triangles, by their own planes, and then the rounded rims, by tangent planes. The work follows the number of
  * triangles, and not the radius.
  */
-#include "geometry/solids/contact.h"
-#include "geometry/solids/distance.h"
 #include "geometry/solids/polytope.h"
+#include "geometry/solids/region.h"
 
 enum { PRISM_SIDES = 5, SUBSTEPS = 1 << 12 };
 
@@ -18,8 +17,9 @@ typedef struct search {
     v3d_vec step;
     V3D_LIST(v3d_metric_triangle) walls;
     double radius, slack;
-    double leniency; /* rims are carved this share of the radius too thin, so that a few planes cover them */
-    bool unsure;     /* what was left over may only be due to that */
+    double leniency;          /* rims are carved this share of the radius too thin, so that a few planes cover them */
+    const v3d_region *region; /* in place of the bodies, or NULL */
+    bool unsure;              /* what was left over may only be due to that */
 } search;
 
 static double distance_to(const search *job, uint32_t wall, v3d_vec p)
@@ -51,6 +51,8 @@ bool v3d_body_holds(v3d_arena *arena, const v3d_body *body, v3d_vec at)
 static bool is_in_both(const search *job, v3d_vec p)
 {
     v3d_vec at = v3d_vec_plus(v3d_vec_of(&job->origin), v3d_vec_unscaled(p, job->step));
+    if (job->region)
+        return v3d_region_holds(job->arena, job->region, at);
     return v3d_body_holds(job->arena, job->bodies[0], at) && v3d_body_holds(job->arena, job->bodies[1], at);
 }
 
@@ -222,6 +224,30 @@ bool v3d_overlap_holds_ball(v3d_context *context, const v3d_body *a, const v3d_b
     v3d_indices walls = gather_walls(&job, &contact->box);
     v3d_vec likely = v3d_vec_scaled(v3d_vec_minus(contact->at, v3d_vec_of(&job.origin)), step);
     bool fits = (is_clear(&job, likely) && is_in_both(&job, likely)) || search_box(&job, size, walls);
+    v3d_arena_rewind(job.arena, mark);
+    return fits;
+}
+
+bool v3d_region_holds_ball(v3d_context *context, const v3d_region *region, const v3d_box *box, double radius)
+{
+    search job = {context,      &context->scratch,          .origin = box->low,
+                  region->step, .radius = radius * V3D_TIE, .region = region};
+    v3d_vec size = v3d_metric_offset(&box->low, &box->high, region->step),
+            origin = v3d_vec_scaled(v3d_vec_of(&box->low), region->step);
+    if (fmin(size.c[0], fmin(size.c[1], size.c[2])) <= 2 * job.radius)
+        return false;
+    job.slack = 1e-13 * v3d_vec_length(size) + 1e-8 * radius;
+    v3d_mark mark = v3d_arena_mark(job.arena);
+    v3d_indices walls = {0};
+    for (size_t i = 0; i < region->walls.count; i++) {
+        if (!v3d_boxes_meet(&region->boxes.items[i], box))
+            continue;
+        V3D_PUSH(job.arena, walls) = (uint32_t)job.walls.count;
+        V3D_PUSH(job.arena, job.walls) = region->walls.items[i];
+        for (int k = 0; k < 3; k++)
+            V3D_LAST(job.walls).v[k] = v3d_vec_minus(V3D_LAST(job.walls).v[k], origin);
+    }
+    bool fits = search_box(&job, size, walls);
     v3d_arena_rewind(job.arena, mark);
     return fits;
 }

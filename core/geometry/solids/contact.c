@@ -64,8 +64,8 @@ static void add_to_overlap(comparison *job, const v3d_triangle *triangle, const 
 }
 
 /* Single points of a fragment may touch the other solid. There are only so many, so some variant misses them. */
-static v3d_place place_fragment(v3d_arena *arena, const v3d_triangle *triangle, const v3d_fragment *fragment,
-                                const v3d_body *other)
+v3d_place v3d_fragment_place(v3d_arena *arena, const v3d_triangle *triangle, const v3d_fragment *fragment,
+                             const v3d_body *other)
 {
     v3d_place place = V3D_GRAZING;
     for (int64_t variant = 1; place == V3D_GRAZING; variant++) {
@@ -102,7 +102,7 @@ static void place_triangle(comparison *job, int which, uint32_t number)
         contact->on_both = cut.at;
     contact->touches |= cut.touches;
     for (const v3d_fragment *at = cut.fragments.items; at < cut.fragments.items + cut.fragments.count; at++) {
-        v3d_place place = place_fragment(brief, triangle, at, other);
+        v3d_place place = v3d_fragment_place(brief, triangle, at, other);
         if (place >= V3D_COINCIDENT && !contact->has[which][place])
             contact->on_both = v3d_fragment_centre(at);
         contact->has[which][place] = true;

@@ -38,11 +38,9 @@ bool v3d_bodies_are_parted(const v3d_body *a, const v3d_body *b, double width, v
 /* How far a ray goes, in doubles, before it leaves through the triangle; infinite if it does not. */
 double v3d_triangle_exit_distance(const v3d_triangle *triangle, v3d_vec from, v3d_vec direction);
 
-/* ---- remainder.c ---- */
-
-/* A position in steps that is in the body and in none of the covers. If there is none, one on the body. */
-v3d_vec v3d_body_find_uncovered(v3d_context *context, const v3d_body *body, const v3d_body *const *covers,
-                                size_t count);
+/* Where an area of the triangle lies. The fragment must have been cut by the other solid. */
+v3d_place v3d_fragment_place(v3d_arena *arena, const v3d_triangle *triangle, const v3d_fragment *fragment,
+                             const v3d_body *other);
 
 /* ---- clearance.c: under a tolerance ---- */
 

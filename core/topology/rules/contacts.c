@@ -2,6 +2,7 @@
  * Rule 9: primitives meet only where they share a node or an edge, or in a listed singularity. Two faces that meet
  * elsewhere have an edge of one in the other, or else a line across one does.
  */
+#include "geometry/joining/owners.h"
 #include "topology/structure.h"
 
 /* An edge, or a line across a face. */
@@ -15,6 +16,7 @@ typedef struct probing {
     V3D_LIST(probe) probes;
     V3D_LIST(v3d_box) boxes;
     uint32_t *node_mark, *edge_mark; /* the last face that has it, or lists it, plus 1 */
+    v3d_owners owners;               /* volumes */
     uint32_t *on_edge;               /* for each node, whether it has been reported */
 } probing;
 
@@ -32,6 +34,11 @@ static void add_edges(probing *job, uint32_t face, bool *is_added)
         if (!is_added[*use / 2])
             add_probe(job, (probe){{v3d_use_start(all, *use & ~1U), v3d_use_start(all, *use | 1)}, *use / 2, face});
         is_added[*use / 2] = true;
+        for (uint32_t side = 0; side < 2; side++) {
+            uint32_t volume = v3d_side_volume(job->it, face, side);
+            if (volume != V3D_NONE && volume != job->it->universe)
+                v3d_owners_add(all->arena, &job->owners, all->ends.items[*use], volume);
+        }
     }
 }
 
@@ -53,12 +60,32 @@ static void add_lines(probing *job, uint32_t face)
     }
 }
 
+/* Within one volume, only exact contact counts, since a valid solid may have thin parts. */
+static bool edges_meet(const probing *job, uint32_t a, uint32_t b, v3d_vec *at)
+{
+    const v3d_complex *all = &job->it->all;
+    if (!v3d_edges_cross(all, a, b, at))
+        return false;
+    const uint32_t *own = all->ends.items + 2 * (size_t)a, *other = all->ends.items + 2 * (size_t)b;
+    return !v3d_owners_share(&job->owners, (uint32_t[]){own[0], own[1], other[0], other[1]}, 4) ||
+           v3d_segment_distance(all->points.items[other[0]], all->points.items[other[1]], *at, &(double){0}) <
+               V3D_OWN_REACH;
+}
+
+static bool lies_on_edge(const probing *job, uint32_t node, const probe *edge)
+{
+    const v3d_complex *all = &job->it->all;
+    const uint32_t *ends = all->ends.items + 2 * (size_t)edge->edge;
+    double distance = v3d_segment_distance(edge->ends[0], edge->ends[1], all->points.items[node], &(double){0});
+    return distance < all->reach &&
+           (distance < V3D_OWN_REACH || !v3d_owners_share(&job->owners, (uint32_t[]){node, ends[0], ends[1]}, 3));
+}
+
 static void check_node_on_edge(probing *job, uint32_t node, const probe *edge)
 {
     v3d_structure *it = job->it;
     const uint32_t *ends = it->all.ends.items + 2 * (size_t)edge->edge;
-    if (node == ends[0] || node == ends[1] || job->on_edge[node] ||
-        v3d_segment_distance(edge->ends[0], edge->ends[1], it->all.points.items[node], &(double){0}) >= it->all.reach)
+    if (node == ends[0] || node == ends[1] || job->on_edge[node] || !lies_on_edge(job, node, edge))
         return;
     job->on_edge[node] = true;
     bool blames_node = v3d_is_in_scope(it, V3D_NODES, node);
@@ -79,7 +106,7 @@ static void check_edge_pair(void *data, uint32_t a, uint32_t b)
     for (size_t i = 0; i < 4; i++)
         check_node_on_edge(job, it->all.ends.items[2 * (size_t)pair[i / 2]->edge + i % 2], pair[1 - i / 2]);
     v3d_vec at;
-    if (!v3d_edges_cross(&it->all, pair[0]->edge, pair[1]->edge, &at))
+    if (!edges_meet(job, pair[0]->edge, pair[1]->edge, &at))
         return;
     v3d_table_error *error = v3d_table_error_add(it, V3D_PRIMITIVES_INTERSECT, V3D_EDGES, pair[0]->edge,
                                                  "it crosses %s", v3d_row_name(it, V3D_EDGES, pair[1]->edge));
@@ -118,6 +145,25 @@ static void found_singularity(probing *job, uint32_t face, const probe *with, in
         report_contact(it, face, with, at, v3d_row_name(it, table, row), "is not listed as a singularity, but lies in");
 }
 
+/* Whether it lies in the face. Within one volume it must do so exactly, since a solid may have thin parts. */
+static bool lies_in(const probing *job, uint32_t face, const probe *with, v3d_vec from, v3d_vec to, double margin)
+{
+    const v3d_structure *it = job->it;
+    if (!v3d_face_holds_segment(&it->all, face, from, to, margin))
+        return false;
+    const v3d_slab *slab = &it->all.slabs[face];
+    bool is_own = false;
+    for (uint32_t side = 0; side < 2; side++) {
+        uint32_t volume = v3d_side_volume(it, face, side);
+        const uint32_t *ends = with->edge == V3D_NONE ? NULL : it->all.ends.items + 2 * (size_t)with->edge;
+        is_own |=
+            ends ? v3d_owners_have(&job->owners, ends[0], volume) && v3d_owners_have(&job->owners, ends[1], volume)
+                 : volume != it->universe &&
+                       (volume == v3d_side_volume(it, with->face, 0) || volume == v3d_side_volume(it, with->face, 1));
+    }
+    return !is_own || fmax(fabs(v3d_slab_height(slab, from)), fabs(v3d_slab_height(slab, to))) < V3D_OWN_REACH;
+}
+
 static void check_probe(probing *job, uint32_t face, const probe *with)
 {
     v3d_structure *it = job->it;
@@ -133,7 +179,7 @@ static void check_probe(probing *job, uint32_t face, const probe *with)
             report_contact(it, face, with, at,
                            is_line ? v3d_row_name(it, V3D_FACES, with->face) : v3d_row_name(it, V3D_EDGES, with->edge),
                            "passes through");
-    } else if (v3d_face_holds_segment(&it->all, face, with->ends[0], with->ends[1], is_line ? it->all.reach : 0)) {
+    } else if (lies_in(job, face, with, with->ends[0], with->ends[1], is_line ? it->all.reach : 0)) {
         v3d_vec at = v3d_vec_between(with->ends[0], with->ends[1], 0.5);
         if (is_line)
             report_contact(it, face, with, at, v3d_row_name(it, V3D_FACES, with->face), "meets");
@@ -146,8 +192,7 @@ static void check_ends(probing *job, uint32_t face, const probe *with)
 {
     for (size_t i = 0; i < 2 && with->edge != V3D_NONE; i++) {
         uint32_t node = job->it->all.ends.items[2 * (size_t)with->edge + i];
-        if (job->node_mark[node] != face + 1 &&
-            v3d_face_holds_segment(&job->it->all, face, with->ends[i], with->ends[i], 0))
+        if (job->node_mark[node] != face + 1 && lies_in(job, face, with, with->ends[i], with->ends[i], 0))
             found_singularity(job, face, with, 0, node, with->ends[i]);
     }
 }

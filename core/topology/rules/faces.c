@@ -20,7 +20,8 @@ static void translate(v3d_structure *it, uint32_t face, const v3d_full_error *er
     added->tolerance = error->base.tolerance;
 }
 
-/* In a limited check, faces near its volumes take part, since an edit may have run into them. */
+/* In a limited check, faces near its volumes take part, since an edit may have run into them. So do
+ * all above them, which tell what they lie in. */
 static bool *faces_in_reach(const v3d_structure *it)
 {
     size_t count = it->all.face_ends.count;
@@ -30,6 +31,7 @@ static bool *faces_in_reach(const v3d_structure *it)
         if (it->in_scope[V3D_FACES][face])
             V3D_PUSH(it->all.arena, chosen) = it->face_boxes[face];
     v3d_box scope = chosen.count ? v3d_boxes_enclose(chosen.items, (uint32_t)chosen.count) : (v3d_box){0};
+    scope.high.c[2] = INT64_MAX / 2;
     for (uint32_t face = 0; face < count; face++)
         near[face] = !it->is_unfit[V3D_FACES][face] &&
                      (!it->in_scope[V3D_FACES] || v3d_boxes_meet(&scope, &it->face_boxes[face]));

@@ -79,6 +79,16 @@ static double plan_area(v3d_vec a, v3d_vec b, v3d_vec c)
     return v3d_vec_cross(v3d_vec_minus(b, a), v3d_vec_minus(c, a)).c[2];
 }
 
+static void take_most_level(const v3d_structure *it, sheet *at, uint32_t face, uint32_t side)
+{
+    v3d_range triangles = it->mesh.faces[it->mesh_face[face]].triangles;
+    for (uint32_t t = triangles.first; t < triangles.end; t++) {
+        double area = fabs(plan_area(corner_of(it, t, 0), corner_of(it, t, 1), corner_of(it, t, 2)));
+        if (area >= at->level_area)
+            *at = (sheet){0, at->apex, face, t, side, area, at->has_inner_shell};
+    }
+}
+
 static sheet *measure_sheets(spaces *job)
 {
     v3d_structure *it = job->it;
@@ -88,12 +98,7 @@ static sheet *measure_sheets(spaces *job)
         sheet *at = &sheets[v3d_sets_find(job->sets, side)];
         at->apex = it->all.slabs[face].centre;
         at->has_inner_shell |= shell != V3D_NONE && v3d_table_value(it, V3D_SHELLS, shell, 2) != 0;
-        v3d_range triangles = it->mesh.faces[it->mesh_face[face]].triangles;
-        for (uint32_t t = triangles.first; t < triangles.end; t++) {
-            double area = fabs(plan_area(corner_of(it, t, 0), corner_of(it, t, 1), corner_of(it, t, 2)));
-            if (area >= at->level_area)
-                *at = (sheet){0, at->apex, face, t, side % 2, area, at->has_inner_shell};
-        }
+        take_most_level(it, at, face, side % 2);
     }
     for (const v3d_wing *wing = job->wings.items; wing < job->wings.items + job->wings.count; wing++) {
         for (uint32_t side = 0; side < 2; side++) {
@@ -167,6 +172,31 @@ static void check_sheet(spaces *job, const sheet *at, uint32_t volume, bool *is_
         error->at = v3d_complex_source(&it->all, point);
 }
 
+/* A limited check has only a part of the universe's sheets, but can tell whether the space beside each is free. */
+static void check_outsides(spaces *job)
+{
+    v3d_structure *it = job->it;
+    bool *is_tried = V3D_ZEROED(it->all.arena, bool, 2 * job->face_of.count);
+    sheet *own = V3D_ZEROED(it->all.arena, sheet, 2 * job->face_of.count);
+    for (uint32_t side = 0; side < 2 * job->face_of.count; side++) {
+        uint32_t face = job->face_of.items[side / 2], root = v3d_sets_find(job->sets, side);
+        if (v3d_side_volume(it, face, side % 2) != it->universe || !v3d_is_in_scope(it, V3D_FACES, face))
+            continue;
+        is_tried[root] = true;
+        take_most_level(it, &own[root], face, side % 2);
+    }
+    for (uint32_t root = 0; root < 2 * job->face_of.count; root++) {
+        v3d_vec point;
+        uint32_t volume = is_tried[root] ? v3d_side_volume(it, own[root].face, !own[root].side) : V3D_NONE;
+        if (volume != V3D_NONE && own[root].level_area > 0 &&
+            winding_beside(job, &own[root], it->universe, &point) != 1)
+            v3d_table_error_add(it, V3D_INNER_BOUNDARY_OUTSIDE, V3D_VOLUMES, volume,
+                                "the universe is named as its neighbour at %s, but another volume is there",
+                                v3d_row_name(it, V3D_FACES, own[root].face))
+                ->at = v3d_complex_source(&it->all, point);
+    }
+}
+
 void v3d_check_spaces(v3d_structure *it)
 {
     v3d_complex *all = &it->all;
@@ -188,4 +218,6 @@ void v3d_check_spaces(v3d_structure *it)
         if (job.sets[side] == side && is_judged(it, volume))
             check_sheet(&job, &sheets[side], volume, is_enclosed);
     }
+    if (it->universe != V3D_NONE && !is_judged(it, it->universe))
+        check_outsides(&job);
 }

@@ -8,6 +8,8 @@ v3d_topology_job *v3d_topology_begin(const v3d_request *request)
         job->context->options = request->options;
         v3d_context_set_interrupt(job->context, request->should_stop, request->stop_data);
     }
+    if (request->options.topology.verb == V3D_TOPOLOGY_BUILD && !v3d_options_compare(&request->options))
+        job->clashes = v3d_first_pass_begin(request, false);
     return job;
 }
 
@@ -17,6 +19,9 @@ void v3d_topology_end(v3d_topology_job *job)
         return;
     if (job->system)
         OSRRelease(job->system);
+    if (job->clashes.system)
+        OSRRelease(job->clashes.system);
+    v3d_comparison_free(job->clashes.comparison);
     v3d_context_free(job->context);
     v3d_arena_free(&job->tables);
     v3d_arena_free(&job->arena);
@@ -59,6 +64,9 @@ static void add_rows(void *data)
     const v3d_record *record = ((adding *)data)->record;
     for (const v3d_row *row = record->rows.items; row < record->rows.items + record->rows.count; row++) {
         const v3d_verdict *verdict = &row->verdict;
+        uint64_t held = job->clashes.comparison ? v3d_comparison_findings(job->clashes.comparison)->compared : 0;
+        if (job->clashes.comparison)
+            v3d_first_pass_offer(&job->clashes, record, row);
         bool is_solid = v3d_primitive_is_solid(verdict->primitive);
         if (!is_solid && (row->shape || verdict->errors.count == 0)) {
             job->not_solid += row->shape != NULL;
@@ -74,6 +82,8 @@ static void add_rows(void *data)
             job->system = job->system ? job->system : v3d_crs_to_ogr(row->crs);
             v3d_arena_clear(&job->context->scratch);
             v3d_solids_add(job->context, &job->arena, &job->solids, row, v3d_record_id(record, row));
+            while (job->held.count < job->solids.ids.count)
+                V3D_PUSH(&job->arena, job->held) = (uint32_t)held;
         }
     }
 }
@@ -83,6 +93,24 @@ void v3d_topology_add(v3d_topology_job *job, const v3d_record *record)
     v3d_topology_try(job, add_rows, &(adding){job, record});
 }
 
+/* They get an empty reason. */
+static void refuse_clashes(v3d_topology_job *job, const char **misfits)
+{
+    v3d_comparison *comparison = v3d_first_pass_end(&job->clashes);
+    if (!comparison)
+        V3D_TOPOLOGY_FAIL(job, job->clashes.failure.code, "%s", job->clashes.failure.text);
+    job->clashes = (v3d_first_pass){comparison};
+    for (size_t i = 0; comparison && i < job->held.count; i++) {
+        const v3d_verdict *found = v3d_comparison_verdict(comparison, job->held.items[i]);
+        misfits[i] = found ? "" : NULL;
+        if (found && (i == 0 || job->held.items[i] != job->held.items[i - 1]))
+            leave_out(job, job->solids.ids.items[i],
+                      found->errors.count ? found->errors.items->base.message : found->unchecked);
+    }
+    v3d_comparison_free(comparison);
+    job->clashes.comparison = NULL;
+}
+
 static void build(void *data)
 {
     v3d_topology_job *job = data;
@@ -90,16 +118,16 @@ static void build(void *data)
     bool skips = job->context->options.topology.skip_invalid;
     size_t count = job->solids.ids.count;
     const char **misfits = V3D_ZEROED(&job->arena, const char *, count);
-    for (bool is_done = count == 0 || (job->refused > 0 && !skips); !is_done;) {
-        v3d_arena_clear(&job->tables);
-        is_done = v3d_partition_build(job->context, &job->tables, &job->solids, misfits, &job->partition) || !skips;
-        v3d_arena_clear(&job->context->scratch);
-        for (size_t i = 0; i < count; i++) {
-            if (misfits[i] && *misfits[i])
-                leave_out(job, job->solids.ids.items[i], misfits[i]);
-            misfits[i] = misfits[i] ? "" : NULL; /* the reason goes with the tables */
-        }
-    }
+    if (job->clashes.comparison)
+        refuse_clashes(job, misfits);
+    if (v3d_notices_are_fatal(&job->notices))
+        return;
+    if (count > 0 && (job->refused == 0 || skips))
+        v3d_partition_build(job->context, &job->tables, &job->solids, &job->arena, misfits, &job->partition);
+    v3d_arena_clear(&job->context->scratch);
+    for (size_t i = 0; i < count; i++)
+        if (misfits[i] && *misfits[i])
+            leave_out(job, job->solids.ids.items[i], misfits[i]);
     if (job->not_solid > 0)
         v3d_notify(&job->arena, &job->notices, V3D_WARNING, 0, "%s surface%s left out, being no solid",
                    v3d_grouped(job->not_solid).text, job->not_solid > 1 ? "s are" : " is");

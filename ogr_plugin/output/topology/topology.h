@@ -2,7 +2,7 @@
 #ifndef V3D_OUTPUT_TOPOLOGY_TOPOLOGY_H
 #define V3D_OUTPUT_TOPOLOGY_TOPOLOGY_H
 
-#include "input/pass.h"
+#include "output/first_pass.h"
 
 CPL_C_START
 
@@ -20,6 +20,8 @@ typedef struct v3d_topology_job {
     /* To build: */
     v3d_arena tables; /* holds the partition, and is emptied for each attempt */
     v3d_solids solids;
+    v3d_first_pass clashes; /* without a comparison, if the records come with their clashes */
+    v3d_indices held;       /* for each solid, its number in that comparison */
     const char *lod;
     uint64_t refused, not_solid;
 } v3d_topology_job;
@@ -43,7 +45,6 @@ bool v3d_topology_export(v3d_topology_job *job, GDALDatasetH target, CSLConstLis
 
 /* ---- job.c ---- */
 
-/* Takes the rows of a record from a pass with a comparison of clashes. */
 void v3d_topology_add(v3d_topology_job *job, const v3d_record *record);
 bool v3d_topology_build(v3d_topology_job *job);
 

@@ -27,6 +27,7 @@ SAMPLES = {
         "flat.indoor.gml",
         "shed.fg.json",
         "shed.tu3d.json",
+        "strata.csdm.json",
     )
 }
 STREET = [{f"h{i}": solid(moved(BLOCK, 10 * i)[i % 2 :])} for i in range(4)]

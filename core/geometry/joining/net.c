@@ -1,0 +1,175 @@
+#include "geometry/joining/net.h"
+
+#include "geometry/faces/polygon.h"
+
+v3d_point v3d_net_round(const v3d_net *net, v3d_vec place)
+{
+    v3d_vec steps = v3d_vec_unscaled(place, net->lattice->step);
+    return (v3d_point){{llround(steps.c[0]), llround(steps.c[1]), llround(steps.c[2])}};
+}
+
+uint32_t v3d_net_add_point(v3d_net *net, v3d_point point)
+{
+    V3D_PUSH(net->arena, net->points) = point;
+    return (uint32_t)net->points.count - 1;
+}
+
+static v3d_ring *copy_rings(v3d_arena *arena, const v3d_ring *rings, size_t count)
+{
+    v3d_ring *copies = V3D_NEW(arena, v3d_ring, count);
+    for (size_t i = 0; i < count; i++)
+        copies[i] =
+            (v3d_ring){v3d_arena_copy(arena, rings[i].points, rings[i].count, sizeof(uint32_t)), rings[i].count};
+    return copies;
+}
+
+void v3d_net_add_face(v3d_net *net, v3d_net_face like, const v3d_ring *rings, size_t count)
+{
+    v3d_net_face added = {copy_rings(net->arena, rings, count), (uint32_t)count, like.owner, like.origin, true};
+    V3D_PUSH(net->arena, net->faces) = added;
+}
+
+void v3d_net_turn_face(v3d_net *net, v3d_net_face *face)
+{
+    v3d_ring *rings = V3D_NEW(net->arena, v3d_ring, face->ring_count);
+    for (uint32_t i = 0; i < face->ring_count; i++) {
+        uint32_t count = face->rings[i].count, *points = V3D_NEW(net->arena, uint32_t, count);
+        for (uint32_t corner = 0; corner < count; corner++)
+            points[corner] = face->rings[i].points[(count - corner) % count];
+        rings[i] = (v3d_ring){points, count};
+    }
+    face->rings = rings;
+}
+
+void v3d_net_sweep(v3d_net *net)
+{
+    v3d_arena *scratch = &net->context->scratch;
+    v3d_mark mark = v3d_arena_mark(scratch);
+    v3d_keys order = {0};
+    V3D_RESERVE(scratch, order, net->faces.count);
+    for (uint32_t face = 0; face < net->faces.count; face++)
+        if (net->faces.items[face].ring_count > 0)
+            V3D_PUSH(scratch, order) = (v3d_keyed){net->faces.items[face].origin, face};
+    v3d_keys_sort(&order);
+    const v3d_net_face *before = v3d_arena_copy(scratch, net->faces.items, net->faces.count, sizeof *before);
+    for (size_t i = 0; i < order.count; i++)
+        net->faces.items[i] = before[order.items[i].item];
+    net->faces.count = order.count;
+    v3d_arena_rewind(scratch, mark);
+}
+
+v3d_net v3d_net_copy(const v3d_net *net)
+{
+    v3d_net copy = *net;
+    copy.points.items = v3d_arena_copy(net->arena, net->points.items, net->points.count, sizeof(v3d_point));
+    copy.faces.items = v3d_arena_copy(net->arena, net->faces.items, net->faces.count, sizeof(v3d_net_face));
+    copy.points.capacity = copy.points.count;
+    copy.faces.capacity = copy.faces.count;
+    return copy;
+}
+
+void v3d_face_arcs(const v3d_net *net, const v3d_net_face *face, v3d_arcs *arcs)
+{
+    for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++)
+        for (uint32_t i = 0; i < ring->count; i++)
+            V3D_PUSH(&net->context->scratch, *arcs) = v3d_ring_arc(ring, i);
+}
+
+v3d_vec v3d_rings_normal(const v3d_net *net, const v3d_ring *rings, size_t count)
+{
+    v3d_vec sum = {{0}};
+    for (const v3d_ring *ring = rings; ring < rings + count; ring++) {
+        v3d_normal normal = v3d_ring_normal(net->points.items, ring->points, ring->count);
+        sum = v3d_vec_plus(sum, v3d_metric_normal(&normal, net->lattice->step));
+    }
+    return sum;
+}
+
+v3d_slab v3d_face_slab(const v3d_net *net, const v3d_net_face *face)
+{
+    v3d_vec normal = v3d_rings_normal(net, face->rings, face->ring_count);
+    v3d_slab slab = {.area = v3d_vec_length(normal) / 2};
+    slab.normal = slab.area > 0 ? v3d_vec_unit(normal) : v3d_vec_make(0, 0, 1);
+    double count = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++) {
+            for (uint32_t i = 0; i < ring->count; i++) {
+                v3d_vec place = v3d_net_place(net, ring->points[i]);
+                if (pass == 0)
+                    slab.centre = v3d_vec_between(slab.centre, place, 1 / ++count);
+                else
+                    slab.warp = fmax(slab.warp, fabs(v3d_slab_height(&slab, place)));
+            }
+        }
+    }
+    return slab;
+}
+
+v3d_box v3d_net_box(const v3d_net *net, const uint32_t *points, size_t count, double margin)
+{
+    v3d_box box = v3d_box_at(&net->points.items[*points]);
+    for (size_t i = 1; i < count; i++)
+        v3d_box_add(&box, &net->points.items[points[i]]);
+    v3d_point steps;
+    for (int i = 0; i < 3; i++)
+        steps.c[i] = (int64_t)fmin(ceil(margin / net->lattice->step.c[i]), 0x1p41);
+    return v3d_box_widened(box, &steps);
+}
+
+v3d_box v3d_face_box(const v3d_net *net, const v3d_net_face *face, double margin)
+{
+    return v3d_net_box(net, face->rings->points, face->rings->count, margin);
+}
+
+/* Has `rewrite` list the points of each ring anew. A face changes only if one of them differs. */
+static void rewrite_rings(v3d_net *net,
+                          void (*rewrite)(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indices *to),
+                          const void *data)
+{
+    v3d_arena *scratch = &net->context->scratch;
+    v3d_indices points = {0};
+    for (v3d_net_face *face = net->faces.items; face < net->faces.items + net->faces.count; face++) {
+        v3d_ring *rings = NULL;
+        for (uint32_t i = 0; i < face->ring_count; i++) {
+            const v3d_ring *ring = &face->rings[i];
+            points.count = 0;
+            for (uint32_t corner = 0; corner < ring->count; corner++)
+                rewrite(scratch, v3d_ring_arc(ring, corner), data, &points);
+            if (points.count == ring->count &&
+                (points.count == 0 || memcmp(points.items, ring->points, points.count * sizeof(uint32_t)) == 0))
+                continue;
+            rings = rings ? rings : v3d_arena_copy(net->arena, face->rings, face->ring_count, sizeof *rings);
+            rings[i] = (v3d_ring){v3d_arena_copy(net->arena, points.items, points.count, sizeof(uint32_t)),
+                                  (uint32_t)points.count};
+        }
+        face->is_changed |= rings != NULL;
+        face->rings = rings ? rings : face->rings;
+    }
+}
+
+static void split_arc(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indices *to)
+{
+    const v3d_keys *chains = data;
+    size_t first = v3d_keys_find(chains, v3d_edge_key(arc)), end = first;
+    while (end < chains->count && chains->items[end].key == v3d_edge_key(arc))
+        end++;
+    V3D_PUSH(arena, *to) = arc.from;
+    for (size_t i = first; i < end; i++)
+        V3D_PUSH(arena, *to) = chains->items[arc.from < arc.to ? i : end - 1 - (i - first)].item;
+}
+
+void v3d_net_split_edges(v3d_net *net, const v3d_keys *chains)
+{
+    rewrite_rings(net, split_arc, chains);
+}
+
+static void map_arc(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indices *to)
+{
+    const uint32_t *images = data;
+    V3D_PUSH(arena, *to) = images[arc.from];
+}
+
+void v3d_net_map_points(v3d_net *net, const uint32_t *images)
+{
+    rewrite_rings(net, map_arc, images);
+}
