@@ -8,7 +8,7 @@ set(sources
     crs/axes.c crs/crs.c crs/names.c crs/units.c
     formats/input.c formats/layout.c formats/tags.c
     formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/objects.c formats/cityjson/page.c
-    formats/cityjson/reader.c formats/cityjson/sequence.c formats/cityjson/writer.c
+    formats/cityjson/reader.c formats/cityjson/rewriting.c formats/cityjson/sequence.c formats/cityjson/writer.c
     formats/csdm/reader.c formats/csdm/tracing.c
     formats/gml/attributes.c formats/gml/features.c formats/gml/geometry.c formats/gml/indoor.c formats/gml/links.c
     formats/gml/names.c formats/gml/objects.c formats/gml/points.c formats/gml/reader.c
@@ -30,10 +30,15 @@ set(sources
     geometry/solids/body.c geometry/solids/clearance.c geometry/solids/contact.c geometry/solids/distance.c
     geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/region.c
     geometry/solids/slivers.c
-    model/codes.c model/context.c model/feature.c model/options.c model/shape.c model/source.c model/verdict.c
+    model/codes.c model/context.c model/feature.c model/fix.c model/options.c model/shape.c model/source.c
+    model/verdict.c
     pipeline/native.c pipeline/pipeline.c
+    repair/changes.c repair/drafts.c repair/loading.c repair/overlaps.c repair/publishing.c repair/repair.c
+    repair/units.c
+    repair/steps/curtains.c repair/steps/faces.c repair/steps/holes.c repair/steps/links.c repair/steps/moving.c
+    repair/steps/pinches.c repair/steps/sheets.c repair/steps/shells.c repair/steps/winding.c
     report/findings.c report/hints.c report/html_report.c report/json_report.c report/merge.c report/off_file.c
-    report/summary.c report/tally.c
+    report/repairs.c report/summary.c report/tally.c
     topology/complex.c topology/realise.c topology/regions.c topology/structure.c topology/wings.c
     topology/build/build.c topology/build/fitting.c topology/build/solids.c topology/build/tables.c
     topology/rules/boundaries.c topology/rules/contacts.c topology/rules/faces.c topology/rules/references.c

@@ -6,7 +6,8 @@ add_library(valid3d_ogr STATIC
     input/files/csv.c input/files/folders.c input/files/streams.c input/files/watch.c
     input/losses/audit.c input/losses/dgn.c input/losses/dxf.c input/losses/geojson.c input/losses/gml.c
     input/losses/kml.c input/losses/losses.c
-    output/condition.cpp output/first_pass.c output/layer_report.c output/tagged.c output/writers.c
+    output/between/condition.cpp output/between/first_pass.c
+    output/layer_report.c output/tagged.c output/writers.c
     output/layers/fields.c output/layers/geometry.c output/layers/native_layer.c output/layers/ogr_layer.c
     output/layers/records.c
     output/topology/job.c output/topology/tables.c output/topology/verdicts.c)

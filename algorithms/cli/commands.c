@@ -26,6 +26,13 @@ int v3d_command_check(int count, char **words)
     return run_command((v3d_arguments){v3d_options_default()}, count, words);
 }
 
+int v3d_command_repair(int count, char **words)
+{
+    v3d_arguments preset = {v3d_options_default()};
+    preset.options.repair.is_wanted = true;
+    return run_command(preset, count, words);
+}
+
 int v3d_command_clash(int count, char **words)
 {
     v3d_arguments preset = {v3d_options_default()};

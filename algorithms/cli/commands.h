@@ -5,6 +5,7 @@
 #include "cli/common/cli.h"
 
 int v3d_command_check(int count, char **words);
+int v3d_command_repair(int count, char **words);
 int v3d_command_clash(int count, char **words);
 int v3d_command_cadastre(int count, char **words);
 int v3d_command_topology(int count, char **words);

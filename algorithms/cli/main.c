@@ -7,6 +7,7 @@ static const struct {
     const char *usage, *help;
 } commands[] = {
     {"check", v3d_command_check, "check INPUT...", "Validate files, folders or standard input"},
+    {"repair", v3d_command_repair, "repair INPUT -o FILE", "Also repair what is invalid"},
     {"clash", v3d_command_clash, "clash INPUT...", "Also find the features whose solids overlap"},
     {"cadastre", v3d_command_cadastre, "cadastre PLAN", "Also apply the four rules for a plan of 3D parcels"},
     {"topology", v3d_command_topology, "topology VERB INPUT", "Build, check or export a partition of space"},

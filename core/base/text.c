@@ -31,6 +31,17 @@ v3d_number v3d_exact(double value)
     return with_digits(value, 15);
 }
 
+v3d_number v3d_lossless(double value)
+{
+    v3d_number number;
+    double read = NAN;
+    for (int digits = 15; digits <= 17 && read != value; digits++) {
+        number = with_digits(value, digits);
+        v3d_parse_double(number.text, number.text + strlen(number.text), &read);
+    }
+    return number;
+}
+
 v3d_number v3d_rough(double value)
 {
     double size = fabs(value);

@@ -26,6 +26,9 @@ typedef struct v3d_number {
 /* Fifteen digits: the decimal that a double stands for. */
 v3d_number v3d_exact(double value);
 
+/* As few digits as read back as the same double. */
+v3d_number v3d_lossless(double value);
+
 /* Three digits and no exponent for everyday sizes, for people to read. */
 v3d_number v3d_rough(double value);
 

@@ -56,6 +56,9 @@ typedef struct pooling {
     V3D_LIST(const char *) names;
     V3D_LIST(uint64_t) prints; /* of the faces of a skin's rows; the first `known` are sorted */
     size_t known;
+    V3D_LIST(v3d_lineage) sources;
+    V3D_LIST(bool) pinned;
+    bool has_pinned;
 } pooling;
 
 static int compare_prints(const void *a, const void *b)
@@ -104,13 +107,17 @@ static void add_row(pooling *job, v3d_row *first, v3d_row *row)
     row->ties.first_face = (uint32_t)job->shape->face_ends.count;
     for (uint32_t face = 0; from && face < from->face_ends.count; face++) {
         bool has_rings = v3d_range_size(v3d_range_at(&from->face_ends, face)) > 0;
-        if (!row->ties.is_skin || !has_rings || !is_copy(job, from, face))
-            add_face(job, from, face);
+        if (row->ties.is_skin && has_rings && is_copy(job, from, face))
+            continue;
+        add_face(job, from, face);
+        V3D_PUSH(job->results, job->sources) = (v3d_lineage){(uint32_t)(row - first), face};
+        job->has_pinned |= V3D_PUSH(job->results, job->pinned) = row->form.pinned && row->form.pinned[face];
     }
     if (job->prints.count > job->known)
         qsort(job->prints.items, job->known = job->prints.count, sizeof(uint64_t), compare_prints);
     if (from) {
         job->shape->winding = from->winding > job->shape->winding ? from->winding : job->shape->winding;
+        first->form.limits |= row->form.limits;
         job->shape->must_close |= row->ties.is_skin || from->must_close;
         first->units = first->ties.own_shape ? first->units : row->units;
     }
@@ -139,9 +146,11 @@ static void make_pool(v3d_context *context, v3d_arena *results, v3d_feature *fea
         if (is_in_pool(&context->options, row) && v3d_same_lod(row->lod, first->lod))
             add_row(&job, first, row);
     v3d_shape_end_shell(results, job.shape);
+    first->form.pinned = job.has_pinned ? job.pinned.items : NULL;
     v3d_shape_end_solid(results, job.shape);
     job.shape->vertices = job.vertices.items;
     job.shape->face_names = job.names.items;
+    first->ties.sources = job.sources.items;
     first->shape = job.shape->face_ends.count > 0 ? job.shape : first->shape;
     first->verdict.unchecked = job.shape->face_ends.count > 0 ? NULL : first->verdict.unchecked;
 }

@@ -167,7 +167,7 @@ void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_r
     v3d_arena_rewind(&context->scratch, mark);
 }
 
-static v3d_row_view view_of(v3d_row *row)
+v3d_row_view v3d_row_view_of(v3d_row *row)
 {
     return (v3d_row_view){row->shape, row->units, &row->verdict, row->object->id, row->number, row->ties.was_surface};
 }
@@ -177,6 +177,11 @@ static bool has_solids(const v3d_context *context, const v3d_row *row)
     v3d_primitive wanted = (v3d_primitive)context->options.checks.primitive;
     return v3d_primitive_is_solid(wanted == V3D_AUTO ? row->shape->primitive : wanted) ||
            (wanted == V3D_AUTO && row->shape->must_close);
+}
+
+bool v3d_rows_are_parts(const v3d_context *context, const v3d_feature *feature, const v3d_row *a, const v3d_row *b)
+{
+    return feature->has_parts && has_solids(context, a) && has_solids(context, b) && v3d_same_lod(a->lod, b->lod);
 }
 
 static bool is_pending(const v3d_row *row)
@@ -192,11 +197,11 @@ static size_t gather_level(const v3d_context *context, v3d_feature *feature, siz
     bool compares = feature->has_parts && has_solids(context, &rows[first]);
     size_t count = 0;
     for (size_t i = first; i < (compares ? feature->rows.count : first + 1); i++) {
-        if (i > first && (taken[i] || !is_pending(&rows[i]) || !has_solids(context, &rows[i]) ||
-                          !v3d_same_lod(rows[i].lod, rows[first].lod)))
+        if (i > first &&
+            (taken[i] || !is_pending(&rows[i]) || !v3d_rows_are_parts(context, feature, &rows[first], &rows[i])))
             continue;
         taken[i] = true;
-        views[count++] = view_of(&rows[i]);
+        views[count++] = v3d_row_view_of(&rows[i]);
     }
     return count;
 }
@@ -218,7 +223,7 @@ static void validate_indoor(v3d_context *context, v3d_arena *results, v3d_featur
             row->ties =
                 (v3d_ties){.part = (uint32_t)(row - feature->rows.items), .has_siblings = true, .is_cell = true};
         if (is_pending(row))
-            views[count++] = view_of(row);
+            views[count++] = v3d_row_view_of(row);
     }
     v3d_check *checks = v3d_check_shapes(context, results, views, &count, feature->graph);
     if (feature->graph)

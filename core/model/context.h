@@ -13,13 +13,15 @@ struct v3d_context {
     struct GEOSContextHandle_HS *geos; /* made on first use */
     bool (*should_stop)(void *data);
     void *stop_data;
+    uint64_t polls_left; /* 0 for no limit. Work is bounded by this and not by time, so that results repeat */
     char message[V3D_MESSAGE_SIZE];
 };
 
 /* Abandons the work if the caller has asked for that. Every loop that can take long calls it. */
 static inline void v3d_context_poll(v3d_context *context)
 {
-    if (context->should_stop && context->should_stop(context->stop_data))
+    if ((context->polls_left && --context->polls_left == 0) ||
+        (context->should_stop && context->should_stop(context->stop_data)))
         v3d_arena_abandon(&context->scratch, V3D_INTERRUPTED);
 }
 

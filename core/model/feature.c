@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static bool next_run(const v3d_feature *feature, v3d_rows *rows)
+bool v3d_feature_next_run(const v3d_feature *feature, v3d_rows *rows)
 {
     const v3d_row *all = feature->rows.items;
     size_t first = rows->items ? (size_t)(rows->items - all) + rows->count : 0, end = first;
@@ -18,7 +18,7 @@ static bool next_run(const v3d_feature *feature, v3d_rows *rows)
 
 bool v3d_feature_next_counted(const v3d_feature *feature, v3d_rows *rows)
 {
-    while (next_run(feature, rows))
+    while (v3d_feature_next_run(feature, rows))
         for (size_t i = 0; i < rows->count; i++)
             if (!rows->items[i].ties.verdict)
                 return true;
@@ -45,6 +45,25 @@ size_t v3d_rows_faces(v3d_rows rows)
     for (size_t i = 0; i < rows.count; i++)
         faces += rows.items[i].verdict.face_count;
     return faces;
+}
+
+v3d_fixes v3d_rows_fixes(v3d_rows rows)
+{
+    v3d_fixes all = {0};
+    for (const v3d_row *row = rows.items; row < rows.items + rows.count; row++) {
+        const v3d_fix *fix = row->fix;
+        all.was_invalid |= v3d_row_verdict(row)->errors.count > 0 || (fix && v3d_code_set_next(&fix->codes, 0));
+        all.is_rewritten |= v3d_row_is_rewritten(row);
+        if (!fix || (row->ties.verdict && row > rows.items))
+            continue;
+        for (size_t i = 0; i < V3D_COUNT(all.codes.bits); i++)
+            all.codes.bits[i] |= fix->codes.bits[i];
+        all.moved = fmax(all.moved, fix->moved);
+        all.added += fix->added;
+        all.cut += fix->cut;
+        all.refusal = all.refusal ? all.refusal : fix->refusal;
+    }
+    return all;
 }
 
 bool v3d_row_has_coordinates(const v3d_row *row)

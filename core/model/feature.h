@@ -3,7 +3,7 @@
 #define V3D_MODEL_FEATURE_H
 
 #include "model/dual_graph.h"
-#include "model/verdict.h"
+#include "model/fix.h"
 
 typedef struct v3d_crs v3d_crs;
 
@@ -32,6 +32,7 @@ typedef struct v3d_object {
     V3D_LIST(v3d_attribute) attributes;
     bool hides_groups;   /* in OBJ: it has several, and is read as one */
     bool has_other_lods; /* which the LOD option left out */
+    const void *origin;  /* the source's own, for its writer */
     uint32_t index;      /* in CityJSON: its place among the objects of its document or line */
 } v3d_object;
 
@@ -55,6 +56,7 @@ typedef struct v3d_ties {
     v3d_primitive pool_primitive;
     uint32_t first_face;        /* its own, in the pool */
     const v3d_shape *own_shape; /* once it is in a pool */
+    const v3d_lineage *sources; /* on its first row: for each face of the pool */
     const v3d_verdict *verdict; /* the pool's, on all rows but its first; else NULL */
 } v3d_ties;
 
@@ -74,6 +76,8 @@ typedef struct v3d_row {
     bool is_judged;       /* its verdict comes from elsewhere */
     v3d_treatment treatment;
     v3d_ties ties;
+    v3d_form form;
+    const v3d_fix *fix; /* NULL unless repair has dealt with it */
     v3d_verdict verdict;
 } v3d_row;
 
@@ -86,6 +90,12 @@ static inline const v3d_shape *v3d_row_own_shape(const v3d_row *row)
 static inline const v3d_verdict *v3d_row_verdict(const v3d_row *row)
 {
     return row->ties.verdict ? row->ties.verdict : &row->verdict;
+}
+
+/* Whether its own shape is another than the source has. */
+static inline bool v3d_row_is_rewritten(const v3d_row *row)
+{
+    return row->fix && (row->fix->lineage || row->fix->is_absorbed);
 }
 
 /* Whether its shape has corners, and none that was refused as no number or out of range. */
@@ -110,6 +120,9 @@ typedef struct v3d_rows {
     size_t count;
 } v3d_rows;
 
+/* The rows of the next object, or all if the feature is one. Start with all zeros. */
+bool v3d_feature_next_run(const v3d_feature *feature, v3d_rows *rows);
+
 /* The next run that reports count as a feature, under the id of its first row. A pool counts
  * with its first row. Start with all zeros. */
 bool v3d_feature_next_counted(const v3d_feature *feature, v3d_rows *rows);
@@ -117,6 +130,16 @@ bool v3d_feature_next_counted(const v3d_feature *feature, v3d_rows *rows);
 /* Invalid if any row is; valid if something was checked, and nothing left out. */
 v3d_validity v3d_rows_validity(v3d_rows rows);
 size_t v3d_rows_faces(v3d_rows rows);
+
+/* What repair has done to some rows, of which a pool counts once. */
+typedef struct v3d_fixes {
+    bool was_invalid, is_rewritten;
+    v3d_code_set codes;
+    double moved, added, cut;
+    const char *refusal; /* the first */
+} v3d_fixes;
+
+v3d_fixes v3d_rows_fixes(v3d_rows rows);
 
 /* An overlap is on the rows of both its parts. Where they are one feature, reports list it once. */
 static inline bool v3d_feature_lists(const v3d_feature *feature, const v3d_row *row, const v3d_full_error *error)

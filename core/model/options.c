@@ -22,6 +22,7 @@ static const char *const switches[] = {"NO", "YES", "FALSE", "TRUE", "OFF", "ON"
 #define INPUT(member) V3D_FOR_INPUT, offsetof(v3d_options, input.member)
 #define CHECKS(member) V3D_FOR_CHECKS, offsetof(v3d_options, checks.member)
 #define BETWEEN(member) V3D_FOR_BETWEEN, offsetof(v3d_options, between.member)
+#define REPAIR(member) V3D_FOR_REPAIR, offsetof(v3d_options, repair.member)
 #define TOPOLOGY(member) V3D_FOR_TOPOLOGY, offsetof(v3d_options, topology.member)
 #define OUTPUT(member) V3D_FOR_OUTPUT, offsetof(v3d_options, output.member)
 #define RUN(member) V3D_FOR_RUN, offsetof(v3d_options, run.member)
@@ -78,8 +79,14 @@ static const v3d_option table[] = {
     {"EXTINGUISHED", "extinguished", 0, V3D_OPTION_TEXT, BETWEEN(extinguished), "extinguished", NULL,
      "The states of extinguished parcels"},
     {"SECONDARY", "secondary", 0, V3D_OPTION_TEXT, BETWEEN(secondary),
-     "easement,restriction,depth limitation,owners corporation,secondary", NULL,
+     "easement,restriction,depth limitation,owners corporation", NULL,
      "The classes of parcels that may overlap anything"},
+    {"REPAIR", "repair", 0, V3D_OPTION_SWITCH, REPAIR(is_wanted), "NO", NULL, "Repair the geometries that are invalid"},
+    {"MAX_MOVE", "max-move", 0, V3D_OPTION_LENGTH, REPAIR(max_move), "0.05", NULL,
+     "Farthest that repair may move a surface"},
+    {"FLATTEN", "flatten", 0, V3D_OPTION_SWITCH, REPAIR(flatten), "NO", NULL,
+     "Move the vertices of a warped face before splitting it"},
+    {"ONLY", "only", 0, V3D_OPTION_CODES, REPAIR(only), "", NULL, "The only codes to repair, separated by commas"},
     {"TOPOLOGY", "topology", 0, V3D_OPTION_CHOICE, TOPOLOGY(verb), "NONE", topologies,
      "Build, check or export the tables of a partition of space"},
     {"SKIP_INVALID", "skip-invalid", 0, V3D_OPTION_SWITCH, TOPOLOGY(skip_invalid), "NO", NULL,

@@ -58,6 +58,11 @@ typedef struct v3d_options {
         const char *exempt, *state_field, *class_field, *created, *extinguished, *secondary;
     } between;
     struct {
+        bool is_wanted, flatten;
+        double max_move;
+        v3d_code_set only; /* empty for all */
+    } repair;
+    struct {
         int verb;
         bool skip_invalid;
         const char *chosen[4]; /* the ids of nodes, edges, faces and volumes */
@@ -76,6 +81,7 @@ typedef enum v3d_option_group {
     V3D_FOR_INPUT,
     V3D_FOR_CHECKS,
     V3D_FOR_BETWEEN,
+    V3D_FOR_REPAIR,
     V3D_FOR_TOPOLOGY,
     V3D_FOR_OUTPUT,
     V3D_FOR_RUN,

@@ -2,6 +2,7 @@
 
 #include "checks/validate.h"
 #include "crs/axes.h"
+#include "repair/repair.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -89,6 +90,8 @@ static void decode_and_validate(void *data)
     for (size_t i = 0; i < batch->features.count && self->pipeline->request.verdicts; i++) {
         if (!batch->features.items[i].is_judged)
             v3d_validate_feature(self->context, &batch->arena, &batch->features.items[i]);
+        if (!batch->features.items[i].is_judged && self->context->options.repair.is_wanted)
+            v3d_repair_feature(self->context, &batch->arena, &batch->features.items[i]);
         notify_of_bad_input(batch, &batch->features.items[i]);
         compare_volumes(batch, &batch->features.items[i], self->pipeline->request.options.between.volume_tol);
     }

@@ -111,10 +111,12 @@ void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3
 {
     for (v3d_rows rows = {0}; v3d_feature_next_counted(feature, &rows);) {
         v3d_validity validity = v3d_rows_validity(rows);
-        if (report->omits_valid && validity != V3D_INVALID && (validity == V3D_VALID || v3d_rows_faces(rows) == 0))
+        v3d_fixes fixes = v3d_rows_fixes(rows);
+        if (report->omits_valid && !fixes.was_invalid && (validity == V3D_VALID || v3d_rows_faces(rows) == 0))
             continue;
         v3d_json_report_next(report);
         write_counted(report->file, feature, rows, origin);
+        v3d_fixes_write_json(report->file, &fixes);
         if (report->add_keys)
             report->add_keys(report, feature, rows);
         fputc('}', report->file);
@@ -189,6 +191,8 @@ static void write_parameters(FILE *file, const v3d_options *options)
     v3d_write_json_number(file, ",\"planarity_n_tol\":", options->checks.planarity_n_tol);
     if (v3d_code_set_next(&options->checks.ignored, 0))
         v3d_write_json_codes(file, ",\"ignore\":", &options->checks.ignored);
+    if (options->repair.is_wanted)
+        v3d_write_json_number(file, ",\"max_move\":", options->repair.max_move);
     if (options->input.lod[0])
         v3d_write_json_string(file, ",\"lod\":", options->input.lod);
     if (options->input.axes != V3D_AXES_AUTO)
@@ -216,6 +220,8 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
     write_overviews(file, tally);
     if (tally->findings)
         v3d_findings_write_json(file, tally->findings);
+    if (tally->repair.is_kept)
+        v3d_repairs_write_json(file, tally);
     write_dataset_errors(file, tally);
     write_warnings(file, tally, false);
     write_warnings(file, tally, true);

@@ -143,8 +143,9 @@ static v3d_totals add_features(v3d_merger *merger, v3d_json_report *const *sinks
             continue;
         }
         bool is_sound = tally_feature(merger, feature, &totals);
+        bool is_repaired = v3d_json_size(v3d_json_member(v3d_json_member(feature, "repair"), "fixed")) > 0;
         for (v3d_json_report *const *sink = sinks; *sink; sink++)
-            if (!is_sound || !(*sink)->omits_valid)
+            if (!is_sound || is_repaired || !(*sink)->omits_valid)
                 write_feature(merger, *sink, feature, file ? file : "");
     }
     return totals;
@@ -215,6 +216,26 @@ static void add_clashes(v3d_merger *merger)
     merger->clashes->exempt += count_of(counts, "exempt");
 }
 
+static void add_repairs(v3d_merger *merger)
+{
+    v3d_json counts = member(merger, "repair");
+    v3d_repair_tally *all = &merger->tally->repair;
+    all->is_kept |= v3d_json_kind_of(counts) == V3D_JSON_OBJECT;
+    all->invalid_before += count_of(counts, "invalid_before");
+    all->repaired += count_of(counts, "repaired");
+    all->made_solid += count_of(counts, "made_solid");
+    double moved = 0, added = 0, cut = 0;
+    v3d_json_number(v3d_json_member(counts, "moved"), &moved);
+    v3d_json_number(v3d_json_member(counts, "added"), &added);
+    v3d_json_number(v3d_json_member(counts, "cut"), &cut);
+    all->moved = fmax(all->moved, moved);
+    all->added += added;
+    all->cut += cut;
+    for (int code = 0; code <= V3D_BUILDINGPARTS_OVERLAP; code++)
+        all->by_code[code] +=
+            v3d_code_find(code) ? count_of(v3d_json_member(counts, "fixed"), v3d_fixed(code, 0).text) : 0;
+}
+
 static void close_report(v3d_merger *merger)
 {
     v3d_json_outline_free(merger->outline);
@@ -260,6 +281,7 @@ const char *v3d_merger_add(v3d_merger *merger, v3d_input *input, v3d_json_report
     add_totals(merger, add_features(merger, sinks));
     add_notices(merger);
     add_clashes(merger);
+    add_repairs(merger);
     const char *format = v3d_json_label(&merger->scratch, member(merger, "input_file_type"));
     merger->format = format ? format : "unknown";
     return NULL;

@@ -53,6 +53,12 @@ void v3d_findings_write(FILE *file, const v3d_findings *findings);
 /* As members that follow others in an object. */
 void v3d_findings_write_json(FILE *file, const v3d_findings *findings);
 
+/* ---- repairs.c. The JSON is of members that follow others in an object ---- */
+
+void v3d_repairs_write(FILE *file, const v3d_tally *tally);
+void v3d_repairs_write_json(FILE *file, const v3d_tally *tally);
+void v3d_fixes_write_json(FILE *file, const v3d_fixes *fixes);
+
 /* ---- off_file.c ---- */
 
 /* Writes one shell in triangles. A face that has none stays a polygon. Runs under v3d_arena_try on the scratch arena.

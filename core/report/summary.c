@@ -128,6 +128,8 @@ void v3d_summary_write(FILE *file, const v3d_tally *tally, const v3d_options *op
     write_codes(file, tally);
     if (tally->findings)
         v3d_findings_write(file, tally->findings);
+    if (tally->repair.is_kept)
+        v3d_repairs_write(file, tally);
     write_settings(file, tally, options);
     write_sliver_hint(file, tally, options);
     write_hints(file, tally);

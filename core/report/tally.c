@@ -56,6 +56,24 @@ static void add_row(v3d_tally *tally, const v3d_feature *feature, const v3d_row 
     }
 }
 
+static void add_fixes(v3d_tally *tally, v3d_rows rows)
+{
+    v3d_repair_tally *all = &tally->repair;
+    v3d_fixes fixes = v3d_rows_fixes(rows);
+    all->invalid_before += fixes.was_invalid;
+    all->repaired += fixes.was_invalid && v3d_rows_validity(rows) != V3D_INVALID;
+    all->made_solid += !fixes.was_invalid && fixes.is_rewritten;
+    for (int code = 0; (code = v3d_code_set_next(&fixes.codes, code)) && code <= V3D_BUILDINGPARTS_OVERLAP;)
+        all->by_code[code]++;
+    all->moved = fmax(all->moved, fixes.moved);
+    all->added += fixes.added;
+    all->cut += fixes.cut;
+    if (fixes.refusal && !all->refusal) {
+        all->refused_id = keep(tally, rows.items->object->id);
+        all->refusal = keep(tally, fixes.refusal);
+    }
+}
+
 static void add_counted(v3d_tally *tally, const v3d_feature *feature, v3d_rows rows)
 {
     v3d_code_set seen = {0};
@@ -73,6 +91,8 @@ static void add_counted(v3d_tally *tally, const v3d_feature *feature, v3d_rows r
                                                 : &tally->totals.empty;
     ++*count;
     tally->totals.faces += faces;
+    if (tally->repair.is_kept)
+        add_fixes(tally, rows);
     v3d_share *share = v3d_tally_type(tally, rows.items->object->type);
     share->total++;
     share->valid += count == &tally->totals.valid || count == &tally->totals.empty;

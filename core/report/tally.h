@@ -37,12 +37,22 @@ typedef union v3d_totals {
 /* Their keys in a report. */
 extern const char *const v3d_total_names[V3D_TOTAL_KINDS];
 
+/* In features, but for the measures. */
+typedef struct v3d_repair_tally {
+    bool is_kept; /* since the run repairs */
+    uint64_t invalid_before, repaired, made_solid;
+    uint64_t by_code[V3D_BUILDINGPARTS_OVERLAP + 1]; /* in which the code is repaired */
+    double moved, added, cut;
+    const char *refused_id, *refusal; /* the first */
+} v3d_repair_tally;
+
 /* All zeros is empty. */
 typedef struct v3d_tally {
     v3d_arena arena;
     v3d_totals totals;
     uint64_t overlaps, slivers[V3D_SLIVER_CLASSES];
     const v3d_findings *findings; /* NULL unless features were compared */
+    v3d_repair_tally repair;
     v3d_names types;
     V3D_LIST(v3d_share) by_type;
     v3d_share by_primitive[V3D_COMPOSITE_SOLID + 1];

@@ -4,7 +4,8 @@
 
 #include "input/compat.h"
 #include "input/groups.h"
-#include "output/first_pass.h"
+#include "output/between/first_pass.h"
+#include "output/tagged.h"
 
 #include <functional>
 #include <map>

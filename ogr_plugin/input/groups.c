@@ -136,6 +136,8 @@ static size_t add_row(gathering *job, v3d_arena *arena, group *to)
     const char *name = record->source ? v3d_format(arena, "FID " CPL_FRMT_GIB, record->fid) : added.id;
     added.row.shape = from->shape ? copy_shape(arena, from->shape, is_pooled ? name : NULL) : NULL;
     added.row.lod = from->lod && !from->ties.whole && !is_pooled ? v3d_format(arena, "%s", from->lod) : NULL;
+    if (from->form.pinned && from->shape)
+        added.row.form.pinned = v3d_arena_copy(arena, from->form.pinned, from->shape->face_ends.count, sizeof(bool));
     added.row.verdict = v3d_verdict_empty();
     added.row.verdict.unchecked = from->verdict.unchecked ? V3D_ONLY_POINTS_OR_LINES : NULL;
     for (size_t i = 0; i < from->verdict.errors.count; i++) {

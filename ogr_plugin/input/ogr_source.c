@@ -237,6 +237,8 @@ static void decode_row(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *
     if (!geometry)
         v3d_arena_abandon(decoder->scratch, V3D_OUT_OF_MEMORY);
     v3d_shape *shape = v3d_shape_from_ogr(&batch->arena, decoder->scratch, draft, geometry);
+    OGRwkbGeometryType type = wkbFlatten(OGR_G_GetGeometryType(geometry));
+    row->form.limits = type == wkbTIN || type == wkbTriangle ? V3D_ONLY_TRIANGLES : 0;
     row->shape = shape;
     row->crs = origin->layer->systems[row->number];
     if (!shape) {

@@ -75,21 +75,52 @@ typedef struct part {
     v3d_verdict verdict;
     const char *id;
     v3d_units units;
-    v3d_shape shape; /* of a pool, with a vertex for each corner; else all zeros */
+    const v3d_shape *pool; /* NULL unless the row is the first of one */
+    const v3d_fix *fix;
+    const v3d_shape *own; /* NULL unless repair has changed it */
 } part;
+
+/* A copy is walked while writing, since the walk changes it. Shapes are written with a vertex for each corner. */
+static void move_shape(transfer *job, const v3d_shape **place)
+{
+    if (*place && !job->read)
+        *place = v3d_shape_copy(job->arena, *place);
+    move(job, (void *)place, sizeof **place);
+    v3d_shape *shape = (v3d_shape *)*place;
+    if (!shape)
+        return;
+    shape->face_names = NULL;
+    shape->order = NULL;
+    move(job, (void *)&shape->vertices, shape->corners.count * sizeof(v3d_vec));
+    v3d_indices *lists[] = {&shape->corners, &shape->ring_ends, &shape->face_ends, &shape->shell_ends,
+                            &shape->solid_ends};
+    for (size_t i = 0; i < V3D_COUNT(lists); i++)
+        MOVE_LIST(job, *lists[i]);
+}
+
+static void move_fix(transfer *job, part *whole)
+{
+    whole->fix = job->read ? whole->fix : v3d_arena_copy(job->arena, whole->fix, 1, sizeof *whole->fix);
+    move(job, (void *)&whole->fix, sizeof *whole->fix);
+    v3d_fix *fix = (v3d_fix *)whole->fix;
+    move_text(job, &fix->refusal);
+    move_verdict(job, &fix->verdict);
+    move_shape(job, &whole->own);
+    move(job, (void *)&fix->lineage, whole->own ? whole->own->face_ends.count * sizeof *fix->lineage : 0);
+    if (fix->verdict.errors.count > 0)
+        move_shape(job, &fix->checked);
+    else
+        fix->checked = NULL;
+}
 
 static part *move_part(transfer *job, part *whole)
 {
     move(job, (void *)&whole, sizeof *whole);
     move_verdict(job, &whole->verdict);
     move_text(job, &whole->id);
-    v3d_shape *shape = &whole->shape;
-    shape->face_names = NULL;
-    move(job, (void *)&shape->vertices, shape->corners.count * sizeof(v3d_vec));
-    v3d_indices *lists[] = {&shape->corners, &shape->ring_ends, &shape->face_ends, &shape->shell_ends,
-                            &shape->solid_ends};
-    for (size_t i = 0; i < V3D_COUNT(lists); i++)
-        MOVE_LIST(job, *lists[i]);
+    move_shape(job, &whole->pool);
+    if (whole->fix)
+        move_fix(job, whole);
     return whole;
 }
 
@@ -112,15 +143,20 @@ static v3d_verdict in_brief(v3d_arena *arena, const v3d_verdict *full)
     return brief;
 }
 
-static void write_record(v3d_store *store, v3d_arena *scratch, const v3d_row *row, int64_t fid)
+static void write_record(v3d_store *store, v3d_arena *scratch, const v3d_row *row, int64_t first_fid)
 {
     transfer job = {scratch};
-    heading head = {{0}, fid, row->ties};
+    heading head = {{0}, first_fid, row->ties};
     bool has_pool = row->ties.is_pooled && row->shape && row->shape != row->ties.own_shape;
+    const v3d_shape *own = row->fix && row->fix->lineage ? v3d_row_own_shape(row) : NULL;
     if (row->ties.is_pooled)
-        move_part(&job, &(part){in_brief(scratch, &row->verdict)});
+        move_part(&job, &(part){in_brief(scratch, v3d_row_verdict(row)),
+                                .fix = row->fix && (row->ties.verdict || row->fix->refusal) ? row->fix : NULL,
+                                row->ties.verdict ? own : NULL});
     head.sizes[0] = job.written.count;
-    move_part(&job, &(part){row->verdict, row->object->id, row->units, has_pool ? *row->shape : (v3d_shape){0}});
+    if (!row->ties.verdict)
+        move_part(&job,
+                  &(part){row->verdict, row->object->id, row->units, has_pool ? row->shape : NULL, row->fix, own});
     head.sizes[1] = job.written.count - head.sizes[0];
     fwrite(&head, sizeof head, 1, store->file);
     fwrite(job.written.items, 1, job.written.count, store->file);
@@ -151,9 +187,9 @@ void v3d_store_add(v3d_store *store, v3d_arena *scratch, const v3d_feature *feat
     for (size_t i = 0; i < feature->rows.count; i++) {
         const v3d_verdict *shared = rows[i].ties.verdict;
         size_t first = shared ? (size_t)((const char *)shared - (const char *)&rows->verdict) / sizeof *rows : i;
-        offsets[i] = shared ? offsets[first] : store->size;
-        if (!shared)
-            write_record(store, scratch, &rows[i], fids[i]);
+        offsets[i] = shared && !rows[i].fix ? offsets[first] : store->size;
+        if (!shared || rows[i].fix)
+            write_record(store, scratch, &rows[i], fids[first]);
         add_run(store, scratch, (run){fids[i], offsets[i], 1, !shared});
     }
 }
@@ -207,11 +243,16 @@ v3d_stored_pool v3d_store_fetch(const v3d_store *store, v3d_arena *arena, int64_
     transfer job = {.read = read_bytes(store, arena, at->offset + sizeof *head + (is_first ? head->sizes[0] : 0),
                                        head->sizes[is_first])};
     part *found = move_part(&job, (part *)job.read);
+    if (found->fix)
+        ((v3d_fix *)found->fix)->before = row->shape;
+    row->fix = found->fix;
+    row->shape = v3d_row_is_rewritten(row) ? found->own : row->shape;
+    row->treatment = v3d_row_is_rewritten(row) ? V3D_AS_DELIVERED : row->treatment;
     row->ties = head->ties;
     row->ties.own_shape = row->shape;
     row->ties.verdict = is_first ? NULL : &found->verdict;
     row->verdict = is_first ? found->verdict : v3d_verdict_empty();
-    row->shape = !is_first ? NULL : found->shape.vertices ? &found->shape : row->shape;
+    row->shape = !is_first ? NULL : found->pool ? found->pool : row->shape;
     row->units = is_first ? found->units : row->units;
     return (v3d_stored_pool){found->id, head->first_fid};
 }

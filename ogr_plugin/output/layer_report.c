@@ -44,6 +44,7 @@ static void write_report(void *data)
     reporting *job = data;
     v3d_dataset *dataset = job->layer->dataset;
     job->tally.findings = dataset->comparison ? v3d_comparison_findings(dataset->comparison) : NULL;
+    job->tally.repair.is_kept = dataset->options.repair.is_wanted;
     job->report = job->as_html ? v3d_html_report_begin(job->file) : v3d_json_report_begin(job->file, false);
     for (size_t i = 0; i < dataset->notices.count; i++)
         on_notice(job, &dataset->notices.items[i]);

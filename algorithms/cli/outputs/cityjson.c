@@ -59,6 +59,8 @@ static void begin_dataset(v3d_output *base, const v3d_dataset *dataset)
         cause = "tagged CityJSON takes a single input";
     if (cause)
         v3d_output_fail(base, V3D_WRONG_INPUT_PARAMETERS, cause);
+    else
+        output->writer.document = dataset->native->text;
 }
 
 static void tag_batch(void *data)
@@ -73,12 +75,16 @@ static void add_batch(v3d_output *base, const v3d_batch *batch)
     output->batch = batch;
     if (v3d_arena_try(&output->writer.arena, &output->writer.scratch, tag_batch, output) != V3D_OK)
         v3d_output_fail(base, V3D_LIMIT_EXCEEDED, "there is not enough memory");
+    if (output->writer.has_lost_one)
+        v3d_output_fail(base, V3D_FORMAT_NOT_SUPPORTED,
+                        "a repaired geometry is not where CityJSON has it; use a .gpkg");
     flush(base, output->writer.file);
 }
 
 static void end_dataset(v3d_output *base, const v3d_dataset *dataset)
 {
-    v3d_city_writer_end(&((city_output *)base)->writer, dataset->native);
+    (void)dataset;
+    v3d_city_writer_end(&((city_output *)base)->writer);
 }
 
 static void finish(v3d_output *base)

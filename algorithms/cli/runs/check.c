@@ -1,7 +1,7 @@
 /* Checks the inputs one after the other, into the outputs and reports that they share. */
 #include "cli/outputs/outputs.h"
 #include "cli/runs/run.h"
-#include "output/first_pass.h"
+#include "output/between/first_pass.h"
 
 typedef struct checking {
     v3d_run *run;

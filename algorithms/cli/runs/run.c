@@ -58,6 +58,7 @@ v3d_run *v3d_run_begin(const v3d_arguments *arguments)
 {
     v3d_run *run = CPLCalloc(1, sizeof *run);
     run->arguments = arguments;
+    run->tally.repair.is_kept = arguments->options.repair.is_wanted && !arguments->merges;
     run->progress = v3d_progress_start(!arguments->quiet);
     CPLPushErrorHandlerEx(print_gdal_warning, run);
     return run;

@@ -96,7 +96,10 @@ v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_arguments *arguments, const c
         tile.output = v3d_format(arena, "%s%s%s", path, *extension ? "." : "", extension);
     uint64_t hash = 1;
     mix(&hash, V3D_VERSION);
-    mix(&hash, arguments->options.between.cadastre ? "cadastre" : arguments->options.between.clash ? "clash" : "check");
+    mix(&hash, arguments->options.between.cadastre   ? "cadastre"
+               : arguments->options.between.clash    ? "clash"
+               : arguments->options.repair.is_wanted ? "repair"
+                                                     : "check");
     for (char **setting = arguments->settings; setting && *setting; setting++)
         mix(&hash, v3d_without_secrets(arena, *setting));
     tile.size = mix_dataset(arena, &hash, input);

@@ -30,7 +30,7 @@ static v3d_role role_of(const v3d_options *options, const v3d_offered_row *parce
 {
     if (parcel->is_exempt)
         return V3D_EXEMPT;
-    if (is_listed(parcel->class_name, options->between.secondary))
+    if (is_listed(parcel->class_name, options->between.secondary) || is_listed(parcel->class_name, "secondary"))
         return V3D_SECONDARY;
     if (is_listed(parcel->state, options->between.created))
         return V3D_CREATED;

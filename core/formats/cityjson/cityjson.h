@@ -14,7 +14,7 @@ typedef struct v3d_cityjson_template {
 /* What all objects of a file, or of a stretch of a sequence, have in common. */
 typedef struct v3d_cityjson_header {
     bool is_cityjson, has_transform;
-    double scale[3], translate[3];
+    v3d_grid grid;
     const char *crs;
     V3D_LIST(v3d_cityjson_template) templates;
     size_t largest_template; /* in corners */

@@ -17,8 +17,8 @@ static const char *read_transform(v3d_arena *arena, v3d_cityjson_header *header,
     (void)arena;
     header->has_transform = v3d_json_kind_of(value) != V3D_JSON_NULL;
     if (header->has_transform &&
-        (v3d_json_copy_numbers(v3d_json_member(value, "scale"), 3, header->scale) != 3 ||
-         v3d_json_copy_numbers(v3d_json_member(value, "translate"), 3, header->translate) != 3))
+        (v3d_json_copy_numbers(v3d_json_member(value, "scale"), 3, header->grid.scale) != 3 ||
+         v3d_json_copy_numbers(v3d_json_member(value, "translate"), 3, header->grid.translate) != 3))
         return "the transform needs a scale and a translate of three numbers each";
     return NULL;
 }
@@ -106,16 +106,8 @@ size_t v3d_cityjson_batch_size(const v3d_cityjson_header *header)
     return bytes < BATCH_BYTES ? bytes : BATCH_BYTES;
 }
 
-/* Dividing by 1000 rounds once, where multiplying by 0.001 rounds twice. So decimals come out as they were written. */
 void v3d_cityjson_apply_transform(const v3d_cityjson_header *header, v3d_vec *vertices, size_t count)
 {
-    for (int axis = 0; axis < 3 && header->has_transform; axis++) {
-        double scale = header->scale[axis], translate = header->translate[axis];
-        double divisor = round(1 / scale), steps = round(translate * divisor);
-        bool divides = 1 / divisor == scale && scale != 0, is_whole = divides && steps / divisor == translate;
-        for (size_t i = 0; i < count; i++) {
-            double *value = &vertices[i].c[axis];
-            *value = is_whole ? (*value + steps) / divisor : (divides ? *value / divisor : *value * scale) + translate;
-        }
-    }
+    for (int axis = 0; axis < 3 && header->has_transform; axis++)
+        v3d_grid_apply(&header->grid, axis, vertices, count);
 }

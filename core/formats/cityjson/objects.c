@@ -103,6 +103,7 @@ static const char *place_instance(v3d_cityjson_decoding *job, v3d_json instance,
     v3d_arena *arena = &job->batch->arena;
     v3d_shape *shape = v3d_shape_transformed(
         arena, v3d_matrix_mirrors(matrix) ? v3d_shape_turned(arena, pattern, NULL) : pattern, matrix);
+    row->form.limits |= V3D_IS_INSTANCE;
     row->offsets = shape->vertices;
     shape->vertices = &job->vertices[reference];
     memset(shape->corners.items, 0, shape->corners.count * sizeof *shape->corners.items);
@@ -157,6 +158,8 @@ static void add_geometry(v3d_cityjson_decoding *job, v3d_feature *feature, v3d_o
     v3d_row *row = v3d_feature_add_row(&job->batch->arena, feature, object);
     row->number = number;
     row->lod = lod;
+    row->form = (v3d_form){strcmp(object->type, "TINRelief") == 0 ? V3D_ONLY_TRIANGLES | V3D_KEEPS_TYPE : 0,
+                           job->header->has_transform ? &job->header->grid : NULL};
     const char *cause = job->request->shapes ? read_shape(job, geometry, type ? type : "", row) : NULL;
     const char *stray = v3d_json_find_stray(geometry, " boundaries semantics material texture ", "boundaries");
     if (cause || stray)

@@ -87,7 +87,7 @@ static void open_page(v3d_source *source, v3d_input *input, const char *name)
                    cause);
     v3d_json_tell_of_strays(source, file->outline, file->parser, " feature metadata ", "boundaries");
     source->crs = v3d_crs_find(source->systems, &source->arena, file->header.crs, V3D_NAMED_LOOSELY);
-    source->grid = file->header.scale[0];
+    source->grid = file->header.grid.scale[0];
 }
 
 const v3d_format_reader v3d_cityjson_page_format = {"3DBAG API", "", recognises, open_page};

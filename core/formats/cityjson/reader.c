@@ -95,7 +95,7 @@ static void open_document(v3d_source *source, v3d_input *input)
     const v3d_json_outline *outline = file->outline;
     v3d_json_tell_of_strays(source, outline, file->parser, " geometry-templates ", "boundaries");
     source->crs = v3d_crs_find(source->systems, arena, file->header.crs, V3D_NAMED_LOOSELY);
-    source->grid = file->header.has_transform ? file->header.scale[0] : 0;
+    source->grid = file->header.has_transform ? file->header.grid.scale[0] : 0;
     v3d_cityjson_apply_transform(&file->header, (v3d_vec *)outline->xyz, outline->point_count);
     file->objects = V3D_NEW(arena, v3d_city_object, outline->element_count);
     for (size_t i = 0; i < outline->element_count; i++)

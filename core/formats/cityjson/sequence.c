@@ -45,7 +45,7 @@ static const char *add_header(v3d_source *source, v3d_span line, v3d_code *code)
         return v3d_format(&source->arena, "the CRS changes to '%.100s'", header->crs);
     if (file->headers.count == 0) {
         source->crs = v3d_crs_find(source->systems, &source->arena, header->crs, V3D_NAMED_LOOSELY);
-        source->grid = header->scale[0];
+        source->grid = header->grid.scale[0];
     }
     V3D_PUSH(&source->arena, file->headers) = header;
     return NULL;

@@ -6,102 +6,83 @@
 
 #include <string.h>
 
-/* ---- The attributes of an object ---- */
+struct v3d_city_edit {
+    const char *tags;       /* the members to add to its attributes */
+    const char *geometries; /* NULL, or the array to put in place of its own */
+};
 
-/* "_lod22" for 2.2, as in the attributes of 3DBAG. */
-static const char *suffix_for(v3d_arena *arena, const char *lod)
-{
-    v3d_text suffix = {0};
-    v3d_text_add(arena, &suffix, lod ? "_lod" : "");
-    for (; lod && *lod; lod++)
-        if (*lod != '.')
-            v3d_text_append(arena, &suffix, lod, 1);
-    return suffix.items;
-}
+/* ---- What changes in an object ---- */
 
-static void add_tags(v3d_arena *arena, v3d_text *text, v3d_rows rows, const char *suffix)
-{
-    v3d_tags tags;
-    v3d_tags_of(rows, &tags);
-    const char *strings[V3D_TAGS] = {[V3D_TAG_CODES] = tags.codes.text,
-                                     [V3D_TAG_MSG] = tags.message.length ? tags.message.text : NULL,
-                                     [V3D_TAG_PRIMITIVE] = tags.types.length ? tags.types.text : NULL};
-    double numbers[V3D_TAGS] = {NAN, NAN, (double)tags.count, NAN, NAN, tags.volume, tags.area};
-    for (int tag = 0; tag < V3D_TAGS; tag++) {
-        char name[64];
-        snprintf(name, sizeof name, "%s%s", v3d_tag_names[tag], suffix);
-        v3d_text_add(arena, text, text->count ? "," : "");
-        v3d_text_add_json_string(arena, text, name);
-        v3d_text_add(arena, text, ":");
-        if (strings[tag])
-            v3d_text_add_json_string(arena, text, strings[tag]);
-        else if (tag == V3D_TAG_VALID && tags.validity != V3D_UNCHECKED)
-            v3d_text_add(arena, text, tags.validity == V3D_VALID ? "true" : "false");
-        else
-            v3d_text_add(arena, text, isfinite(numbers[tag]) ? v3d_exact(numbers[tag]).text : "null");
-    }
-}
-
-/* The geometries of one level of detail share a set of attributes. */
-static const char *tags_for(v3d_arena *arena, v3d_rows object)
+static const char *tags_for(v3d_arena *arena, v3d_rows object, bool with_fix)
 {
     v3d_text text = {0};
-    v3d_row *level = V3D_NEW(arena, v3d_row, object.count);
-    bool *taken = V3D_ZEROED(arena, bool, object.count);
-    for (size_t first = 0; first < object.count; first++) {
-        size_t count = 0;
-        for (size_t i = first; i < object.count && (i > first || !taken[first]); i++) {
-            if (v3d_same_lod(object.items[i].lod, object.items[first].lod)) {
-                level[count++] = object.items[i];
-                taken[i] = true;
-            }
-        }
-        if (count > 0)
-            add_tags(arena, &text, (v3d_rows){level, count},
-                     count < object.count || level->object->has_other_lods ? suffix_for(arena, level->lod) : "");
+    v3d_object_tags tags = v3d_object_tags_of(arena, object, with_fix);
+    for (const v3d_attribute *tag = tags.items; tag != tags.items + tags.count; tag++) {
+        v3d_text_add(arena, &text, text.count ? "," : "");
+        v3d_text_add_json_string(arena, &text, tag->name);
+        v3d_text_add(arena, &text, ":");
+        if (tag->kind == V3D_VALUE_STRING)
+            v3d_text_add_json_string(arena, &text, tag->text);
+        else if (tag->kind == V3D_VALUE_BOOLEAN)
+            v3d_text_add(arena, &text, tag->integer ? "true" : "false");
+        else
+            v3d_text_add(arena, &text, tag->kind == V3D_VALUE_NULL ? "null" : v3d_exact(tag->real).text);
     }
     return text.items;
 }
 
-static void note_feature(v3d_city_writer *writer, const v3d_feature *feature)
+static const char *geometries_for(v3d_city_writer *writer, v3d_span text, v3d_rows rows)
+{
+    bool is_rewritten = false;
+    for (size_t i = 0; i < rows.count; i++)
+        is_rewritten |= v3d_row_is_rewritten(&rows.items[i]);
+    if (!is_rewritten)
+        return NULL;
+    if (writer->objects.count == 0) {
+        v3d_span rest;
+        v3d_raw_object(v3d_raw_find(text, "CityObjects"), &rest);
+        for (v3d_raw_member member; v3d_raw_next(&rest, &member);)
+            V3D_PUSH(&writer->arena, writer->objects) = member.value;
+        writer->rewriting = (v3d_city_rewriting){&writer->arena, &writer->scratch, text};
+    }
+    uint32_t index = rows.items->object->index;
+    v3d_span geometries =
+        index < writer->objects.count ? v3d_raw_find(writer->objects.items[index], "geometry") : (v3d_span){0};
+    writer->has_lost_one |= !geometries.at;
+    return geometries.at ? v3d_format(&writer->arena, "%s", v3d_city_rewrite(&writer->rewriting, geometries, rows))
+                         : NULL;
+}
+
+static void note_feature(v3d_city_writer *writer, v3d_span text, const v3d_feature *feature)
 {
     v3d_feature objects = *feature;
     objects.is_one = false;
-    for (v3d_rows rows = {0}; v3d_feature_next_counted(&objects, &rows);) {
+    for (v3d_rows rows = {0}; v3d_feature_next_run(&objects, &rows);) {
         uint32_t index = rows.items->object->index;
-        while (writer->tags.count <= index)
-            V3D_PUSH(&writer->arena, writer->tags) = NULL;
+        while (writer->edits.count <= index)
+            V3D_PUSH(&writer->arena, writer->edits) = (struct v3d_city_edit){0};
         v3d_arena_clear(&writer->scratch);
-        const char *tags = tags_for(&writer->scratch, rows);
-        writer->tags.items[index] = v3d_arena_string(&writer->arena, tags, strlen(tags));
+        const char *tags = tags_for(&writer->scratch, rows, writer->options->repair.is_wanted);
+        writer->edits.items[index].tags = v3d_arena_string(&writer->arena, tags, strlen(tags));
+        writer->edits.items[index].geometries = geometries_for(writer, text, rows);
     }
 }
 
-/* ---- Splicing them into the text ---- */
+/* ---- Splicing that into the text ---- */
 
 static void copy(FILE *file, const char *from, const char *to)
 {
     fwrite(from, 1, (size_t)(to - from), file);
 }
 
-/* From an earlier run, with or without a level of detail. */
-static bool is_tag(v3d_span key)
+static void write_attributes(const v3d_city_writer *writer, v3d_span attributes, const char *tags)
 {
-    const char *suffix = v3d_find_text(key.at, key.end, "_lod");
-    size_t length = (size_t)((suffix ? suffix : key.end) - key.at);
-    for (int tag = 0; tag < V3D_TAGS; tag++)
-        if (length == strlen(v3d_tag_names[tag]) && memcmp(key.at, v3d_tag_names[tag], length) == 0)
-            return true;
-    return false;
-}
-
-static void write_attributes(FILE *file, v3d_span attributes, const char *tags)
-{
+    FILE *file = writer->file;
     v3d_span rest;
     bool is_object = v3d_raw_object(attributes, &rest);
     fputc('{', file);
     for (v3d_raw_member member; v3d_raw_next(&rest, &member);) {
-        if (!is_tag(member.key)) {
+        if (!v3d_is_object_tag(member.key, writer->options->repair.is_wanted)) {
             copy(file, member.start, member.value.end);
             fputc(',', file);
         }
@@ -113,22 +94,52 @@ static void write_attributes(FILE *file, v3d_span attributes, const char *tags)
         fputc('}', file);
 }
 
-/* An object, or attributes, that are something else than they should be stay as they are. */
-static void write_object(FILE *file, v3d_span object, const char *tags)
+/* Copies a stretch of an object, with its new geometries if their place is in that. */
+static void copy_around(FILE *file, v3d_span stretch, v3d_span old, const char *geometries)
 {
+    bool is_there = geometries && stretch.at <= old.at && old.end <= stretch.end;
+    copy(file, stretch.at, is_there ? old.at : stretch.end);
+    if (is_there) {
+        fputs(geometries, file);
+        copy(file, old.end, stretch.end);
+    }
+}
+
+/* An object, or attributes, that are something else than they should be stay as they are. */
+static void write_object(const v3d_city_writer *writer, v3d_span object, const struct v3d_city_edit *edit)
+{
+    FILE *file = writer->file;
     v3d_span attributes = v3d_raw_find(object, "attributes"), rest;
-    if (!tags || !v3d_raw_object(object, &rest) || (attributes.at && !strchr("{n", *attributes.at))) {
-        copy(file, object.at, object.end);
+    v3d_span old = edit->geometries ? v3d_raw_find(object, "geometry") : (v3d_span){0};
+    if (!edit->tags || !v3d_raw_object(object, &rest) || (attributes.at && !strchr("{n", *attributes.at))) {
+        copy_around(file, object, old, edit->geometries);
     } else if (attributes.at) {
-        copy(file, object.at, attributes.at);
-        write_attributes(file, attributes, tags);
-        copy(file, attributes.end, object.end);
+        copy_around(file, (v3d_span){object.at, attributes.at}, old, edit->geometries);
+        write_attributes(writer, attributes, edit->tags);
+        copy_around(file, (v3d_span){attributes.end, object.end}, old, edit->geometries);
     } else {
         v3d_span members = v3d_span_trimmed((v3d_span){rest.at, object.end - 1});
-        copy(file, object.at, members.end);
-        fprintf(file, "%s\"attributes\":{%s}", members.at < members.end ? "," : "", tags);
+        copy_around(file, (v3d_span){object.at, members.end}, old, edit->geometries);
+        fprintf(file, "%s\"attributes\":{%s}", members.at < members.end ? "," : "", edit->tags);
         copy(file, members.end, object.end);
     }
+}
+
+/* Copies a stretch outside the objects, with what is added to the arrays in it. */
+static void copy_with_appendices(const v3d_city_writer *writer, v3d_span stretch)
+{
+    const v3d_city_appendix *both[] = {&writer->rewriting.vertices, &writer->rewriting.texture_vertices};
+    for (int i = 0; i < 2; i++) {
+        const v3d_city_appendix *appendix = both[i != (both[0]->added.list.count && both[1]->added.list.count &&
+                                                       both[0]->array.at > both[1]->array.at)];
+        if (appendix->added.list.count == 0 || appendix->array.at < stretch.at || appendix->array.end > stretch.end)
+            continue;
+        copy(writer->file, stretch.at, appendix->array.end - 1);
+        for (size_t k = 0; k < appendix->added.list.count; k++)
+            fprintf(writer->file, ",%s", appendix->added.list.items[k]);
+        stretch.at = appendix->array.end - 1;
+    }
+    copy(writer->file, stretch.at, stretch.end);
 }
 
 static void write_tagged(v3d_city_writer *writer, v3d_span text)
@@ -136,12 +147,12 @@ static void write_tagged(v3d_city_writer *writer, v3d_span text)
     v3d_span rest;
     v3d_raw_member member;
     v3d_raw_object(v3d_raw_find(text, "CityObjects"), &rest);
-    for (size_t i = 0; i < writer->tags.count && v3d_raw_next(&rest, &member); i++) {
-        copy(writer->file, text.at, member.value.at);
-        write_object(writer->file, member.value, writer->tags.items[i]);
+    for (size_t i = 0; i < writer->edits.count && v3d_raw_next(&rest, &member); i++) {
+        copy_with_appendices(writer, (v3d_span){text.at, member.value.at});
+        write_object(writer, member.value, &writer->edits.items[i]);
         text.at = member.value.end;
     }
-    copy(writer->file, text.at, text.end);
+    copy_with_appendices(writer, text);
 }
 
 /* ---- Sequences ---- */
@@ -192,14 +203,16 @@ static bool is_unreadable(const v3d_batch *batch, const line *at)
 void v3d_city_writer_add(v3d_city_writer *writer, const v3d_batch *batch)
 {
     for (size_t i = 0; i < batch->features.count && !batch->text.at; i++)
-        note_feature(writer, &batch->features.items[i]);
+        note_feature(writer, writer->document, &batch->features.items[i]);
     for (line at = {0}; next_line(batch, &at);) {
         if (!is_kept(batch, &at, writer->options->output.keep))
             continue;
         v3d_arena_clear(&writer->arena);
-        memset(&writer->tags, 0, sizeof writer->tags);
+        memset(&writer->edits, 0, sizeof writer->edits);
+        memset(&writer->objects, 0, sizeof writer->objects);
+        writer->rewriting = (v3d_city_rewriting){0};
         for (size_t i = at.first; i < at.end && !is_unreadable(batch, &at); i++)
-            note_feature(writer, &batch->features.items[i]);
+            note_feature(writer, at.text.content, &batch->features.items[i]);
         v3d_span whole = at.text.whole;
         if (memchr(whole.at, V3D_RS, (size_t)(at.text.content.at - whole.at)))
             fputc(V3D_RS, writer->file);
@@ -207,10 +220,10 @@ void v3d_city_writer_add(v3d_city_writer *writer, const v3d_batch *batch)
     }
 }
 
-void v3d_city_writer_end(v3d_city_writer *writer, const v3d_source *source)
+void v3d_city_writer_end(v3d_city_writer *writer)
 {
-    if (source->text.at)
-        write_tagged(writer, source->text);
+    if (writer->document.at)
+        write_tagged(writer, writer->document);
 }
 
 static void write_line_id(FILE *file, const v3d_batch *batch, const line *at)

@@ -2,7 +2,7 @@
 #ifndef V3D_FORMATS_CITYJSON_WRITER_H
 #define V3D_FORMATS_CITYJSON_WRITER_H
 
-#include "model/source.h"
+#include "formats/cityjson/rewriting.h"
 
 #include <stdio.h>
 
@@ -11,12 +11,17 @@ typedef struct v3d_city_writer {
     FILE *file;
     const v3d_options *options;
     v3d_arena arena, scratch;
-    V3D_LIST(const char *) tags; /* for each object of the document or line in hand: the members to add */
+    bool has_lost_one; /* a repaired geometry whose place in the text was not found */
+    v3d_span document; /* all of it, unless the input is a sequence */
+    /* Of the document or line in hand: */
+    V3D_LIST(struct v3d_city_edit) edits; /* for each object */
+    V3D_LIST(v3d_span) objects;           /* their texts, once one is needed */
+    v3d_city_rewriting rewriting;
 } v3d_city_writer;
 
 /* A sequence is written at once, without the lines that KEEP leaves out. A document waits for the end. */
 void v3d_city_writer_add(v3d_city_writer *writer, const v3d_batch *batch);
-void v3d_city_writer_end(v3d_city_writer *writer, const v3d_source *source);
+void v3d_city_writer_end(v3d_city_writer *writer);
 
 /* For each line of a sequence, its id and its codes: "id" [203,601] */
 void v3d_write_line_codes(FILE *file, const v3d_batch *batch);

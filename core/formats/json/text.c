@@ -126,6 +126,22 @@ bool v3d_raw_next(v3d_span *rest, v3d_raw_member *member)
     return true;
 }
 
+bool v3d_raw_array(v3d_span text, v3d_span *rest)
+{
+    bool is_array = skip_past(&text, '[');
+    *rest = (v3d_span){is_array ? text.at : text.end, text.end};
+    return is_array;
+}
+
+bool v3d_raw_next_item(v3d_span *rest, v3d_span *item)
+{
+    skip_past(rest, ',');
+    bool is_doubled = skip_past(rest, ',');
+    *item = (v3d_span){rest->at, end_of_value(rest->at, rest->end)};
+    rest->at = item->end;
+    return item->at != item->end && !is_doubled;
+}
+
 v3d_span v3d_raw_find(v3d_span object, const char *key)
 {
     v3d_raw_member member;

@@ -27,6 +27,10 @@ bool v3d_raw_object(v3d_span text, v3d_span *rest);
 /* Returns false at the end of the object, or where it is broken. */
 bool v3d_raw_next(v3d_span *rest, v3d_raw_member *member);
 
+/* The same for an array and its items. */
+bool v3d_raw_array(v3d_span text, v3d_span *rest);
+bool v3d_raw_next_item(v3d_span *rest, v3d_span *item);
+
 /* The value of the first member with this key; all zeros if there is none. */
 v3d_span v3d_raw_find(v3d_span object, const char *key);
 

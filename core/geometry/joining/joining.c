@@ -26,8 +26,11 @@ void v3d_joining_look(v3d_joining *job)
 bool v3d_joining_reaches(const v3d_joining *job, const uint32_t *points, size_t count, double distance)
 {
     uint8_t rung = 0;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        if (job->is_free && points[i] < job->known && !job->is_free[points[i]])
+            return false;
         rung = job->point_rungs[points[i]] > rung ? job->point_rungs[points[i]] : rung;
+    }
     const v3d_leeway *leeway = &job->leeways[rung];
     return distance < V3D_OWN_REACH ||
            (distance <= leeway->reach * V3D_TIE && (leeway->yields || !v3d_owners_share(&job->owners, points, count)));

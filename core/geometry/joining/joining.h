@@ -14,12 +14,14 @@ typedef struct v3d_leeway {
     bool yields;  /* a solid is joined to itself too, so that its thin parts collapse */
 } v3d_leeway;
 
-/* All but the first four members start as zeros. */
+/* All but the first six members start as zeros. */
 typedef struct v3d_joining {
     v3d_net *net;
     const v3d_leeway *leeways;
     const uint8_t *rungs;   /* for each owner, which leeway it has; NULL for the first. Between two, the later holds */
     double bound;           /* nothing moves farther, in metres, even over many rounds */
+    const bool *is_free;    /* NULL, or for each point that the net has so far, whether it may be joined */
+    size_t known;           /* how many that is */
     V3D_LIST(double) slack; /* for each point: how far the surface has moved there, at most */
     /* For one step: */
     v3d_owners owners;
@@ -53,6 +55,9 @@ bool v3d_cut_walls(v3d_joining *job);
 
 /* Moves each corner that reaches into a face of another solid out of it. Returns whether there was one. */
 bool v3d_withdraw_corners(v3d_joining *job);
+
+/* The same for all faces with these arcs. */
+uint64_t v3d_face_signature_of(const v3d_net_face *face, bool is_turned);
 
 /* For each face, the one of the same edges that runs the other way, or V3D_NONE. In the scratch arena. */
 uint32_t *v3d_net_twins(const v3d_net *net);

@@ -68,6 +68,51 @@ v3d_net v3d_net_copy(const v3d_net *net)
     return copy;
 }
 
+/* `images` is V3D_NONE for each point that the net does not have yet. */
+static void take_face(v3d_net *net, const v3d_net *from, v3d_net_face face, uint32_t *images)
+{
+    v3d_ring *rings = V3D_NEW(net->arena, v3d_ring, face.ring_count);
+    for (uint32_t ring = 0; ring < face.ring_count; ring++) {
+        uint32_t *points = V3D_NEW(net->arena, uint32_t, face.rings[ring].count);
+        rings[ring] = (v3d_ring){points, face.rings[ring].count};
+        for (uint32_t i = 0; i < rings[ring].count; i++) {
+            uint32_t point = face.rings[ring].points[i];
+            points[i] = images[point] =
+                images[point] == V3D_NONE ? v3d_net_add_point(net, from->points.items[point]) : images[point];
+        }
+    }
+    face.rings = rings;
+    V3D_PUSH(net->arena, net->faces) = face;
+}
+
+/* Those of the owner `wanted`, or all for V3D_NONE. */
+static void take_faces(v3d_net *net, const v3d_net *from, uint32_t wanted, uint32_t owner)
+{
+    v3d_arena *scratch = &net->context->scratch;
+    v3d_mark mark = v3d_arena_mark(scratch);
+    uint32_t *images =
+        memset(V3D_NEW(scratch, uint32_t, from->points.count), 0xFF, from->points.count * sizeof *images);
+    for (size_t i = 0; i < from->faces.count; i++) {
+        if (wanted != V3D_NONE && from->faces.items[i].owner != wanted)
+            continue;
+        take_face(net, from, from->faces.items[i], images);
+        V3D_LAST(net->faces).owner = owner;
+    }
+    v3d_arena_rewind(scratch, mark);
+}
+
+void v3d_net_append(v3d_net *net, const v3d_net *other, uint32_t owner)
+{
+    take_faces(net, other, V3D_NONE, owner);
+}
+
+v3d_net v3d_net_extract(const v3d_net *net, uint32_t owner)
+{
+    v3d_net own = {net->context, net->arena, net->lattice, net->judge};
+    take_faces(&own, net, owner, 0);
+    return own;
+}
+
 void v3d_face_arcs(const v3d_net *net, const v3d_net_face *face, v3d_arcs *arcs)
 {
     for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++)
@@ -158,9 +203,39 @@ static void split_arc(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indic
         V3D_PUSH(arena, *to) = chains->items[arc.from < arc.to ? i : end - 1 - (i - first)].item;
 }
 
-void v3d_net_split_edges(v3d_net *net, const v3d_keys *chains)
+void v3d_net_split_edges(v3d_net *net, v3d_keys *stops)
 {
-    rewrite_rings(net, split_arc, chains);
+    v3d_arena *scratch = &net->context->scratch;
+    v3d_keys chains = {0}, along = {0};
+    v3d_keys_sort(stops);
+    for (size_t at = 0; at < stops->count; at++) {
+        const v3d_keyed *stop = &stops->items[at];
+        v3d_arc edge = v3d_arc_of_key(stop->key);
+        double share;
+        v3d_segment_distance(v3d_net_place(net, edge.from), v3d_net_place(net, edge.to), v3d_net_place(net, stop->item),
+                             &share);
+        if (along.count == 0 || V3D_LAST(along).item != stop->item)
+            V3D_PUSH(scratch, along) = (v3d_keyed){v3d_key_of(share), stop->item};
+        if (at + 1 < stops->count && stop[1].key == stop->key)
+            continue;
+        v3d_keys_sort(&along);
+        for (size_t i = 0; i < along.count; i++)
+            V3D_PUSH(scratch, chains) = (v3d_keyed){stop->key, along.items[i].item};
+        along.count = 0;
+    }
+    if (chains.count > 0)
+        rewrite_rings(net, split_arc, &chains);
+}
+
+static void keep_arc(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indices *to)
+{
+    if (!((const bool *)data)[arc.from])
+        V3D_PUSH(arena, *to) = arc.from;
+}
+
+void v3d_net_drop_points(v3d_net *net, const bool *is_dropped)
+{
+    rewrite_rings(net, keep_arc, is_dropped);
 }
 
 static void map_arc(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indices *to)

@@ -104,6 +104,12 @@ void v3d_net_turn_face(v3d_net *net, v3d_net_face *face);
 void v3d_net_sweep(v3d_net *net);
 v3d_net v3d_net_copy(const v3d_net *net);
 
+/* Appends the points and faces of another net, under this owner. */
+void v3d_net_append(v3d_net *net, const v3d_net *other, uint32_t owner);
+
+/* The faces of one owner as a net of their own, with only their points. */
+v3d_net v3d_net_extract(const v3d_net *net, uint32_t owner);
+
 /* Appends to a list in the scratch arena. */
 void v3d_face_arcs(const v3d_net *net, const v3d_net_face *face, v3d_arcs *arcs);
 
@@ -115,8 +121,9 @@ v3d_slab v3d_face_slab(const v3d_net *net, const v3d_net_face *face);
 v3d_box v3d_net_box(const v3d_net *net, const uint32_t *points, size_t count, double margin);
 v3d_box v3d_face_box(const v3d_net *net, const v3d_net_face *face, double margin);
 
-/* Puts the points that `chains` has for an edge, from its lower end on, into each ring that runs along it. */
-void v3d_net_split_edges(v3d_net *net, const v3d_keys *chains);
+/* Puts each point into all rings that run along the edge with its key. The list is sorted, and may repeat itself. */
+void v3d_net_split_edges(v3d_net *net, v3d_keys *stops);
+void v3d_net_drop_points(v3d_net *net, const bool *is_dropped);
 
 /* Replaces each point by its image, in all rings. */
 void v3d_net_map_points(v3d_net *net, const uint32_t *images);

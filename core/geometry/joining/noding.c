@@ -143,31 +143,17 @@ static void add_crossing(noding *work, v3d_arc a, v3d_arc b)
     work->moves = true;
 }
 
-/* Each point once, and in order along its edge. */
-static v3d_keys order_stops(noding *work)
+static void add_slack(const noding *work)
 {
     v3d_joining *job = work->job;
-    const v3d_keys *stops = &work->stops;
     const double *before = v3d_arena_copy(work->scratch, job->slack.items, job->slack.count, sizeof *before);
-    v3d_keys chains = {0}, along = {0};
-    v3d_keys_sort(&work->stops);
-    for (const v3d_keyed *stop = stops->items, *end = stop + stops->count; stop < end; stop++) {
-        v3d_arc edge = v3d_arc_of_key(stop->key);
-        double share,
-            distance = v3d_segment_distance(v3d_net_place(job->net, edge.from), v3d_net_place(job->net, edge.to),
-                                            v3d_net_place(job->net, stop->item), &share);
-        job->slack.items[stop->item] =
-            fmax(job->slack.items[stop->item], fmax(before[edge.from], before[edge.to]) + distance);
-        if (along.count == 0 || V3D_LAST(along).item != stop->item)
-            V3D_PUSH(work->scratch, along) = (v3d_keyed){v3d_key_of(share), stop->item};
-        if (stop + 1 < end && stop[1].key == stop->key)
-            continue;
-        v3d_keys_sort(&along);
-        for (size_t i = 0; i < along.count; i++)
-            V3D_PUSH(work->scratch, chains) = (v3d_keyed){stop->key, along.items[i].item};
-        along.count = 0;
+    for (size_t i = 0; i < work->stops.count; i++) {
+        uint32_t point = work->stops.items[i].item;
+        v3d_arc edge = v3d_arc_of_key(work->stops.items[i].key);
+        double distance = v3d_segment_distance(v3d_net_place(job->net, edge.from), v3d_net_place(job->net, edge.to),
+                                               v3d_net_place(job->net, point), &(double){0});
+        job->slack.items[point] = fmax(job->slack.items[point], fmax(before[edge.from], before[edge.to]) + distance);
     }
-    return chains;
 }
 
 static v3d_arcs edges_of(const v3d_net *net)
@@ -205,9 +191,8 @@ bool v3d_node_edges(v3d_joining *job)
     v3d_boxes_each_pair(net->context, boxes, (uint32_t)work.edges.count, meet_edges, &work);
     for (const v3d_arc *pair = work.crossings.items; pair < work.crossings.items + work.crossings.count; pair++)
         add_crossing(&work, work.edges.items[pair->from], work.edges.items[pair->to]);
-    v3d_keys chains = order_stops(&work);
-    if (chains.count > 0)
-        v3d_net_split_edges(net, &chains);
+    add_slack(&work);
+    v3d_net_split_edges(net, &work.stops);
     v3d_arena_rewind(scratch, mark);
     return work.moves;
 }

@@ -13,7 +13,7 @@ typedef struct walling {
     bool has_diagonals;
 } walling;
 
-static uint64_t signature_of(const v3d_net_face *face, bool is_turned)
+uint64_t v3d_face_signature_of(const v3d_net_face *face, bool is_turned)
 {
     uint64_t sum = 0;
     for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++) {
@@ -36,11 +36,11 @@ uint32_t *v3d_net_twins(const v3d_net *net)
     V3D_RESERVE(scratch, faces, net->faces.count);
     for (uint32_t face = 0; face < net->faces.count; face++) {
         twins[face] = V3D_NONE;
-        V3D_PUSH(scratch, faces) = (v3d_keyed){signature_of(&net->faces.items[face], false), face};
+        V3D_PUSH(scratch, faces) = (v3d_keyed){v3d_face_signature_of(&net->faces.items[face], false), face};
     }
     v3d_keys_sort(&faces);
     for (uint32_t face = 0; face < net->faces.count; face++) {
-        uint64_t wanted = signature_of(&net->faces.items[face], true);
+        uint64_t wanted = v3d_face_signature_of(&net->faces.items[face], true);
         for (size_t i = v3d_keys_find(&faces, wanted);
              i < faces.count && faces.items[i].key == wanted && twins[face] == V3D_NONE; i++)
             if (twins[faces.items[i].item] == V3D_NONE && faces.items[i].item != face)

@@ -100,3 +100,28 @@ v3d_place v3d_body_locate(v3d_arena *arena, const v3d_body *body, const v3d_rati
     }
     return inside ? V3D_INSIDE : V3D_OUTSIDE;
 }
+
+v3d_windings v3d_body_wind(v3d_arena *arena, const v3d_body *body, const v3d_rational *point, const v3d_triangle *on)
+{
+    v3d_windings found = {.first = {V3D_NONE, V3D_NONE}};
+    int axis = v3d_normal_axis(&on->normal), *above = on->normal.c[axis] > 0 ? found.before : found.behind,
+        *below = on->normal.c[axis] > 0 ? found.behind : found.before;
+    v3d_box ray = v3d_box_around(point->near);
+    ray.high.c[axis] = body->box.high.c[axis] + 1;
+    v3d_indices near = {0};
+    v3d_body_search(arena, body, &ray, &near);
+    for (const uint32_t *number = near.items; number < near.items + near.count; number++) {
+        const v3d_triangle *triangle = &body->triangles.items[*number];
+        if (!covers(triangle, point, axis))
+            continue;
+        v3d_plane plane = v3d_plane_through(&triangle->normal, triangle->v[0]);
+        int side = v3d_rational_side(&plane, point), sense = v3d_sign(triangle->normal.c[axis]);
+        above[body->shell_of.items[*number]] += side == -sense ? sense : 0;
+        below[body->shell_of.items[*number]] += side != sense ? sense : 0;
+        v3d_place place = side == 0 ? place_on_boundary(triangle, on, axis) : V3D_OUTSIDE;
+        found.grazes |= place == V3D_GRAZING;
+        if ((place == V3D_COINCIDENT || place == V3D_OPPOSED) && *number < found.first[place == V3D_OPPOSED])
+            found.first[place == V3D_OPPOSED] = *number;
+    }
+    return found;
+}

@@ -36,6 +36,15 @@ typedef enum v3d_place {
 /* Where a point lies, exactly. If it is a point of the triangle `on`, the answer holds for an area of that triangle. */
 v3d_place v3d_body_locate(v3d_arena *arena, const v3d_body *body, const v3d_rational *point, const v3d_triangle *on);
 
+/* How often the shells 0 and 1 wind round the space on either side of a triangle. They may cross themselves. */
+typedef struct v3d_windings {
+    int behind[2], before[2];
+    uint32_t first[2]; /* of the triangles that lie there and face its way, and the other; or V3D_NONE */
+    bool grazes;       /* the point is on another plane too, so another must be tried */
+} v3d_windings;
+
+v3d_windings v3d_body_wind(v3d_arena *arena, const v3d_body *body, const v3d_rational *point, const v3d_triangle *on);
+
 /* A box of whole steps around a point, with room for its rounding. */
 static inline v3d_box v3d_box_around(v3d_vec near)
 {
@@ -78,6 +87,9 @@ typedef struct v3d_cut {
  */
 v3d_cut v3d_triangle_cut(v3d_context *context, v3d_arena *arena, const v3d_triangle *triangle, const v3d_box *box,
                          const v3d_body *body, uint32_t own);
+
+/* As `own`: leaves out nothing, and also cuts along the sides of the triangles that overlap it in its plane. */
+#define V3D_ALL_SHELLS (V3D_NONE - 1)
 
 void v3d_fragment_inside(const v3d_fragment *fragment, int64_t variant, v3d_rational *point);
 

@@ -131,6 +131,37 @@ static const blade *take_blade(uncut *part)
     return taken;
 }
 
+/* For two triangles in one plane: whether the line along a side of the first has all of the second beyond it. */
+static bool is_parted_from(const v3d_triangle *a, const v3d_triangle *b, int axis)
+{
+    for (int i = 0; i < 3; i++) {
+        int inside = 0;
+        for (int k = 0; k < 3; k++)
+            inside += v3d_orient2(v3d_flatten(a->v[i], axis), v3d_flatten(a->v[(i + 1) % 3], axis),
+                                  v3d_flatten(b->v[k], axis)) == v3d_sign(a->normal.c[axis]);
+        if (inside == 0)
+            return true;
+    }
+    return false;
+}
+
+static void add_blade(v3d_arena *arena, uncut *part, v3d_plane plane, const v3d_box *box)
+{
+    part->blades[part->blade_count++] = v3d_arena_copy(arena, &(blade){plane, box}, 1, sizeof(blade));
+}
+
+static void add_sides(v3d_arena *arena, uncut *part, const v3d_triangle *triangle, const v3d_triangle *other,
+                      const v3d_box *box)
+{
+    int axis = v3d_normal_axis(&triangle->normal);
+    sides theirs = sides_of(other, triangle);
+    if (other == triangle || theirs.front + theirs.behind > 0 || is_parted_from(triangle, other, axis) ||
+        is_parted_from(other, triangle, axis))
+        return;
+    for (int i = 0; i < 3; i++)
+        add_blade(arena, part, v3d_plane_along(other->v[i], other->v[(i + 1) % 3], axis), box);
+}
+
 v3d_cut v3d_triangle_cut(v3d_context *context, v3d_arena *arena, const v3d_triangle *triangle, const v3d_box *box,
                          const v3d_body *body, uint32_t own)
 {
@@ -138,13 +169,13 @@ v3d_cut v3d_triangle_cut(v3d_context *context, v3d_arena *arena, const v3d_trian
     v3d_indices near = {0};
     v3d_body_search(arena, body, box, &near);
     uncut part = whole_triangle(arena, triangle);
-    part.blades = V3D_NEW(arena, const blade *, near.count);
+    part.blades = V3D_NEW(arena, const blade *, near.count *(own == V3D_ALL_SHELLS ? 3 : 1));
     for (size_t i = 0; i < near.count; i++) {
         const v3d_triangle *other = &body->triangles.items[near.items[i]];
-        if (body->shell_of.items[near.items[i]] == own || !must_cut(triangle, other, &cut))
-            continue;
-        blade added = {v3d_plane_through(&other->normal, other->v[0]), &body->boxes.items[near.items[i]]};
-        part.blades[part.blade_count++] = v3d_arena_copy(arena, &added, 1, sizeof added);
+        if (body->shell_of.items[near.items[i]] != own && must_cut(triangle, other, &cut))
+            add_blade(arena, &part, v3d_plane_through(&other->normal, other->v[0]), &body->boxes.items[near.items[i]]);
+        else if (own == V3D_ALL_SHELLS)
+            add_sides(arena, &part, triangle, other, &body->boxes.items[near.items[i]]);
     }
     V3D_LIST(uncut) pending = {0};
     for (;; part = pending.items[--pending.count]) {

@@ -11,6 +11,10 @@ static const v3d_field tag_fields[] = {
     [V3D_TAG_PRIMITIVE] = {.type = OFTString},
     [V3D_TAG_VOLUME] = {.type = OFTReal},
     [V3D_TAG_AREA] = {.type = OFTReal},
+    [V3D_TAG_FIXED] = {.type = OFTString},
+    [V3D_TAG_MOVED] = {.type = OFTReal},
+    [V3D_TAG_ADDED] = {.type = OFTReal},
+    [V3D_TAG_CUT] = {.type = OFTReal},
 };
 
 enum {
@@ -103,9 +107,14 @@ static void set_index(OGRFeatureH feature, int field, int index)
         OGR_F_SetFieldInteger(feature, field, index);
 }
 
-bool v3d_is_tag(const char *name)
+static size_t tag_count(const v3d_layer *layer)
 {
-    for (size_t i = 0; i < V3D_COUNT(tag_fields); i++)
+    return layer->dataset->options.repair.is_wanted ? V3D_TAGS_WITH_FIX : V3D_TAGS;
+}
+
+bool v3d_is_tag(const v3d_layer *layer, const char *name)
+{
+    for (size_t i = 0; i < tag_count(layer); i++)
         if (EQUAL(name, v3d_tag_names[i]))
             return true;
     return EQUAL(name, V3D_LAYOUT_FIELD);
@@ -114,7 +123,7 @@ bool v3d_is_tag(const char *name)
 void v3d_tags_define(v3d_layer *layer)
 {
     layer->first_tag = OGR_FD_GetFieldCount(layer->tagged);
-    for (size_t i = 0; i < V3D_COUNT(tag_fields); i++) {
+    for (size_t i = 0; i < tag_count(layer); i++) {
         v3d_field field = tag_fields[i];
         field.name = v3d_tag_names[i];
         v3d_definition_add(layer->tagged, &field);
@@ -138,9 +147,15 @@ void v3d_tags_fill(const v3d_layer *layer, v3d_rows rows, bool lacks_geometry, O
     v3d_set_text(feature, first + V3D_TAG_PRIMITIVE, tags.types.length ? tags.types.text : NULL);
     set_measure(feature, first + V3D_TAG_VOLUME, tags.volume);
     set_measure(feature, first + V3D_TAG_AREA, tags.area);
+    if (layer->dataset->options.repair.is_wanted) {
+        OGR_F_SetFieldString(feature, first + V3D_TAG_FIXED, tags.fixed.text);
+        set_measure(feature, first + V3D_TAG_MOVED, tags.moved);
+        set_measure(feature, first + V3D_TAG_ADDED, tags.added);
+        set_measure(feature, first + V3D_TAG_CUT, tags.cut);
+    }
     v3d_brief layout;
     v3d_layouts_of(rows, lacks_geometry, &layout);
-    v3d_set_text(feature, first + V3D_TAGS, layout.length ? layout.text : NULL);
+    v3d_set_text(feature, first + (int)tag_count(layer), layout.length ? layout.text : NULL);
 }
 
 OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const char *source_id, const v3d_row *row,

@@ -24,8 +24,8 @@ void v3d_set_text(OGRFeatureH feature, int field, const char *text);
 /* Takes over the geometry, and gives it the CRS of the feature's first geometry field. */
 void v3d_set_geometry(OGRFeatureH feature, OGRGeometryH geometry);
 
-/* Whether a field is one of ours, which a second run replaces. */
-bool v3d_is_tag(const char *name);
+/* Whether a field of the source is one that the layer replaces. A check leaves those of a repair in place. */
+bool v3d_is_tag(const v3d_layer *layer, const char *name);
 
 /* Appends our fields to the layer's definition, and defines its errors. */
 void v3d_tags_define(v3d_layer *layer);

@@ -67,7 +67,7 @@ static const char *free_name(v3d_arena *arena, OGRFeatureDefnH definition, const
 static void define_attribute(v3d_layer *layer, size_t number, v3d_value_kind kind)
 {
     const char *name = layer->dataset->attributes.list.items[number];
-    layer->field_of[number] = v3d_is_tag(name) ? -1 : OGR_FD_GetFieldCount(layer->tagged);
+    layer->field_of[number] = v3d_is_tag(layer, name) ? -1 : OGR_FD_GetFieldCount(layer->tagged);
     if (layer->field_of[number] < 0)
         return;
     v3d_field field = {free_name(&layer->dataset->arena, layer->tagged, name), OFTString, OFSTNone, 0};

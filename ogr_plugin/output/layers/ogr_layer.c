@@ -21,6 +21,14 @@ static void set_apart_from_text(const v3d_layer *layer, OGRGeomFieldDefnH field)
         OGR_GFld_SetName(field, CPLSPrintf("geom_%.200s", name));
 }
 
+/* A repaired face may be several. */
+static void make_room_for_faces(OGRGeomFieldDefnH field)
+{
+    OGRwkbGeometryType type = OGR_GFld_GetType(field);
+    if (OGR_GT_IsSubClassOf(wkbFlatten(type), wkbCurvePolygon))
+        OGR_GFld_SetType(field, OGR_GT_SetModifier(wkbUnknown, OGR_GT_HasZ(type), OGR_GT_HasM(type)));
+}
+
 void v3d_ogr_layer_define(v3d_layer *layer)
 {
     OGRFeatureDefnH source = OGR_L_GetLayerDefn(layer->source);
@@ -30,12 +38,14 @@ void v3d_ogr_layer_define(v3d_layer *layer)
     for (int i = 0; i < OGR_FD_GetGeomFieldCount(source); i++) {
         OGR_FD_AddGeomFieldDefn(layer->tagged, OGR_FD_GetGeomFieldDefn(source, i));
         set_apart_from_text(layer, OGR_FD_GetGeomFieldDefn(layer->tagged, i));
+        if (layer->dataset->options.repair.is_wanted)
+            make_room_for_faces(OGR_FD_GetGeomFieldDefn(layer->tagged, i));
         if (layer->dataset->options.input.srs || !OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)))
             set_system(OGR_FD_GetGeomFieldDefn(layer->tagged, i), layer->systems[i]);
     }
     for (int i = 0; i < count; i++) {
         OGRFieldDefnH field = OGR_FD_GetFieldDefn(source, i);
-        layer->field_of[i] = v3d_is_tag(OGR_Fld_GetNameRef(field)) ? -1 : OGR_FD_GetFieldCount(layer->tagged);
+        layer->field_of[i] = v3d_is_tag(layer, OGR_Fld_GetNameRef(field)) ? -1 : OGR_FD_GetFieldCount(layer->tagged);
         if (layer->field_of[i] >= 0)
             OGR_FD_AddFieldDefn(layer->tagged, field);
     }

@@ -27,17 +27,28 @@ void v3d_move_feature(OGRFeatureH from, OGRFeatureH to, const int *field_of)
         CPLFree(geometries);
 }
 
-/* By a geometry of the same type, which the layer may be declared to have. */
-static void replace_geometry(OGRFeatureH feature, const v3d_shape *shape)
+/* By a geometry of the same type where that can hold it, since the layer may be declared to have that. */
+static void replace_geometry(OGRFeatureH feature, int field, const v3d_shape *shape)
 {
-    OGRGeometryH old = OGR_F_GetGeometryRef(feature), faces = v3d_shape_to_ogr(shape, V3D_AS_MULTIPOLYGON);
+    OGRGeometryH old = OGR_F_GetGeomFieldRef(feature, field);
     OGRwkbGeometryType type = old ? wkbFlatten(OGR_G_GetGeometryType(old)) : wkbMultiPolygon;
-    if (type == wkbGeometryCollection) {
+    v3d_shape as_one = shape ? *shape : (v3d_shape){0};
+    as_one.primitive = type == wkbPolyhedralSurface ? V3D_SOLID : as_one.primitive;
+    bool is_polyhedral =
+        type == wkbPolyhedralSurface || (type == wkbGeometryCollection && as_one.primitive > V3D_SOLID);
+    OGRGeometryH faces =
+        shape ? v3d_shape_to_ogr(&as_one, is_polyhedral ? V3D_AS_POLYHEDRAL : V3D_AS_MULTIPOLYGON) : NULL;
+    if (faces && type == wkbGeometryCollection && !is_polyhedral) {
         OGRGeometryH collection = OGR_G_CreateGeometry(wkbGeometryCollection25D);
         OGR_G_AddGeometryDirectly(collection, faces);
         faces = collection;
     }
-    v3d_set_geometry(feature, type == wkbTIN ? OGR_G_ForceTo(faces, wkbTINZ, NULL) : faces);
+    bool is_single = shape && shape->face_ends.count == 1 && OGR_GT_IsSubClassOf(type, wkbCurvePolygon);
+    if (faces && (type == wkbTIN || type == wkbMultiSurface || is_single))
+        faces = OGR_G_ForceTo(faces, OGR_GT_SetZ(type), NULL);
+    if (faces && old && !OGR_G_Is3D(old))
+        OGR_G_Set3D(faces, FALSE);
+    OGR_F_SetGeomFieldDirectly(feature, field, faces);
 }
 
 OGRFeatureH v3d_record_take_feature(v3d_record *record)
@@ -47,12 +58,14 @@ OGRFeatureH v3d_record_take_feature(v3d_record *record)
         v3d_move_feature(record->source, feature, record->layer->field_of);
     else
         v3d_native_layer_fill(record->layer, record->rows.items, feature);
+    for (size_t i = 0; record->source && i < record->rows.count; i++)
+        if (v3d_row_is_rewritten(&record->rows.items[i]) ||
+            (i == 0 && ((const v3d_ogr_feature *)record->feature->origin)->is_misread))
+            replace_geometry(feature, (int)i, v3d_row_own_shape(&record->rows.items[i]));
     for (int i = 0; i < OGR_F_GetGeomFieldCount(feature); i++)
         if (OGR_F_GetGeomFieldRef(feature, i))
             OGR_G_AssignSpatialReference(OGR_F_GetGeomFieldRef(feature, i),
                                          OGR_GFld_GetSpatialRef(OGR_F_GetGeomFieldDefnRef(feature, i)));
-    if (record->source && ((const v3d_ogr_feature *)record->feature->origin)->is_misread)
-        replace_geometry(feature, v3d_row_own_shape(record->rows.items));
     v3d_tags_fill(record->layer, record->rows, record->feature->lacks_geometry && !v3d_rows_faces(record->rows),
                   feature);
     OGR_F_SetFID(feature, record->fid);

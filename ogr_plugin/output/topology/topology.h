@@ -2,7 +2,7 @@
 #ifndef V3D_OUTPUT_TOPOLOGY_TOPOLOGY_H
 #define V3D_OUTPUT_TOPOLOGY_TOPOLOGY_H
 
-#include "output/first_pass.h"
+#include "output/between/first_pass.h"
 
 CPL_C_START
 

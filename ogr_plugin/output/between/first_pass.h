@@ -2,7 +2,7 @@
 #ifndef V3D_OUTPUT_FIRST_PASS_H
 #define V3D_OUTPUT_FIRST_PASS_H
 
-#include "output/tagged.h"
+#include "output/layers/records.h"
 
 CPL_C_START
 

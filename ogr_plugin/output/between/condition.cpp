@@ -1,4 +1,4 @@
-#include "output/first_pass.h"
+#include "output/between/first_pass.h"
 
 #include <ogr_feature.h>
 
