@@ -2,11 +2,12 @@
 #include "geometry/solids/distance.h"
 #include "repair/job.h"
 
-/* Shares of the area. Surfaces that are closed into a solid may lack two party walls, but have real eaves. */
+/* Shares of the area. Surfaces that are closed into a solid may lack two party walls, and what dangles from them is
+ * eaves. */
 #define MOST_ADDED 0.5
 #define MOST_ADDED_TO_SURFACES 0.72
+#define MOST_LOST 0.012
 #define MOST_DANGLING 0.34
-#define MOST_DANGLING_SURFACES 0.012
 
 /* A face with its triangles, if it has any. */
 typedef struct surface {
@@ -166,8 +167,10 @@ const char *v3d_unit_harm(const v3d_unit *unit, bool may_shrink)
 {
     v3d_change change = v3d_unit_change(unit);
     bool was_surface = unit->job->shape.must_close || unit->job->row->ties.was_surface;
+    bool has_strays = v3d_code_set_has(&unit->job->codes, V3D_NON_MANIFOLD_CASE) ||
+                      v3d_code_set_has(&unit->job->codes, V3D_MULTIPLE_CONNECTED_COMPONENTS);
     double most_lost =
-        (change.area - change.added + change.cut) * (was_surface ? MOST_DANGLING_SURFACES : MOST_DANGLING);
+        (change.area - change.added + change.cut) * (has_strays && !was_surface ? MOST_DANGLING : MOST_LOST);
     if (change.moved > unit->net.context->options.repair.max_move * V3D_TIE + 1e-9)
         return "a surface would move farther than MAX_MOVE allows";
     if (has_changed_pinned(unit))

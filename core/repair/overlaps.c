@@ -18,10 +18,10 @@ typedef struct parting {
     overlaps found;
 } parting;
 
-/* A part that was valid stays as it is, even if it turns out to overlap one that could not be compared before. */
+/* A part that overlaps an invalid one has had no error only because the two were not compared. */
 static bool may_change(const v3d_unit *unit)
 {
-    return unit->job->row->verdict.errors.count > 0 && !(unit->job->row->form.limits & V3D_IS_INSTANCE);
+    return v3d_code_set_next(&unit->job->codes, 0) && !(unit->job->row->form.limits & V3D_IS_INSTANCE);
 }
 
 static v3d_code rule_between(const v3d_job *a, const v3d_job *b)

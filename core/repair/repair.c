@@ -30,6 +30,11 @@ static bool needs_work(const v3d_row *row)
     return row->ties.is_skin && row->ties.is_pooled && v3d_verdict_validity(&row->verdict) == V3D_VALID;
 }
 
+static bool is_in_hand(const v3d_job *job)
+{
+    return needs_work(job->row) || (job->row->verdict.errors.count == 0 && v3d_code_set_next(&job->codes, 0));
+}
+
 static void heed_choice(const level *work, v3d_job *job)
 {
     const v3d_code_set *only = &work->options.repair.only;
@@ -96,9 +101,8 @@ static void conclude(level *work)
     bool has_changed = false;
     for (size_t i = 0; i < work->jobs.count; i++) {
         v3d_job *job = &work->jobs.items[i];
-        if (needs_work(job->row))
-            heed_choice(work, job);
-        if (needs_work(job->row) && !job->refusal)
+        heed_choice(work, job);
+        if (is_in_hand(job) && !job->refusal)
             drafts[i] = v3d_job_draft(work->results, job);
         has_changed |= drafts[i].is_changed;
     }
@@ -108,7 +112,7 @@ static void conclude(level *work)
     work->context->polls_left = 0;
     for (size_t i = 0; i < work->jobs.count; i++) {
         v3d_job *job = &work->jobs.items[i];
-        if (needs_work(job->row) && v3d_verdict_validity(&verdicts[i]) == V3D_VALID)
+        if (is_in_hand(job) && v3d_verdict_validity(&verdicts[i]) == V3D_VALID)
             v3d_job_publish(work->results, job, drafts[i], &verdicts[i],
                             work->feature->rows.items + work->feature->rows.count);
         else if (job->row->verdict.errors.count > 0 &&

@@ -17,7 +17,7 @@ enum { BOX = 250, END_RING, END_FACE, END_SHELL, END_SOLID, END_GEOMETRY };
 typedef struct trial {
     const uint8_t *at, *end;
     v3d_context *context;
-    v3d_arena arena;
+    v3d_arena arena, tables;
     double scale;
     v3d_vecs vertices;
     v3d_shape draft;
@@ -138,9 +138,10 @@ static void build_topology(trial *job)
         if (v3d_primitive_is_solid(row->verdict.primitive) && v3d_verdict_validity(&row->verdict) == V3D_VALID)
             v3d_solids_add(job->context, &job->arena, &solids, row, "it");
     v3d_partition partition = {0};
+    job->tables.escape = job->arena.escape;
     if (solids.ids.count > 0)
-        v3d_partition_build(job->context, &job->arena, &solids, V3D_ZEROED(&job->arena, const char *, solids.ids.count),
-                            &partition);
+        v3d_partition_build(job->context, &job->tables, &solids, &job->arena,
+                            V3D_ZEROED(&job->arena, const char *, solids.ids.count), &partition);
 }
 
 /* The order of loose faces tells how those of a parcel make solids, and where a collapsed one belongs. */
@@ -184,5 +185,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     v3d_arena_try(&job.context->scratch, &job.arena, try_input, &job);
     v3d_context_free(job.context);
     v3d_arena_free(&job.arena);
+    v3d_arena_free(&job.tables);
     return 0;
 }

@@ -26,6 +26,36 @@ static v3d_vec into_face(const opening *job, const v3d_use *use)
     return v3d_vec_cross(job->slabs[use->face].normal, direction_of(job->net, use->arc));
 }
 
+/* How far, clockwise from the way back, the second use leaves the point at which the first arrives. */
+static double turn_between(const opening *job, const v3d_use *in, const v3d_use *out)
+{
+    v3d_vec back = direction_of(job->net, v3d_arc_reversed(in->arc)), ahead = direction_of(job->net, out->arc);
+    double angle =
+        atan2(v3d_vec_dot(v3d_vec_cross(ahead, back), job->slabs[in->face].normal), v3d_vec_dot(ahead, back));
+    return angle > 0 ? angle : angle + 2 * V3D_PI;
+}
+
+/* Where two rings of a face touch, its corners lie between the rings, and not within each. */
+static void find_wedges(opening *job)
+{
+    v3d_use *uses = job->links.uses.items;
+    v3d_keys leaving = {0};
+    for (uint32_t i = 0; i < job->links.uses.count; i++)
+        if (job->net->faces.items[uses[i].face].ring_count > 1)
+            V3D_PUSH(job->scratch, leaving) = (v3d_keyed){v3d_arc_key((v3d_arc){uses[i].face, uses[i].arc.from}), i};
+    v3d_keys_sort(&leaving);
+    for (size_t i = 0; i < leaving.count; i++) {
+        v3d_use *in = &uses[leaving.items[i].item];
+        uint64_t key = v3d_arc_key((v3d_arc){in->face, in->arc.to});
+        double least = INFINITY;
+        for (size_t k = v3d_keys_find(&leaving, key); k < leaving.count && leaving.items[k].key == key; k++) {
+            double turn = turn_between(job, in, &uses[leaving.items[k].item]);
+            in->next_corner = turn < least ? uses[leaving.items[k].item].corner : in->next_corner;
+            least = fmin(least, turn);
+        }
+    }
+}
+
 static void pair_uses(opening *job, uint32_t first, uint32_t second)
 {
     const v3d_use *a = &job->links.uses.items[first], *b = &job->links.uses.items[second];
@@ -93,6 +123,7 @@ static size_t find_stuck(const opening *job, v3d_keys *stops)
 static opening choose_pairs(v3d_net *net, v3d_parting how, int *way)
 {
     opening blank = {net, &net->context->scratch, how, v3d_net_links(net), v3d_net_slabs(net)};
+    find_wedges(&blank);
     opening parted = pair_faces(blank, false), joined = parted.pairs.count ? pair_faces(blank, true) : parted;
     if (*way < 0)
         *way = (joined.shell_count != parted.shell_count
@@ -164,23 +195,43 @@ static const uint32_t *part_fans(const opening *job)
     return points;
 }
 
-static void renumber(const opening *job, const uint32_t *points)
+/* `arcs` has the new ends of each edge of the face, in order. Rings that touched may now be one. */
+static void renumber_face(const opening *job, uint32_t number, const v3d_arc *arcs)
 {
     v3d_net *net = job->net;
-    for (uint32_t number = 0, corner = 0, count = (uint32_t)net->faces.count; number < count; number++) {
-        v3d_net_face face = net->faces.items[number];
-        v3d_ring *rings = V3D_NEW(job->scratch, v3d_ring, face.ring_count);
-        bool differs = false;
-        for (uint32_t ring = 0; ring < face.ring_count; ring++) {
-            uint32_t *own = V3D_NEW(job->scratch, uint32_t, face.rings[ring].count);
-            rings[ring] = (v3d_ring){own, face.rings[ring].count};
-            for (uint32_t i = 0; i < rings[ring].count; i++)
-                differs |= (own[i] = points[v3d_sets_find(job->fans, corner++)]) != face.rings[ring].points[i];
+    v3d_net_face face = net->faces.items[number];
+    v3d_ring *rings = V3D_NEW(job->scratch, v3d_ring, face.ring_count);
+    v3d_arcs all = {(v3d_arc *)arcs};
+    bool differs = false, is_broken = false;
+    for (uint32_t ring = 0; ring < face.ring_count; all.count += face.rings[ring++].count) {
+        uint32_t count = face.rings[ring].count, *own = V3D_NEW(job->scratch, uint32_t, count);
+        rings[ring] = (v3d_ring){own, count};
+        for (uint32_t i = 0; i < count; i++) {
+            differs |= (own[i] = arcs[all.count + i].from) != face.rings[ring].points[i];
+            is_broken |= arcs[all.count + i].to != arcs[all.count + (i + 1) % count].from;
         }
-        if (!differs)
-            continue;
-        net->faces.items[number].ring_count = 0;
+    }
+    if (!differs)
+        return;
+    net->faces.items[number].ring_count = 0;
+    v3d_view view = v3d_view_along(net, job->slabs[number].normal);
+    if (is_broken)
+        v3d_net_add_regions(net, face, &view, &all);
+    else
         v3d_net_add_face(net, face, rings, face.ring_count);
+}
+
+static void renumber(const opening *job, const uint32_t *points)
+{
+    v3d_arc *arcs = V3D_NEW(job->scratch, v3d_arc, job->links.uses.count);
+    for (const v3d_use *use = job->links.uses.items; use < job->links.uses.items + job->links.uses.count; use++)
+        arcs[use->corner] = (v3d_arc){points[v3d_sets_find(job->fans, use->corner)],
+                                      points[v3d_sets_find(job->fans, use->next_corner)]};
+    for (uint32_t number = 0, count = (uint32_t)job->net->faces.count; number < count; number++) {
+        v3d_net_face face = job->net->faces.items[number];
+        renumber_face(job, number, arcs);
+        for (uint32_t ring = 0; ring < face.ring_count; ring++)
+            arcs += face.rings[ring].count;
     }
 }
 
