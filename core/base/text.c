@@ -159,6 +159,16 @@ static int lower_case(char c)
     return c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c;
 }
 
+double v3d_decimal_of_float(float value)
+{
+    for (int decimals = 0; decimals <= 12 && fabsf(value) < 1e9F; decimals++) {
+        double decimal = rint(value * v3d_power_of_ten(decimals)) / v3d_power_of_ten(decimals);
+        if ((float)decimal == value)
+            return decimal;
+    }
+    return value;
+}
+
 bool v3d_same_word(const char *a, const char *b)
 {
     for (; *a && lower_case(*a) == lower_case(*b); a++)

@@ -45,6 +45,9 @@ const char *v3d_parse_integer(const char *text, const char *end, int64_t *value)
 /* Ten to a power, exact from 0 to 22. */
 double v3d_power_of_ten(int exponent);
 
+/* The shortest decimal that a float stands for, so that 0.1 is judged as it would be in a text file. */
+double v3d_decimal_of_float(float value);
+
 /* Equal but for the case of ASCII letters. */
 bool v3d_same_word(const char *a, const char *b);
 bool v3d_has_suffix(const char *text, const char *suffix);

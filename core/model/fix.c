@@ -24,9 +24,12 @@ static v3d_vec offset_of(const v3d_shape *shape, uint32_t corner, v3d_vec place,
 }
 
 /* From the nearest edge, so that faces which meet there agree, and the corner that is farthest from that. */
-v3d_blend v3d_face_blend(const v3d_shape *shape, uint32_t face, v3d_vec place, v3d_vec unit)
+v3d_blend v3d_face_blend(const v3d_shape *shape, const v3d_lineage *lineage, v3d_vec place, v3d_vec unit)
 {
+    uint32_t face = lineage->face;
     v3d_range all = v3d_shape_face_corners(shape, face);
+    if (v3d_is_patch(lineage))
+        return (v3d_blend){{0, v3d_range_size(all) / 3, 2 * v3d_range_size(all) / 3}, {0.34, 0.33, 0.33}};
     uint32_t ends[3] = {all.first, all.first, all.first};
     double least = INFINITY, most = 0, share = 0, along;
     for (v3d_range rings = v3d_range_at(&shape->face_ends, face); rings.first < rings.end; rings.first++) {

@@ -70,7 +70,7 @@ typedef struct v3d_blend {
     double weights[3];   /* the first is exactly 1 at a corner */
 } v3d_blend;
 
-/* `unit` has the metres in a unit of each axis. */
-v3d_blend v3d_face_blend(const v3d_shape *shape, uint32_t face, v3d_vec place, v3d_vec unit);
+/* On the face that the lineage names. All of a patch is one place there. `unit` has the metres along each axis. */
+v3d_blend v3d_face_blend(const v3d_shape *shape, const v3d_lineage *lineage, v3d_vec place, v3d_vec unit);
 
 #endif

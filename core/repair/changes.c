@@ -77,7 +77,7 @@ static const double *areas_gone(const v3d_unit *unit)
         gone[v3d_shape_face(&unit->job->shape, slot)] =
             area_of(source, &source->faces.items[v3d_shape_face(&unit->job->shape, slot)]);
     for (size_t i = 0; i < unit->net.faces.count; i++)
-        if (unit->net.faces.items[i].origin != V3D_PATCH)
+        if (!v3d_face_is_new(&unit->net.faces.items[i]))
             gone[unit->net.faces.items[i].origin] -= area_of(&unit->net, &unit->net.faces.items[i]);
     return gone;
 }
@@ -92,8 +92,8 @@ v3d_change v3d_unit_change(const v3d_unit *unit)
         const v3d_net_face *face = &net->faces.items[i];
         double area = area_of(net, face);
         change.area += area;
-        change.added += face->origin == V3D_PATCH ? area : 0;
-        if (face->origin == V3D_PATCH || v3d_face_is_as_it_was(unit, face))
+        change.added += v3d_face_is_new(face) ? area : 0;
+        if (v3d_face_is_new(face) || v3d_face_is_as_it_was(unit, face))
             continue;
         if (was.face != &source->faces.items[face->origin])
             was = surface_of(source, &source->faces.items[face->origin]);
@@ -106,20 +106,25 @@ v3d_change v3d_unit_change(const v3d_unit *unit)
     return change;
 }
 
+/* A patch does not make up for a face, as it has none of its looks. */
 static bool is_covered(const v3d_unit *unit, const v3d_box *boxes, v3d_vec place)
 {
     const v3d_net *net = &unit->net;
     v3d_point point = v3d_net_round(net, place);
     v3d_box at = v3d_box_at(&point);
     double winding = 0;
+    bool is_patched = false;
     for (size_t i = 0; i < net->faces.count; i++) {
-        if (v3d_boxes_meet(&boxes[i], &at) && distance_to(&(surface){net, &net->faces.items[i]}, place) <=
-                                                  net->context->options.repair.max_move + V3D_OWN_REACH)
+        const v3d_net_face *face = &net->faces.items[i];
+        bool is_near = v3d_boxes_meet(&boxes[i], &at) && distance_to(&(surface){net, face}, place) <=
+                                                             net->context->options.repair.max_move + V3D_OWN_REACH;
+        if (is_near && !v3d_face_is_new(face))
             return true;
-        winding += v3d_face_winding(net, &net->faces.items[i], place);
+        is_patched |= is_near;
+        winding += v3d_face_winding(net, face, place);
     }
     v3d_context_poll(net->context);
-    return winding > 0.5 && v3d_primitive_is_solid(unit->job->primitive);
+    return winding > 0.5 && !is_patched && v3d_primitive_is_solid(unit->job->primitive);
 }
 
 /* The area of the source that is now neither near the surface nor within it, from six places in each triangle. */
@@ -136,6 +141,9 @@ static double area_lost(const v3d_unit *unit, double least)
     for (size_t face = 0; face < source->faces.count; face++) {
         v3d_indices triangles =
             gone[face] > least ? v3d_face_triangles(source, &source->faces.items[face]) : (v3d_indices){0};
+        if (gone[face] > least && triangles.count == 0 &&
+            !is_covered(unit, boxes, v3d_face_slab(source, &source->faces.items[face]).centre))
+            lost += gone[face];
         for (size_t i = 0; i < 2 * triangles.count; i++) {
             const uint32_t *at = triangles.items + i / 6 * 3;
             v3d_vec a = v3d_net_place(source, at[0]), u = v3d_vec_minus(v3d_net_place(source, at[1]), a),
@@ -163,7 +171,7 @@ static bool has_changed_pinned(const v3d_unit *unit)
     return missing > 0;
 }
 
-const char *v3d_unit_harm(const v3d_unit *unit, bool may_shrink)
+const char *v3d_unit_harm(const v3d_unit *unit)
 {
     v3d_change change = v3d_unit_change(unit);
     bool was_surface = unit->job->shape.must_close || unit->job->row->ties.was_surface;
@@ -175,7 +183,7 @@ const char *v3d_unit_harm(const v3d_unit *unit, bool may_shrink)
         return "a surface would move farther than MAX_MOVE allows";
     if (has_changed_pinned(unit))
         return "a face would change that another solid has too";
-    if (may_shrink)
+    if (unit->is_cut)
         return NULL;
     if (change.added > change.area * (was_surface ? MOST_ADDED_TO_SURFACES : MOST_ADDED) * V3D_TIE)
         return "most of its surface would be new";
@@ -190,7 +198,7 @@ void v3d_unit_adopt_patches(v3d_unit *unit)
     const v3d_net *source = &unit->job->source;
     v3d_mark mark = v3d_arena_mark(&net->context->scratch);
     for (v3d_net_face *patch = net->faces.items; patch != net->faces.items + net->faces.count; patch++) {
-        if (patch->origin != V3D_PATCH)
+        if (!v3d_face_is_new(patch))
             continue;
         double least = net->context->options.repair.max_move / 2;
         v3d_box box = v3d_face_box(net, patch, least);

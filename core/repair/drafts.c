@@ -28,7 +28,7 @@ static bool is_same_ring(const v3d_net *a, const v3d_ring *own, const v3d_net *b
 
 bool v3d_face_is_as_it_was(const v3d_unit *unit, const v3d_net_face *face)
 {
-    if (face->origin == V3D_PATCH || unit->job->is_unclosed[face->origin])
+    if (v3d_face_is_new(face) || unit->job->is_unclosed[face->origin])
         return false;
     const v3d_net_face *was = &unit->job->source.faces.items[face->origin];
     for (uint32_t i = 0; i < face->ring_count && face->ring_count == was->ring_count; i++)
@@ -66,21 +66,30 @@ static void add_rings(drafting *job, const v3d_net_face *face)
     }
 }
 
+/* A cut and the face that it lies against are one surface, so it is seen from that side. */
+static v3d_descent place_of(const drafting *job, const v3d_net_face *face)
+{
+    v3d_slab slab = v3d_face_slab(&job->unit->net, face);
+    double rise = face->origin == V3D_CUT ? -slab.normal.c[2] : slab.normal.c[2];
+    return fabs(rise) < 0.3                  ? V3D_WALL_PATCH
+           : rise > 0                        ? V3D_ROOF_PATCH
+           : slab.centre.c[2] <= job->ground ? V3D_GROUND_PATCH
+                                             : V3D_CEILING_PATCH;
+}
+
+/* It names a neighbour of its own kind, if it has one. */
 static v3d_lineage lineage_of_patch(drafting *job, const v3d_net_face *patch)
 {
     const v3d_net *net = &job->unit->net;
-    v3d_slab slab = v3d_face_slab(net, patch);
-    v3d_lineage made = {0, v3d_shape_face(&job->unit->job->shape, job->unit->slots.first),
-                        fabs(slab.normal.c[2]) < 0.3      ? V3D_WALL_PATCH
-                        : slab.normal.c[2] > 0            ? V3D_ROOF_PATCH
-                        : slab.centre.c[2] <= job->ground ? V3D_GROUND_PATCH
-                                                          : V3D_CEILING_PATCH};
+    v3d_lineage made = {0, v3d_shape_face(&job->unit->job->shape, job->unit->slots.first), place_of(job, patch)};
     job->links = job->links.uses.count ? job->links : v3d_net_links(net);
     for (uint32_t i = patch->rings->count; i-- > 0;) {
         for (v3d_range uses = v3d_links_find(&job->links, v3d_ring_arc(patch->rings, i)); uses.first < uses.end;
              uses.first++) {
-            uint32_t origin = net->faces.items[job->links.uses.items[uses.first].face].origin;
-            made.face = origin == V3D_PATCH ? made.face : origin;
+            const v3d_net_face *beside = &net->faces.items[job->links.uses.items[uses.first].face];
+            made.face = v3d_face_is_new(beside) ? made.face : beside->origin;
+            if (!v3d_face_is_new(beside) && place_of(job, beside) == made.descent)
+                return made;
         }
     }
     return made;
@@ -89,7 +98,7 @@ static v3d_lineage lineage_of_patch(drafting *job, const v3d_net_face *patch)
 static void add_face(drafting *job, const v3d_net_face *face)
 {
     v3d_lineage made =
-        face->origin == V3D_PATCH
+        v3d_face_is_new(face)
             ? lineage_of_patch(job, face)
             : (v3d_lineage){0, face->origin, v3d_face_is_as_it_was(job->unit, face) ? V3D_AS_IT_WAS : V3D_CHANGED};
     if (made.descent == V3D_AS_IT_WAS)

@@ -12,6 +12,8 @@ typedef struct v3d_unit {
     v3d_job *job;
     v3d_range slots; /* its faces in the job's shape */
     v3d_net net;
+    bool has_chains; /* of near points, which are not snapped yet */
+    bool is_cut;     /* another solid has been taken from it */
 } v3d_unit;
 
 /* The repair of one row. It lives in the context's arena for nets. */
@@ -59,8 +61,8 @@ bool v3d_face_is_as_it_was(const v3d_unit *unit, const v3d_net_face *face);
 
 v3d_change v3d_unit_change(const v3d_unit *unit);
 
-/* NULL, or why the unit is no longer the same thing. `may_shrink` is for parts that overlap. */
-const char *v3d_unit_harm(const v3d_unit *unit, bool may_shrink);
+/* NULL, or why the unit is no longer the same thing. */
+const char *v3d_unit_harm(const v3d_unit *unit);
 
 /* Gives the patches that lie where a face of the source was the origin of that face. */
 void v3d_unit_adopt_patches(v3d_unit *unit);

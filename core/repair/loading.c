@@ -61,7 +61,7 @@ v3d_vec v3d_job_place(const v3d_job *job, const v3d_point *point)
             place.c[i] = round((place.c[i] - job->grid.translate[i]) / job->grid.scale[i]);
             v3d_grid_apply(&job->grid, i, &place, 1);
         } else if (job->row->form.limits & V3D_IN_FLOATS) {
-            place.c[i] = (float)place.c[i];
+            place.c[i] = v3d_decimal_of_float((float)place.c[i]);
         } else {
             v3d_number text = v3d_exact(fabs(place.c[i]) * job->source.lattice->scale.c[i] < 1e-3 ? 0 : place.c[i]);
             v3d_parse_double(text.text, text.text + strlen(text.text), &place.c[i]);
@@ -97,12 +97,36 @@ static void load_face(v3d_unit *unit, uint32_t face, const uint32_t **point_of, 
         V3D_PUSH(unit->net.arena, unit->net.faces) = (v3d_net_face){rings[0], v3d_range_size(numbers), 0, face, true};
 }
 
+/* On a fine curve, a chain of near points may draw a whole pipe into a line. Those are welded later, pair by pair. */
+static v3d_snapped snap_shell(v3d_unit *unit, v3d_range slots)
+{
+    v3d_context *context = unit->net.context;
+    const v3d_shape *shape = &unit->job->shape;
+    v3d_snapped snapped = v3d_snap(context, unit->net.lattice, shape, slots);
+    double tolerance = context->options.checks.snap_tol, farthest = 0;
+    for (uint32_t slot = slots.first, at = 0; slot < slots.end; slot++) {
+        for (v3d_range corners = v3d_shape_face_corners(shape, v3d_shape_face(shape, slot));
+             corners.first < corners.end; corners.first++) {
+            v3d_point point = v3d_lattice_point(unit->net.lattice, v3d_shape_corner(shape, corners.first));
+            farthest = fmax(farthest, v3d_vec_length(v3d_metric_offset(&point, &snapped.points[snapped.point_of[at++]],
+                                                                       unit->net.lattice->step)));
+        }
+    }
+    if (farthest <= 3 * tolerance)
+        return snapped;
+    unit->has_chains = true;
+    context->options.checks.snap_tol = 0;
+    snapped = v3d_snap(context, unit->net.lattice, shape, slots);
+    context->options.checks.snap_tol = tolerance;
+    return snapped;
+}
+
 static void load_shell(v3d_unit *unit, v3d_range slots, bool is_cavity)
 {
     v3d_job *job = unit->job;
     v3d_context *context = unit->net.context;
     v3d_mark mark = v3d_arena_mark(&context->scratch);
-    v3d_snapped snapped = v3d_snap(context, unit->net.lattice, &job->shape, slots);
+    v3d_snapped snapped = snap_shell(unit, slots);
     const uint32_t *point_of = snapped.point_of;
     for (uint32_t slot = slots.first; slot < slots.end; slot++) {
         load_face(unit, v3d_shape_face(&job->shape, slot), &point_of, (uint32_t)unit->net.points.count,

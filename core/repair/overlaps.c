@@ -90,7 +90,7 @@ static void join_units(parting *job, const v3d_net *before, const bool *takes_pa
     for (uint32_t i = 0; i < job->units.count; i++) {
         v3d_unit *unit = job->units.items[i];
         unit->net = takes_part[i] ? v3d_net_extract(&all, i) : before[i];
-        has_failed[i] = takes_part[i] && (!v3d_unit_finish(unit, (v3d_parting){1}) || v3d_unit_harm(unit, true));
+        has_failed[i] = takes_part[i] && (!v3d_unit_finish(unit, (v3d_parting){1}) || v3d_unit_harm(unit));
         unit->net = has_failed[i] ? before[i] : unit->net;
     }
 }
@@ -154,7 +154,9 @@ static void join_slivers(parting *job)
 static bool take_away(v3d_unit *unit, v3d_unit *other)
 {
     static const double margins[] = {0, 1.5, 3, 6, 12};
+    v3d_unit whole = *unit;
     v3d_net before = unit->net;
+    unit->is_cut = true;
     double step = v3d_net_least_step(&before);
     for (size_t i = 0; i < V3D_COUNT(margins) && margins[i] * step <= before.context->options.repair.max_move; i++) {
         v3d_net taken = v3d_net_copy(&other->net);
@@ -164,11 +166,11 @@ static bool take_away(v3d_unit *unit, v3d_unit *other)
         if (unit->net.faces.count == 0 && unit->job == other->job)
             return true;
         v3d_unit_adopt_patches(unit);
-        if (v3d_unit_finish(unit, (v3d_parting){1 + (double)i}) && !v3d_unit_harm(unit, true) &&
+        if (v3d_unit_finish(unit, (v3d_parting){1 + (double)i}) && !v3d_unit_harm(unit) &&
             find_overlaps((v3d_unit *[]){unit, other}, 2).count == 0)
             return true;
     }
-    unit->net = before;
+    *unit = whole;
     return false;
 }
 

@@ -76,7 +76,7 @@ static bool is_accepted(trial *work)
 {
     if (!is_valid(work))
         return false;
-    const char *harm = v3d_unit_harm(&work->unit, false);
+    const char *harm = v3d_unit_harm(&work->unit);
     work->objection = work->objection ? work->objection : harm;
     return !harm;
 }
@@ -210,6 +210,9 @@ static bool try_faces(trial *work)
 {
     v3d_net *net = &work->unit.net;
     bool is_loose = work->unit.job->primitive == V3D_MULTI_SURFACE;
+    v3d_joining near = {net, &(v3d_leeway){work->step, true}, .bound = fmax(work->most, work->step)};
+    while (!is_loose && work->unit.has_chains && v3d_weld_points(&near))
+        v3d_context_poll(net->context);
     if (!is_loose)
         v3d_drop_repeats(net);
     if (net->context->options.repair.flatten && work->notes_codes)

@@ -158,7 +158,7 @@ static void add_geometry(v3d_cityjson_decoding *job, v3d_feature *feature, v3d_o
     v3d_row *row = v3d_feature_add_row(&job->batch->arena, feature, object);
     row->number = number;
     row->lod = lod;
-    row->form = (v3d_form){strcmp(object->type, "TINRelief") == 0 ? V3D_ONLY_TRIANGLES | V3D_KEEPS_TYPE : 0,
+    row->form = (v3d_form){v3d_same_word(object->type, "TINRelief") ? V3D_ONLY_TRIANGLES | V3D_KEEPS_TYPE : 0,
                            job->header->has_transform ? &job->header->grid : NULL};
     const char *cause = job->request->shapes ? read_shape(job, geometry, type ? type : "", row) : NULL;
     const char *stray = v3d_json_find_stray(geometry, " boundaries semantics material texture ", "boundaries");

@@ -145,7 +145,7 @@ static void add_surface(writing *work, uint32_t face, const v3d_lineage *lineage
 static void add_material(writing *work, uint32_t face, const v3d_lineage *lineage)
 {
     (void)face;
-    add_span(work, v3d_is_patch(lineage) ? (v3d_span){0} : work->sources.items[lineage->row].values[lineage->face]);
+    add_span(work, work->sources.items[lineage->row].values[lineage->face]);
 }
 
 /* The texture vertex of each corner of a face of the source. Empty unless all have one. */
@@ -188,7 +188,7 @@ static void add_texture(writing *work, uint32_t face, const v3d_lineage *lineage
         add_span(work, from->values[lineage->face]);
         return;
     }
-    v3d_indices mapping = v3d_is_patch(lineage) ? (v3d_indices){0} : read_mapping(work, from, lineage->face);
+    v3d_indices mapping = read_mapping(work, from, lineage->face);
     v3d_range rings = v3d_range_at(&shape->face_ends, face);
     for (uint32_t ring = rings.first; ring < rings.end; ring++) {
         v3d_range corners = v3d_range_at(&shape->ring_ends, ring);
@@ -196,10 +196,10 @@ static void add_texture(writing *work, uint32_t face, const v3d_lineage *lineage
         add_span(work, mapping.count ? item_at(item_at(from->values[lineage->face], 0), 0) : (v3d_span){0});
         for (uint32_t corner = corners.first; mapping.count && corner + shape->closed_rings < corners.end; corner++) {
             v3d_vec place = v3d_shape_corner(shape, corner);
-            add_number(work, ",",
-                       texture_vertex_at(
-                           work, &mapping,
-                           v3d_face_blend(from->shape, lineage->face, place, v3d_units_at(&work->row->units, place))));
+            add_number(
+                work, ",",
+                texture_vertex_at(work, &mapping,
+                                  v3d_face_blend(from->shape, lineage, place, v3d_units_at(&work->row->units, place))));
         }
         add(work, "]");
     }

@@ -135,7 +135,7 @@ static bool peel(closing *job, v3d_ring *ring)
             most = fmax(most, worth);
         }
     }
-    if (most == 0)
+    if (most == 0 || count == 0)
         return false;
     v3d_net_add_face(job->net, (v3d_net_face){.origin = V3D_PATCH}, &best, 1);
     *ring = (v3d_ring){twice + (best.points - twice + best.count - 1) % count, count - best.count + 2};

@@ -18,7 +18,7 @@ v3d_links v3d_net_links(const v3d_net *net)
         }
     }
     v3d_keys_sort(&order);
-    for (uint32_t i = 0; i < order.count; i++) {
+    for (uint32_t i = 0; i < in_order.uses.count; i++) {
         V3D_PUSH(scratch, links.uses) = in_order.uses.items[order.items[i].item];
         if (i + 1 < order.count && order.items[i + 1].key == order.items[i].key)
             continue;

@@ -90,8 +90,8 @@ void v3d_direct_shells(v3d_net *net, const bool *was_cavity)
     for (size_t i = 0; i < all.order.count; i++) {
         const shell *own = &all.list.items[all.order.items[i].item];
         const shell *holder = own->holder == V3D_NONE || is_cavity[own->holder] ? NULL : &all.list.items[own->holder];
-        uint32_t origin = face_at(&all, own->faces.first)->origin;
-        bool is_stated = origin != V3D_PATCH && was_cavity[origin];
+        const v3d_net_face *first = face_at(&all, own->faces.first);
+        bool is_stated = !v3d_face_is_new(first) && was_cavity[first->origin];
         bool faces_in = is_cavity[all.order.items[i].item] =
             holder && (own->volume * holder->volume < 0 || (is_stated && own->is_within));
         bool is_dropped = fabs(own->volume) < 1e-3 * v3d_net_least_step(net) * own->area;

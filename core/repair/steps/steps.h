@@ -1,6 +1,6 @@
 /*
  * The steps of a repair. Each changes the net of one solid, one surface or one loose face, and none judges the result.
- * Faces keep their origin, and new ones have V3D_PATCH.
+ * Faces keep their origin, and new ones have V3D_PATCH, or V3D_CUT where another solid was taken away.
  */
 #ifndef V3D_REPAIR_STEPS_STEPS_H
 #define V3D_REPAIR_STEPS_STEPS_H
@@ -8,6 +8,12 @@
 #include "geometry/joining/joining.h"
 
 #define V3D_PATCH (V3D_NONE - 1)
+#define V3D_CUT (V3D_NONE - 2)
+
+static inline bool v3d_face_is_new(const v3d_net_face *face)
+{
+    return face->origin >= V3D_CUT;
+}
 
 /* ---- links.c: all in the scratch arena ---- */
 

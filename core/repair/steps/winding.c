@@ -137,7 +137,7 @@ static void round_off(winding *job, double reach)
     v3d_arcs arcs = {0};
     for (v3d_net_face *face = job->fine.faces.items; face != job->fine.faces.items + job->fine.faces.count;
          face++, arcs.count = 0) {
-        face->origin = face->origin < net->faces.count ? net->faces.items[face->origin].origin : V3D_PATCH;
+        face->origin = face->origin < net->faces.count ? net->faces.items[face->origin].origin : V3D_CUT;
         v3d_face_arcs(net, face, &arcs);
         bool is_cut = false;
         for (size_t i = 0; i < 2 * arcs.count; i++) {
