@@ -10,16 +10,21 @@ set(sources
     formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/objects.c formats/cityjson/page.c
     formats/cityjson/reader.c formats/cityjson/rewriting.c formats/cityjson/sequence.c formats/cityjson/writer.c
     formats/csdm/reader.c formats/csdm/tracing.c
-    formats/gml/attributes.c formats/gml/features.c formats/gml/geometry.c formats/gml/indoor.c formats/gml/links.c
-    formats/gml/names.c formats/gml/objects.c formats/gml/points.c formats/gml/reader.c
+    formats/gml/attributes.c formats/gml/features.c formats/gml/forms.c formats/gml/geometry.c formats/gml/indoor.c
+    formats/gml/links.c formats/gml/names.c formats/gml/objects.c formats/gml/points.c formats/gml/reader.c
+    formats/gml/writer/appearances.c formats/gml/writer/edits.c formats/gml/writer/generics.c
+    formats/gml/writer/members.c formats/gml/writer/polygons.c formats/gml/writer/properties.c
+    formats/gml/writer/solids.c formats/gml/writer/spaces.c formats/gml/writer/writer.c
     formats/json/common.c formats/json/dialect.c formats/json/features.c formats/json/json.cpp formats/json/outline.cpp
     formats/json/scan.c formats/json/sequence.c formats/json/strays.c formats/json/text.c
     formats/jsonfg/prisms.c formats/jsonfg/reader.c
     formats/landxml/lines.c formats/landxml/parcels.c formats/landxml/reader.c
     formats/mesh/mesh_file.c formats/mesh/obj.c formats/mesh/off.c formats/mesh/ply.c formats/mesh/poly.c
     formats/mesh/stl.c formats/mesh/words.c
+    formats/mesh/writer/changes.c formats/mesh/writer/obj.c formats/mesh/writer/off.c formats/mesh/writer/ply.c
+    formats/mesh/writer/stl.c
     formats/tu3djson/reader.c
-    formats/xml/start.c formats/xml/tree.c formats/xml/xml.c
+    formats/xml/markup.c formats/xml/start.c formats/xml/tree.c formats/xml/xml.c
     geometry/exact/index.c geometry/exact/lattice.c geometry/exact/rational.c geometry/exact/triangle.c
     geometry/faces/constrain.c geometry/faces/geos.c geometry/faces/plane.c geometry/faces/regroup.c
     geometry/faces/rings.c geometry/faces/triangulation.c

@@ -18,7 +18,7 @@ enum {
     V3D_ONLY_TRIANGLES = 2,
     V3D_NO_CAVITIES = 4,
     V3D_KEEPS_TYPE = 8,   /* a Solid stays one solid, and a composite a composite */
-    V3D_IS_INSTANCE = 16, /* of a template, which is not changed */
+    V3D_IS_INSTANCE = 16, /* of a template, or of what another object has too, and so not changed */
     V3D_IN_FLOATS = 32,   /* of single precision */
 };
 
@@ -58,8 +58,15 @@ typedef struct v3d_fix {
     const v3d_lineage *lineage; /* for each face of its own shape now; NULL if that has not changed */
     const v3d_shape *checked;   /* what `verdict` is of: `before`, or its pool */
     v3d_verdict verdict;        /* before */
+    const v3d_lineage *sources; /* for each face of that pool, if it has become a solid */
     bool is_absorbed;           /* its faces are now in the solid of an earlier row */
 } v3d_fix;
+
+/* The same place with its axes in the order of the file. */
+static inline v3d_vec v3d_as_written(v3d_vec place, bool was_swapped)
+{
+    return was_swapped ? v3d_vec_make(place.c[1], place.c[0], place.c[2]) : place;
+}
 
 /* "WallSurface", for a patch. */
 const char *v3d_patch_surface(v3d_descent descent);

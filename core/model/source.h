@@ -82,11 +82,13 @@ struct v3d_source {
     v3d_arena arena;    /* lasts as long as the source */
     const char *format; /* "CityJSON" */
     v3d_crs_table *systems;
-    v3d_crs *crs;        /* may be NULL */
-    double grid;         /* to which the file says that it rounds x and y, or 0 */
-    bool names_crs_late; /* with its geometries */
-    bool is_placed;      /* its rows come from another source, and have their units and axes */
-    bool splits_groups;  /* OBJ: each `g` is to be an object */
+    v3d_crs *crs;         /* may be NULL */
+    double grid;          /* to which the file says that it rounds x and y, or 0 */
+    bool names_crs_late;  /* with its geometries */
+    bool is_placed;       /* its rows come from another source, and have their units and axes */
+    bool splits_groups;   /* OBJ: each `g` is to be an object */
+    bool is_written_back; /* in its own format, so that rows get their forms */
+    bool is_repaired;     /* on the way */
 
     bool keeps_axes;     /* its geometry goes to the output as it is, so shapes must match it */
     v3d_notices notices; /* from opening; after a fatal one there is nothing to read */

@@ -20,16 +20,32 @@ const v3d_format_reader *v3d_format_by_content(v3d_input *input)
     return NULL;
 }
 
+static bool has_extension(const char *path, const char *extensions)
+{
+    for (const char *at = extensions; *at; at = strchr(at, ' ') + 1) {
+        char extension[16];
+        snprintf(extension, sizeof extension, "%.*s", (int)strcspn(at, " "), at);
+        if (v3d_has_suffix(path, extension))
+            return true;
+    }
+    return false;
+}
+
 const v3d_format_reader *v3d_format_by_extension(const char *path)
 {
-    for (size_t i = 0; i < V3D_COUNT(formats); i++) {
-        for (const char *at = formats[i]->extensions; *at; at = strchr(at, ' ') + 1) {
-            char extension[16];
-            snprintf(extension, sizeof extension, "%.*s", (int)strcspn(at, " "), at);
-            if (v3d_has_suffix(path, extension))
-                return formats[i];
-        }
-    }
+    for (size_t i = 0; i < V3D_COUNT(formats); i++)
+        if (has_extension(path, formats[i]->extensions))
+            return formats[i];
+    return NULL;
+}
+
+const v3d_format_writer *v3d_format_writer_for(const char *name, const char *path)
+{
+    static const v3d_format_writer *const writers[] = {&v3d_citygml_writer, &v3d_obj_writer, &v3d_off_writer,
+                                                       &v3d_ply_writer, &v3d_stl_writer};
+    for (size_t i = 0; i < V3D_COUNT(writers); i++)
+        if (name ? v3d_same_word(name, writers[i]->name) : path && has_extension(path, writers[i]->extensions))
+            return writers[i];
     return NULL;
 }
 

@@ -3,10 +3,14 @@
 #define V3D_PIPELINE_NATIVE_H
 
 #include "formats/reader.h"
+#include "formats/writer.h"
 
 /* These return NULL if there is none. The extension is a last resort, to explain why a file is broken. */
 const v3d_format_reader *v3d_format_by_content(v3d_input *input);
 const v3d_format_reader *v3d_format_by_extension(const char *path);
+
+/* By the name of its format, in any case, or else by the extension of a path. Either may be NULL, and so may this. */
+const v3d_format_writer *v3d_format_writer_for(const char *name, const char *path);
 
 /*
  * Takes over the input. `name` is the id for an object that has none. The options' texts must outlive the source.

@@ -138,6 +138,7 @@ static void publish_pool(v3d_arena *results, const v3d_job *job, v3d_draft draft
         }
         *fix = row == first ? *fix : (v3d_fix){.before = fix->before, .verdict = fix->verdict, .is_absorbed = true};
         fix->lineage = row == first ? draft.lineage : NULL;
+        fix->sources = row->ties.sources;
         row->ties = (v3d_ties){row->ties.whole, row->ties.part, row == first && row->ties.has_siblings};
         row->verdict.unchecked = row == first ? NULL : "not checked: its faces are now in the solid of an earlier row";
     }

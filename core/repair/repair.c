@@ -63,8 +63,8 @@ static void begin_job(const level *work, v3d_job *job)
     const v3d_row *row = job->row;
     v3d_verdict_codes(&row->verdict, &job->codes);
     heed_choice(work, job);
-    if (row->form.limits & V3D_IS_INSTANCE && row->verdict.errors.count > 0)
-        job->refusal = "it is an instance of a template";
+    if (row->form.limits & V3D_IS_INSTANCE && needs_work(row))
+        job->refusal = "it is an instance of a template, or another geometry has it too";
     else if (has_invalid_copies(work, row))
         job->refusal = "its faces are in the file twice";
     else if (row->verdict.unchecked && row->verdict.errors.count == 0)

@@ -166,12 +166,13 @@ static bool try_ogr_first(v3d_dataset *dataset, const v3d_format_reader *format,
     return true;
 }
 
-static void open_input(v3d_dataset *dataset, bool for_rows)
+static void open_input(v3d_dataset *dataset, const v3d_opening *opening)
 {
     v3d_input *input = v3d_open_watched_input(dataset->place, dataset->watch);
     const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
-    bool was_pipe =
-        input && !input->stream.seek && (for_rows || !format || format->seeks || dataset->options.input.group_by);
+    bool was_pipe = input && !input->stream.seek &&
+                    (opening->for_rows || !format || format->seeks || dataset->options.input.group_by ||
+                     (opening->is_read_again && format != &v3d_cityjson_format));
     if (was_pipe)
         input = v3d_dataset_spool(dataset, input, 0, "stdin"); /* rows need a pass of their own, and OGR needs a file */
     if (input && !format)
@@ -284,7 +285,7 @@ static void open_dataset(void *data)
     else if (dataset->is_borrowed || dataset->drivers)
         open_as_told(dataset, opening->handle);
     else
-        open_input(dataset, opening->for_rows);
+        open_input(dataset, opening);
     if (v3d_notices_are_fatal(&dataset->notices))
         dataset->layers.count = 0;
     for (size_t i = 0; dataset->ogr && i < dataset->layers.count; i++)

@@ -57,6 +57,7 @@ typedef struct v3d_opening {
     GDALDatasetH handle;  /* NULL, or an open dataset to wrap, of which a reference is taken */
     bool native_only;     /* no OGR driver is asked, not even what the input is */
     const char *watch;    /* see files.h */
+    bool is_read_again;   /* by a writer, unless it is CityJSON */
 
 } v3d_opening;
 

@@ -18,10 +18,11 @@ typedef struct flag {
 #define AT(member) offsetof(v3d_arguments, member)
 
 static const flag flags[] = {
-    {"output", 'o', TEXT, AT(output), "FILE", "Write tagged features: CityJSON, or any format that OGR writes"},
+    {"output", 'o', TEXT, AT(output), "FILE", "Write tagged features: in the input's format, or any that OGR writes"},
     {"output-dir", 0, TEXT, AT(output_folder), "FOLDER", "Write an output and a report for each input; resumes"},
     {"shard", 0, TEXT, AT(shard), "I/N", "With --output-dir, take every Nth input, from the Ith on"},
-    {"format", 'f', TEXT, AT(format), "NAME", "The output's OGR driver, if its extension does not say", DECIDES},
+    {"format", 'f', TEXT, AT(format), "NAME", "CityGML, or the output's OGR driver, if its extension does not say",
+     DECIDES},
     {"lco", 0, LIST, AT(layer_options), "NAME=VALUE", "A layer creation option for the output; repeatable", DECIDES},
     {"overwrite", 0, SWITCH, AT(overwrite), "", "Replace an existing output", MERGES},
     {"report", 'r', LIST, AT(reports), "FILE", "Write a report, in JSON or HTML by its extension; repeatable", MERGES},
@@ -265,15 +266,20 @@ static void write_options(FILE *file, bool for_topology)
 void v3d_arguments_help(FILE *file, const v3d_arguments *arguments)
 {
     bool for_topology = arguments->options.topology.verb != V3D_NO_TOPOLOGY;
-    fputs(arguments->merges ? "Usage: valid3d merge REPORT... [-r MERGED.json] [OPTION...]\n\n"
-                              "A report is a JSON file from Valid3D or val3dity, or a folder of them. -o means -r.\n\n"
-          : for_topology    ? "Usage: valid3d topology build INPUT... -o TOPOLOGY.gpkg [--skip-invalid]\n"
-                              "       valid3d topology check TOPOLOGY.gpkg [--volume ID]\n"
-                              "       valid3d topology export TOPOLOGY.gpkg -o OUTPUT.gpkg [--face ID...]\n\n"
-                            : "Usage: valid3d check INPUT... [OPTION...]\n\n"
-                              "'valid3d clash' is the same with --clash, and 'valid3d cadastre' with --cadastre.\n"
-                              "An input is a file, a folder, anything else that OGR opens, or - for standard input.\n\n",
-          file);
+    fputs(
+        arguments->merges ? "Usage: valid3d merge REPORT... [-r MERGED.json] [OPTION...]\n\n"
+                            "A report is a JSON file from Valid3D or val3dity, or a folder of them. -o means -r.\n\n"
+        : for_topology    ? "Usage: valid3d topology build INPUT... -o TOPOLOGY.gpkg [--skip-invalid]\n"
+                            "       valid3d topology check TOPOLOGY.gpkg [--volume ID]\n"
+                            "       valid3d topology export TOPOLOGY.gpkg -o OUTPUT.gpkg [--face ID...]\n\n"
+        : arguments->options.repair.is_wanted
+            ? "Usage: valid3d repair INPUT... -o OUTPUT [OPTION...]\n\n"
+              "CityJSON, CityGML, OBJ, OFF, PLY and STL can be written as themselves, and anything as an OGR format.\n"
+              "Without -o or --output-dir, it only tells what a repair would do.\n\n"
+            : "Usage: valid3d check INPUT... [OPTION...]\n\n"
+              "'valid3d clash' is the same with --clash, and 'valid3d cadastre' with --cadastre.\n"
+              "An input is a file, a folder, anything else that OGR opens, or - for standard input.\n\n",
+        file);
     for (const flag *at = flags; at < flags + V3D_COUNT(flags); at++) {
         if (arguments->merges && !(at->use & MERGES))
             continue;

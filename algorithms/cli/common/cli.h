@@ -73,6 +73,10 @@ void v3d_progress_clear(v3d_progress *progress);
 bool v3d_exists(const char *path);
 bool v3d_same_file(const char *a, const char *b);
 
+/* Whether a format is one in which an input is written back, and the one of those that a file is in, or NULL. */
+bool v3d_is_own_format(const char *name);
+const char *v3d_own_format(const char *path);
+
 /*
  * Appends a file, or the datasets in a folder and below it, sorted. Files there that are in no known format go to
  * `passed_over`; `outputs` and the sidecar files of datasets go nowhere.

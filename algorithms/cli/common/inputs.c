@@ -1,5 +1,6 @@
 /* Finds the datasets in a folder. */
 #include "cli/common/cli.h"
+#include "formats/xml/xml.h"
 
 bool v3d_exists(const char *path)
 {
@@ -12,6 +13,25 @@ bool v3d_same_file(const char *a, const char *b)
     VSIStatBufL first = {0}, second = {0};
     return strcmp(a, b) == 0 || (VSIStatL(a, &first) == 0 && VSIStatL(b, &second) == 0 && first.st_ino != 0 &&
                                  first.st_ino == second.st_ino && first.st_dev == second.st_dev);
+}
+
+bool v3d_is_own_format(const char *name)
+{
+    return EQUAL(name, "CityJSON") || EQUAL(name, "CityJSONSeq") || v3d_format_writer_for(name, NULL);
+}
+
+const char *v3d_own_format(const char *path)
+{
+    VSIStatBufL status;
+    if (VSIStatL(path, &status) != 0 || !VSI_ISREG(status.st_mode))
+        return NULL;
+    v3d_input *input = v3d_open_input(v3d_has_suffix(path, ".gz") ? CPLSPrintf("/vsigzip/%s", path) : path);
+    const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
+    const char *name = format == &v3d_gml_format && v3d_xml_sniff(input).has_citygml ? "CityGML"
+                       : format                                                      ? format->name
+                                                                                     : "";
+    v3d_input_close(input);
+    return format != &v3d_cityjson_page_format && v3d_is_own_format(name) ? name : NULL;
 }
 
 static bool is_output(void *outputs, const char *path)

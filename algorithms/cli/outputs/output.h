@@ -18,7 +18,8 @@ struct v3d_output {
     void (*close)(v3d_output *output);                              /* discards what was not finished */
     void (*take_dataset)(v3d_output *output, v3d_dataset *dataset); /* in place of checking its layers */
     bool uses_stdout;
-    bool replaces; /* earlier files, even without --overwrite */
+    bool reads_again; /* the file of a dataset other than CityJSON, so that a pipe needs a copy */
+    bool replaces;    /* earlier files, even without --overwrite */
     v3d_staging staging;
     v3d_notice failure; /* the first thing that went wrong; no text until then */
     char message[V3D_MESSAGE_SIZE];
@@ -31,6 +32,8 @@ void v3d_output_commit(v3d_output *output);
 /* ---- For the kinds of output ---- */
 
 void v3d_output_fail(v3d_output *output, v3d_code code, const char *cause);
+
+void v3d_output_flush(v3d_output *output, FILE *file);
 
 /* Fails if the path is taken. A plain file gets a place for staging. */
 void v3d_output_reserve(v3d_output *output, bool is_file);

@@ -10,9 +10,9 @@ v3d_output *v3d_outputs_open(const v3d_arguments *arguments)
 {
     if (v3d_makes_tables(arguments))
         return v3d_topology_output(arguments);
-    v3d_output *outputs = NULL, *city = arguments->output ? v3d_city_output(arguments) : NULL;
+    v3d_output *outputs = NULL, *native = arguments->output ? v3d_native_output(arguments) : NULL;
     if (arguments->output)
-        prepend(&outputs, city ? city : v3d_ogr_output(arguments));
+        prepend(&outputs, native ? native : v3d_ogr_output(arguments));
     if (arguments->off_folder)
         prepend(&outputs, v3d_off_output(arguments));
     if (arguments->answers_lines)

@@ -15,7 +15,7 @@ v3d_output *v3d_topology_output(const v3d_arguments *arguments);
 v3d_output *v3d_off_output(const v3d_arguments *arguments);
 v3d_output *v3d_line_output(const v3d_arguments *arguments);
 
-/* NULL unless the output is to be CityJSON. */
-v3d_output *v3d_city_output(const v3d_arguments *arguments);
+/* NULL unless the output is to be in the input's own format. */
+v3d_output *v3d_native_output(const v3d_arguments *arguments);
 
 #endif

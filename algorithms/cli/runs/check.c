@@ -7,7 +7,7 @@ typedef struct checking {
     v3d_run *run;
     const v3d_arguments *arguments;
     v3d_output *outputs; /* a list */
-    bool needs_rows;
+    bool needs_rows, reads_again;
     bool output_is_whole; /* no input broke off after its layers were begun */
     char **inputs;
     int input_count, inputs_done, inputs_read;
@@ -93,8 +93,12 @@ static void check_layer(checking *job, int layer)
 
 static v3d_dataset *open_quietly(checking *job, const char *path, bool for_rows)
 {
-    v3d_opening opening = {path, job->arguments->options, job->arguments->source_options, for_rows,
-                           .native_only = job->arguments->native_only};
+    v3d_opening opening = {path,
+                           job->arguments->options,
+                           job->arguments->source_options,
+                           for_rows,
+                           .native_only = job->arguments->native_only,
+                           .is_read_again = job->reads_again};
     v3d_dataset *dataset = v3d_tagged_open(&opening);
     if (!dataset)
         v3d_arena_abandon(&job->run->tally.arena, V3D_OUT_OF_MEMORY);
@@ -191,6 +195,7 @@ static void open_outputs(checking *job)
                             "standard output is taken by another output or a report");
         run->uses_stdout |= output->uses_stdout;
         job->needs_rows |= output->add_record != NULL;
+        job->reads_again |= output->reads_again;
     }
 }
 

@@ -83,7 +83,9 @@ static uint64_t mix_dataset(v3d_arena *arena, uint64_t *hash, const char *path)
 v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_arguments *arguments, const char *input, const char *root,
                        const char *extension)
 {
-    v3d_tile tile = {input};
+    v3d_tile tile = {input, .format = arguments->format};
+    if (!tile.format && arguments->options.repair.is_wanted && (tile.format = v3d_own_format(input)))
+        extension = "";
     char *path = v3d_format(arena, "%s/%s", v3d_format(arena, "%s", CPLCleanTrailingSlash(arguments->output_folder)),
                             relative_name(arena, v3d_without_secrets(arena, input), v3d_without_secrets(arena, root),
                                           arguments->inputs[1] != NULL));
@@ -156,7 +158,7 @@ bool v3d_tile_check(const v3d_tile *tile, const v3d_arguments *arguments, int th
     own.inputs = (char *[]){(char *)tile->input, NULL};
     own.reports = (char *[]){(char *)tile->report, NULL};
     own.output = tile->output;
-    own.format = own.format ? own.format : "GPKG";
+    own.format = tile->format ? tile->format : "GPKG";
     own.output_folder = NULL;
     own.fingerprint = tile->fingerprint;
     own.options.run.threads = threads;

@@ -11,9 +11,10 @@ typedef struct v3d_tile {
     const char *claim;  /* exists from its start until its report is in place, and marks the output as ours */
     const char *fingerprint;
     uint64_t size;
+    const char *format; /* of its output; NULL for the usual one */
 } v3d_tile;
 
-/* `root` is the argument under which the input was found. `extension` is NULL for no output, or empty for CityJSON. */
+/* `root` is the argument under which the input was found. `extension` is NULL for no output, or empty for its own. */
 v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_arguments *arguments, const char *input, const char *root,
                        const char *extension);
 

@@ -191,9 +191,9 @@ static bool prepare(tiling *job, const char **extension)
     const char *format = arguments->format ? arguments->format : "GPKG", *cause = NULL;
     v3d_register_drivers();
     GDALDriverH driver = v3d_writer_find(format, "");
-    *extension = STARTS_WITH_CI(format, "CityJSON") ? "" : driver ? v3d_writer_extension(driver) : NULL;
+    *extension = v3d_is_own_format(format) ? "" : driver ? v3d_writer_extension(driver) : NULL;
     if (!*extension && !EQUAL(format, "none"))
-        cause = "-f must be CityJSON, none, or an OGR driver that writes files";
+        cause = "-f must be CityJSON, CityGML, none, or an OGR driver that writes files";
     for (char **input = arguments->inputs; *input && !cause; input++)
         if (v3d_same_file(*input, arguments->output_folder))
             cause = "it is also an input";

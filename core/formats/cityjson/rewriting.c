@@ -83,7 +83,7 @@ static const char *vertex_text(const writing *work, v3d_vec place)
     const v3d_grid *grid = work->row->form.grid;
     v3d_number numbers[3];
     for (int i = 0; i < 3; i++) {
-        double value = place.c[work->row->was_swapped && i < 2 ? !i : i];
+        double value = v3d_as_written(place, work->row->was_swapped).c[i];
         numbers[i] = grid ? v3d_fixed(round((value - grid->translate[i]) / grid->scale[i]), 0) : v3d_lossless(value);
     }
     return v3d_format(work->scratch, "[%s,%s,%s]", numbers[0].text, numbers[1].text, numbers[2].text);

@@ -61,4 +61,8 @@ void v3d_gml_decode_tree(v3d_gml_decoding *job)
     for (size_t i = 0; i < pending.count; i++)
         add_feature(job, pending.items[i], &pending);
     add_unseen(job, first_feature, notices_before);
+    for (size_t i = first_feature; i < job->batch->features.count; i++)
+        job->batch->features.items[i].origin = (void *)job->tree;
+    if (job->source->is_repaired)
+        v3d_gml_set_forms(job, first_feature);
 }

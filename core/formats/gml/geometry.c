@@ -13,6 +13,7 @@ typedef struct manner {
     const double *matrix; /* of an implicit geometry, or NULL */
     v3d_vec anchor;
     const char *id; /* of the nearest surface around them */
+    v3d_gml_face place;
 } manner;
 
 /* Where rows go. */
@@ -58,7 +59,18 @@ static void visit_nothing(v3d_gml_decoding *job, manner how, member_visitor *vis
     visit(job, &(v3d_xml_node){&names[how.wants_solids]}, how, data);
 }
 
-static void visit_value(v3d_gml_decoding *job, const v3d_xml_node *property, v3d_xml_node *value, manner how,
+/* In a list, such as of patches, each value is a member by itself. */
+static manner entered(manner how, v3d_xml_node *property, v3d_xml_node *value)
+{
+    const char *local = property->name->local;
+    if (how.place.entry || how.wants_solids || !v3d_gml_is(property, V3D_GML_FOR_SURFACE))
+        return how;
+    how.place.entry = v3d_has_suffix(local, "Member") ? property : v3d_has_suffix(local, "s") ? value : NULL;
+    how.place.is_entry_reversed = how.is_reversed;
+    return how;
+}
+
+static void visit_value(v3d_gml_decoding *job, v3d_xml_node *property, v3d_xml_node *value, manner how,
                         member_visitor *visit, void *data)
 {
     v3d_gml_kind kind = v3d_gml_kind_of(value);
@@ -71,7 +83,7 @@ static void visit_value(v3d_gml_decoding *job, const v3d_xml_node *property, v3d
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "there is a %s, where a %s is needed", value->name->local,
                       how.wants_solids ? "solid" : "surface");
     else
-        visit(job, value, how, data);
+        visit(job, value, entered(how, property, value), data);
 }
 
 /* Whatever a property holds or links to is visited, or else it is the job's cause. */
@@ -179,6 +191,9 @@ static void add_polygon(v3d_gml_decoding *job, v3d_xml_node *polygon, manner how
         add_rings(job, polygon, how);
     v3d_shape_end_face(job->scratch, &job->draft);
     V3D_PUSH(job->scratch, job->face_names) = how.id;
+    if (job->source->is_written_back)
+        V3D_PUSH(job->scratch, job->faces) = (v3d_gml_face){polygon->end ? polygon : NULL, how.place.entry,
+                                                            how.is_reversed, how.place.is_entry_reversed};
     if (job->cause && how.id && job->code != V3D_LIMIT_EXCEEDED)
         job->cause = v3d_format(job->scratch, "polygon '%s': %s", how.id, job->cause);
 }
@@ -309,11 +324,15 @@ static void end_row(v3d_gml_decoding *job, const destination *to, v3d_primitive 
         row->offsets =
             job->offsets.count ? v3d_arena_copy(arena, job->offsets.items, job->offsets.count, sizeof(v3d_vec)) : NULL;
         row->shape = shape;
+        v3d_gml_origin origin = {job->geometry,
+                                 v3d_arena_copy(arena, job->faces.items, job->faces.count, sizeof(v3d_gml_face))};
+        row->form.origin = job->source->is_written_back ? v3d_arena_copy(arena, &origin, 1, sizeof origin) : NULL;
         row->crs = v3d_crs_find(job->source->systems, arena, job->srs_name ? job->srs_name : job->tree->inherited,
                                 V3D_NAMED_BY_STANDARD);
     }
     v3d_shape_clear(&job->draft);
-    job->vertices.count = job->offsets.count = job->face_names.count = 0;
+    job->vertices.count = job->offsets.count = job->face_names.count = job->faces.count = 0;
+    job->geometry = NULL;
     job->cause = job->srs_name = NULL;
 }
 
@@ -347,6 +366,7 @@ static void add_geometry(v3d_gml_decoding *job, v3d_xml_node *node, manner how, 
         if (job->cause || (kind == V3D_GML_ORIENTABLE && !node->child))
             end_row(job, data, V3D_MULTI_SURFACE);
     } else if (kind >= V3D_GML_POLYGON) {
+        job->geometry = node->end ? node : NULL;
         (kind >= V3D_GML_SOLID ? add_solids : add_faces)(job, node, how, NULL);
         end_row(job, data, kind >= V3D_GML_COMPOSITE_SURFACE ? primitives[kind] : V3D_MULTI_SURFACE);
     }

@@ -66,8 +66,12 @@ bool v3d_gml_is_stray(const v3d_xml_node *node);
 enum {
     V3D_GML_HAS_FACES = 1, /* it, or something in it, has faces or should have: see v3d_gml_is_stray */
     V3D_GML_HAS_SOLID = 2,
-    V3D_GML_SEEN = 4, /* a geometry that is in a row, or in a level that is not wanted */
-    V3D_GML_OPEN = 8, /* it is being followed */
+    V3D_GML_SEEN = 4,     /* a geometry that is in a row, or in a level that is not wanted */
+    V3D_GML_OPEN = 8,     /* it is being followed */
+    V3D_GML_SHARED = 16,  /* another tree links to it */
+    V3D_GML_PINNED = 32,  /* a polygon that must stay as it is */
+    V3D_GML_CLAIMED = 64, /* a polygon that the writer has met in a row */
+    V3D_GML_DROPPED = 128,
 };
 
 /* ---- links.c ---- */
@@ -80,6 +84,9 @@ v3d_gml_links *v3d_gml_links_new(v3d_source *source, v3d_xml_file *file);
 bool v3d_gml_read_batch(v3d_gml_links *links, v3d_xml_reader *reader, v3d_cursor *cursor, v3d_xml_trees *trees,
                         v3d_batch *batch);
 
+/* Whether appearances may stand apart from the polygons that they are for. Known once a batch is read for repair. */
+bool v3d_gml_has_far_appearances(const v3d_gml_links *links);
+
 /* The id that a link names; NULL if it has none. */
 const char *v3d_gml_link_id(const v3d_xml_node *node);
 
@@ -87,6 +94,19 @@ const char *v3d_gml_link_id(const v3d_xml_node *node);
 const char *v3d_gml_link_cause(v3d_arena *arena, const v3d_xml_node *node);
 
 /* ---- geometry.c ---- */
+
+/* Where a face of a row stands in the file. */
+typedef struct v3d_gml_face {
+    v3d_xml_node *polygon;
+    v3d_xml_node *entry; /* the outermost member of its shell or surface that leads to it, or NULL */
+    bool is_reversed, is_entry_reversed;
+} v3d_gml_face;
+
+/* The `origin` of a row's form, where the file is written back. An object's is its element. */
+typedef struct v3d_gml_origin {
+    v3d_xml_node *geometry; /* NULL for boundary surfaces */
+    const v3d_gml_face *faces;
+} v3d_gml_origin;
 
 typedef struct v3d_gml_decoding {
     const v3d_source *source;
@@ -100,6 +120,8 @@ typedef struct v3d_gml_decoding {
     v3d_vecs vertices;
     v3d_vecs offsets; /* of implicit geometry, as a row has them; those after the last are left out */
     V3D_LIST(const char *) face_names;
+    V3D_LIST(v3d_gml_face) faces;
+    v3d_xml_node *geometry;
     V3D_LIST(double) numbers;
     int links_open;
     int dimension;    /* of a posList that states none */
@@ -165,6 +187,15 @@ void v3d_gml_add_object(v3d_gml_decoding *job, v3d_feature *feature, v3d_xml_nod
 /* ---- indoor.c ---- */
 
 void v3d_indoorgml_decode(v3d_gml_decoding *job);
+
+/* ---- forms.c ---- */
+
+/* Says of the rows of a tree, in the features from `first` on, what a repair may do to them. */
+void v3d_gml_set_forms(v3d_gml_decoding *job, size_t first);
+
+/* ---- reader.c ---- */
+
+const v3d_gml_links *v3d_gml_links_of(const v3d_source *source);
 
 /* ---- features.c ---- */
 

@@ -16,7 +16,8 @@ typedef struct homes {
 struct v3d_gml_links {
     v3d_source *source;
     v3d_xml_reader *reader;
-    bool is_indexed;
+    const v3d_xml_file *file;
+    bool is_indexed, has_far_appearances;
     v3d_names wanted; /* the ids that are linked to from another tree */
     V3D_LIST(homes) homes;
 };
@@ -34,7 +35,7 @@ typedef struct contents {
 
 v3d_gml_links *v3d_gml_links_new(v3d_source *source, v3d_xml_file *file)
 {
-    v3d_gml_links links = {source, .reader = v3d_xml_reader_new(file)};
+    v3d_gml_links links = {source, .reader = v3d_xml_reader_new(file), .file = file};
     return v3d_arena_copy(&source->arena, &links, 1, sizeof links);
 }
 
@@ -124,9 +125,22 @@ static v3d_xml_node *find_in(v3d_arena *arena, const contents *found, const v3d_
     return target ? target : find_named(found, id);
 }
 
+/* As a group has them for its members. */
+static bool has_only_appearances(const v3d_xml_node *root)
+{
+    bool has_any = false;
+    for (const v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, false)) {
+        if (v3d_gml_kind_of(node) == V3D_GML_POLYGON)
+            return false;
+        has_any |= strcmp(node->name->local, "appearance") == 0;
+    }
+    return has_any;
+}
+
 static void note_wanted(v3d_gml_links *links, v3d_arena *arena, const v3d_xml_tree *tree)
 {
     contents found = list_contents(arena, tree, false);
+    links->has_far_appearances |= has_only_appearances(tree->root);
     for (size_t i = 0; i < found.links.count; i++) {
         const char *id = v3d_gml_link_id(found.links.items[i]);
         if (!find_named(&found, id) &&
@@ -165,8 +179,25 @@ static void pass_over_file(v3d_gml_links *links, v3d_arena *arena,
 static void build_index(v3d_gml_links *links, v3d_arena *arena)
 {
     pass_over_file(links, arena, note_wanted);
-    pass_over_file(links, arena, note_places);
+    if (links->homes.count > 0)
+        pass_over_file(links, arena, note_places);
     links->is_indexed = true;
+}
+
+bool v3d_gml_has_far_appearances(const v3d_gml_links *links)
+{
+    return links->is_indexed && (links->has_far_appearances || v3d_xml_has_skipped_outside(links->file));
+}
+
+/* Repair must not change what a later object is made of. */
+static void mark_shared(v3d_gml_links *links, v3d_arena *arena, v3d_xml_node *root)
+{
+    if (!links->is_indexed)
+        build_index(links, arena);
+    for (v3d_xml_node *node = root; node && links->homes.count > 0; node = v3d_xml_next(node, root, false)) {
+        const char *id = v3d_gml_kind_of(node) == V3D_GML_OTHER ? NULL : v3d_xml_attribute(node, "id");
+        node->flags |= id && v3d_names_find(&links->wanted, id) != V3D_NONE ? V3D_GML_SHARED : 0;
+    }
 }
 
 /* The trees that were read for the links of one batch. The stamp of each root is its number there. */
@@ -257,6 +288,8 @@ static size_t resolve_tree(resolving *job, const v3d_xml_tree *tree)
 {
     node_list pending = {0};
     size_t weight = 0;
+    if (job->links->source->is_repaired)
+        mark_shared(job->links, job->arena, tree->root);
     contents found = list_contents(job->arena, tree, false);
     for (v3d_xml_node **link = found.links.items; link < found.links.items + found.links.count; link++) {
         (*link)->target = find_in(job->arena, &found, *link, v3d_gml_link_id(*link));

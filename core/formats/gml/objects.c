@@ -26,7 +26,7 @@ v3d_object *v3d_gml_new_object(v3d_gml_decoding *job, const v3d_xml_node *elemen
     if (!v3d_xml_attribute(element, "id") && !v3d_xml_attribute(element, "fid") && element->parent)
         id = v3d_format(arena, "%s.%u", id, ++job->unnamed);
     v3d_object *object = V3D_NEW(arena, v3d_object, 1);
-    *object = (v3d_object){id, element->name->local, .parent = parent ? parent->id : NULL};
+    *object = (v3d_object){id, element->name->local, .parent = parent ? parent->id : NULL, .origin = element};
     if (job->request->attributes && v3d_gml_kind_of(element) == V3D_GML_OTHER)
         v3d_gml_add_attributes(arena, element, object);
     return object;

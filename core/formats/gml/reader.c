@@ -37,6 +37,11 @@ static void decode_trees(const v3d_source *source, v3d_decoder *decoder, v3d_bat
         v3d_gml_decode_tree(&job);
 }
 
+const v3d_gml_links *v3d_gml_links_of(const v3d_source *source)
+{
+    return ((const gml_file *)source->state)->links;
+}
+
 static void close_gml(v3d_source *source)
 {
     v3d_xml_close(((gml_file *)source->state)->xml);

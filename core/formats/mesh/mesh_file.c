@@ -112,6 +112,15 @@ bool v3d_mesh_file_read_ring(v3d_mesh_file *file, int64_t base)
     return true;
 }
 
+/* An object is one shell of simple faces. One of triangles stays so, as its users may count on that. */
+static v3d_form form_of(const v3d_mesh_file *file, const v3d_shape *shape)
+{
+    v3d_form form = file->form;
+    form.limits |= V3D_NO_HOLES | V3D_NO_CAVITIES | V3D_KEEPS_TYPE |
+                   (shape->corners.count <= 3 * shape->face_ends.count ? V3D_ONLY_TRIANGLES : 0);
+    return form;
+}
+
 static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
 {
     v3d_mesh_file *file = source->state;
@@ -121,6 +130,7 @@ static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batc
         v3d_row *row = v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch), &object->object);
         bool is_bare = file->objects.count > 1 && object->shape.face_ends.count == 0; /* a camera, say, or a path */
         row->shape = is_bare ? NULL : &object->shape;
+        row->form = source->is_written_back ? form_of(file, &object->shape) : row->form;
         row->verdict.unchecked = is_bare && object->has_lines ? V3D_ONLY_POINTS_OR_LINES : NULL;
         V3D_LAST(batch->features).lacks_geometry = is_bare && !object->has_lines && !object->cause;
         corners += object->shape.corners.count;

@@ -21,8 +21,10 @@ typedef struct v3d_mesh_file {
     v3d_words words;
     v3d_vecs vertices;
     V3D_LIST(v3d_mesh_object) objects;
-    int64_t base;   /* the number of the first vertex */
-    bool has_names; /* the file names its objects itself */
+    int64_t base;       /* the number of the first vertex */
+    bool has_names;     /* the file names its objects itself */
+    v3d_form form;      /* for writing it back */
+    const void *header; /* the format's own */
 } v3d_mesh_file;
 
 /* Runs `parse` on a file with one empty object, called `name`, and makes the source hand out the objects. */

@@ -1,36 +1,11 @@
 /* PLY, as text or binary in either byte order. Any element that lists vertices is a face, but for edges and grids. */
+#include "formats/mesh/ply.h"
+
 #include "formats/mesh/binary.h"
-#include "formats/mesh/mesh_file.h"
 
-typedef struct number_type {
-    const char *name, *alias;
-    size_t size;
-    char kind; /* signed, unsigned or floating */
-} number_type;
-
-static const number_type types[] = {
+static const v3d_ply_type types[] = {
     {"char", "int8", 1, 's'}, {"uchar", "uint8", 1, 'u'}, {"short", "int16", 2, 's'},   {"ushort", "uint16", 2, 'u'},
     {"int", "int32", 4, 's'}, {"uint", "uint32", 4, 'u'}, {"float", "float32", 4, 'f'}, {"double", "float64", 8, 'f'}};
-
-enum { CORNERS = 3, UNUSED };
-
-typedef struct property {
-    const number_type *count, *value; /* `count` is NULL unless it is a list */
-    int role;                         /* an axis, CORNERS or UNUSED */
-} property;
-
-typedef struct element {
-    const char *name;
-    int64_t count;
-    V3D_LIST(property) properties;
-} element;
-
-typedef struct ply_file {
-    v3d_mesh_file *mesh;
-    V3D_LIST(element) elements;
-    bool is_binary, is_big_endian;
-    uint64_t offset;
-} ply_file;
 
 static bool recognises(v3d_input *input)
 {
@@ -38,7 +13,7 @@ static bool recognises(v3d_input *input)
     return v3d_words_next_line(&words) && v3d_words_next(&words) && v3d_word_is(&words, "ply");
 }
 
-static const number_type *type_of_word(const v3d_words *words)
+static const v3d_ply_type *type_of_word(const v3d_words *words)
 {
     for (size_t i = 0; i < V3D_COUNT(types); i++)
         if (v3d_word_is(words, types[i].name) || v3d_word_is(words, types[i].alias))
@@ -46,10 +21,10 @@ static const number_type *type_of_word(const v3d_words *words)
     return NULL;
 }
 
-static bool read_property(ply_file *file)
+static bool read_property(v3d_ply_file *file)
 {
     v3d_words *words = &file->mesh->words;
-    property added = {.role = UNUSED};
+    v3d_ply_property added = {.role = V3D_PLY_UNUSED};
     bool is_list = v3d_words_next(words) && v3d_word_is(words, "list");
     if (is_list && v3d_words_next(words) && (added.count = type_of_word(words)))
         v3d_words_next(words);
@@ -59,16 +34,21 @@ static bool read_property(ply_file *file)
     const char *owner = V3D_LAST(file->elements).name;
     if (is_list && !v3d_is_listed(" edge range_grid ", owner) &&
         (v3d_word_is(words, "vertex_indices") || v3d_word_is(words, "vertex_index")))
-        added.role = CORNERS;
+        added.role = V3D_PLY_CORNERS;
     if (!is_list && strcmp(owner, "vertex") == 0 && v3d_span_size(words->word) == 1 && *words->word.at >= 'x' &&
         *words->word.at <= 'z')
         added.role = *words->word.at - 'x';
+    static const v3d_grid whole = {{1, 1, 1}};
+    if (added.role < V3D_PLY_CORNERS && added.value->kind != 'f')
+        file->mesh->form.grid = &whole;
+    else if (added.role < V3D_PLY_CORNERS && added.value->size == 4 && file->is_binary)
+        file->mesh->form.limits = V3D_IN_FLOATS;
     V3D_PUSH(file->mesh->arena, V3D_LAST(file->elements).properties) = added;
     return true;
 }
 
 /* Lines that are no statement are taken as comments, as some writers leave out the word. */
-static bool read_header(ply_file *file)
+static bool read_header(v3d_ply_file *file)
 {
     v3d_words *words = &file->mesh->words;
     while (v3d_words_next_line(words) && v3d_words_next(words) && !v3d_word_is(words, "end_header")) {
@@ -76,7 +56,7 @@ static bool read_header(ply_file *file)
             file->is_binary = !v3d_word_is(words, "ascii");
             file->is_big_endian = v3d_word_is(words, "binary_big_endian");
         } else if (v3d_word_is(words, "element") && v3d_words_next(words)) {
-            element added = {.name = v3d_span_string(file->mesh->arena, words->word)};
+            v3d_ply_element added = {.name = v3d_span_string(file->mesh->arena, words->word)};
             if (!v3d_words_integer(words, &added.count) || added.count < 0)
                 return v3d_mesh_file_expected(file->mesh, "a count");
             V3D_PUSH(file->mesh->arena, file->elements) = added;
@@ -88,7 +68,17 @@ static bool read_header(ply_file *file)
     return v3d_word_is(words, "end_header") || v3d_mesh_file_fail(file->mesh, "the file ends before end_header");
 }
 
-static bool read_value(ply_file *file, const number_type *type, double *value)
+double v3d_ply_value(const char *bytes, const v3d_ply_type *type, bool is_big_endian)
+{
+    uint64_t bits = v3d_binary_bits(bytes, type->size, is_big_endian), sign = UINT64_C(1) << (8 * type->size - 1);
+    double value;
+    memcpy(&value, &bits, sizeof value);
+    return type->kind != 'f' ? (double)bits - (type->kind == 's' ? 2 * (double)(bits & sign) : 0)
+           : type->size == 8 ? value
+                             : v3d_binary_float(bytes, is_big_endian);
+}
+
+static bool read_value(v3d_ply_file *file, const v3d_ply_type *type, double *value)
 {
     if (!file->is_binary)
         return v3d_words_number(&file->mesh->words, value) || v3d_mesh_file_expected(file->mesh, "a finite number");
@@ -97,47 +87,44 @@ static bool read_value(ply_file *file, const number_type *type, double *value)
         return v3d_mesh_file_fail(file->mesh, "the file ends at byte %llu, before all that its header counts",
                                   (unsigned long long)file->offset);
     file->offset += type->size;
-    uint64_t bits = v3d_binary_bits(bytes.at, type->size, file->is_big_endian), sign = UINT64_C(1)
-                                                                                       << (8 * type->size - 1);
-    if (type->kind == 'f' && type->size == 8)
-        memcpy(value, &bits, sizeof *value);
-    else
-        *value = type->kind == 'f' ? v3d_binary_float(bytes.at, file->is_big_endian)
-                                   : (double)bits - (type->kind == 's' ? 2 * (double)(bits & sign) : 0);
+    *value = v3d_ply_value(bytes.at, type, file->is_big_endian);
     return true;
 }
 
-static bool read_item(ply_file *file, const element *kind)
+static bool read_item(v3d_ply_file *file, const v3d_ply_element *kind)
 {
     v3d_mesh_file *mesh = file->mesh;
     v3d_vec point = {{0}};
-    for (const property *at = kind->properties.items; at < kind->properties.items + kind->properties.count; at++) {
+    for (const v3d_ply_property *at = kind->properties.items; at < kind->properties.items + kind->properties.count;
+         at++) {
         double count = 1, value = 0;
         if (at->count && !read_value(file, at->count, &count))
             return false;
         for (int64_t i = 0; (double)i < count; i++) {
-            if (!file->is_binary && at->role == UNUSED && v3d_words_next(&mesh->words))
+            if (!file->is_binary && at->role == V3D_PLY_UNUSED && v3d_words_next(&mesh->words))
                 continue; /* a normal may be NaN */
-            if (!read_value(file, at->value, at->role < CORNERS ? &point.c[at->role] : &value))
+            if (!read_value(file, at->value, at->role < V3D_PLY_CORNERS ? &point.c[at->role] : &value))
                 return false;
-            if (at->role == CORNERS)
+            if (at->role == V3D_PLY_CORNERS)
                 v3d_mesh_file_add_corner(mesh, fabs(value) < 1e15 && value == floor(value) ? (int64_t)value : -1, 0);
         }
-        for (int depth = 0; depth < 2 && at->role == CORNERS; depth++)
+        for (int depth = 0; depth < 2 && at->role == V3D_PLY_CORNERS; depth++)
             v3d_shape_end_level(mesh->arena, v3d_mesh_file_shape(mesh), depth);
     }
     return strcmp(kind->name, "vertex") != 0 || v3d_mesh_file_add_vertex(mesh, point);
 }
 
-static bool read_element(ply_file *file, const element *kind)
+static bool read_element(v3d_ply_file *file, const v3d_ply_element *kind)
 {
-    int roles = 0, needed = strcmp(kind->name, "vertex") == 0 ? 7 : strcmp(kind->name, "face") == 0 ? 1 << CORNERS : 0;
+    int roles = 0, needed = strcmp(kind->name, "vertex") == 0 ? 7
+                            : strcmp(kind->name, "face") == 0 ? 1 << V3D_PLY_CORNERS
+                                                              : 0;
     bool has_list = false;
     for (size_t i = 0; i < kind->properties.count; i++) {
         roles |= 1 << kind->properties.items[i].role;
         has_list |= kind->properties.items[i].count != NULL;
     }
-    if (kind->count > 0 && has_list && !needed && !(roles & 1 << CORNERS) && strcmp(kind->name, "edge") != 0)
+    if (kind->count > 0 && has_list && !needed && !(roles & 1 << V3D_PLY_CORNERS) && strcmp(kind->name, "edge") != 0)
         v3d_notify(file->mesh->arena, &file->mesh->source->notices, V3D_WARNING, 0,
                    "the lists of the element '%.40s' are not read", kind->name);
     if (kind->count > 0 && ((roles & needed) != needed || roles == 0 || strcmp(kind->name, "tristrips") == 0))
@@ -151,9 +138,10 @@ static bool read_element(ply_file *file, const element *kind)
 
 static bool parse(v3d_mesh_file *mesh)
 {
-    ply_file file = {.mesh = mesh};
+    v3d_ply_file file = {.mesh = mesh};
     if (!read_header(&file))
         return false;
+    mesh->header = v3d_arena_copy(mesh->arena, &file, 1, sizeof file);
     if (file.is_binary)
         mesh->words.line = 0;
     for (size_t i = 0; i < file.elements.count; i++)

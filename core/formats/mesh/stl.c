@@ -2,22 +2,12 @@
 #include "formats/mesh/binary.h"
 #include "formats/mesh/mesh_file.h"
 
-enum { HEADER_SIZE = 84, TRIANGLE_SIZE = 50 };
-
-static bool is_keyword(const v3d_words *words, const char *keyword)
-{
-    char word[16] = "";
-    if (v3d_span_size(words->word) < sizeof word)
-        memcpy(word, words->word.at, v3d_span_size(words->word));
-    return v3d_same_word(word, keyword);
-}
-
 static bool has_stated_size(v3d_input *input)
 {
     v3d_span head = v3d_input_head(input);
     uint64_t size = input->at_end ? input->window_offset + input->window_size : input->stream.size;
-    return v3d_span_size(head) >= HEADER_SIZE + TRIANGLE_SIZE &&
-           size == HEADER_SIZE + TRIANGLE_SIZE * v3d_binary_bits(head.at + HEADER_SIZE - 4, 4, false);
+    return v3d_span_size(head) >= V3D_STL_HEADER + V3D_STL_TRIANGLE &&
+           size == V3D_STL_HEADER + V3D_STL_TRIANGLE * v3d_binary_bits(head.at + V3D_STL_HEADER - 4, 4, false);
 }
 
 /* Binary files often start with "solid" too. */
@@ -25,7 +15,7 @@ static bool is_text(v3d_input *input)
 {
     v3d_words words = {.has_odd_breaks = true, .block = v3d_input_head(input)};
     return !memchr(words.block.at, '\0', v3d_span_size(words.block)) && v3d_words_next_line(&words) &&
-           v3d_words_next(&words) && is_keyword(&words, "solid") && !has_stated_size(input);
+           v3d_words_next(&words) && v3d_word_is_like(&words, "solid") && !has_stated_size(input);
 }
 
 static v3d_vec point_at(const char *bytes)
@@ -40,9 +30,10 @@ static bool recognises(v3d_input *input)
     if (has_stated_size(input) || is_text(input))
         return true;
     v3d_span head = v3d_input_head(input);
-    if (v3d_span_size(head) < HEADER_SIZE + TRIANGLE_SIZE || !memchr(head.at, '\0', HEADER_SIZE + TRIANGLE_SIZE))
+    if (v3d_span_size(head) < V3D_STL_HEADER + V3D_STL_TRIANGLE ||
+        !memchr(head.at, '\0', V3D_STL_HEADER + V3D_STL_TRIANGLE))
         return false;
-    const char *first = head.at + HEADER_SIZE;
+    const char *first = head.at + V3D_STL_HEADER;
 
     v3d_vec normal = v3d_vec_cross(v3d_vec_minus(point_at(first + 24), point_at(first + 12)),
                                    v3d_vec_minus(point_at(first + 36), point_at(first + 12)));
@@ -59,13 +50,14 @@ static void end_facet(v3d_mesh_file *file)
 static bool parse_binary(v3d_mesh_file *file)
 {
     v3d_input *input = file->words.input;
-    v3d_span bytes = v3d_input_view(input, 0, HEADER_SIZE);
-    if (v3d_span_size(bytes) < HEADER_SIZE)
+    file->form.limits = V3D_IN_FLOATS;
+    v3d_span bytes = v3d_input_view(input, 0, V3D_STL_HEADER);
+    if (v3d_span_size(bytes) < V3D_STL_HEADER)
         return v3d_mesh_file_fail(file, "it is too short for STL");
-    unsigned long long count = v3d_binary_bits(bytes.at + HEADER_SIZE - 4, 4, false);
+    unsigned long long count = v3d_binary_bits(bytes.at + V3D_STL_HEADER - 4, 4, false);
     for (unsigned long long i = 0; i < count; i++) {
-        bytes = v3d_input_view(input, HEADER_SIZE + i * TRIANGLE_SIZE, TRIANGLE_SIZE);
-        if (v3d_span_size(bytes) < TRIANGLE_SIZE)
+        bytes = v3d_input_view(input, V3D_STL_HEADER + i * V3D_STL_TRIANGLE, V3D_STL_TRIANGLE);
+        if (v3d_span_size(bytes) < V3D_STL_TRIANGLE)
             return v3d_mesh_file_fail(file, "the file ends after %llu of its %llu triangles", i, count);
         for (size_t corner = 1; corner <= 3; corner++) {
             if (!v3d_mesh_file_add_vertex(file, point_at(bytes.at + 12 * corner)))
@@ -74,17 +66,9 @@ static bool parse_binary(v3d_mesh_file *file)
         }
         end_facet(file);
     }
-    return v3d_span_size(v3d_input_view(input, HEADER_SIZE + count * TRIANGLE_SIZE, TRIANGLE_SIZE)) < TRIANGLE_SIZE ||
+    return v3d_span_size(v3d_input_view(input, V3D_STL_HEADER + count * V3D_STL_TRIANGLE, V3D_STL_TRIANGLE)) <
+               V3D_STL_TRIANGLE ||
            v3d_mesh_file_fail(file, "there is more than the %llu triangles that the header counts", count);
-}
-
-/* Lines mean nothing in STL, except that they end a name or a colour. */
-static bool next_word(v3d_words *words)
-{
-    while (!v3d_words_next(words))
-        if (!v3d_words_next_line(words))
-            return false;
-    return true;
 }
 
 /* To the end of the line, or to a statement that has lost its line break, even one that sticks to the name. */
@@ -102,9 +86,9 @@ static v3d_span take_name(v3d_words *words)
 
 static bool expect(v3d_mesh_file *file, const char *keyword)
 {
-    if (!next_word(&file->words))
+    if (!v3d_words_next_anywhere(&file->words))
         return v3d_mesh_file_fail(file, "the file ends before endsolid");
-    return is_keyword(&file->words, keyword) || v3d_mesh_file_expected(file, keyword);
+    return v3d_word_is_like(&file->words, keyword) || v3d_mesh_file_expected(file, keyword);
 }
 
 static bool read_loop(v3d_mesh_file *file)
@@ -112,13 +96,13 @@ static bool read_loop(v3d_mesh_file *file)
     v3d_words *words = &file->words;
     if (!expect(file, "loop"))
         return false;
-    while (next_word(words) && is_keyword(words, "vertex")) {
+    while (v3d_words_next_anywhere(words) && v3d_word_is_like(words, "vertex")) {
         if (!v3d_mesh_file_read_vertex(file))
             return false;
         v3d_mesh_file_add_corner(file, (int64_t)file->vertices.count, 1);
     }
     end_facet(file);
-    return is_keyword(words, "endloop") || words->word.at == words->word.end ||
+    return v3d_word_is_like(words, "endloop") || words->word.at == words->word.end ||
            v3d_mesh_file_expected(file, "vertex or endloop");
 }
 
@@ -130,8 +114,8 @@ static void skip_numbers(v3d_words *words)
     for (ahead.block.at = ahead.block.end; ahead.rest.at < ahead.rest.end; words->rest = ahead.rest) {
         ahead.rest.at += *ahead.rest.at == '#';
         v3d_words_next(&ahead);
-        if (is_keyword(&ahead, "outer") || is_keyword(&ahead, "facet") || is_keyword(&ahead, "vertex") ||
-            is_keyword(&ahead, "endsolid"))
+        if (v3d_word_is_like(&ahead, "outer") || v3d_word_is_like(&ahead, "facet") ||
+            v3d_word_is_like(&ahead, "vertex") || v3d_word_is_like(&ahead, "endsolid"))
             return;
     }
 }
@@ -140,23 +124,24 @@ static bool parse_text(v3d_mesh_file *file)
 {
     v3d_words *words = &file->words;
     bool is_open = false;
-    while (next_word(words)) {
-        if (is_keyword(words, "solid")) {
+    while (v3d_words_next_anywhere(words)) {
+        if (v3d_word_is_like(words, "solid")) {
             is_open = true;
             v3d_mesh_file_start_object(file, take_name(words));
-        } else if (is_keyword(words, "endsolid") || is_keyword(words, "endsolidsolid")) { /* files joined by cat */
+        } else if (v3d_word_is_like(words, "endsolid") ||
+                   v3d_word_is_like(words, "endsolidsolid")) { /* files joined by cat */
 
             take_name(words);
             is_open = false;
-        } else if (is_keyword(words, "facet") || is_keyword(words, "color")) {
+        } else if (v3d_word_is_like(words, "facet") || v3d_word_is_like(words, "color")) {
             if (!is_open)
                 v3d_mesh_file_start_object(file, (v3d_span){0});
             is_open = true;
             skip_numbers(words);
-        } else if (is_keyword(words, "outer")) {
+        } else if (v3d_word_is_like(words, "outer")) {
             if (!read_loop(file))
                 return false;
-        } else if (!is_keyword(words, "endfacet")) {
+        } else if (!v3d_word_is_like(words, "endfacet")) {
             return v3d_mesh_file_expected(file, "an STL keyword such as facet or outer");
         }
     }

@@ -90,9 +90,25 @@ bool v3d_words_next(v3d_words *words)
     return words->word.at < words->word.end;
 }
 
+bool v3d_words_next_anywhere(v3d_words *words)
+{
+    while (!v3d_words_next(words))
+        if (!v3d_words_next_line(words))
+            return false;
+    return true;
+}
+
 bool v3d_word_is(const v3d_words *words, const char *text)
 {
     return v3d_span_size(words->word) == strlen(text) && memcmp(words->word.at, text, strlen(text)) == 0;
+}
+
+bool v3d_word_is_like(const v3d_words *words, const char *keyword)
+{
+    char word[16] = "";
+    if (v3d_span_size(words->word) < sizeof word)
+        memcpy(word, words->word.at, v3d_span_size(words->word));
+    return v3d_same_word(word, keyword);
 }
 
 /* Most numbers follow one space and end at the next, so parsing them finds the word. */

@@ -29,7 +29,13 @@ bool v3d_words_next_line(v3d_words *words);
 /* Reads `word`, following a backslash to the next line. At the end of the line, it is empty and this returns false. */
 bool v3d_words_next(v3d_words *words);
 
+/* The same on whatever line, for STL. */
+bool v3d_words_next_anywhere(v3d_words *words);
+
 bool v3d_word_is(const v3d_words *words, const char *text);
+
+/* In either case. */
+bool v3d_word_is_like(const v3d_words *words, const char *keyword);
 
 /* These read the next word, and return whether all of it is such a number. */
 bool v3d_words_number(v3d_words *words, double *value);

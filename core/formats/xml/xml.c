@@ -41,6 +41,7 @@ struct v3d_xml_file {
     V3D_LIST(surroundings) places; /* a cursor's `part` counts from 1 */
     v3d_span prolog;               /* all before the root element */
     V3D_LIST(v3d_xml_reader *) readers;
+    bool has_skipped_outside;
 };
 
 struct v3d_xml_reader {
@@ -229,6 +230,7 @@ static void XMLCALL start_element(void *data, const XML_Char *qualified, const X
     element.name = reader->open[reader->depth - 1]->name;
     if (element.name->traits & V3D_XML_SKIPPED) {
         reader->skipped_depth = reader->depth;
+        reader->file->has_skipped_outside |= !reader->node;
         return;
     }
     if (!reader->node && !begins_tree(reader, &element))
@@ -236,6 +238,7 @@ static void XMLCALL start_element(void *data, const XML_Char *qualified, const X
     v3d_xml_node *node = V3D_NEW(reader->arena, v3d_xml_node, 1);
     *node = element;
     node->parent = reader->node;
+    node->start = current_offset(reader);
     *(!reader->node        ? &V3D_LAST(*reader->trees).root
       : reader->last_child ? &reader->last_child->next
                            : &reader->node->child) = node;
@@ -285,6 +288,7 @@ static void end_node(v3d_xml_reader *reader)
 {
     v3d_xml_node *node = reader->node;
     node->text.at = node->text.end = "";
+    node->end = current_offset(reader) + (uint64_t)XML_GetCurrentByteCount(reader->parser);
     if (!node->child && reader->text.count > 0) {
         size_t size =
             v3d_span_size(v3d_span_trimmed((v3d_span){reader->text.items, reader->text.items + reader->text.count}));
@@ -295,8 +299,7 @@ static void end_node(v3d_xml_reader *reader)
     reader->node = node->parent;
     if (reader->node || reader->depth == 0)
         return;
-    reader->at = (v3d_cursor){current_offset(reader) + (uint64_t)XML_GetCurrentByteCount(reader->parser),
-                              current_line(reader), remember_place(reader), reader->at.count + 1};
+    reader->at = (v3d_cursor){node->end, current_line(reader), remember_place(reader), reader->at.count + 1};
     if (reader->at.offset >= reader->stop_offset)
         XML_StopParser(reader->parser, XML_TRUE);
 }
@@ -452,6 +455,11 @@ v3d_xml_reader *v3d_xml_reader_new(v3d_xml_file *file)
     reader->file = file;
     V3D_PUSH(file->arena, file->readers) = reader;
     return reader;
+}
+
+bool v3d_xml_has_skipped_outside(const v3d_xml_file *file)
+{
+    return file->has_skipped_outside;
 }
 
 void v3d_xml_close(v3d_xml_file *file)

@@ -23,6 +23,7 @@ struct v3d_xml_node {
     v3d_xml_node *parent, *child, *next;
     const char **attributes; /* local names and values in turn, up to NULL; NULL if there are none */
     v3d_span text;           /* terminated; not kept for an element with children */
+    uint64_t start, end;     /* in the input: before its first tag, and after its last */
     /* For the format's use: */
     v3d_xml_node *target;
     uint32_t stamp;
@@ -59,6 +60,9 @@ void v3d_xml_close(v3d_xml_file *file);
 /* Appends trees from the cursor on, until they span `bytes`. Returns whether more may follow. An error is fatal. */
 bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_arena *arena, v3d_xml_trees *trees,
                   v3d_notices *notices);
+
+/* Whether an element was skipped that is in no tree, in what has been read so far. */
+bool v3d_xml_has_skipped_outside(const v3d_xml_file *file);
 
 /* ---- tree.c ---- */
 
