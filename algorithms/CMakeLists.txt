@@ -20,7 +20,7 @@ endif()
 
 # The QGIS plugin, as a folder to install and as a zip for QGIS's "Install from ZIP".
 set(plugin_files __init__.py algorithm.py between.py check.py convert.py icon.svg layers.py loading.py
-                 native.py provider.py styles.py topology.py)
+                 native.py provider.py repair.py styles.py topology.py)
 list(TRANSFORM plugin_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/qgis/valid3d/)
 set(plugin ${PROJECT_BINARY_DIR}/qgis/valid3d)
 configure_file(qgis/valid3d/metadata.txt.in metadata.txt @ONLY)

@@ -40,8 +40,8 @@ set(sources
     pipeline/native.c pipeline/pipeline.c
     repair/changes.c repair/drafts.c repair/loading.c repair/overlaps.c repair/publishing.c repair/repair.c
     repair/units.c
-    repair/steps/curtains.c repair/steps/faces.c repair/steps/holes.c repair/steps/links.c repair/steps/moving.c
-    repair/steps/pinches.c repair/steps/sheets.c repair/steps/shells.c repair/steps/winding.c
+    repair/steps/chords.c repair/steps/curtains.c repair/steps/faces.c repair/steps/holes.c repair/steps/links.c
+    repair/steps/moving.c repair/steps/pinches.c repair/steps/sheets.c repair/steps/shells.c repair/steps/winding.c
     report/findings.c report/hints.c report/html_report.c report/json_report.c report/merge.c report/off_file.c
     report/repairs.c report/summary.c report/tally.c
     topology/complex.c topology/realise.c topology/regions.c topology/structure.c topology/wings.c

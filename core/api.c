@@ -1,5 +1,6 @@
-/* The geometry builder and v3d_validate of the public header. */
+/* The geometry builder, v3d_validate and v3d_repair of the public header. */
 #include "checks/validate.h"
+#include "repair/repair.h"
 
 struct v3d_geometry {
     v3d_arena arena;
@@ -142,6 +143,20 @@ v3d_status v3d_geometry_add_hole(v3d_geometry *geometry, const uint32_t *vertice
     return extend(geometry, add_ring, vertices, count);
 }
 
+v3d_arrays v3d_geometry_arrays(const v3d_geometry *geometry)
+{
+    if (!geometry || geometry->status != V3D_OK)
+        return (v3d_arrays){V3D_AUTO};
+    const v3d_shape *shape = &geometry->shape;
+    return (v3d_arrays){shape->primitive,        (const double *)geometry->vertices.items,
+                        shape->corners.items,    shape->ring_ends.items,
+                        shape->face_ends.items,  shape->shell_ends.items,
+                        shape->solid_ends.items, geometry->vertices.count,
+                        shape->corners.count,    shape->ring_ends.count,
+                        shape->face_ends.count,  shape->shell_ends.count,
+                        shape->solid_ends.count};
+}
+
 typedef struct validation {
     v3d_context *context;
     const v3d_geometry *geometry;
@@ -182,4 +197,76 @@ void v3d_verdict_free(v3d_verdict *verdict)
 {
     if (verdict)
         free_with_arena(verdict, &((owned_verdict *)verdict)->arena);
+}
+
+typedef struct owned_repair {
+    v3d_repaired repaired;
+    v3d_geometry geometry; /* whose arena holds the rest */
+    v3d_context *context;
+    const v3d_geometry *original;
+} owned_repair;
+
+static void describe_fix(v3d_arena *arena, const v3d_fix *fix, size_t faces, v3d_repaired *repaired)
+{
+    V3D_LIST(v3d_code) codes = {0};
+    for (int code = 0; (code = v3d_code_set_next(&fix->codes, code));)
+        V3D_PUSH(arena, codes) = (v3d_code)code;
+    uint32_t *origins = V3D_NEW(arena, uint32_t, faces);
+    bool *is_patch = V3D_NEW(arena, bool, faces);
+    for (uint32_t face = 0; face < faces; face++) {
+        origins[face] = fix->lineage ? fix->lineage[face].face : face;
+        is_patch[face] = fix->lineage && v3d_is_patch(&fix->lineage[face]);
+    }
+    *repaired = (v3d_repaired){NULL,       NULL,       fix->refusal, codes.items, codes.count,
+                               fix->moved, fix->added, fix->cut,     origins,     is_patch};
+}
+
+static void run_repair(void *data)
+{
+    owned_repair *job = data;
+    v3d_arena *arena = &job->geometry.arena;
+    v3d_feature feature = {0};
+    v3d_row *row = v3d_feature_add_row(arena, &feature, &(v3d_object){"", ""});
+    row->shape = &job->original->shape;
+    row->units.horizontal = row->units.vertical = v3d_options_unit(&job->context->options);
+    v3d_row_view view = v3d_row_view_of(row);
+    v3d_validate_together(job->context, arena, &view, 1);
+    v3d_repair_feature(job->context, arena, &feature);
+    v3d_shape shape = *row->shape;
+    size_t count = v3d_row_is_rewritten(row) ? shape.corners.count : job->original->vertices.count;
+    job->geometry.vertices = (v3d_vecs){v3d_arena_copy(arena, shape.vertices, count, sizeof(v3d_vec)), count, count};
+    job->geometry.shape = *v3d_shape_take(arena, &shape);
+    job->geometry.shape.vertices = job->geometry.vertices.items;
+    describe_fix(arena, row->fix ? row->fix : &(v3d_fix){0}, row->shape->face_ends.count, &job->repaired);
+    job->repaired.geometry = &job->geometry;
+    job->repaired.verdict = &row->verdict;
+    if (!row->fix && row->verdict.errors.count > 0)
+        job->repaired.refusal = "it has no coordinates that could be repaired";
+}
+
+v3d_status v3d_repair(v3d_context *context, const v3d_geometry *geometry, v3d_repaired **repaired)
+{
+    if (repaired)
+        *repaired = NULL;
+    if (!context || !geometry || !repaired)
+        return V3D_BAD_ARGUMENT;
+    if (geometry->status != V3D_OK)
+        return geometry->status;
+    owned_repair *result = v3d_allocate(&context->scratch.allocator, sizeof *result);
+    if (!result)
+        return V3D_OUT_OF_MEMORY;
+    *result = (owned_repair){.geometry.arena.allocator = context->scratch.allocator, .context = context, geometry};
+    v3d_status status = v3d_arena_try(&context->scratch, &result->geometry.arena, run_repair, result);
+    v3d_arena_clear(&context->scratch);
+    if (status == V3D_OK)
+        *repaired = &result->repaired;
+    else
+        v3d_repaired_free(&result->repaired);
+    return status;
+}
+
+void v3d_repaired_free(v3d_repaired *repaired)
+{
+    if (repaired)
+        free_with_arena(repaired, &((owned_repair *)repaired)->geometry.arena);
 }

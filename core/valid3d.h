@@ -137,15 +137,16 @@ V3D_API v3d_context *v3d_context_new(const v3d_allocator *allocator);
 V3D_API void v3d_context_free(v3d_context *context);
 
 /*
- * Sets PRIMITIVE, SNAP_TOL, PLANARITY_D2P_TOL, PLANARITY_N_TOL, OVERLAP_TOL, IGNORE or UNITS, as the open option of
- * that name does. After V3D_BAD_ARGUMENT the option is unchanged, and v3d_context_message says what is allowed.
+ * Sets PRIMITIVE, SNAP_TOL, PLANARITY_D2P_TOL, PLANARITY_N_TOL, OVERLAP_TOL, IGNORE, UNITS, MAX_MOVE, FLATTEN or ONLY,
+ * as the open option of that name does. After V3D_BAD_ARGUMENT the option is unchanged, and v3d_context_message says
+ * what is allowed.
  */
 V3D_API v3d_status v3d_context_set_option(v3d_context *context, const char *name, const char *value);
 
 /* Why the last option was refused. The context owns the text. */
 V3D_API const char *v3d_context_message(const v3d_context *context);
 
-/* v3d_validate calls `should_stop` often, and ends with V3D_INTERRUPTED once it returns true. NULL removes it. */
+/* Checks and repairs call `should_stop` often, and end with V3D_INTERRUPTED once it returns true. NULL removes it. */
 V3D_API void v3d_context_set_interrupt(v3d_context *context, bool (*should_stop)(void *data), void *data);
 
 /* ---- Geometry ---- */
@@ -186,6 +187,21 @@ V3D_API v3d_status v3d_geometry_add_face(v3d_geometry *geometry, const uint32_t 
 
 /* Adds an inner ring, clockwise from outside, to the last face. */
 V3D_API v3d_status v3d_geometry_add_hole(v3d_geometry *geometry, const uint32_t *vertices, size_t count);
+
+/*
+ * A geometry as arrays. Each list of ends divides the level below it: ring i has the corners from ring_ends[i - 1], or
+ * 0, up to ring_ends[i]. A surface is one solid of one shell.
+ */
+typedef struct v3d_arrays {
+    v3d_primitive primitive;
+    const double *xyz;       /* of the vertices */
+    const uint32_t *corners; /* vertex numbers, the first of a ring not repeated */
+    const uint32_t *ring_ends, *face_ends, *shell_ends, *solid_ends;
+    size_t vertex_count, corner_count, ring_count, face_count, shell_count, solid_count;
+} v3d_arrays;
+
+/* The geometry owns the arrays, which hold until it is changed or freed. */
+V3D_API v3d_arrays v3d_geometry_arrays(const v3d_geometry *geometry);
 
 /* ---- Validation ---- */
 
@@ -232,6 +248,24 @@ V3D_API double v3d_verdict_volume(const v3d_verdict *verdict);
 
 /* The area in 3D of all faces; NaN if there are none. */
 V3D_API double v3d_verdict_area(const v3d_verdict *verdict);
+
+/* ---- Repair ---- */
+
+/* It owns all that it points to. Later versions may add members at the end. */
+typedef struct v3d_repaired {
+    const v3d_geometry *geometry; /* a copy of the original, if that was valid or could not be repaired */
+    const v3d_verdict *verdict;   /* on that geometry */
+    const char *refusal;          /* NULL, or why it is still invalid */
+    const v3d_code *fixed;        /* the codes that were repaired, ascending */
+    size_t fixed_count;
+    double moved, added, cut; /* the farthest that a surface has moved, in metres, and areas in square metres */
+    const uint32_t *origins;  /* for each face, the original one that it comes from; for a patch, one beside it */
+    const bool *is_patch;     /* for each face */
+} v3d_repaired;
+
+/* On V3D_OK, *repaired is the caller's, to free with v3d_repaired_free. Otherwise it is NULL. */
+V3D_API v3d_status v3d_repair(v3d_context *context, const v3d_geometry *geometry, v3d_repaired **repaired);
+V3D_API void v3d_repaired_free(v3d_repaired *repaired);
 
 #ifdef __cplusplus
 }

@@ -1,4 +1,4 @@
-/* gdal vector check-3d: the driver as the source, and GDAL's own translation as the sink. Needs GDAL 3.12. */
+/* gdal vector check-3d and repair-3d: the driver as the source, and GDAL's translation as the sink. Needs GDAL 3.12. */
 #include "driver/driver.h"
 #include "output/writers.h"
 
@@ -13,7 +13,7 @@ namespace
 class Check3DAlgorithm final : public GDALAlgorithm
 {
 public:
-    Check3DAlgorithm();
+    explicit Check3DAlgorithm(bool repairs);
 
 private:
     /* The value of one of Valid3D's options, in the member that suits its kind. */
@@ -36,10 +36,15 @@ private:
     std::string m_format, m_outputLayer;
     bool m_overwrite = false, m_update = false, m_overwriteLayer = false, m_append = false;
     std::deque<Setting> m_settings;
+    const bool m_repairs;
 };
 
-Check3DAlgorithm::Check3DAlgorithm()
-    : GDALAlgorithm("check-3d", "Check 3D geometry against ISO 19107, and add validity fields.", "")
+Check3DAlgorithm::Check3DAlgorithm(bool repairs)
+    : GDALAlgorithm(repairs ? "repair-3d" : "check-3d",
+                    repairs ? "Repair 3D geometry that breaks ISO 19107, and add fields that tell the change."
+                            : "Check 3D geometry against ISO 19107, and add validity fields.",
+                    ""),
+      m_repairs(repairs)
 {
     m_supportsStreamedOutput = true;
     AddProgressArg();
@@ -59,7 +64,8 @@ Check3DAlgorithm::Check3DAlgorithm()
     AddAppendLayerArg(&m_append);
     AddOutputLayerNameArg(&m_outputLayer);
     for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++)
-        if (option->group != V3D_FOR_TOPOLOGY)
+        if (option->group != V3D_FOR_TOPOLOGY && !EQUAL(option->name, "REPAIR") &&
+            (repairs || option->group != V3D_FOR_REPAIR))
             addSetting(*option);
 }
 
@@ -149,6 +155,7 @@ CPLStringList Check3DAlgorithm::translationArguments(GDALDataset &tagged, const 
 bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
 {
     v3d_options options = v3d_options_default();
+    options.repair.is_wanted = m_repairs;
     std::unique_ptr<GDALDataset> tagged = readSettings(options) ? openInput(options) : nullptr;
     if (!tagged)
         return false;
@@ -177,6 +184,8 @@ bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
 
 void Valid3DDeclareAlgorithm()
 {
-    GDALGlobalAlgorithmRegistry::GetSingleton().DeclareAlgorithm({"vector", "check-3d"},
-                                                                 [] { return std::make_unique<Check3DAlgorithm>(); });
+    for (bool repairs : {false, true})
+        GDALGlobalAlgorithmRegistry::GetSingleton().DeclareAlgorithm(
+            {"vector", repairs ? "repair-3d" : "check-3d"},
+            [repairs] { return std::make_unique<Check3DAlgorithm>(repairs); });
 }

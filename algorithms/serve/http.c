@@ -97,8 +97,10 @@ static const char *header(struct MHD_Connection *connection, const char *name)
     return value ? value : "";
 }
 
-static enum MHD_Result begin_request(struct MHD_Connection *connection, request *at, const v3d_limits *limits)
+static enum MHD_Result begin_request(struct MHD_Connection *connection, const char *url, request *at,
+                                     const v3d_limits *limits)
 {
+    at->job.repairs = strcmp(url, "/repair") == 0;
     at->job.limits = limits;
     at->start = time(NULL);
     uint64_t length = strtoull(header(connection, "Content-Length"), NULL, 10);
@@ -149,7 +151,9 @@ static enum MHD_Result answer(struct MHD_Connection *connection, request *at)
         v3d_job_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form is cut off.");
     at->form = NULL;
     end_field(at);
-    const char *type = v3d_job_wants_html(&at->job) ? "text/html; charset=utf-8" : "application/json";
+    const char *type = at->job.repairs                ? "application/octet-stream"
+                       : v3d_job_wants_html(&at->job) ? "text/html; charset=utf-8"
+                                                      : "application/json";
     int report = v3d_job_run(&at->job);
     release(at);
     struct stat status;
@@ -159,16 +163,25 @@ static enum MHD_Result answer(struct MHD_Connection *connection, request *at)
         fstat(report, &status) == 0 ? MHD_create_response_from_fd64((uint64_t)status.st_size, report) : NULL;
     if (!response)
         close(report);
+    else if (at->job.repairs)
+        MHD_add_response_header(response, "Content-Disposition",
+                                CPLSPrintf("attachment; filename=\"%s\"", at->job.name));
     return send_response(connection, at->job.status, type, response);
+}
+
+static bool takes_uploads(const char *url)
+{
+    return strcmp(url, "/check") == 0 || strcmp(url, "/repair") == 0;
 }
 
 static enum MHD_Result send_page(struct MHD_Connection *connection, const char *url, const char *method)
 {
     bool is_page = strcmp(url, "/") == 0, is_style = strcmp(url, "/style.css") == 0;
-    if (!is_page && !is_style && strcmp(url, "/check") != 0)
-        return send_refusal(connection, MHD_HTTP_NOT_FOUND, "There is only the page at /, and POST /check.");
+    if (!is_page && !is_style && !takes_uploads(url))
+        return send_refusal(connection, MHD_HTTP_NOT_FOUND,
+                            "There is only the page at /, and POST /check and /repair.");
     if ((!is_page && !is_style) || (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0))
-        return send_refusal(connection, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET for the page, and POST for /check.");
+        return send_refusal(connection, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET for the page, and POST for a file.");
     return is_page ? send_text(connection, MHD_HTTP_OK, "text/html; charset=utf-8", v3d_upload_html)
                    : send_text(connection, MHD_HTTP_OK, "text/css", v3d_style_css);
 }
@@ -177,10 +190,10 @@ static enum MHD_Result handle(void *limits, struct MHD_Connection *connection, c
                               const char *version, const char *bytes, size_t *size, void **state)
 {
     (void)version;
-    if (strcmp(method, "POST") != 0 || strcmp(url, "/check") != 0)
+    if (strcmp(method, "POST") != 0 || !takes_uploads(url))
         return send_page(connection, url, method);
     if (!*state)
-        return (*state = calloc(1, sizeof(request))) ? begin_request(connection, *state, limits) : MHD_NO;
+        return (*state = calloc(1, sizeof(request))) ? begin_request(connection, url, *state, limits) : MHD_NO;
     size_t count = *size;
     *size = 0;
     return count > 0 ? take_body(*state, bytes, count) : answer(connection, *state);

@@ -105,10 +105,21 @@ static const char *report_name(const v3d_job *job)
     return v3d_job_wants_html(job) ? ".report.html" : ".report.json";
 }
 
-static char **command_for(const v3d_job *job)
+/* A format that cannot be written back becomes a GeoPackage. */
+#define OWN_OUTPUT ".fixed"
+#define OTHER_OUTPUT ".fixed.gpkg"
+
+static char **command_for(const v3d_job *job, const char *answer)
 {
-    const char *const fixed[] = {"valid3d",  "check",          job->name, "--native-only", "--quiet", "--threads=2",
-                                 "--report", report_name(job), NULL};
+    const char *const fixed[] = {"valid3d",
+                                 job->repairs ? "repair" : "check",
+                                 job->name,
+                                 "--native-only",
+                                 "--quiet",
+                                 "--threads=2",
+                                 job->repairs ? "--output" : "--report",
+                                 strcmp(answer, OWN_OUTPUT) == 0 ? "-" : answer,
+                                 NULL};
     char **words = CSLDuplicate((char **)fixed);
     const v3d_option *option;
     for (size_t i = 0; (option = v3d_option_at(i)); i++)
@@ -129,8 +140,10 @@ __attribute__((noreturn)) static void become_checker(const v3d_job *job, char **
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
-    int log = chdir(job->folder) == 0 ? open(".log", O_WRONLY | O_CREAT, 0600) : -1;
-    bool is_ready = log >= 0 && dup2(log, STDERR_FILENO) >= 0 && set_limit(RLIMIT_CORE, 0) &&
+    int log = chdir(job->folder) == 0 ? open(".log", O_WRONLY | O_CREAT | O_TRUNC, 0600) : -1;
+    int output = log >= 0 ? open(OWN_OUTPUT, O_WRONLY | O_CREAT, 0600) : -1;
+    bool is_ready = output >= 0 && dup2(output, STDOUT_FILENO) >= 0 && dup2(log, STDERR_FILENO) >= 0 &&
+                    set_limit(RLIMIT_CORE, 0) &&
                     set_limit(RLIMIT_FSIZE, (rlim_t)(job->limits->size + 1) * REPORT_TO_UPLOAD * MEGABYTE);
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) /* which map terabytes */
     is_ready = is_ready && set_limit(RLIMIT_DATA, (rlim_t)job->limits->memory * MEGABYTE);
@@ -141,9 +154,9 @@ __attribute__((noreturn)) static void become_checker(const v3d_job *job, char **
     _exit(127);
 }
 
-static int run_child(const v3d_job *job)
+static int run_child(const v3d_job *job, const char *answer)
 {
-    char **words = command_for(job);
+    char **words = command_for(job, answer);
     int status = -1;
     pid_t child = fork();
     if (child == 0)
@@ -181,6 +194,24 @@ static void judge_ending(v3d_job *job, int status)
             CPLSPrintf("The check could not be completed within the limit of %ld MB of memory.", job->limits->memory));
     else if (code == V3D_EXIT_FAILED && strstr(log, "no format that Valid3D reads itself"))
         v3d_job_refuse(job, 415, "This file is in none of the formats that can be uploaded.");
+    else if (code == V3D_EXIT_FAILED && job->repairs)
+        v3d_job_refuse(job, 422, log);
+}
+
+/* Returns the file that has the result, and gives the job the name for that. */
+static const char *run_repair(v3d_job *job, int *status)
+{
+    char log[4096];
+    *status = run_child(job, OWN_OUTPUT);
+    read_log(job, log, sizeof log);
+    bool is_own = !strstr(log, "use a .gpkg");
+    *status = is_own ? *status : run_child(job, OTHER_OUTPUT);
+    if (v3d_has_suffix(job->name, ".gz") || v3d_has_suffix(job->name, ".zip"))
+        *strrchr(job->name, '.') = '\0';
+    CPLStrlcpy(job->name, CPLSPrintf("fixed_%.110s%s", job->name, is_own ? "" : ".gpkg"), sizeof job->name);
+    for (char *at = job->name; *at; at++) /* it goes into a header */
+        *at = (char)(*at < ' ' || *at > '~' || strchr("\"\\%;", *at) ? '_' : *at);
+    return is_own ? OWN_OUTPUT : OTHER_OUTPUT;
 }
 
 int v3d_job_run(v3d_job *job)
@@ -192,9 +223,10 @@ int v3d_job_run(v3d_job *job)
     job->file = NULL;
     if (job->status)
         return -1;
-    int status = run_child(job);
+    int status = job->repairs ? 0 : run_child(job, report_name(job));
+    const char *answer = job->repairs ? run_repair(job, &status) : report_name(job);
     judge_ending(job, status);
-    int report = job->status ? -1 : open(in_folder(job, report_name(job)), O_RDONLY | O_CLOEXEC);
+    int report = job->status ? -1 : open(in_folder(job, answer), O_RDONLY | O_CLOEXEC);
     if (report >= 0)
         job->status = WEXITSTATUS(status) == V3D_EXIT_DONE ? 200 : 422;
     v3d_job_refuse(job, 503, "The report could not be written.");

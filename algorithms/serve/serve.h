@@ -16,6 +16,7 @@ typedef struct v3d_job {
     char *folder;
     FILE *file;
     char name[128];
+    bool repairs; /* the answer is the repaired file, and `name` becomes its name */
     uint64_t size;
     char **settings; /* NAME=VALUE */
     unsigned status; /* of HTTP; 0 while all is well */
@@ -31,7 +32,7 @@ void v3d_job_set(v3d_job *job, const char *name, const char *value);
 /* The first call names the file. */
 void v3d_job_add_bytes(v3d_job *job, const char *name, const char *bytes, size_t size);
 
-/* Checks the upload in a child process. Returns an open descriptor of the report, and sets `status`; or else -1. */
+/* Checks the upload in a child process. Returns an open descriptor of the answer, and sets `status`; or else -1. */
 int v3d_job_run(v3d_job *job);
 bool v3d_job_wants_html(const v3d_job *job);
 

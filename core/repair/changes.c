@@ -176,7 +176,8 @@ const char *v3d_unit_harm(const v3d_unit *unit)
     v3d_change change = v3d_unit_change(unit);
     bool was_surface = unit->job->shape.must_close || unit->job->row->ties.was_surface;
     bool has_strays = v3d_code_set_has(&unit->job->codes, V3D_NON_MANIFOLD_CASE) ||
-                      v3d_code_set_has(&unit->job->codes, V3D_MULTIPLE_CONNECTED_COMPONENTS);
+                      v3d_code_set_has(&unit->job->codes, V3D_MULTIPLE_CONNECTED_COMPONENTS) ||
+                      v3d_code_set_has(&unit->job->codes, V3D_INTERSECTION_SHELLS);
     double most_lost =
         (change.area - change.added + change.cut) * (has_strays && !was_surface ? MOST_DANGLING : MOST_LOST);
     if (change.moved > unit->net.context->options.repair.max_move * V3D_TIE + 1e-9)

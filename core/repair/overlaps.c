@@ -160,7 +160,7 @@ static bool take_away(v3d_unit *unit, v3d_unit *other)
     double step = v3d_net_least_step(&before);
     for (size_t i = 0; i < V3D_COUNT(margins) && margins[i] * step <= before.context->options.repair.max_move; i++) {
         v3d_net taken = v3d_net_copy(&other->net);
-        v3d_swell(&taken, margins[i] * step);
+        v3d_swell(&taken, margins[i] * step, NULL);
         unit->net = v3d_net_copy(&before);
         v3d_keep_wound(&unit->net, &taken, step * fmax(1, margins[i] / 3));
         if (unit->net.faces.count == 0 && unit->job == other->job)

@@ -44,7 +44,7 @@ static v3d_draft select_faces(v3d_arena *arena, v3d_draft from, const v3d_shape 
              rings.first++) {
             v3d_range corners = v3d_range_at(&from.shape->ring_ends, rings.first);
             for (uint32_t corner = corners.first; corner + !like->closed_rings < corners.end; corner++)
-                V3D_PUSH(arena, shape->corners) = corner;
+                V3D_PUSH(arena, shape->corners) = from.shape->corners.items[corner];
             v3d_shape_end_ring(arena, shape);
         }
         v3d_shape_end_face(arena, shape);

@@ -7,10 +7,13 @@ typedef struct tactic {
     double collapse; /* the reach within which the faces at fault are joined to themselves; 0 for none */
     double stitch;   /* the same for the rims of holes */
     v3d_parting parting;
+    enum { NO_FACES, FACES_AT_FAULT, ALL_FACES } swollen; /* so that what only touches gets a thickness */
 } tactic;
 
-static const tactic tactics[] = {{0, 12, {1}},        {2, 2, {2}},   {0, 50, {1, true}}, {5, 25, {4}},
-                                 {12, 12, {2, true}}, {25, 50, {8}}, {50, 50, {4, true}}};
+static const tactic tactics[] = {
+    {0, 12, {1}},  {2, 2, {2}},         {0, 50, {1, true}},      {0, 12, {1}, FACES_AT_FAULT},
+    {5, 25, {4}},  {12, 12, {2, true}}, {0, 12, {2}, ALL_FACES}, {0, 12, {2, true}, ALL_FACES},
+    {25, 50, {8}}, {50, 50, {4, true}}};
 
 typedef struct trial {
     v3d_unit unit;
@@ -159,6 +162,11 @@ static bool try_solid(trial *work)
     v3d_open_pinches(net, work->how.parting);
     v3d_replace_invalid_faces(net);
     v3d_direct_shells(net, work->unit.job->was_cavity);
+    if (work->how.swollen) {
+        v3d_swell(net, work->how.parting.steps * work->step, work->how.swollen == ALL_FACES ? NULL : work->is_blamed);
+        v3d_replace_invalid_faces(net);
+        closed = v3d_net_copy(net);
+    }
     if (is_accepted(work))
         return true;
     work->notes_codes = false;
@@ -231,6 +239,8 @@ static bool try_faces(trial *work)
 static bool try_tactic(trial *work, bool is_last)
 {
     v3d_primitive primitive = work->unit.job->primitive;
+    if (work->how.swollen && !v3d_primitive_is_solid(primitive))
+        return false;
     return try_faces(work) || (primitive == V3D_COMPOSITE_SURFACE ? try_sheet(work, is_last)
                                                                   : primitive != V3D_MULTI_SURFACE && try_solid(work));
 }

@@ -3,6 +3,8 @@
 #include "formats/json/text.h"
 #include "report/report.h"
 
+#include <stdlib.h>
+
 /* About 6 MB, which can still be mailed. */
 enum { MOST_CORNERS = 400000 };
 
@@ -74,13 +76,28 @@ static void write_marks(FILE *file, const frame *local, const v3d_feature *featu
     }
 }
 
-/* The levels of detail that have an error are shown whole. */
+/* The levels of detail that have or had an error are shown whole. */
 static bool is_shown(v3d_rows rows, const v3d_row *row)
 {
     for (const v3d_row *other = rows.items; other < rows.items + rows.count && v3d_row_has_coordinates(row); other++)
-        if (v3d_verdict_validity(&other->verdict) != V3D_VALID && other->shape && v3d_same_lod(other->lod, row->lod))
+        if ((v3d_verdict_validity(&other->verdict) != V3D_VALID || other->fix) && other->shape &&
+            v3d_same_lod(other->lod, row->lod))
             return true;
     return false;
+}
+
+/* The rows of a pool have their lineage apart from the shape that is shown. */
+static void write_descents(FILE *file, const v3d_row *row)
+{
+    if (!row->fix || !row->fix->lineage || row->ties.is_pooled)
+        return;
+    fputs(",\"descents\":\"", file);
+    for (size_t face = 0; face < row->shape->face_ends.count; face++)
+        fputc(v3d_is_patch(&row->fix->lineage[face])           ? 'p'
+              : row->fix->lineage[face].descent == V3D_CHANGED ? 'c'
+                                                               : '-',
+              file);
+    fputc('"', file);
 }
 
 static void write_view(FILE *file, const v3d_feature *feature, v3d_rows rows, const v3d_row *first)
@@ -94,13 +111,36 @@ static void write_view(FILE *file, const v3d_feature *feature, v3d_rows rows, co
         fputs(",\"faces\":[", file);
         if (is_shown(rows, row))
             write_faces(file, &local, row->shape);
-        fputs("]}", file);
+        fputc(']', file);
+        if (is_shown(rows, row))
+            write_descents(file, row);
+        fputc('}', file);
     }
     fputs("],\"marks\":[", file);
     write_marks(file, &local, feature, rows);
     for (int i = 0; i < 6; i++)
         v3d_write_json_number(file, i ? "," : "],\"frame\":[", (i < 3 ? local.origin : local.unit).c[i % 3]);
     fputs("]}", file);
+}
+
+/* In the same frame. */
+static void write_before(FILE *file, const v3d_feature *feature, v3d_rows rows, const v3d_row *first)
+{
+    v3d_row *earlier = malloc(rows.count * sizeof *earlier);
+    for (size_t i = 0; earlier && i < rows.count; i++) {
+        const v3d_fix *fix = (earlier[i] = rows.items[i]).fix;
+        earlier[i].ties.is_pooled = true; /* so that it shows no descents */
+        earlier[i].verdict = fix ? fix->verdict : earlier[i].verdict;
+        earlier[i].shape = fix && earlier[i].shape ? fix->checked : earlier[i].shape;
+    }
+    if (!earlier)
+        return;
+    fputs(",\"before\":{\"errors\":[", file);
+    v3d_json_report_errors(file, feature, (v3d_rows){earlier, rows.count});
+    fputc(']', file);
+    write_view(file, feature, (v3d_rows){earlier, rows.count}, first);
+    fputc('}', file);
+    free(earlier);
 }
 
 static void add_view(v3d_json_report *report, const v3d_feature *feature, v3d_rows rows)
@@ -113,12 +153,16 @@ static void add_view(v3d_json_report *report, const v3d_feature *feature, v3d_ro
             first = first ? first : row;
         }
     }
+    bool has_changed = v3d_rows_fixes(rows).is_rewritten;
+    corners *= has_changed ? 2 : 1;
     if (report->corners + corners > MOST_CORNERS) {
         report->without_view++;
         fputs(",\"over_cap\":true", report->file);
     } else if (first) {
         report->corners += corners;
         write_view(report->file, feature, rows, first);
+        if (has_changed)
+            write_before(report->file, feature, rows, first);
     }
 }
 
@@ -135,7 +179,11 @@ static void write_totals(const v3d_json_report *report, const v3d_tally *tally)
 {
     FILE *file = report->file;
     fprintf(file, "{\"cap\":%d,\"over_cap\":%zu,\"codes\":[", MOST_CORNERS, report->without_view);
-    for (int code = 0, written = 0; (code = v3d_code_set_next(&tally->codes, code));) {
+    v3d_code_set codes = tally->codes;
+    for (int code = 0; code <= V3D_BUILDINGPARTS_OVERLAP; code++)
+        if (tally->repair.by_code[code] > 0)
+            v3d_code_set_add(&codes, code);
+    for (int code = 0, written = 0; (code = v3d_code_set_next(&codes, code));) {
         const v3d_code_info *info = v3d_code_find(code);
         v3d_write_json_number(file, written++ ? ",{\"code\":" : "{\"code\":", code);
         v3d_write_json_number(file, ",\"features\":", (double)tally->by_code[code].features);

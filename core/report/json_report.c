@@ -53,7 +53,7 @@ static void write_error(FILE *file, const v3d_row *row, const v3d_full_error *er
     fputc('}', file);
 }
 
-static void write_errors(FILE *file, const v3d_feature *feature, v3d_rows rows)
+void v3d_json_report_errors(FILE *file, const v3d_feature *feature, v3d_rows rows)
 {
     const char *separator = "";
     for (const v3d_row *row = rows.items; row < rows.items + rows.count; row++) {
@@ -89,7 +89,7 @@ static void write_counted(FILE *file, const v3d_feature *feature, v3d_rows rows,
         }
     }
     fputs(",\"errors\":[", file);
-    write_errors(file, feature, rows);
+    v3d_json_report_errors(file, feature, rows);
     fputc(']', file);
 }
 

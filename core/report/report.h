@@ -28,6 +28,8 @@ typedef struct v3d_origin {
 } v3d_origin;
 
 v3d_json_report v3d_json_report_begin(FILE *file, bool omits_valid);
+/* The items of a list. */
+void v3d_json_report_errors(FILE *file, const v3d_feature *feature, v3d_rows rows);
 void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin);
 
 /* Before a feature that the caller writes itself. */

@@ -93,3 +93,11 @@ def test_a_plugin_for_another_gdal_says_so_and_does_not_crash():
 @pytest.mark.parametrize("folder", release.FOLDERS, ids=lambda folder: folder.name)
 def test_released_arguments_are_still_there(folder):
     assert release.missing(folder / "gdal.txt", release.algorithm_interface()) == []
+
+
+def test_repair_with_its_options():
+    run("gdal", "vector", "repair-3d", TOWN, "out.gpkg", "--max-move", "0.04")
+    assert {row["id"]: row["v3d_fixed"] or "" for row in rows("out.gpkg")} == TOWN_CODES
+    assert not any(codes_in("out.gpkg").values())
+    run("gdal", "vector", "repair-3d", make_layer("in.gpkg", BUILDINGS), "some.gpkg", "--only", "302")
+    assert [row["v3d_codes"] or "" for row in rows("some.gpkg")][:3] == ["", "", "203"]

@@ -317,3 +317,23 @@ def test_a_dropped_file_and_an_item_of_the_browser(processing, name, count):
     assert loading.BrowserItems().createDataItem(str(DATA / name), None).uri() == layer.source().split("|")[0]
     run("ogr2ogr", "-f", "GML", "plain.gml", make_layer("a.gpkg", BUILDINGS))
     assert not loading.DropHandler().handleFileDrop("plain.gml")
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_geometries_are_fixed(processing, stored):
+    source = make_layer("in.gpkg", BUILDINGS) if stored else memory_layer(BUILDINGS)
+    result = processing.run("valid3d:repair", {"INPUT": source, "OUTPUT": "TEMPORARY_OUTPUT", "REPORT": "fixed.html"})
+    assert counts(result) == [3, 0, 0, 1] and result["FIXED_COUNT"] == 2
+    assert [(name, fixed or "") for name, fixed in column(result["OUTPUT"], "name", "v3d_fixed")][:3] == [
+        ("sound", ""), ("open", "302"), ("warped", "203")
+    ]
+    assert counts(check(processing, result["OUTPUT"])) == [3, 0, 0, 1]
+    with open(result["REPORT"], encoding="utf-8") as page:
+        assert page.read().count('"before":{') == 2
+
+
+def test_a_file_and_its_layer_are_fixed_alike(processing):
+    for name, source in ("repairfile", str(TOWN)), ("repair", f"VALID3D:{TOWN}"):
+        result = processing.run(f"valid3d:{name}", {"INPUT": source, "OUTPUT": "TEMPORARY_OUTPUT"})
+        assert {id: fixed or "" for id, fixed in column(result["OUTPUT"], "id", "v3d_fixed")} == TOWN_CODES
+        assert check(processing, result["OUTPUT"])["INVALID_COUNT"] == 0

@@ -79,3 +79,18 @@ def test_memory():
     with serving("--max-memory", "100") as port:
         status, text = ask(port, gzip.compress(TEXT[:-2] + b" " * 150_000_000 + b"}", 1))
         assert status == 503 and "100 MB of memory" in text and ask(port, TEXT)[0] == 200
+
+
+def test_a_repair_comes_back_in_the_format_of_the_upload_or_else_as_a_geopackage():
+    def download(body, name):
+        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=120)
+        connection.request("POST", f"/repair?name={name}", body)
+        answer = connection.getresponse()
+        path = Path(answer.headers.get_filename())
+        path.write_bytes(answer.read())
+        return path.name, report(path)["validity"]
+
+    with serving() as port:
+        assert download(gzip.compress(TEXT), "t%22own.city.json.gz") == ("fixed_t_own.city.json", True)
+        assert download((DATA / "apartments.xml").read_bytes(), "a.xml") == ("fixed_a.xml.gpkg", True)
+        assert ask(port, TEXT[:-40], "/repair")[0] == 422

@@ -69,6 +69,23 @@ def citygml(bench: Bench) -> None:
     bench.compare("time to the bare pass's", bare, bench.valid3d("Valid3D, 2 threads", "check", path))
 
 
+def repair(bench: Bench) -> None:
+    """repair to writing tags, for 3DBAG, Den Haag, and that as CityGML; then memory at four times the input"""
+    den_haag = bench.model("denhaag_01.gml")
+    gml = [bench.input(f"denhaag-{count}.gml", inputs.tiled_citygml(den_haag, count)) for count in (3, 12)]
+
+    def command(verb: str, path: Path) -> Command:
+        form = ["-f", "CityGML"] if path.suffix == ".gml" else []
+        output = bench.work / f"written-{path.name}"
+        return bench.valid3d(f"{verb} {path.name}", verb, path, "-o", output, "--overwrite", *form)
+
+    for path in bag_tiles(bench, 100), den_haag_tiles(bench, 10), gml[0]:
+        bench.compare("time, repair to tags", command("check", path), command("repair", path))
+    for paths in [bag_tiles(bench, 100), bag_tiles(bench, 400)], gml:
+        small, large = bench.time(*(command("repair", path) for path in paths))
+        ratio("memory, four times the input", large.megabytes / small.megabytes)
+
+
 def clash(bench: Bench) -> None:
     """clashes among 100,000 terraced houses, and then a million"""
     paths = [bench.input(f"{count}.city.jsonl", inputs.terraces(count)) for count in (100_000, 1_000_000)]
@@ -128,5 +145,5 @@ def stream(bench: Bench) -> None:
 
 CASES: dict[str, Callable[[Bench], None]] = {
     case.__name__: case
-    for case in (bag, parts, tolerance, mesh, awkward, citygml, clash, topology, ogr2ogr, tiles, stream)
+    for case in (bag, parts, tolerance, mesh, awkward, citygml, repair, clash, topology, ogr2ogr, tiles, stream)
 }

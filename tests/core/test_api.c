@@ -53,6 +53,28 @@ static void a_cube_with_a_cavity_is_valid_and_measured(void **state)
     v3d_verdict_free(verdict);
 }
 
+static void a_repair_closes_a_cube_and_outlives_it(void **state)
+{
+    builder cube = {v3d_geometry_new(*state, V3D_SOLID)};
+    add_cube(&cube, 85000, 447000, 0, 2, 5);
+    v3d_repaired *left, *once, *twice;
+    v3d_context_set_option(*state, "ONLY", "203");
+    assert_int_equal(v3d_repair(*state, cube.geometry, &left), V3D_OK);
+    v3d_context_set_option(*state, "ONLY", "302");
+    assert_int_equal(v3d_repair(*state, cube.geometry, &once), V3D_OK);
+    v3d_geometry_free(cube.geometry);
+    assert_true(left->refusal && v3d_geometry_arrays(left->geometry).face_count == 5);
+    v3d_arrays arrays = v3d_geometry_arrays(once->geometry);
+    assert_true(arrays.face_count == 6 && arrays.xyz[3 * (size_t)arrays.corners[arrays.corner_count - 1]] == 85000);
+    assert_true(!once->refusal && once->fixed_count == 1 && once->fixed[0] == V3D_SHELL_NOT_CLOSED && once->added == 4);
+    assert_true(once->is_patch[5] && !once->is_patch[4] && once->origins[4] == 4);
+    assert_int_equal(v3d_repair(*state, once->geometry, &twice), V3D_OK);
+    assert_true(twice->fixed_count == 0 && fabs(v3d_verdict_volume(twice->verdict) - 8) < 1e-12);
+    v3d_repaired_free(left);
+    v3d_repaired_free(once);
+    v3d_repaired_free(twice);
+}
+
 static void a_hole_has_its_place_size_and_outline(void **state)
 {
     builder cube = {v3d_geometry_new(*state, V3D_AUTO)};
@@ -235,6 +257,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(a_cube_with_a_cavity_is_valid_and_measured),
+        TEST(a_repair_closes_a_cube_and_outlives_it),
         TEST(a_hole_has_its_place_size_and_outline),
         TEST(a_bad_option_says_what_is_allowed),
         TEST(a_failed_call_fails_all_later_ones),

@@ -107,3 +107,27 @@ def test_a_file_dropped_on_the_upload_page_gives_its_report(page):
         find(page, "[name=file]").send_keys(str(Path(write("notes.txt", "no geometry")).resolve()))
         find(page, "#send").click()
         assert "none of the formats" in find(page, ".failed").text
+
+
+def test_a_repair_is_shown_before_and_after_with_its_patches(page):
+    patches = PICTURE.replace("view.", "after.").replace("(view,", "(after,").replace(
+        "it === 0xff005ed5", "(it >> 8 & 255) > 2 * (it & 255) + 20"
+    )
+    show(page, "repair", TOWN)
+    assert find(page, "h1").text == "10 of 10 features valid after repair"
+    assert "Repaired: 6 of 6 invalid; 0 left" in find(page, "#charts").text
+    assert texts(page, "#features td")[:2] == ["barn", "fixed 302"] and "added 48.00 m²" in find(page, "#detail").text
+    assert page.execute_script(PICTURE)[0] > 100
+    assert page.execute_script('const after = document.getElementById("view-after");' + patches)[0] > 1000
+
+
+def test_the_upload_page_offers_the_repaired_file(page):
+    with serving() as port:
+        page.get(f"http://127.0.0.1:{port}/")
+        find(page, "[name=file]").send_keys(str(TOWN))
+        find(page, "#fix").click()
+        find(page, "#save:not([hidden])")
+        assert find(page, "#fixed:not([hidden])").get_attribute("download") == "fixed_town.city.json"
+        page.switch_to.frame(find(page, "iframe"))
+        assert find(page, "h1:not(:empty)").text.endswith("after repair")
+        page.switch_to.default_content()

@@ -1,10 +1,12 @@
 /*
  * libFuzzer's entry to the checks, with no reader before them. Small whole coordinates make degenerate cases common.
- * The codes must not depend on the order of faces, and valid solids go on into a topology.
+ * The codes must not depend on the order of faces, and valid solids go on into a topology. As the target `repair`, it
+ * holds repair to its promises instead.
  *
  * The input is a byte of options, a count of vertices, three bytes for each, and then tokens. seeds.py writes it.
  */
 #include "checks/validate.h"
+#include "repair/repair.h"
 #include "report/report.h"
 #include "topology/partition.h"
 
@@ -177,12 +179,66 @@ static void try_input(void *data)
         build_topology(job);
 }
 
+static void insist(bool holds, const char *promise)
+{
+    if (holds)
+        return;
+    fprintf(stderr, "broken: %s\n", promise);
+    abort();
+}
+
+static bool is_same(const v3d_shape *a, const v3d_shape *b)
+{
+    bool same = a->corners.count == b->corners.count && a->face_ends.count == b->face_ends.count;
+    for (uint32_t i = 0; same && i < a->corners.count; i++)
+        same = v3d_vec_length(v3d_vec_minus(v3d_shape_corner(a, i), v3d_shape_corner(b, i))) == 0;
+    return same;
+}
+
+static v3d_feature repaired(trial *job, const v3d_feature *from, v3d_validity *before)
+{
+    v3d_feature feature = {.has_parts = true};
+    for (size_t i = 0; i < from->rows.count; i++)
+        v3d_feature_add_row(&job->arena, &feature, from->rows.items[i].object)->shape = from->rows.items[i].shape;
+    v3d_validate_feature(job->context, &job->arena, &feature);
+    for (size_t i = 0; i < from->rows.count; i++)
+        before[i] = v3d_verdict_validity(&feature.rows.items[i].verdict);
+    v3d_repair_feature(job->context, &job->arena, &feature);
+    return feature;
+}
+
+static void try_repair(void *data)
+{
+    trial *job = data;
+    read_input(job);
+    job->context->options.topology.verb = V3D_NO_TOPOLOGY;
+    size_t count = job->feature.rows.count;
+    v3d_validity *before = V3D_NEW(&job->arena, v3d_validity, count),
+                 *after = V3D_NEW(&job->arena, v3d_validity, count);
+    v3d_feature once = repaired(job, &job->feature, before), again = repaired(job, &job->feature, before);
+    v3d_feature twice = repaired(job, &once, after);
+    bool was_valid = true;
+    for (size_t i = 0; i < count; i++)
+        was_valid &= before[i] == V3D_VALID;
+    for (size_t i = 0; i < count; i++) {
+        const v3d_row *row = &once.rows.items[i];
+        bool is_kept = row->shape == job->feature.rows.items[i].shape;
+        insist(is_kept || !was_valid, "a valid feature is not touched");
+        insist(is_kept || after[i] == V3D_VALID, "a repaired geometry is valid");
+        insist(after[i] == v3d_verdict_validity(&row->verdict), "the verdict is that of the result");
+        insist(is_same(row->shape, again.rows.items[i].shape), "the same input gives the same output");
+        insist(is_same(row->shape, twice.rows.items[i].shape), "a second repair changes nothing");
+    }
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     trial job = {bytes, bytes + size, .context = v3d_context_new(NULL)};
-    v3d_arena_try(&job.context->scratch, &job.arena, try_input, &job);
+    const char *name = getenv("VALID3D_FUZZ_NAME");
+    v3d_arena_try(&job.context->scratch, &job.arena, name && v3d_has_suffix(name, "repair") ? try_repair : try_input,
+                  &job);
     v3d_context_free(job.context);
     v3d_arena_free(&job.arena);
     v3d_arena_free(&job.tables);

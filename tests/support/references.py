@@ -16,8 +16,9 @@ def named(element, name):
 
 
 def points_of(ring):
-    numbers = [float(word) for inner in ring.iter() if local(inner.tag) in ("pos", "posList")
-               for word in inner.text.split()]
+    numbers = [
+        float(word) for inner in ring.iter() if local(inner.tag) in ("pos", "posList") for word in inner.text.split()
+    ]
     return list(zip(*[iter(numbers)] * 3))
 
 
@@ -47,4 +48,5 @@ def broken_references(path):
         repeated=sum(attribute(element, "id") is not None for element in root.iter()) - len(ids.keys() - {None}),
         links=sum(link not in ids for link in links),
         targets=sum(target not in ids for target in targets(root)),
-        textures=sum(ring not in ids or len(points_of(ids[ring])) != len(pairs) for ring, pairs in mappings(root)))
+        textures=sum(ring not in ids or len(points_of(ids[ring])) != len(pairs) for ring, pairs in mappings(root)),
+    )

@@ -124,17 +124,20 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(parameter)
 
     def add_results(self) -> None:
-        for name, title in SINKS.items():
+        repairs = "REPAIR" in self.fixed_options
+        for name, title in sorted(SINKS.items(), key=lambda sink: repairs and sink[0] != "OUTPUT"):
             kind = QgsProcessing.TypeVectorPoint if name == "ERROR_OUTPUT" else QgsProcessing.TypeVectorAnyGeometry
+            title = "Fixed geometries" if repairs and name == "OUTPUT" else title
+            is_usual = (name == "OUTPUT") == repairs
             self.addParameter(
-                QgsProcessingParameterFeatureSink(name, title, kind, optional=True, createByDefault=name != "OUTPUT")
+                QgsProcessingParameterFeatureSink(name, title, kind, optional=True, createByDefault=is_usual)
             )
         self.addParameter(
             QgsProcessingParameterFileDestination(
                 "REPORT", "HTML report", "HTML files (*.html)", optional=True, createByDefault=False
             )
         )
-        for name, title in COUNTS.items():
+        for name, title in (COUNTS | ({"FIXED_COUNT": "Count of fixed features"} if repairs else {})).items():
             self.addOutput(QgsProcessingOutputNumber(name, title))
         for rule in range(1, 5) if "CADASTRE" in self.fixed_options else []:
             self.addOutput(QgsProcessingOutputString(f"RULE_{rule}", f"Result of rule {rule}"))
@@ -178,7 +181,8 @@ class Results:
     def __init__(self, algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.sinks: dict[str, Optional[QgsFeatureSink]] = {}
-        self.values: Parameters = dict.fromkeys(COUNTS, 0)
+        self.repairs = "REPAIR" in algorithm.fixed_options
+        self.values: Parameters = dict.fromkeys([*COUNTS, "FIXED_COUNT"] if self.repairs else COUNTS, 0)
         self.pools: set[tuple[str, ...]] = set()
         self.written: list[str] = []
 
@@ -214,6 +218,8 @@ class Results:
         is_valid = tagged["v3d_valid"]
         verdict = "UNCHECKED" if is_valid is None else "VALID" if is_valid else "INVALID"
         self.values[f"{verdict}_COUNT"] += 1
+        if self.repairs:
+            self.values["FIXED_COUNT"] += bool(tagged["v3d_fixed"])
         self.count_errors(tagged)
         self.write("OUTPUT", geometry, values)
         if is_valid is not None:
@@ -272,7 +278,7 @@ class Results:
 
         feedback.pushInfo(
             f"{counts['VALID_COUNT']} valid and {counts['INVALID_COUNT']} invalid features;"
-            f" {counts['ERROR_COUNT']} errors"
+            f" {counts['ERROR_COUNT']} errors" + (f"; {counts['FIXED_COUNT']} fixed" if self.repairs else "")
         )
         if counts["UNCHECKED_COUNT"]:
             feedback.pushWarning(

@@ -8,6 +8,7 @@ from osgeo import gdal, ogr
 from qgis.core import (
     QgsFeature,
     QgsFields,
+    QgsGeometry,
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingException,
@@ -79,7 +80,8 @@ class CheckValidity(Algorithm):
         is_defined = hasattr(given, "selectedFeaturesOnly")
         layer = self.parameterAsVectorLayer({"INPUT": given.source if is_defined else given}, "INPUT", context)
         is_limited = is_defined and (given.featureLimit >= 0 or getattr(given, "filterExpression", ""))
-        names = self.settings(parameters, context).get("GROUP_BY", "").split(",")
+        settings = self.settings(parameters, context)
+        names, self.makes_solids = settings.get("GROUP_BY", "").split(","), "AS_SOLID" in settings
         group_by = [name.strip() for name in names if name.strip()]
         self.copied = layers.READ_BY_CHECKS + group_by
         self.place = layers.stored_place(layer) if layer else None
@@ -152,6 +154,15 @@ class CheckValidity(Algorithm):
             results.add_report(tagged, source.sourceName(), watch, after, fids)
             del verdicts, tagged, errors, dataset
 
+    def output_type(self, kind: Any) -> Any:
+        return kind if convert.is_portable(kind) else QgsWkbTypes.MultiPolygonZ
+
+    def geometry_of(self, feature: QgsFeature, tagged: ogr.Feature, kind: Any) -> QgsGeometry:
+        """QGIS empties a polyhedron in a layer that it takes for polygons."""
+        own = feature.geometry()
+        is_intact = convert.is_portable(kind) and feature.hasGeometry() and convert.is_portable(own.wkbType())
+        return own if is_intact and not own.isEmpty() else convert.as_multipolygon(tagged.GetGeometryRef())
+
     def tag(
         self, source: Any, verdicts: layers.Verdicts, errors: ogr.Layer, results: Results, step: QgsProcessingFeedback
     ) -> Optional[set[int]]:
@@ -164,18 +175,14 @@ class CheckValidity(Algorithm):
         fields = QgsFields()
         for field in [source.fields()[i] for i in kept] + tags:
             fields.append(field)
-        is_portable = convert.is_portable(source.wkbType())
         crs = source.sourceCrs() if source.sourceCrs().isValid() else convert.crs_of(verdicts.layer)
-        results.open(fields, source.wkbType() if is_portable else QgsWkbTypes.MultiPolygonZ, errors, crs)
+        results.open(fields, self.output_type(source.wkbType()), errors, crs)
         fids: Optional[set[int]] = set() if self.is_part else None
         for feature in counted(self.features(source), source.featureCount(), step):
             verdict = verdicts.of(layers.fid_of(feature.id()))
             if not self.needs_copy and self.place and not self.place.is_native:
                 layers.require_same(feature, verdict)
-            stored = verdict.GetGeometryRef()  # QGIS empties a polyhedron in a layer that it takes for polygons
-            is_intact = is_portable and feature.hasGeometry() and convert.is_portable(feature.geometry().wkbType())
-            is_intact = is_intact and not feature.geometry().isEmpty()
-            geometry = feature.geometry() if is_intact else convert.as_multipolygon(stored)
+            geometry = self.geometry_of(feature, verdict, source.wkbType())
             own = feature.attributes()
             results.add(geometry, [own[i] for i in kept] + convert.values_of(verdict, first), verdict)
             if fids is not None:

@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 from . import loading
 from .between import CheckParcels, CheckPlan, FindClashes
 from .check import CheckFile, CheckValidity
+from .repair import FixFile, FixGeometries
 from .topology import BuildTopology, CheckTopology, ExportTopology
 
 
@@ -22,7 +23,7 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         checks = CheckValidity, CheckFile, FindClashes, CheckParcels, CheckPlan
-        for algorithm in *checks, BuildTopology, CheckTopology, ExportTopology:
+        for algorithm in *checks, FixGeometries, FixFile, BuildTopology, CheckTopology, ExportTopology:
             self.addAlgorithm(algorithm())
 
 

@@ -84,7 +84,7 @@ void v3d_move_into_planes(v3d_net *net, double most)
 }
 
 /* Each face pushes its corners until they are far enough out. A sharp one would go too far, and is held back. */
-void v3d_swell(v3d_net *net, double distance)
+void v3d_swell(v3d_net *net, double distance, const bool *pushes)
 {
     v3d_arena *scratch = &net->context->scratch;
     v3d_mark mark = v3d_arena_mark(scratch);
@@ -93,6 +93,10 @@ void v3d_swell(v3d_net *net, double distance)
     v3d_vec *shifts = V3D_ZEROED(scratch, v3d_vec, net->points.count);
     for (size_t i = 0; i < 12 * links.uses.count; i++) {
         const v3d_use *use = &links.uses.items[i % links.uses.count];
+        v3d_net_face *face = &net->faces.items[use->face];
+        face->is_changed = true;
+        if (pushes && !v3d_face_is_new(face) && !pushes[face->origin])
+            continue;
         v3d_vec *shift = &shifts[use->arc.from], normal = slabs[use->face].normal;
         *shift = v3d_vec_plus(*shift, v3d_vec_times(normal, fmax(0, distance - v3d_vec_dot(*shift, normal))));
         *shift = v3d_vec_times(*shift, fmin(1, 3 * distance / v3d_vec_length(*shift)));

@@ -239,6 +239,7 @@ void v3d_open_pinches(v3d_net *net, v3d_parting how)
 {
     v3d_mark mark = v3d_arena_mark(&net->context->scratch);
     int way = -1;
+    v3d_split_at_chords(net);
     opening job = choose_pairs(net, how, &way);
     v3d_keys stops = {0};
     if (find_stuck(&job, &stops) > 0) {

@@ -71,8 +71,8 @@ void v3d_simplify_faces(v3d_net *net, bool to_triangles);
 /* Moves the vertices of warped faces into their planes, by at most so many metres. */
 void v3d_move_into_planes(v3d_net *net, double most);
 
-/* Moves each face of a closed net outward, by about so many metres. */
-void v3d_swell(v3d_net *net, double distance);
+/* Moves each face of a closed net outward, by about so many metres. `pushes` is NULL, or says by origin which do. */
+void v3d_swell(v3d_net *net, double distance, const bool *pushes);
 
 /* ---- sheets.c ---- */
 
@@ -93,7 +93,9 @@ void v3d_close_holes(v3d_net *net, double reach);
 /* Puts an upright wall between each two edges of rims that lie over each other. */
 void v3d_hang_curtains(v3d_net *net, double reach);
 
-/* ---- pinches.c ---- */
+/* ---- chords.c and pinches.c ---- */
+
+void v3d_split_at_chords(v3d_net *net);
 
 typedef struct v3d_parting {
     double steps;     /* how far the sides are moved apart */

@@ -12,7 +12,8 @@ const state = {
   listed: 0,
   feature: null,
   error: 0,
-  viewer: null
+  viewer: null,
+  after: null
 };
 
 function element(tag, className, ...children) {
@@ -24,6 +25,8 @@ function element(tag, className, ...children) {
 const grouped = (count) => count.toLocaleString("en");
 const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 const card = (title, ...children) => element("section", "card", element("h2", "", title), ...children);
+const changeOf = ({moved, added, cut}) =>
+    `Moved at most ${Number(moved.toFixed(4))} m, added ${added.toFixed(2)} m², cut ${cut.toFixed(2)} m²`;
 
 function onChoice(item, action) {
   item.classList.add("choice");
@@ -118,8 +121,21 @@ function showHistograms() {
       "204 at another angle", "°", given.planarity_n_tol, [1, 5, 10, 20, 30, 45, 60, 90, 135, 180],
       (error) => error.code === 204 && error.value);
   showHistogram(
-      "Overlaps at another tolerance, roughly", " m", given.overlap_tol, lengths,
-      (error) => error.thickness / 2);
+      "Overlaps at another tolerance, roughly", " m", given.overlap_tol, lengths, (error) => error.thickness / 2);
+}
+
+function showRepair(repair) {
+  const most = Math.max(...Object.values(repair.fixed));
+  const rows = Object.entries(repair.fixed)
+                   .map(
+                       ([code, count]) => barRow(
+                           `${code} ${codeInfo.get(Number(code)).title}`, [block(count / most, "var(--valid)")],
+                           grouped(count)));
+  byId("verdict").append(" after repair");
+  byId("charts").append(card(
+      `Repaired: ${grouped(repair.repaired)} of ${grouped(repair.invalid_before)} invalid; ${
+          grouped(repair.invalid_after)} left`,
+      element("p", "quiet", changeOf(repair)), element("table", "", ...rows)));
 }
 
 /* ---- Between features ---- */
@@ -169,8 +185,9 @@ const codesOf = (feature) => [...new Set(feature.errors.map((error) => error.cod
 
 function listMore() {
   for (const feature of state.matches.slice(state.listed, (state.listed += PAGE))) {
-    const row =
-        element("tr", "", element("td", "", feature.id), element("td", "", codesOf(feature).join(", ") || "unchecked"));
+    const fixed = feature.repair?.fixed.join(", ");
+    const codes = codesOf(feature).join(", ") || (fixed ? `fixed ${fixed}` : "unchecked");
+    const row = element("tr", "", element("td", "", feature.id), element("td", "", codes));
     byId("features").tBodies[0].append(onChoice(row, () => {
       markChosen(row);
       showFeature(feature);
@@ -204,22 +221,29 @@ function partnerFaces(view, error) {
               shape.faces.map((face) => face.map((ring) => Viewer.points(ring).map((point) => point.add(shift)))));
 }
 
+/* The errors that are listed and marked: of a repaired feature, those that it had. */
+const shown = () => state.feature.before || state.feature;
+
 function draw() {
-  const {view, errors} = state.feature;
+  const {view, errors} = shown();
   const mark = view.marks[state.error] ||
       {shape: view.shapes.findIndex((shape) => shape.faces.length), faces: [], outline: [], at: []};
   state.viewer.show(view, mark, partnerFaces(view, errors[state.error]), byId("through").checked);
+  if (state.feature.before)
+    state.after.show(
+        state.feature.view, {shape: mark.shape, faces: [], outline: [], at: []}, [], byId("through").checked);
 }
 
 function showView() {
-  const {view, errors, over_cap: isOverCap} = state.feature;
+  const {view, errors, over_cap: isOverCap} = shown();
   const isShown = Boolean(view && state.viewer);
-  byId("view").hidden = byId("view-tools").hidden = !isShown;
+  byId("view").hidden = byId("views").hidden = byId("view-tools").hidden = !isShown;
+  byId("before").hidden = byId("after").hidden = !state.feature.before;
   byId("no-view").hidden = isShown;
   byId("no-view").textContent = isOverCap ? "Its geometry is not in this report, because the cap was reached." :
       view                                ? "This browser has no WebGL, so it cannot show 3D." :
       report.merged ? "A merged report has no geometry. For a 3D view, check this feature's file by itself." :
-"It has no geometry to show.";
+                      "It has no geometry to show.";
   if (!isShown) return;
   const code = errors[state.error]?.code;
   byId("through").checked = code === 303 || code === 306 || (code > 400 && code !== 405);
@@ -228,7 +252,7 @@ function showView() {
 }
 
 function showError(index, explanation) {
-  const info = codeInfo.get(state.feature.errors[index].code);
+  const info = codeInfo.get(shown().errors[index].code);
   const part = (title, text) => [element("h3", "", title), element("p", "", text)];
   explanation.replaceChildren(
       ...part(`${info.code} ${info.title}`, info.meaning), ...part("Common cause", info.cause),
@@ -242,7 +266,8 @@ function showFeature(feature) {
   const explanation = element("div", "");
   const list = element("div", "scroll");
   list.style.maxHeight = "190px";
-  feature.errors.slice(0, PAGE).forEach((error, i) => {
+  const {errors} = shown();
+  errors.slice(0, PAGE).forEach((error, i) => {
     const item =
         element("p", "", element("b", "", `${error.code} `), error.info, error.lod ? ` · LoD ${error.lod}` : "");
     list.append(onChoice(item, () => {
@@ -252,8 +277,10 @@ function showFeature(feature) {
   });
   const about = [
     feature.type, feature.file,
-    counted(feature.errors.length, "error") + (feature.errors.length > PAGE ? `, of which ${PAGE} are listed` : ""),
-    feature.unchecked
+    counted(errors.length, "error") + (feature.before ? " before" : "") +
+        (errors.length > PAGE ? `, of which ${PAGE} are listed` : ""),
+    feature.unchecked, feature.repair?.refusal && `not repaired: ${feature.repair.refusal}`,
+    feature.repair?.fixed.length && changeOf(feature.repair)
   ];
   byId("detail").replaceChildren(
       element("h2", "", feature.id), element("p", "quiet", about.filter(Boolean).join(" · ")), list, explanation);
@@ -265,12 +292,16 @@ function showFeature(feature) {
 
 function showFeatures() {
   for (const feature of report.features) {
-    const codes = codesOf(feature).map((code) => `code:${code} ${codeInfo.get(code).title}`);
+    const fixed = (feature.repair?.fixed || []).map((code) => `fixed:${code}`);
+    const codes = [...codesOf(feature).map((code) => `code:${code} ${codeInfo.get(code).title}`), ...fixed];
     feature.words = [feature.id, feature.type, feature.file, ...codes].join(" ").toLowerCase();
   }
   byId("browser").hidden = false;
   try {
     state.viewer = new Viewer(byId("view"));
+    state.after = report.repair && new Viewer(byId("view-after"));
+    for (const [leader, other] of state.after ? [[state.viewer, state.after], [state.after, state.viewer]] : [])
+      leader.onLook = () => other.follow(leader);
   } catch (error) {
     console.warn(error); /* the rest works without WebGL */
   }
@@ -289,6 +320,8 @@ function showFeatures() {
 showVerdict();
 showNotices();
 showBetween();
+if (report.repair) showRepair(report.repair);
 showCodes();
 showHistograms();
+report.features.sort((a, b) => report.repair ? (b.errors.length > 0) - (a.errors.length > 0) : 0);
 if (report.features.length) showFeatures();

@@ -16,7 +16,7 @@ class Viewer {
     this.model = new THREE.Group();
     this.scene = new THREE.Scene().add(this.camera, this.model, new THREE.AmbientLight(0xffffff, 0.62));
     this.controls = new THREE.OrbitControls(this.camera, canvas);
-    this.controls.addEventListener("change", () => this.draw());
+    this.controls.addEventListener("change", () => this.moved());
     new ResizeObserver(() => this.draw()).observe(canvas);
   }
 
@@ -98,7 +98,12 @@ class Viewer {
                       .getBoundingSphere(new THREE.Sphere());
     this.sphere.radius = this.sphere.radius || 1;
     this.spot = at[0] || this.sphere.center;
-    this.addFaces(all.filter((face) => !marked.includes(face)), 0xe3e6e8, 0x56b4e9, seeThrough ? 0.3 : 1);
+    const descents =
+        new Map(shapes.flatMap((faces, i) => faces.map((face, k) => [face, view.shapes[i].descents?.[k]])));
+    const having = (descent) => all.filter((face) => !marked.includes(face) && (descents.get(face) || "-") === descent);
+    this.addFaces(having("-"), 0xe3e6e8, 0x56b4e9, seeThrough ? 0.3 : 1);
+    this.addFaces(having("c"), 0xe8b4d2, 0x56b4e9, seeThrough ? 0.4 : 1);
+    this.addFaces(having("p"), 0x3fcfa0, 0x3fcfa0, 1);
     this.addFaces(others, 0xf0e442, 0xf0e442, 0.3);
     this.addFaces(marked, 0xff9a3c, 0xff9a3c, 1);
     this.addStroke(
@@ -126,6 +131,17 @@ class Viewer {
     this.controls.target.copy(target);
     this.camera.position.copy(target).add(offset);
     this.controls.update();
+    this.moved();
+  }
+
+  moved() {
+    this.draw();
+    this.onLook?.();
+  }
+
+  follow(other) {
+    this.camera.copy(other.camera, false);
+    this.controls.target.copy(other.controls.target);
     this.draw();
   }
 

@@ -40,7 +40,8 @@ static bool keeps_shells(const placing *job)
 {
     const v3d_shape *before = job->row->fix->before, *shape = job->shape;
     const v3d_gml_face *faces = ((const v3d_gml_origin *)job->row->form.origin)->faces;
-    if (shape->shell_ends.count != before->shell_ends.count || shape->solid_ends.count != before->solid_ends.count ||
+    if ((shape->primitive == V3D_MULTI_SOLID && before->primitive != V3D_MULTI_SOLID) ||
+        shape->shell_ends.count != before->shell_ends.count || shape->solid_ends.count != before->solid_ends.count ||
         memcmp(shape->solid_ends.items, before->solid_ends.items, shape->solid_ends.count * sizeof(uint32_t)) != 0)
         return false;
     for (uint32_t face = 0; face < before->face_ends.count; face++)
