@@ -24,10 +24,11 @@ enum { GUARD = 0 };
 #endif
 
 enum { ALIGNMENT = 16, FIRST_BLOCK = 4096, LARGEST_BLOCK = 1 << 20, MOST_SPARE = 8 << 20 };
+enum { VAST_ARENA = 256 << 20, VAST_BLOCK = 16 << 20 }; /* past the first, blocks are large enough for huge pages */
 
 struct v3d_block {
     v3d_block *previous;
-    size_t size;
+    size_t size, before; /* the latter is that of all earlier blocks */
     _Alignas(ALIGNMENT) char bytes[];
 };
 
@@ -103,9 +104,11 @@ static v3d_block *take_spare(v3d_arena *arena, size_t size)
 
 static __attribute__((noinline)) void add_block(v3d_arena *arena, size_t needed)
 {
+    size_t before = arena->block ? arena->block->before + arena->block->size : 0;
     v3d_block *block = take_spare(arena, needed);
     if (!block) {
         size_t size = !arena->block ? FIRST_BLOCK : arena->size < LARGEST_BLOCK / 4 ? arena->size * 4 : LARGEST_BLOCK;
+        size = before > VAST_ARENA ? VAST_BLOCK : size;
         if (size < needed)
             size = needed;
         block = v3d_allocate(&arena->allocator, sizeof *block + size);
@@ -117,6 +120,7 @@ static __attribute__((noinline)) void add_block(v3d_arena *arena, size_t needed)
         POISON(block->bytes, size);
     }
     block->previous = arena->block;
+    block->before = before;
     arena->block = block;
     arena->used = 0;
     arena->size = block->size;

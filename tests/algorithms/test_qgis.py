@@ -333,7 +333,7 @@ def test_geometries_are_fixed(processing, stored):
 
 
 def test_a_file_and_its_layer_are_fixed_alike(processing):
-    for name, source in ("repairfile", str(TOWN)), ("repair", f"VALID3D:{TOWN}"):
+    for name, source in ("repairfile", str(TOWN)), ("repair", core.QgsVectorLayer(str(TOWN), "town", "ogr")):
         result = processing.run(f"valid3d:{name}", {"INPUT": source, "OUTPUT": "TEMPORARY_OUTPUT"})
         assert {id: fixed or "" for id, fixed in column(result["OUTPUT"], "id", "v3d_fixed")} == TOWN_CODES
         assert check(processing, result["OUTPUT"])["INVALID_COUNT"] == 0

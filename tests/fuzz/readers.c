@@ -32,6 +32,8 @@ typedef struct sinks {
     v3d_source *source;
     v3d_pipeline *pipeline;
     v3d_city_writer city;
+    const v3d_format_writer *writer; /* NULL unless it is written back, and no CityJSON */
+    v3d_rewriter rewriter;
 } sinks;
 
 static void drain(void *data)
@@ -39,15 +41,40 @@ static void drain(void *data)
     sinks *to = data;
     v3d_json_report report = v3d_html_report_begin(to->city.file);
     bool is_cityjson = strncmp(to->source->format, "CityJSON", 8) == 0;
+    bool is_whole = !v3d_notices_are_fatal(&to->source->notices);
+    to->rewriter.arena.escape = to->rewriter.scratch.escape = to->city.arena.escape;
     for (const v3d_batch *batch; (batch = v3d_pipeline_next(to->pipeline));) {
+        is_whole &= !v3d_notices_are_fatal(&batch->notices);
+        if (to->writer && !to->rewriter.failure)
+            to->writer->add(&to->rewriter, batch);
         for (size_t i = 0; i < batch->features.count; i++)
             v3d_json_report_add(&report, &batch->features.items[i], (v3d_origin){0});
         if (is_cityjson)
             v3d_city_writer_add(&to->city, batch);
         v3d_write_line_codes(to->city.file, batch);
     }
-    if (!v3d_notices_are_fatal(&to->source->notices))
-        v3d_city_writer_end(&to->city, to->source);
+    if (is_whole && is_cityjson)
+        v3d_city_writer_end(&to->city);
+    if (is_whole && to->writer && !to->rewriter.failure)
+        to->writer->end(&to->rewriter);
+}
+
+static void write_back(sinks *to, v3d_request *request, memory_file *again)
+{
+    to->source->is_written_back = true;
+    to->source->is_repaired = request->options.repair.is_wanted;
+    to->city.document = to->source->text;
+    to->writer = v3d_notices_are_fatal(&to->source->notices) ? NULL : v3d_format_writer_for(to->source->format, NULL);
+    to->rewriter = (v3d_rewriter){to->city.file, to->source,
+                                  v3d_input_open((v3d_stream){read_memory, seek_memory, NULL, again, again->size})};
+    to->pipeline = v3d_pipeline_start(to->source, request, (v3d_cursor){0});
+    v3d_arena_try(&to->city.arena, &to->city.scratch, drain, to);
+    v3d_pipeline_stop(to->pipeline);
+    if (to->rewriter.held)
+        fclose(to->rewriter.held);
+    v3d_input_close(to->rewriter.input);
+    v3d_arena_free(&to->rewriter.arena);
+    v3d_arena_free(&to->rewriter.scratch);
 }
 
 typedef struct merging {
@@ -95,11 +122,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     request.options.run.threads = 1;
     request.options.checks.overlap_tol = size % 2 ? 0.01 : 0;
     request.options.between.cadastre = size % 3 == 0;
+    request.options.repair.is_wanted = size % 3 == 1;
+    request.options.checks.as_solid = size % 5 == 0;
     sinks to = {v3d_source_open(format, input, "it", &request.options),
                 .city = {fopen("/dev/null", "wb"), &request.options}};
-    to.pipeline = v3d_pipeline_start(to.source, &request, (v3d_cursor){0});
-    v3d_arena_try(&to.city.arena, &to.city.scratch, drain, &to);
-    v3d_pipeline_stop(to.pipeline);
+    write_back(&to, &request, &(memory_file){bytes, size});
     v3d_source_close(to.source);
     v3d_arena_free(&to.city.arena);
     v3d_arena_free(&to.city.scratch);

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from support import DATA, codes_by_id, report, tagged, valid3d, write
-from support.markup import city_model, faces, feature, gml, linked_building, polygon, wall
+from support.markup import city_model, faces, feature, gml, linked_building, member, polygon, wall
 from support.models import Geometry, box, composite, flipped, house, inverted, moved, replaced, solid, surface
 from support.references import attribute, broken_references, by_id, local, mappings, named, points_of, targets
 
@@ -127,7 +127,8 @@ def test_shells_and_solids_are_rearranged(geometry, property, kind, volume):
 
 
 def test_reversed_and_nested_surfaces_keep_their_links():
-    turned = f'<gml:OrientableSurface orientation="-"><gml:baseSurface>{polygon(flipped(WARPED[5]), "back")}</gml:baseSurface></gml:OrientableSurface>'
+    base = member(polygon(flipped(WARPED[5]), "back"), "baseSurface")
+    turned = f'<gml:OrientableSurface orientation="-">{base}</gml:OrientableSurface>'
     shell = [faces(WARPED[:5], id="walls"), turned, WARPED[6]]
     for cavity in [], inverted(box(1, 1, 1, 2, 2, 2)):  # in the outer shell, so that the solid is written anew
         body = gml(Geometry("Solid", [shell + cavity]))
@@ -216,7 +217,8 @@ def test_ply_keeps_its_encoding_and_properties(encoding):
 
     points = [point for (ring,) in CROSSED for point in ring]
     header = (
-        f"ply\nformat {encoding} 1.0\ncomment kept\nelement vertex 48\nproperty float x\nproperty float y\nproperty float z\n"
+        f"ply\nformat {encoding} 1.0\ncomment kept\nelement vertex 48\n"
+        "property float x\nproperty float y\nproperty float z\n"
         "property uchar red\nelement face 12\nproperty list uchar int vertex_indices\nproperty short part\nend_header\n"
     )
     data = [item("3fB", *point, 200) for point in points] + [
