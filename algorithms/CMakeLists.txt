@@ -1,8 +1,8 @@
 set(sources
     cli/commands.c cli/explain.c cli/main.c
     cli/common/arguments.c cli/common/inputs.c cli/common/staging.c cli/common/terminal.c
-    cli/outputs/dxf_guard.c cli/outputs/lines.c cli/outputs/native.c cli/outputs/off.c cli/outputs/ogr.c
-    cli/outputs/output.c cli/outputs/outputs.c cli/outputs/topology.c cli/outputs/watched_files.c
+    cli/outputs/dxf_guard.c cli/outputs/embedded.c cli/outputs/lines.c cli/outputs/native.c cli/outputs/off.c
+    cli/outputs/ogr.c cli/outputs/output.c cli/outputs/outputs.c cli/outputs/topology.c cli/outputs/watched_files.c
     cli/runs/check.c cli/runs/merge.c cli/runs/reports.c cli/runs/run.c cli/runs/tile.c cli/runs/tiles.c)
 if(UNIX) # the server needs fork and rlimits
     pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.71)

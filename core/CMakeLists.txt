@@ -3,15 +3,19 @@ set(sources
     checks/check.c checks/composite.c checks/indoor.c checks/loose.c checks/manifold.c checks/nets.c
     checks/orientation.c checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/pools.c checks/ring.c
     checks/shell.c checks/solid.c checks/validate.c
-    checks/between/cadastre.c checks/between/comparison.c checks/between/groups.c checks/between/neighbours.c
-    checks/between/packing.c
+    checks/between/cadastre.c checks/between/comparison.c checks/between/cover.c checks/between/groups.c
+    checks/between/ids.c checks/between/neighbours.c checks/between/packing.c
+    checks/delivery/delivery.c checks/delivery/feet.c checks/delivery/soup.c checks/delivery/surfaces.c
+    checks/delivery/wholes.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c
     formats/input.c formats/layout.c formats/tags.c
-    formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/objects.c formats/cityjson/page.c
-    formats/cityjson/reader.c formats/cityjson/rewriting.c formats/cityjson/sequence.c formats/cityjson/writer.c
+    formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/meanings.c formats/cityjson/objects.c
+    formats/cityjson/page.c formats/cityjson/reader.c formats/cityjson/rewriting.c formats/cityjson/sequence.c
+    formats/cityjson/writer.c
     formats/csdm/reader.c formats/csdm/tracing.c
     formats/gml/attributes.c formats/gml/features.c formats/gml/forms.c formats/gml/geometry.c formats/gml/indoor.c
-    formats/gml/links.c formats/gml/names.c formats/gml/objects.c formats/gml/points.c formats/gml/reader.c
+    formats/gml/links.c formats/gml/meanings.c formats/gml/names.c formats/gml/objects.c formats/gml/points.c
+    formats/gml/reader.c
     formats/gml/writer/appearances.c formats/gml/writer/edits.c formats/gml/writer/generics.c
     formats/gml/writer/members.c formats/gml/writer/polygons.c formats/gml/writer/properties.c
     formats/gml/writer/solids.c formats/gml/writer/spaces.c formats/gml/writer/writer.c
@@ -35,15 +39,15 @@ set(sources
     geometry/solids/body.c geometry/solids/clearance.c geometry/solids/contact.c geometry/solids/distance.c
     geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/region.c
     geometry/solids/slivers.c
-    model/codes.c model/context.c model/feature.c model/fix.c model/options.c model/shape.c model/source.c
-    model/verdict.c
+    model/codes.c model/context.c model/feature.c model/fix.c model/options.c model/profile.c model/shape.c
+    model/source.c model/surface.c model/verdict.c
     pipeline/native.c pipeline/pipeline.c
-    repair/changes.c repair/drafts.c repair/loading.c repair/overlaps.c repair/publishing.c repair/repair.c
-    repair/units.c
+    repair/changes.c repair/directions.c repair/drafts.c repair/loading.c repair/overlaps.c repair/publishing.c
+    repair/repair.c repair/units.c
     repair/steps/chords.c repair/steps/curtains.c repair/steps/faces.c repair/steps/holes.c repair/steps/links.c
     repair/steps/moving.c repair/steps/pinches.c repair/steps/sheets.c repair/steps/shells.c repair/steps/winding.c
-    report/findings.c report/hints.c report/html_report.c report/json_report.c report/merge.c report/off_file.c
-    report/repairs.c report/summary.c report/tally.c
+    report/embedded.c report/findings.c report/hints.c report/html_report.c report/json_report.c report/map.c
+    report/merge.c report/off_file.c report/repairs.c report/summary.c report/tally.c
     topology/complex.c topology/realise.c topology/regions.c topology/structure.c topology/wings.c
     topology/build/build.c topology/build/fitting.c topology/build/solids.c topology/build/tables.c
     topology/rules/boundaries.c topology/rules/contacts.c topology/rules/faces.c topology/rules/references.c
@@ -65,8 +69,9 @@ endfunction()
 
 find_path(VALID3D_THREE_DIR examples/js/controls/OrbitControls.js PATHS /usr/share/javascript/three REQUIRED
           DOC "The three.js package, of a release up to 147")
-set(page_files report.html report.js style.css viewer.js)
+set(page_files report.html report.js style.css viewer.js map.js)
 list(TRANSFORM page_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/report/page/)
+embed_texts(${CMAKE_CURRENT_SOURCE_DIR}/model/profiles/plateau.txt ${CMAKE_CURRENT_SOURCE_DIR}/model/profiles/simulation.txt)
 embed_texts(${page_files} ${VALID3D_THREE_DIR}/build/three.min.js ${VALID3D_THREE_DIR}/examples/js/controls/OrbitControls.js)
 
 # The command and the plugin link all of this, and use its inner interfaces too.

@@ -1,7 +1,8 @@
 add_library(valid3d_ogr STATIC
     input/archives.c input/dataset.c input/earlier.c input/esri.c input/groups.c input/keys.c input/ogr_source.c
-    input/pass.c input/preparation.c input/query.cpp input/readers.c input/shapes.c input/store.c input/systems.c
-    input/wkt.c
+    input/pass.c input/preparation.c input/profiles.c input/query.cpp input/readers.c input/shapes.c input/site.c
+    input/store.c input/systems.c input/wkt.c
+    input/site/terrain.c
     input/esri/faces.c input/esri/geodatabase.c input/esri/layers.c input/esri/records.c
     input/files/csv.c input/files/folders.c input/files/streams.c input/files/watch.c
     input/losses/audit.c input/losses/dgn.c input/losses/dxf.c input/losses/geojson.c input/losses/gml.c

@@ -36,7 +36,7 @@ set(python_tests
     algorithms/test_routes.py algorithms/test_safety.py algorithms/test_serve.py algorithms/test_tiles.py
     algorithms/test_val3dity_scripts.py
     core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py
-    core/checks/test_rounded_plans.py
+    core/checks/test_delivery.py core/checks/test_rounded_plans.py core/checks/test_terrain.py
     core/formats/test_csdm.py core/formats/test_gml.py core/formats/test_gml_members.py core/formats/test_jsonfg.py
     core/formats/test_landxml.py core/formats/test_limits.py core/formats/test_nothing_lost.py
     core/formats/test_readers.py core/formats/test_recognition.py core/formats/test_tagged_cityjson.py

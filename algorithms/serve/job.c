@@ -47,6 +47,8 @@ void v3d_job_set(v3d_job *job, const char *name, const char *value)
         v3d_job_refuse(job, 400, CPLSPrintf("There is no parameter '%.80s'.", name));
     else if (EQUAL(name, "format") && !EQUAL(value, "json") && !EQUAL(value, "html"))
         v3d_job_refuse(job, 400, "The format must be json or html.");
+    else if ((EQUAL(name, "PROFILE") && !v3d_profile_named(value)) || (EQUAL(name, "TERRAIN") && !EQUAL(value, "self")))
+        v3d_job_refuse(job, 400, "The profile must be plateau or simulation, and the terrain self.");
     else if (option && !v3d_option_apply(option, name, value, &unused, message))
         v3d_job_refuse(job, 400, message);
     else

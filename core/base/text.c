@@ -169,6 +169,11 @@ double v3d_decimal_of_float(float value)
     return value;
 }
 
+bool v3d_span_is(v3d_span span, const char *text)
+{
+    return span.at && v3d_span_size(span) == strlen(text) && memcmp(span.at, text, strlen(text)) == 0;
+}
+
 bool v3d_same_word(const char *a, const char *b)
 {
     for (; *a && lower_case(*a) == lower_case(*b); a++)

@@ -18,6 +18,8 @@ static inline size_t v3d_span_size(v3d_span span)
     return (size_t)(span.end - span.at);
 }
 
+bool v3d_span_is(v3d_span span, const char *text);
+
 /* Returned by value, so that `v3d_exact(x).text` can be an argument. */
 typedef struct v3d_number {
     char text[48];

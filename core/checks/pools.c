@@ -57,6 +57,7 @@ typedef struct pooling {
     V3D_LIST(uint64_t) prints; /* of the faces of a skin's rows; the first `known` are sorted */
     size_t known;
     V3D_LIST(v3d_lineage) sources;
+    V3D_LIST(const v3d_surface *) surfaces;
     V3D_LIST(bool) pinned;
     bool has_pinned;
 } pooling;
@@ -110,6 +111,7 @@ static void add_row(pooling *job, v3d_row *first, v3d_row *row)
         if (row->ties.is_skin && has_rings && is_copy(job, from, face))
             continue;
         add_face(job, from, face);
+        V3D_PUSH(job->results, job->surfaces) = from->surfaces ? from->surfaces[face] : NULL;
         V3D_PUSH(job->results, job->sources) = (v3d_lineage){(uint32_t)(row - first), face};
         job->has_pinned |= V3D_PUSH(job->results, job->pinned) = row->form.pinned && row->form.pinned[face];
     }
@@ -150,6 +152,7 @@ static void make_pool(v3d_context *context, v3d_arena *results, v3d_feature *fea
     v3d_shape_end_solid(results, job.shape);
     job.shape->vertices = job.vertices.items;
     job.shape->face_names = job.names.items;
+    job.shape->surfaces = job.surfaces.items;
     first->ties.sources = job.sources.items;
     first->shape = job.shape->face_ends.count > 0 ? job.shape : first->shape;
     first->verdict.unchecked = job.shape->face_ends.count > 0 ? NULL : first->verdict.unchecked;

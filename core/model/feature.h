@@ -33,7 +33,12 @@ typedef struct v3d_object {
     bool hides_groups;   /* in OBJ: it has several, and is read as one */
     bool has_other_lods; /* which the LOD option left out */
     const void *origin;  /* the source's own, for its writer */
-    uint32_t index;      /* in CityJSON: its place among the objects of its document or line */
+    /* Only read for the rules that need them: */
+    double stated_height; /* in metres, or 0 */
+    const char *flaw;     /* NULL, or what is wrong with its structure */
+    const char *kind;     /* of an OGR feature: the type in its fields, or NULL */
+    bool has_no_kind;     /* its source does not say what objects are, so any solid may be a building */
+    uint32_t index;       /* in CityJSON: its place among the objects of its document or line */
 } v3d_object;
 
 /* What was undone of the way that a driver delivers faces. */
@@ -76,6 +81,7 @@ typedef struct v3d_row {
     bool is_judged;       /* its verdict comes from elsewhere */
     v3d_treatment treatment;
     v3d_ties ties;
+    const v3d_bounds *extents[2]; /* NULL, or as its file and its object state them, in their order of axes */
     v3d_form form;
     const v3d_fix *fix; /* NULL unless repair has dealt with it */
     v3d_verdict verdict;
@@ -98,6 +104,18 @@ static inline bool v3d_row_is_rewritten(const v3d_row *row)
     return row->fix && (row->fix->lineage || row->fix->is_absorbed);
 }
 
+static inline const char *v3d_object_kind(const v3d_object *object)
+{
+    return object->kind ? object->kind : object->type;
+}
+
+/* What a face means, by its own surface or else by its object. NULL if neither says. */
+static inline const v3d_surface *v3d_row_surface(const v3d_row *row, const v3d_shape *shape, uint32_t face)
+{
+    return shape->surfaces && shape->surfaces[face] ? shape->surfaces[face]
+                                                    : v3d_surface_named(v3d_object_kind(row->object));
+}
+
 /* Whether its shape has corners, and none that was refused as no number or out of range. */
 bool v3d_row_has_coordinates(const v3d_row *row);
 
@@ -112,6 +130,7 @@ typedef struct v3d_feature {
     bool lacks_geometry;         /* for 609 */
     size_t other_lods;           /* geometries that the LOD option left out */
     void *origin;                /* the source's own */
+    V3D_LIST(const char *) ids;  /* all that it brings, if they are to be unique */
 } v3d_feature;
 
 /* Some rows of one feature, in a run. */

@@ -4,6 +4,8 @@
 
 #include "model/verdict.h"
 
+#define V3D_LAST_REPAIRED V3D_SURFACE_WRONG_DIRECTION /* of the codes */
+
 /* The coordinates that a file can hold: whole multiples of a scale, from an offset. */
 typedef struct v3d_grid {
     double scale[3], translate[3];

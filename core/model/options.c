@@ -21,6 +21,7 @@ static const char *const switches[] = {"NO", "YES", "FALSE", "TRUE", "OFF", "ON"
 
 #define INPUT(member) V3D_FOR_INPUT, offsetof(v3d_options, input.member)
 #define CHECKS(member) V3D_FOR_CHECKS, offsetof(v3d_options, checks.member)
+#define RULES(member) V3D_FOR_RULES, offsetof(v3d_options, rules.member)
 #define BETWEEN(member) V3D_FOR_BETWEEN, offsetof(v3d_options, between.member)
 #define REPAIR(member) V3D_FOR_REPAIR, offsetof(v3d_options, repair.member)
 #define TOPOLOGY(member) V3D_FOR_TOPOLOGY, offsetof(v3d_options, topology.member)
@@ -63,6 +64,31 @@ static const v3d_option table[] = {
     {"DIALECT", "dialect", 0, V3D_OPTION_TEXT, INPUT(dialect), "", NULL, "The dialect of that statement"},
     {"ARC_TOL", "arc-tol", 0, V3D_OPTION_LENGTH, INPUT(arc_tol), "0.001", NULL,
      "Greatest distance between a LandXML arc and its segments"},
+    {"PROFILE", "profile", 0, V3D_OPTION_TEXT, RULES(profile), "", NULL, "A file of options, or plateau or simulation"},
+    {"RULES", "rules", 0, V3D_OPTION_RULES, RULES(wanted), "", NULL,
+     "More rules to apply: codes, semantics, structure or all"},
+    {"TERRAIN", "terrain", 0, V3D_OPTION_TEXT, RULES(terrain), "", NULL,
+     "A raster or a TIN on which buildings must stand, or self"},
+    {"TERRAIN_TOL", "terrain-tol", 0, V3D_OPTION_LENGTH, RULES(terrain_tol), "0.05", NULL,
+     "Greatest gap between a building and the terrain"},
+    {"WALL_TOL", "wall-tol", 0, V3D_OPTION_ANGLE, RULES(wall_tol), "45", NULL,
+     "Greatest angle between a wall and the vertical"},
+    {"SLOPE_TOL", "slope-tol", 0, V3D_OPTION_ANGLE, RULES(slope_tol), "5", NULL,
+     "Angle by which a roof, a floor or the land may overhang"},
+    {"SLIVER_TOL", "sliver-tol", 0, V3D_OPTION_LENGTH, RULES(sliver_tol), "0.05", NULL,
+     "Narrower faces may face any way"},
+    {"FIT_TOL", "fit-tol", 0, V3D_OPTION_LENGTH, RULES(fit_tol), "0.05", NULL,
+     "How far surfaces, openings and rooms may stray from their place"},
+    {"DEPTH_TOL", "depth-tol", 0, V3D_OPTION_LENGTH, RULES(depth_tol), "1", NULL,
+     "How far an opening may lie before or behind its surface"},
+    {"HEIGHT_TOL", "height-tol", 0, V3D_OPTION_LENGTH, RULES(height_tol), "1", NULL,
+     "Greatest error of a measuredHeight"},
+    {"CRACK_TOL", "crack-tol", 0, V3D_OPTION_LENGTH, RULES(crack_tol), "0.1", NULL,
+     "Wider gaps in the rim of a terrain are bays, and no cracks"},
+    {"EXTENT_TOL", "extent-tol", 0, V3D_OPTION_LENGTH, RULES(extent_tol), "0.01", NULL,
+     "How far coordinates may lie outside a stated extent"},
+    {"LONE_PART", "lone-part", 0, V3D_OPTION_SWITCH, RULES(lone_part), "NO", NULL,
+     "Report 651 for a part that is all of its building"},
     {"CLASH", "clash", 0, V3D_OPTION_SWITCH, BETWEEN(clash), "NO", NULL,
      "Report 801 for features whose solids overlap"},
     {"EXEMPT", "exempt", 0, V3D_OPTION_TEXT, BETWEEN(exempt), "", NULL, "An SQL condition for features that may clash"},
@@ -99,6 +125,8 @@ static const v3d_option table[] = {
      "Ids of the volumes to export, or to check with their neighbours"},
     {"NUM_THREADS", "threads", 0, V3D_OPTION_THREADS, RUN(threads), "ALL_CPUS", NULL, "Number of threads"},
 };
+
+_Static_assert(V3D_COUNT(table) <= 64, "`given` has a bit for each");
 
 const v3d_option *v3d_option_at(size_t index)
 {
@@ -164,6 +192,26 @@ static bool parse_codes(const char *value, v3d_code_set *set)
     return true;
 }
 
+static bool parse_rules(const char *value, v3d_code_set *set)
+{
+    *set = (v3d_code_set){0};
+    for (size_t length; (length = strcspn(value += strspn(value, ", "), ", ")); value += length) {
+        char word[16];
+        snprintf(word, sizeof word, "%.*s", (int)length, value);
+        bool is_known = v3d_same_word(word, "none");
+        for (int code = V3D_PARTS_DISCONNECTED; code <= V3D_BROKEN_STRUCTURE; code++) {
+            if (!v3d_code_find(code) || !(v3d_same_word(word, "all") || v3d_same_word(word, v3d_fixed(code, 0).text) ||
+                                          v3d_same_word(word, code < V3D_DUPLICATE_ID ? "semantics" : "structure")))
+                continue;
+            v3d_code_set_add(set, code);
+            is_known = true;
+        }
+        if (!is_known)
+            return false;
+    }
+    return true;
+}
+
 static bool parse_threads(const char *value, int *threads)
 {
     double count = 0;
@@ -199,6 +247,9 @@ static const char *parse_value(const v3d_option *option, const char *value, void
         return parse_in_range(value, 0, 180, target) ? NULL : "an angle from 0 to 180 degrees";
     case V3D_OPTION_CODES:
         return parse_codes(value, target) ? NULL : "a list of error codes below 900, or 902, such as 203,204";
+    case V3D_OPTION_RULES:
+        return parse_rules(value, target) ? NULL
+                                          : "a list of semantics, structure, all, none, or codes from 651 to 663";
     case V3D_OPTION_SWITCH:
         *(bool *)target = find_choice(switches, value) % 2 == 1;
         return find_choice(switches, value) >= 0 ? NULL : "YES or NO";
@@ -229,6 +280,7 @@ bool v3d_option_apply(const v3d_option *option, const char *name, const char *va
     const char *allowed = parse_value(option, value, (char *)&changed + option->offset);
     if (!allowed) {
         *options = changed;
+        options->given |= UINT64_C(1) << (option - table);
         return true;
     }
     snprintf(message, V3D_MESSAGE_SIZE, "%.40s is '%.80s', but must be %s", name, value, allowed);

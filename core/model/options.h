@@ -53,6 +53,12 @@ typedef struct v3d_options {
         bool require_geometry, as_solid;
     } checks;
     struct {
+        v3d_code_set wanted;
+        const char *terrain, *profile;
+        double terrain_tol, wall_tol, slope_tol, sliver_tol, fit_tol, depth_tol, height_tol, crack_tol, extent_tol;
+        bool lone_part;
+    } rules;
+    struct {
         bool clash, cadastre;
         v3d_amount volume_tol;
         const char *exempt, *state_field, *class_field, *created, *extinguished, *secondary;
@@ -74,12 +80,14 @@ typedef struct v3d_options {
     struct {
         int threads; /* 0 for all cores */
     } run;
+    uint64_t given; /* a bit for each option that has been set, which a profile then leaves as it is */
 } v3d_options;
 
 /* The groups above. */
 typedef enum v3d_option_group {
     V3D_FOR_INPUT,
     V3D_FOR_CHECKS,
+    V3D_FOR_RULES,
     V3D_FOR_BETWEEN,
     V3D_FOR_REPAIR,
     V3D_FOR_TOPOLOGY,
@@ -98,6 +106,7 @@ typedef enum v3d_option_kind {
     V3D_OPTION_CRS,
     V3D_OPTION_TEXT,
     V3D_OPTION_AMOUNT,
+    V3D_OPTION_RULES,
 } v3d_option_kind;
 
 typedef struct v3d_option {
@@ -124,10 +133,31 @@ static inline void v3d_options_settle(v3d_options *options)
         options->checks.overlap_tol = options->checks.snap_tol;
 }
 
+/* For one of the rules that run only on request. */
+static inline bool v3d_wants_rule(const v3d_options *options, v3d_code code)
+{
+    bool is_asked = code > V3D_BROKEN_STRUCTURE ? options->rules.terrain != NULL
+                                                : v3d_code_set_has(&options->rules.wanted, (int)code);
+    return is_asked && !v3d_code_set_has(&options->checks.ignored, (int)code);
+}
+
+static inline bool v3d_wants_rules(const v3d_options *options)
+{
+    return options->rules.terrain || options->rules.wanted.bits[V3D_PARTS_DISCONNECTED / 64];
+}
+
 /* On failure the options are unchanged, and `message` says what is allowed. It calls the option `name`. */
 bool v3d_option_apply(const v3d_option *option, const char *name, const char *value, v3d_options *options,
                       char message[V3D_MESSAGE_SIZE]);
 bool v3d_options_set(v3d_options *options, const char *name, const char *value, char message[V3D_MESSAGE_SIZE]);
+
+/* ---- profile.c ---- */
+
+/* The text of a profile that comes with Valid3D, or NULL. */
+const char *v3d_profile_named(const char *name);
+
+/* Sets the options that are not given yet. They then point into the text, which is cut up for that. */
+bool v3d_profile_apply(char *text, v3d_options *options, char message[V3D_MESSAGE_SIZE]);
 
 /* What the option says, or else the cores that this process may use. */
 size_t v3d_thread_count(const v3d_options *options);

@@ -3,6 +3,7 @@
 #define V3D_MODEL_SHAPE_H
 
 #include "base/arena.h"
+#include "model/surface.h"
 #include "model/vec.h"
 
 /* Keeps every derived count, such as three half-edges a triangle, well within 32 bits. */
@@ -31,8 +32,9 @@ typedef struct v3d_shape {
     const v3d_vec *vertices; /* may be shared with other shapes */
     v3d_indices corners;
     v3d_indices ring_ends, face_ends, shell_ends, solid_ends; /* a surface is one solid of one shell */
-    const uint32_t *order;         /* where shells do not follow the order of the faces: the face in each slot */
-    const char *const *face_names; /* NULL, or for each face its id or NULL */
+    const uint32_t *order;              /* where shells do not follow the order of the faces: the face in each slot */
+    const char *const *face_names;      /* NULL, or for each face its id or NULL */
+    const v3d_surface *const *surfaces; /* likewise; only read for the rules that need them */
 } v3d_shape;
 
 typedef struct v3d_range {

@@ -38,12 +38,21 @@ typedef struct v3d_cursor {
     uint64_t offset, line, part, count;
 } v3d_cursor;
 
+/*
+ * Gives each of the places, which are in the coordinates of the row, the height of the terrain there, or NaN. Returns
+ * NULL, or a warning. It is called on any thread.
+ */
+typedef const char *v3d_terrain_sampler(void *terrain, const v3d_row *row, v3d_vec *places, size_t count);
+
 /* What a pass over a source needs. */
 typedef struct v3d_request {
     v3d_options options;
     bool attributes, shapes, verdicts;
     bool (*should_stop)(void *data); /* may be NULL; called on any thread */
     void *stop_data;
+    v3d_terrain_sampler *sample; /* may be NULL */
+    void *terrain;
+    bool only_cover; /* a source may leave out features that are no terrain or water */
 } v3d_request;
 
 typedef struct v3d_batch {
@@ -89,6 +98,7 @@ struct v3d_source {
     bool splits_groups;   /* OBJ: each `g` is to be an object */
     bool is_written_back; /* in its own format, so that rows get their forms */
     bool is_repaired;     /* on the way */
+    v3d_code_set rules;   /* that are asked for, where opening must know */
 
     bool keeps_axes;     /* its geometry goes to the output as it is, so shapes must match it */
     v3d_notices notices; /* from opening; after a fatal one there is nothing to read */

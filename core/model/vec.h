@@ -99,4 +99,11 @@ static inline bool v3d_matrix_mirrors(const double *m)
  */
 #define V3D_TIE (1 + 1e-9)
 
+/* Of three directions of unit length, after Van Oosterom and Strackee. */
+static inline double v3d_solid_angle(v3d_vec a, v3d_vec b, v3d_vec c)
+{
+    return 2 *
+           atan2(v3d_vec_dot(a, v3d_vec_cross(b, c)), 1 + v3d_vec_dot(a, b) + v3d_vec_dot(b, c) + v3d_vec_dot(c, a));
+}
+
 #endif

@@ -50,6 +50,7 @@ struct v3d_verdict {
 };
 
 #define V3D_ONLY_POINTS_OR_LINES "not checked: it has only points or lines"
+#define V3D_NO_TERRAIN "not checked for 821 and 822: the terrain has no data under it"
 
 v3d_verdict v3d_verdict_empty(void);
 

@@ -135,6 +135,7 @@ v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, c
         as_read.input.axes = options->input.axes == V3D_NORTH_EAST ? V3D_EAST_NORTH : V3D_NORTH_EAST;
     *native = (native_source){{.format = format->name, .systems = v3d_crs_table_new(&as_read)}, format, input, name};
     native->source.splits_groups = options->input.group_by && v3d_same_word(options->input.group_by, "group");
+    native->source.rules = options->rules.wanted;
     if (native->source.systems && v3d_arena_try(&native->source.arena, NULL, open_source, native) == V3D_OK)
         return &native->source;
     v3d_source_close(&native->source);

@@ -1,5 +1,6 @@
 #include "pipeline/pipeline.h"
 
+#include "checks/delivery/delivery.h"
 #include "checks/validate.h"
 #include "crs/axes.h"
 #include "repair/repair.h"
@@ -77,6 +78,19 @@ static void compare_volumes(v3d_batch *batch, const v3d_feature *feature, v3d_am
     }
 }
 
+static void judge_feature(v3d_context *context, const v3d_request *request, v3d_batch *batch, size_t number)
+{
+    const v3d_options *options = &context->options;
+    v3d_feature *feature = &batch->features.items[number];
+    v3d_validate_feature(context, &batch->arena, feature);
+    if (options->repair.is_wanted)
+        v3d_repair_feature(context, &batch->arena, feature);
+    if (v3d_wants_rules(options))
+        v3d_apply_rules(context, request, batch, number);
+    if (options->repair.is_wanted && v3d_wants_rule(options, V3D_SURFACE_WRONG_DIRECTION))
+        v3d_repair_directions(options, &batch->arena, feature);
+}
+
 static void decode_and_validate(void *data)
 {
     worker *self = data;
@@ -89,9 +103,7 @@ static void decode_and_validate(void *data)
         v3d_georeference(source, &self->pipeline->request.options, batch);
     for (size_t i = 0; i < batch->features.count && self->pipeline->request.verdicts; i++) {
         if (!batch->features.items[i].is_judged)
-            v3d_validate_feature(self->context, &batch->arena, &batch->features.items[i]);
-        if (!batch->features.items[i].is_judged && self->context->options.repair.is_wanted)
-            v3d_repair_feature(self->context, &batch->arena, &batch->features.items[i]);
+            judge_feature(self->context, &self->pipeline->request, batch, i);
         notify_of_bad_input(batch, &batch->features.items[i]);
         compare_volumes(batch, &batch->features.items[i], self->pipeline->request.options.between.volume_tol);
     }

@@ -65,6 +65,24 @@ static v3d_keys faces_by_row(const v3d_job *job, v3d_draft draft)
     return faces;
 }
 
+/* For the rules that run after a repair. */
+static void pass_on_surfaces(v3d_arena *arena, const v3d_shape *was, v3d_draft draft)
+{
+    if (!was->surfaces)
+        return;
+    const v3d_surface **surfaces = V3D_NEW(arena, const v3d_surface *, draft.shape->face_ends.count);
+    for (size_t i = 0; i < draft.shape->face_ends.count; i++) {
+        const v3d_surface *beside = was->surfaces[draft.lineage[i].face];
+        surfaces[i] = beside;
+        if (!beside || !v3d_is_patch(&draft.lineage[i]))
+            continue;
+        v3d_surface own = *v3d_surface_named(v3d_patch_surface(draft.lineage[i].descent));
+        own.is_apart = beside->is_apart;
+        surfaces[i] = v3d_arena_copy(arena, &own, 1, sizeof own);
+    }
+    draft.shape->surfaces = surfaces;
+}
+
 v3d_draft v3d_job_draft(v3d_arena *results, const v3d_job *job)
 {
     v3d_draft draft = v3d_units_draft(results, job->units.items, job->units.count, job->primitive);
@@ -77,9 +95,11 @@ v3d_draft v3d_job_draft(v3d_arena *results, const v3d_job *job)
         draft.is_changed |= draft.lineage[i].face != i;
     if (job->row->ties.is_pooled && !v3d_job_solidifies(job)) {
         v3d_keys faces = faces_by_row(job, draft);
-        return select_faces(results, draft, was, faces.items, faces.count);
+        draft = select_faces(results, draft, was, faces.items, faces.count);
+    } else {
+        draft.is_changed |= job->row->ties.is_pooled;
     }
-    draft.is_changed |= job->row->ties.is_pooled;
+    pass_on_surfaces(results, was, draft);
     return draft;
 }
 

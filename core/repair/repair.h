@@ -11,4 +11,7 @@
  */
 void v3d_repair_feature(v3d_context *context, v3d_arena *results, v3d_feature *feature);
 
+/* After the rules for a delivery. Runs under v3d_arena_try on `results`. */
+void v3d_repair_directions(const v3d_options *options, v3d_arena *results, v3d_feature *feature);
+
 #endif

@@ -9,7 +9,7 @@
 enum { MOST_CORNERS = 400000 };
 
 extern const char v3d_report_html[], v3d_style_css[], v3d_three_min_js[], v3d_orbitcontrols_js[], v3d_viewer_js[],
-    v3d_report_js[];
+    v3d_map_js[], v3d_report_js[];
 
 /* Metres from a corner of the feature, which WebGL's single precision resolves. */
 typedef struct frame {
@@ -172,6 +172,7 @@ v3d_json_report v3d_html_report_begin(FILE *file)
     fputs("<script id=\"report\" type=\"application/json\">", file);
     v3d_json_report report = v3d_json_report_begin(file, true);
     report.add_keys = add_view;
+    report.add_place = v3d_map_add;
     return report;
 }
 
@@ -180,7 +181,7 @@ static void write_totals(const v3d_json_report *report, const v3d_tally *tally)
     FILE *file = report->file;
     fprintf(file, "{\"cap\":%d,\"over_cap\":%zu,\"codes\":[", MOST_CORNERS, report->without_view);
     v3d_code_set codes = tally->codes;
-    for (int code = 0; code <= V3D_BUILDINGPARTS_OVERLAP; code++)
+    for (int code = 0; code <= V3D_LAST_REPAIRED; code++)
         if (tally->repair.by_code[code] > 0)
             v3d_code_set_add(&codes, code);
     for (int code = 0, written = 0; (code = v3d_code_set_next(&codes, code));) {
@@ -194,16 +195,26 @@ static void write_totals(const v3d_json_report *report, const v3d_tally *tally)
         v3d_write_json_string(file, ",\"fix\":", info->fix);
         fputc('}', file);
     }
-    fputs("]}", file);
+    fputc(']', file);
+    v3d_map_write(report);
+    fputc('}', file);
+}
+
+void v3d_html_report_close(v3d_json_report *report)
+{
+    if (report->places)
+        fclose(report->places);
+    report->places = NULL;
 }
 
 void v3d_html_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
                          const char *input_file, const char *input_type)
 {
-    const char *const scripts[] = {v3d_three_min_js, v3d_orbitcontrols_js, v3d_viewer_js, v3d_report_js};
+    const char *const scripts[] = {v3d_three_min_js, v3d_orbitcontrols_js, v3d_viewer_js, v3d_map_js, v3d_report_js};
     v3d_json_report_end(report, tally, options, input_file, input_type);
     fputs("</script>\n<script id=\"totals\" type=\"application/json\">", report->file);
     write_totals(report, tally);
+    v3d_html_report_close(report);
     fputs("</script>\n<!-- The next two scripts are from three.js: copyright the three.js authors, MIT licence. -->\n",
           report->file);
     for (size_t i = 0; i < V3D_COUNT(scripts); i++)

@@ -105,6 +105,7 @@ void v3d_json_report_next(v3d_json_report *report)
 {
     fputs(report->has_features ? ",\n" : "\n", report->file);
     report->has_features = true;
+    report->listed++;
 }
 
 void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin)
@@ -112,7 +113,11 @@ void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3
     for (v3d_rows rows = {0}; v3d_feature_next_counted(feature, &rows);) {
         v3d_validity validity = v3d_rows_validity(rows);
         v3d_fixes fixes = v3d_rows_fixes(rows);
-        if (report->omits_valid && !fixes.was_invalid && (validity == V3D_VALID || v3d_rows_faces(rows) == 0))
+        bool is_listed = !report->omits_valid || fixes.was_invalid || validity == V3D_INVALID ||
+                         (validity != V3D_VALID && v3d_rows_faces(rows) > 0);
+        if (report->add_place)
+            report->add_place(report, rows, is_listed);
+        if (!is_listed)
             continue;
         v3d_json_report_next(report);
         write_counted(report->file, feature, rows, origin);
@@ -129,15 +134,12 @@ static void write_share(FILE *file, bool first, const char *type, v3d_share shar
     fprintf(file, ",\"total\":%llu,\"valid\":%llu}", (unsigned long long)share.total, (unsigned long long)share.valid);
 }
 
-static void write_overviews(FILE *file, const v3d_tally *tally)
+void v3d_json_report_overviews(FILE *file, const v3d_tally *tally)
 {
-    for (size_t i = 0; i < V3D_TOTAL_KINDS; i++)
-        fprintf(file, "%s\"%s\":%llu", i ? "," : ",\n\"totals\":{", v3d_total_names[i],
-                (unsigned long long)tally->totals.all[i]);
-    fputs("},\n\"features_overview\":[", file);
+    fputs("\"features_overview\":[", file);
     for (size_t i = 0; i < tally->by_type.count; i++)
         write_share(file, i == 0, tally->types.list.items[i], tally->by_type.items[i]);
-    fputs("],\n\"primitives_overview\":[", file);
+    fputs("],\"primitives_overview\":[", file);
     for (int primitive = V3D_MULTI_SURFACE, written = 0; primitive <= V3D_COMPOSITE_SOLID; primitive++)
         if (tally->by_primitive[primitive].total)
             write_share(file, written++ == 0, v3d_primitive_name(primitive), tally->by_primitive[primitive]);
@@ -182,6 +184,28 @@ static void write_warnings(FILE *file, const v3d_tally *tally, bool are_hints)
     fputc(']', file);
 }
 
+/* Thresholds only where they are set. */
+static void write_rules(FILE *file, const v3d_options *options)
+{
+    const v3d_option *option;
+    if (v3d_code_set_next(&options->rules.wanted, 0))
+        v3d_write_json_codes(file, ",\"rules\":", &options->rules.wanted);
+    for (size_t i = 0; (option = v3d_option_at(i)); i++) {
+        const void *value = (const char *)options + option->offset;
+        if (option->group != V3D_FOR_RULES || !(options->given >> i & 1) || option->kind == V3D_OPTION_RULES)
+            continue;
+        fputs(",\"", file);
+        for (const char *at = option->flag; *at; at++)
+            fputc(*at == '-' ? '_' : *at, file);
+        if (option->kind == V3D_OPTION_TEXT)
+            v3d_write_json_string(file, "\":", *(const char *const *)value ? *(const char *const *)value : "");
+        else if (option->kind == V3D_OPTION_SWITCH)
+            fputs(*(const bool *)value ? "\":true" : "\":false", file);
+        else
+            v3d_write_json_number(file, "\":", *(const double *)value);
+    }
+}
+
 static void write_parameters(FILE *file, const v3d_options *options)
 {
     v3d_write_json_number(file, ",\n\"parameters\":{\"snap_tol\":", options->checks.snap_tol);
@@ -193,6 +217,7 @@ static void write_parameters(FILE *file, const v3d_options *options)
         v3d_write_json_codes(file, ",\"ignore\":", &options->checks.ignored);
     if (options->repair.is_wanted)
         v3d_write_json_number(file, ",\"max_move\":", options->repair.max_move);
+    write_rules(file, options);
     if (options->input.lod[0])
         v3d_write_json_string(file, ",\"lod\":", options->input.lod);
     if (options->input.axes != V3D_AXES_AUTO)
@@ -217,7 +242,11 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
     v3d_write_json_string(file, ",\"input_file_type\":", input_type);
     v3d_write_json_string(file, ",\"time\":", stamp);
     write_parameters(file, options);
-    write_overviews(file, tally);
+    for (size_t i = 0; i < V3D_TOTAL_KINDS; i++)
+        fprintf(file, "%s\"%s\":%llu", i ? "," : ",\n\"totals\":{", v3d_total_names[i],
+                (unsigned long long)tally->totals.all[i]);
+    fputs("},\n", file);
+    v3d_json_report_overviews(file, tally);
     if (tally->findings)
         v3d_findings_write_json(file, tally->findings);
     if (tally->repair.is_kept)

@@ -231,7 +231,7 @@ static void add_repairs(v3d_merger *merger)
     all->moved = fmax(all->moved, moved);
     all->added += added;
     all->cut += cut;
-    for (int code = 0; code <= V3D_BUILDINGPARTS_OVERLAP; code++)
+    for (int code = 0; code <= V3D_LAST_REPAIRED; code++)
         all->by_code[code] +=
             v3d_code_find(code) ? count_of(v3d_json_member(counts, "fixed"), v3d_fixed(code, 0).text) : 0;
 }

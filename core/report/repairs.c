@@ -8,7 +8,7 @@ void v3d_repairs_write(FILE *file, const v3d_tally *tally)
     fprintf(file, "\nRepaired: %s of the %s feature%s that %s invalid before; %s left\n",
             v3d_grouped(all->repaired).text, v3d_grouped(all->invalid_before).text, v3d_plural(all->invalid_before),
             all->invalid_before == 1 ? "was" : "were", v3d_grouped(all->invalid_before - all->repaired).text);
-    for (int code = 0; code <= V3D_BUILDINGPARTS_OVERLAP; code++)
+    for (int code = 0; code <= V3D_LAST_REPAIRED; code++)
         if (all->by_code[code] > 0)
             fprintf(file, "  %d %s: in %s feature%s\n", code, v3d_code_find(code)->name,
                     v3d_grouped(all->by_code[code]).text, v3d_plural(all->by_code[code]));
@@ -40,7 +40,7 @@ void v3d_repairs_write_json(FILE *file, const v3d_tally *tally)
     v3d_write_json_number(file, ",\"made_solid\":", (double)all->made_solid);
     write_measures(file, all->moved, all->added, all->cut);
     fputs(",\"fixed\":{", file);
-    for (int code = 0, written = 0; code <= V3D_BUILDINGPARTS_OVERLAP; code++)
+    for (int code = 0, written = 0; code <= V3D_LAST_REPAIRED; code++)
         if (all->by_code[code] > 0)
             fprintf(file, "%s\"%d\":%llu", written++ ? "," : "", code, (unsigned long long)all->by_code[code]);
     fputs("}}", file);

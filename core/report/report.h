@@ -19,7 +19,11 @@ struct v3d_json_report {
     const char *fingerprint; /* NULL, or of the input and the options of a finished tile */
     /* For the HTML report: */
     void (*add_keys)(v3d_json_report *report, const v3d_feature *feature, v3d_rows rows);
+    void (*add_place)(v3d_json_report *report, v3d_rows rows, bool is_listed);
     size_t corners, without_view;
+    FILE *places; /* NULL, or a temporary file with those of the map */
+    size_t listed, placed, unplaced;
+    v3d_vec origin, unit; /* of the map */
 };
 
 /* Where a feature comes from, in a run with several files or layers. Either may be NULL. */
@@ -28,6 +32,9 @@ typedef struct v3d_origin {
 } v3d_origin;
 
 v3d_json_report v3d_json_report_begin(FILE *file, bool omits_valid);
+/* The members `features_overview` and `primitives_overview`. */
+void v3d_json_report_overviews(FILE *file, const v3d_tally *tally);
+
 /* The items of a list. */
 void v3d_json_report_errors(FILE *file, const v3d_feature *feature, v3d_rows rows);
 void v3d_json_report_add(v3d_json_report *report, const v3d_feature *feature, v3d_origin origin);
@@ -47,6 +54,22 @@ bool v3d_is_report(const char *head, size_t size);
 v3d_json_report v3d_html_report_begin(FILE *file);
 void v3d_html_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
                          const char *input_file, const char *input_type);
+
+/* Also after the end. */
+void v3d_html_report_close(v3d_json_report *report);
+
+/* ---- map.c: where the features of an HTML report are ---- */
+
+void v3d_map_add(v3d_json_report *report, v3d_rows rows, bool is_listed);
+void v3d_map_write(const v3d_json_report *report);
+
+/* ---- embedded.c: the report within CityJSON, by val3dity's extension ---- */
+
+/* For the writer's `describe`. */
+const char *v3d_embedded_attribute(v3d_arena *arena, v3d_rows object);
+
+/* Writes the root object of a document or a sequence with the totals in it. */
+void v3d_embedded_write_root(FILE *file, v3d_span root, const v3d_tally *tally, const v3d_options *options);
 
 /* ---- findings.c ---- */
 

@@ -63,7 +63,7 @@ static void add_fixes(v3d_tally *tally, v3d_rows rows)
     all->invalid_before += fixes.was_invalid;
     all->repaired += fixes.was_invalid && v3d_rows_validity(rows) != V3D_INVALID;
     all->made_solid += !fixes.was_invalid && fixes.is_rewritten;
-    for (int code = 0; (code = v3d_code_set_next(&fixes.codes, code)) && code <= V3D_BUILDINGPARTS_OVERLAP;)
+    for (int code = 0; (code = v3d_code_set_next(&fixes.codes, code)) && code <= V3D_LAST_REPAIRED;)
         all->by_code[code]++;
     all->moved = fmax(all->moved, fixes.moved);
     all->added += fixes.added;

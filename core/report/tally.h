@@ -41,7 +41,7 @@ extern const char *const v3d_total_names[V3D_TOTAL_KINDS];
 typedef struct v3d_repair_tally {
     bool is_kept; /* since the run repairs */
     uint64_t invalid_before, repaired, made_solid;
-    uint64_t by_code[V3D_BUILDINGPARTS_OVERLAP + 1]; /* in which the code is repaired */
+    uint64_t by_code[V3D_LAST_REPAIRED + 1]; /* in which the code is repaired */
     double moved, added, cut;
     const char *refused_id, *refusal; /* the first */
 } v3d_repair_tally;

@@ -17,7 +17,15 @@ Valid3DDataset::Valid3DDataset(v3d_dataset *dataset, const std::string &connecti
 
 std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening, const std::string &connection)
 {
-    v3d_dataset *opened = v3d_tagged_open(&opening);
+    v3d_opening settled = opening;
+    char *profile = nullptr, message[V3D_MESSAGE_SIZE];
+    bool isSound = v3d_profile_load(&settled.options, &profile, message);
+    std::unique_ptr<char, decltype(&VSIFree)> profileText(profile, VSIFree);
+    if (!isSound) {
+        Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, message});
+        return nullptr;
+    }
+    v3d_dataset *opened = v3d_tagged_open(&settled);
     if (!opened) {
         Valid3DRaise(opening.path, {V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
         return nullptr;
@@ -25,7 +33,7 @@ std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening,
     auto dataset = std::make_unique<Valid3DDataset>(opened, connection);
     for (size_t i = 0; i < opened->notices.count; i++)
         Valid3DRaise(opened->path, opened->notices.items[i]);
-    if (v3d_notices_are_fatal(&opened->notices) ||
+    if (v3d_notices_are_fatal(&opened->notices) || !dataset->gatherSite() ||
         (v3d_options_compare(&opened->options) && !dataset->compareFeatures()))
         return nullptr;
     if (v3d_is_cancelled(const_cast<char *>(opened->watch))) {
@@ -37,6 +45,22 @@ std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening,
             Valid3DPass(v3d_pass_plan_for(opened, static_cast<int>(i)), true).progress();
     }
     return dataset;
+}
+
+/* Before any filter is set, as below. */
+bool Valid3DDataset::gatherSite()
+{
+    const v3d_options *options = &m_dataset->options;
+    m_site.reset(v3d_site_new(options));
+    m_dataset->site = m_site.get();
+    if (m_site && !m_site->failure.text &&
+        (v3d_site_reads_inputs(options) || v3d_wants_rule(options, V3D_DUPLICATE_ID))) {
+        v3d_site_gather(m_site.get(), m_dataset.get());
+        v3d_site_settle(m_site.get());
+    }
+    if (m_site && m_site->failure.text)
+        Valid3DRaise(nullptr, m_site->failure);
+    return !m_site || !m_site->failure.text;
 }
 
 /* Before any filter is set, so that what a feature clashes with does not depend on which are asked for. */

@@ -4,6 +4,7 @@
 
 #include "input/compat.h"
 #include "input/groups.h"
+#include "input/site.h"
 #include "output/between/first_pass.h"
 #include "output/tagged.h"
 
@@ -193,8 +194,10 @@ private:
     GDALDataset *source() const { return GDALDataset::FromHandle(m_dataset->ogr); }
     OGRFeature *takeInterleaved(v3d_record &record, OGRLayer **layer);
 
+    bool gatherSite();
     bool compareFeatures();
 
+    std::unique_ptr<v3d_site, decltype(&v3d_site_free)> m_site{nullptr, v3d_site_free};
     std::unique_ptr<v3d_comparison, void (*)(v3d_comparison *)> m_comparison{nullptr, v3d_comparison_free};
     std::unique_ptr<v3d_dataset, void (*)(v3d_dataset *)> m_dataset;
     std::vector<std::unique_ptr<Valid3DLayer>> m_layers; /* the tagged ones, then those of their errors */

@@ -1,5 +1,6 @@
 /* Finds out what an input is, and opens it. */
 #include "input/groups.h"
+#include "input/site.h"
 
 GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset)
 {
@@ -171,8 +172,8 @@ static void open_input(v3d_dataset *dataset, const v3d_opening *opening)
     v3d_input *input = v3d_open_watched_input(dataset->place, dataset->watch);
     const v3d_format_reader *format = input ? v3d_format_by_content(input) : NULL;
     bool was_pipe = input && !input->stream.seek &&
-                    (opening->for_rows || !format || format->seeks || dataset->options.input.group_by ||
-                     (opening->is_read_again && format != &v3d_cityjson_format));
+                    (opening->for_rows || v3d_site_reads_inputs(&dataset->options) || !format || format->seeks ||
+                     dataset->options.input.group_by || (opening->is_read_again && format != &v3d_cityjson_format));
     if (was_pipe)
         input = v3d_dataset_spool(dataset, input, 0, "stdin"); /* rows need a pass of their own, and OGR needs a file */
     if (input && !format)
@@ -293,6 +294,7 @@ static void open_dataset(void *data)
     v3d_find_group_fields(dataset);
     if (!v3d_notices_are_fatal(&dataset->notices))
         find_losses(dataset);
+    v3d_tell_of_unfit_rules(dataset);
     ((job *)data)->define(dataset, opening);
     if (v3d_notices_are_fatal(&dataset->notices))
         v3d_dataset_drop_layers(dataset);

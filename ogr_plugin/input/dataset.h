@@ -18,6 +18,7 @@ CPL_C_START
 #define V3D_PREFIX "VALID3D:"
 
 typedef struct v3d_dataset v3d_dataset;
+typedef struct v3d_site v3d_site;
 
 /* Where the source has the fields of an earlier check, or -1. */
 typedef struct v3d_earlier_fields {
@@ -36,7 +37,7 @@ typedef struct v3d_layer {
     v3d_esri_layer esri;
     v3d_hints seen; /* by its last whole pass */
     bool was_read;
-    int type_field, id_field, lod_field; /* in the source, or -1 */
+    int type_field, id_field, lod_field, height_field; /* in the source, or -1 */
     v3d_earlier_fields earlier;
     V3D_LIST(int) group_fields; /* in the source; none unless GROUP_BY applies to the layer */
     v3d_store *groups;          /* the verdicts of rows that are checked with others, once a pass has needed them */
@@ -85,6 +86,8 @@ struct v3d_dataset {
     char *spool; /* a temporary copy of standard input, or of text that GDAL cannot read as it is */
     const v3d_comparison *comparison; /* NULL, or what passes add to the verdicts; not owned */
     uint32_t first_layer;             /* its number in that comparison */
+    v3d_site *site;                   /* likewise */
+    uint32_t number;                  /* among the inputs of that site */
     /* For a native format: */
     v3d_source *native;
     v3d_names attributes;

@@ -10,7 +10,8 @@ typedef struct gathered_row {
     v3d_row row;
     int64_t fid;
     const char *id;
-    size_t place; /* in its group */
+    size_t place;      /* in its group */
+    v3d_object object; /* what the rules for a delivery need of it */
 } gathered_row;
 
 typedef struct group {
@@ -126,6 +127,28 @@ static v3d_shape *copy_shape(v3d_arena *arena, const v3d_shape *shape, const cha
     return copy;
 }
 
+/* The row outlives its batch, and so keeps only what is static of the meanings of its faces. */
+static void copy_meanings(v3d_arena *arena, const v3d_row *from, gathered_row *to)
+{
+    const v3d_object *object = from->object;
+    const v3d_surface *own =
+        v3d_surface_named(v3d_object_kind(object)); /* walls make up a building of no stated kind */
+    to->object = (v3d_object){.stated_height = object->stated_height,
+                              .has_no_kind = object->has_no_kind || (own && own->meaning < V3D_LAND),
+                              .kind = v3d_format(arena, "%s", v3d_object_kind(object)),
+                              .flaw = object->flaw ? v3d_format(arena, "%s", object->flaw) : NULL};
+    for (int i = 0; i < 2; i++)
+        to->row.extents[i] = from->extents[i] ? v3d_arena_copy(arena, from->extents[i], 1, sizeof(v3d_bounds)) : NULL;
+    if (!from->shape)
+        return;
+    const v3d_surface **surfaces = V3D_NEW(arena, const v3d_surface *, from->shape->face_ends.count);
+    for (uint32_t face = 0; face < from->shape->face_ends.count; face++)
+        surfaces[face] = v3d_row_surface(from, from->shape, face)
+                             ? v3d_surface_named(v3d_row_surface(from, from->shape, face)->type)
+                             : NULL;
+    ((v3d_shape *)to->row.shape)->surfaces = surfaces;
+}
+
 /* Returns its size, in corners. */
 static size_t add_row(gathering *job, v3d_arena *arena, group *to)
 {
@@ -138,6 +161,8 @@ static size_t add_row(gathering *job, v3d_arena *arena, group *to)
     added.row.lod = from->lod && !from->ties.whole && !is_pooled ? v3d_format(arena, "%s", from->lod) : NULL;
     if (from->form.pinned && from->shape)
         added.row.form.pinned = v3d_arena_copy(arena, from->form.pinned, from->shape->face_ends.count, sizeof(bool));
+    if (v3d_wants_rules(&job->plan.request.options))
+        copy_meanings(arena, from, &added);
     added.row.verdict = v3d_verdict_empty();
     added.row.verdict.unchecked = from->verdict.unchecked ? V3D_ONLY_POINTS_OR_LINES : NULL;
     for (size_t i = 0; i < from->verdict.errors.count; i++) {
@@ -176,9 +201,11 @@ static void add_feature(gathering *job, v3d_batch *batch, const char *key, const
         bool is_same = i > 0 && (by_option || (row.ties.whole ? row.ties.part == gathered[i - 1].row.ties.part
                                                               : strcmp(gathered[i].id, gathered[i - 1].id) == 0));
         row.number = is_same ? V3D_LAST(feature->rows).number + 1 : 0;
-        if (!is_same)
-            *(object = V3D_NEW(arena, v3d_object, 1)) =
-                (v3d_object){by_option && key ? key : gathered[i].id, job->layer->name};
+        if (!is_same) {
+            object = &gathered[i].object;
+            object->id = by_option && key ? key : gathered[i].id;
+            object->type = job->layer->name;
+        }
         row.object = object;
         if (!row.ties.whole && count > 1) {
             row.ties.whole = by_option ? whole : v3d_whole_of(gathered->fid, key, row.lod);

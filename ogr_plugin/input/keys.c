@@ -154,7 +154,7 @@ bool v3d_checks_read_field(const v3d_layer *layer, int field)
     for (size_t i = 0; i < layer->group_fields.count; i++)
         is_read |= layer->group_fields.items[i] == field;
     return is_read || field == layer->id_field || field == layer->lod_field || field == layer->earlier.parent ||
-           field == layer->earlier.city_type;
+           field == layer->earlier.city_type || field == layer->height_field;
 }
 
 uint64_t v3d_whole_of(int64_t first_fid, const char *id, const char *lod)

@@ -45,6 +45,9 @@ void v3d_ogr_layer_inspect(v3d_layer *layer)
         layer->esri = v3d_esri_layer_find(&dataset->arena, v3d_query_source(dataset->ogr, &(int){0}), layer->source);
     layer->type_field = OGR_FD_GetFieldIndex(source, "v3d_type");
     layer->lod_field = OGR_FD_GetFieldIndex(source, "lod");
+    layer->height_field = OGR_FD_GetFieldIndex(source, "measuredHeight");
+    if (layer->height_field < 0)
+        layer->height_field = OGR_FD_GetFieldIndex(source, "measured_height");
     v3d_earlier_inspect(layer);
     layer->id_field = OGR_FD_GetFieldIndex(source, "id");
     if (layer->id_field < 0)
@@ -258,12 +261,25 @@ static void decode_row(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *
         apply_extras(origin->layer->dataset, &batch->arena, &origin->extras[row->number], row, shape);
 }
 
+static void read_meanings(v3d_arena *arena, const v3d_ogr_feature *origin, v3d_object *object)
+{
+    const v3d_layer *layer = origin->layer;
+    if (layer->earlier.city_type >= 0)
+        object->kind = v3d_format(arena, "%s", OGR_F_GetFieldAsString(origin->feature, layer->earlier.city_type));
+    bool is_city_type = object->kind && layer->earlier.parent >= 0;
+    object->has_no_kind = !is_city_type && !v3d_type_may_have_parts(v3d_object_kind(object)) &&
+                          !v3d_surface_named(v3d_object_kind(object));
+    object->stated_height = layer->height_field < 0 ? 0 : OGR_F_GetFieldAsDouble(origin->feature, layer->height_field);
+}
+
 static void decode_feature(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *batch, v3d_feature *feature)
 {
     v3d_ogr_feature *origin = feature->origin;
     const char *lod =
         origin->layer->lod_field < 0 ? "" : OGR_F_GetFieldAsString(origin->feature, origin->layer->lod_field);
     lod = *lod ? v3d_arena_string(&batch->arena, lod, strlen(lod)) : NULL;
+    if (v3d_wants_rules(&decoder->request->options))
+        read_meanings(&batch->arena, origin, (v3d_object *)feature->rows.items->object);
     for (int i = 0; i < OGR_F_GetGeomFieldCount(origin->feature); i++) {
         feature->rows.items[i].lod = lod;
         decode_row(decoder, draft, batch, origin, &feature->rows.items[i]);

@@ -1,4 +1,5 @@
 #include "input/groups.h"
+#include "input/site.h"
 
 struct v3d_pass {
     v3d_pass_plan plan;
@@ -67,6 +68,9 @@ v3d_pass *v3d_pass_start(const v3d_pass_plan *plan)
     if (!pass)
         return NULL;
     pass->plan = *plan;
+    pass->plan.request.terrain = plan->dataset->site ? plan->dataset->site->terrain : NULL;
+    pass->plan.request.sample = pass->plan.request.terrain ? v3d_terrain_sample : NULL;
+    plan = &pass->plan;
     pass->progress = -1;
     v3d_checkpoint from = plan->only_one ? checkpoint_for(plan->dataset, plan->fid) : (v3d_checkpoint){0};
     if (plan->only_one)
@@ -77,9 +81,9 @@ v3d_pass *v3d_pass_start(const v3d_pass_plan *plan)
         pass->is_whole = false;
         return pass;
     }
+    pass->completes_verdicts = plan->request.verdicts;
     if (plan->dataset->native && plan->dataset->group_names)
         pass->plan.request.verdicts = false; /* they are all in the store */
-    pass->completes_verdicts = plan->request.verdicts;
     pass->source = plan->dataset->native ? plan->dataset->native : start_ogr(pass);
     pass->pipeline = v3d_pipeline_start(pass->source, &pass->plan.request, from.cursor);
     if (pass->pipeline)
@@ -154,6 +158,8 @@ static void complete_verdicts(void *data)
             if (origin && k == 0)
                 v3d_earlier_carry_over(origin, &pass->batch->arena, row);
             compare(pass, layer, fid, row);
+            if (layer->dataset->site)
+                v3d_site_apply(layer->dataset->site, &pass->batch->arena, layer, fid, feature, row);
         }
         rows_before += (int64_t)feature->rows.count;
     }

@@ -90,6 +90,7 @@ static void move_shape(transfer *job, const v3d_shape **place)
     if (!shape)
         return;
     shape->face_names = NULL;
+    shape->surfaces = NULL;
     shape->order = NULL;
     move(job, (void *)&shape->vertices, shape->corners.count * sizeof(v3d_vec));
     v3d_indices *lists[] = {&shape->corners, &shape->ring_ends, &shape->face_ends, &shape->shell_ends,

@@ -87,6 +87,7 @@ char *v3d_layer_report(const v3d_layer *layer, const char *title, bool as_html, 
     char *text =
         job->file && v3d_arena_try(&job->tally.arena, NULL, write_report, job) == V3D_OK ? read_back(job->file) : NULL;
     v3d_pass_stop(job->pass);
+    v3d_html_report_close(&job->report);
     if (job->file)
         fclose(job->file);
     v3d_arena_free(&job->tally.arena);

@@ -101,3 +101,8 @@ def test_repair_with_its_options():
     assert not any(codes_in("out.gpkg").values())
     run("gdal", "vector", "repair-3d", make_layer("in.gpkg", BUILDINGS), "some.gpkg", "--only", "302")
     assert [row["v3d_codes"] or "" for row in rows("some.gpkg")][:3] == ["", "", "203"]
+
+
+def test_profiles_and_terrains():
+    check_3d(DATA / "errors" / "821.city.json", "out.gpkg", "--profile", "plateau", "--terrain", "self")
+    assert codes_in("out.gpkg") == {"example": "821", "ground": ""}

@@ -337,3 +337,13 @@ def test_a_file_and_its_layer_are_fixed_alike(processing):
         result = processing.run(f"valid3d:{name}", {"INPUT": source, "OUTPUT": "TEMPORARY_OUTPUT"})
         assert {id: fixed or "" for id, fixed in column(result["OUTPUT"], "id", "v3d_fixed")} == TOWN_CODES
         assert check(processing, result["OUTPUT"])["INVALID_COUNT"] == 0
+
+
+def test_profiles_rules_and_terrains(processing):
+    def codes(name, source, **parameters):
+        result = processing.run(f"valid3d:{name}", {"INPUT": source, **LAYERS, **parameters})
+        return column(result["ERROR_OUTPUT"], "code")
+
+    assert codes("checkfile", str(DATA / "errors" / "652.city.json"), PROFILE="plateau") == [652]
+    layer = memory_layer({"it": wkt(moved(BLOCK, dz=1))})
+    assert codes("checkvalidity", layer, TERRAIN=str(DATA / "errors" / "821.city.json")) == [821]

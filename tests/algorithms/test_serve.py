@@ -94,3 +94,12 @@ def test_a_repair_comes_back_in_the_format_of_the_upload_or_else_as_a_geopackage
         assert download(gzip.compress(TEXT), "t%22own.city.json.gz") == ("fixed_t_own.city.json", True)
         assert download((DATA / "apartments.xml").read_bytes(), "a.xml") == ("fixed_a.xml.gpkg", True)
         assert ask(port, TEXT[:-40], "/repair")[0] == 422
+
+
+def test_profiles_and_terrains_name_no_file():
+    floating = (DATA / "errors" / "821.city.json").read_bytes()
+    with serving() as port:
+        document = json.loads(ask(port, floating, "/check?profile=plateau&terrain=self")[1])
+        assert document["all_errors"] == [821] and document["parameters"]["snap_tol"] == 0.01
+        for query in "profile=ours.txt", f"terrain={TOWN}":
+            assert ask(port, floating, f"/check?{query}")[0] == 400

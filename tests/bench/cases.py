@@ -86,6 +86,14 @@ def repair(bench: Bench) -> None:
         ratio("memory, four times the input", large.megabytes / small.megabytes)
 
 
+def rules(bench: Bench) -> None:
+    """all rules for a delivery, to a plain check: 3DBAG, Den Haag, and that as CityGML with its terrain"""
+    gml = bench.input("denhaag-3.gml", inputs.tiled_citygml(bench.model("denhaag_01.gml"), 3))
+    for path in bag_tiles(bench, 100), den_haag_tiles(bench, 10), gml:
+        plain = bench.valid3d(path.name, "check", path)
+        bench.compare("time, all rules to none", plain, bench.valid3d("all rules", "check", path, "--rules", "all"))
+
+
 def clash(bench: Bench) -> None:
     """clashes among 100,000 terraced houses, and then a million"""
     paths = [bench.input(f"{count}.city.jsonl", inputs.terraces(count)) for count in (100_000, 1_000_000)]
@@ -145,5 +153,5 @@ def stream(bench: Bench) -> None:
 
 CASES: dict[str, Callable[[Bench], None]] = {
     case.__name__: case
-    for case in (bag, parts, tolerance, mesh, awkward, citygml, repair, clash, topology, ogr2ogr, tiles, stream)
+    for case in (bag, parts, tolerance, mesh, awkward, citygml, repair, rules, clash, topology, ogr2ogr, tiles, stream)
 }

@@ -8,7 +8,7 @@ from selenium.webdriver import ActionChains
 from support import DATA, TOWN, as_lines, valid3d, write
 from support.browser import chromium, find, texts
 from support.examples import BLOCK
-from support.models import box, city, sequence, solid
+from support.models import box, city, replaced, sequence, solid
 from support.server import serving
 
 # The number of pixels in the colour of a highlight, and a hash of the picture.
@@ -26,6 +26,7 @@ def page():
 
 def show(page, *words, **options):
     valid3d(*words, "-r", "report.html", **options)
+    page.get_log("browser")  # of the tests before
     page.get(Path("report.html").resolve().as_uri())
     assert page.get_log("browser") == []
 
@@ -131,3 +132,25 @@ def test_the_upload_page_offers_the_repaired_file(page):
         page.switch_to.frame(find(page, "iframe"))
         assert find(page, "h1:not(:empty)").text.endswith("after repair")
         page.switch_to.default_content()
+
+
+def test_a_click_on_the_map_chooses_a_feature_among_100_000(page):
+    def line(i):
+        shell = box(20 * (i % 400), 20 * (i // 400), 0, 20 * (i % 400) + 12, 20 * (i // 400) + 8, 5)
+        return {f"b{i}": solid(shell[1:] if i in (7, 50_200) else shell)}
+
+    show(page, write("many.city.jsonl", as_lines(sequence([line(i) for i in range(100_000)]))))
+    canvas = find(page, "#map")
+    assert page.execute_script("return state.plan.places.length") == 100_000
+    for number, says in (50_200, "302"), (50_201, "valid"):
+        page.execute_script("state.plan.look(arguments[0], arguments[1], 2)", 20 * (number % 400) + 6, 2504 - 8)
+        ActionChains(page).move_to_element_with_offset(canvas, 0, 0).click().perform()
+        assert find(page, "#chosen").text == f"b{number}: {says}" and find(page, "#detail h2").text == "b50200"
+
+
+def test_a_full_bar_stays_on_its_line(page):
+    roofs = {f"b{i}": solid(replaced(BLOCK, (4, 4, 4), (4, 4, 4.06 if i else 9))) for i in range(400)}
+    show(page, write("roofs.city.json", city(roofs)))
+    bars = 'document.querySelectorAll(".bar > div > div")'
+    script = f"return [...{bars}].map(it => it.offsetTop - it.parentNode.offsetTop)"
+    assert set(page.execute_script(script)) == {0}

@@ -32,6 +32,7 @@ typedef struct sinks {
     v3d_source *source;
     v3d_pipeline *pipeline;
     v3d_city_writer city;
+    v3d_json_report report;
     const v3d_format_writer *writer; /* NULL unless it is written back, and no CityJSON */
     v3d_rewriter rewriter;
 } sinks;
@@ -39,7 +40,7 @@ typedef struct sinks {
 static void drain(void *data)
 {
     sinks *to = data;
-    v3d_json_report report = v3d_html_report_begin(to->city.file);
+    to->report = v3d_html_report_begin(to->city.file);
     bool is_cityjson = strncmp(to->source->format, "CityJSON", 8) == 0;
     bool is_whole = !v3d_notices_are_fatal(&to->source->notices);
     to->rewriter.arena.escape = to->rewriter.scratch.escape = to->city.arena.escape;
@@ -48,7 +49,7 @@ static void drain(void *data)
         if (to->writer && !to->rewriter.failure)
             to->writer->add(&to->rewriter, batch);
         for (size_t i = 0; i < batch->features.count; i++)
-            v3d_json_report_add(&report, &batch->features.items[i], (v3d_origin){0});
+            v3d_json_report_add(&to->report, &batch->features.items[i], (v3d_origin){0});
         if (is_cityjson)
             v3d_city_writer_add(&to->city, batch);
         v3d_write_line_codes(to->city.file, batch);
@@ -70,6 +71,7 @@ static void write_back(sinks *to, v3d_request *request, memory_file *again)
     to->pipeline = v3d_pipeline_start(to->source, request, (v3d_cursor){0});
     v3d_arena_try(&to->city.arena, &to->city.scratch, drain, to);
     v3d_pipeline_stop(to->pipeline);
+    v3d_html_report_close(&to->report);
     if (to->rewriter.held)
         fclose(to->rewriter.held);
     v3d_input_close(to->rewriter.input);
@@ -124,6 +126,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     request.options.between.cadastre = size % 3 == 0;
     request.options.repair.is_wanted = size % 3 == 1;
     request.options.checks.as_solid = size % 5 == 0;
+    v3d_options_set(&request.options, "RULES", size % 4 < 2 ? "all" : "none", (char[V3D_MESSAGE_SIZE]){0});
     sinks to = {v3d_source_open(format, input, "it", &request.options),
                 .city = {fopen("/dev/null", "wb"), &request.options}};
     write_back(&to, &request, &(memory_file){bytes, size});

@@ -22,9 +22,14 @@ def example_for(code):
 
 
 def options_for(code):
-    return {609: ["--require-geometry"], 801: ["--clash"]}.get(
-        code, {81: ["--cadastre"], 85: ["--topology=check"]}.get((code - 1) // 10, [])
-    )
+    tens = {
+        65: [f"--rules={code}"],
+        66: [f"--rules={code}"],
+        81: ["--cadastre"],
+        82: ["--terrain=self"],
+        85: ["--topology=check"],
+    }
+    return {609: ["--require-geometry"], 801: ["--clash"]}.get(code, tens.get((code - 1) // 10, []))
 
 
 def features_with(code, path):

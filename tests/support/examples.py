@@ -2,7 +2,7 @@
 import json
 from pathlib import Path
 
-from support import plans, structures
+from support import deliveries, plans, structures
 from support.markup import city_model, feature, gml, indoor, linked_building, wall
 from support.models import (
     bipyramid,
@@ -159,6 +159,8 @@ def files():
         "errors/904.txt": "This is no geometry.\n",
         "errors/907.off": "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 -3.4e38\n3 0 1 2\n",
         "town.city.json": text(city(town(), shift=(85000, 447000, 0), scale=0.001, crs=crs)),
+        "errors/661.city.jsonl": "".join(json.dumps(line) + "\n" for line in sequence([{"twin": solid(BLOCK)}] * 2)),
+        **{f"errors/{code}.city.json": text(document) for code, document in deliveries.examples().items()},
         **{f"errors/{code}.city.json": text(city(objects, scale=0.001)) for code, objects in OBJECTS.items()},
     }
 

@@ -26,6 +26,7 @@ static const flag flags[] = {
     {"lco", 0, LIST, AT(layer_options), "NAME=VALUE", "A layer creation option for the output; repeatable", DECIDES},
     {"overwrite", 0, SWITCH, AT(overwrite), "", "Replace an existing output", MERGES},
     {"report", 'r', LIST, AT(reports), "FILE", "Write a report, in JSON or HTML by its extension; repeatable", MERGES},
+    {"report-in-cityjson", 0, TEXT, AT(city_report), "FILE", "Write the model with the report in it, as val3dity does"},
     {"only-invalid", 0, SWITCH, AT(only_invalid), "", "Leave valid features out of a JSON report", DECIDES | MERGES},
     {"output-off", 0, TEXT, AT(off_folder), "FOLDER", "Write each shell or surface in triangles, as an OFF file"},
     {"oo", 0, LIST, AT(source_options), "NAME=VALUE", "An open option for the input's OGR driver; repeatable", DECIDES},
@@ -178,9 +179,11 @@ static void check_tiling(v3d_arguments *arguments)
     arguments->shard_count = (int)count;
     if (shard && !arguments->output_folder)
         refuse(arguments, "--shard needs --output-dir");
-    if (arguments->output_folder && (arguments->output || arguments->off_folder || arguments->inner_shells ||
-                                     arguments->options.topology.verb || arguments->answers_lines))
-        refuse(arguments, "--output-dir goes with neither -o, --output-off, --inner-shell nor a topology");
+    if (arguments->output_folder &&
+        (arguments->output || arguments->off_folder || arguments->city_report || arguments->inner_shells ||
+         arguments->options.topology.verb || arguments->answers_lines))
+        refuse(arguments,
+               "--output-dir goes with neither -o, --output-off, --report-in-cityjson, --inner-shell nor a topology");
     for (char **input = arguments->inputs; arguments->output_folder && input && *input; input++)
         if (v3d_is_standard_input(*input))
             refuse(arguments, "--output-dir needs files, not standard input");
@@ -209,6 +212,21 @@ static void check_combination(v3d_arguments *arguments)
         refuse(arguments, "--inner-shell needs a single input, and 'valid3d check'");
 }
 
+/* What it sets decides the files of a tile, as flags do. */
+static void apply_profile(v3d_arguments *arguments)
+{
+    char message[V3D_MESSAGE_SIZE];
+    v3d_input *file = arguments->options.rules.profile && arguments->output_folder
+                          ? v3d_open_input(arguments->options.rules.profile)
+                          : NULL;
+    v3d_span text = file ? v3d_input_head(file) : (v3d_span){0};
+    if (file)
+        note_setting(arguments, "profile text", CPLSPrintf("%.*s", (int)MIN(v3d_span_size(text), 7000), text.at));
+    v3d_input_close(file);
+    if (!v3d_profile_load(&arguments->options, &arguments->profile, message))
+        refuse(arguments, message);
+}
+
 void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
 {
     bool has_options = true;
@@ -222,6 +240,7 @@ void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
             arguments->inputs =
                 CSLAddString(arguments->inputs, word + (STARTS_WITH_CI(word, V3D_PREFIX) ? strlen(V3D_PREFIX) : 0));
     }
+    apply_profile(arguments);
     v3d_options_settle(&arguments->options);
     complete_report_names(arguments);
     check_combination(arguments);
@@ -234,6 +253,7 @@ void v3d_arguments_free(v3d_arguments *arguments)
             CSLDestroy(*(char ***)((char *)arguments + flags[i].offset));
     CSLDestroy(arguments->inputs);
     CSLDestroy(arguments->settings);
+    CPLFree(arguments->profile);
 }
 
 static void write_usage(FILE *file, char letter, const char *name, const char *value, const char *help)
@@ -248,7 +268,7 @@ static void write_options(FILE *file, bool for_topology)
         [V3D_OPTION_CHOICE] = "NAME",   [V3D_OPTION_LENGTH] = "METRES", [V3D_OPTION_ANGLE] = "DEGREES",
         [V3D_OPTION_CODES] = "CODES",   [V3D_OPTION_SWITCH] = "",       [V3D_OPTION_LOD] = "LEVEL",
         [V3D_OPTION_THREADS] = "COUNT", [V3D_OPTION_CRS] = "CRS",       [V3D_OPTION_TEXT] = "TEXT",
-        [V3D_OPTION_AMOUNT] = "AMOUNT"};
+        [V3D_OPTION_AMOUNT] = "AMOUNT", [V3D_OPTION_RULES] = "RULES"};
     fputc('\n', file);
     const v3d_option *option;
     for (size_t i = 0; (option = v3d_option_at(i)); i++) {

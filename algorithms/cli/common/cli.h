@@ -2,6 +2,7 @@
 #ifndef V3D_CLI_COMMON_CLI_H
 #define V3D_CLI_COMMON_CLI_H
 
+#include "input/site.h"
 #include "output/tagged.h"
 #include "output/writers.h"
 #include "report/report.h"
@@ -13,7 +14,8 @@ enum { V3D_EXIT_DONE = 0, V3D_EXIT_INVALID = 1, V3D_EXIT_FAILED = 2, V3D_EXIT_SI
 typedef struct v3d_arguments {
     v3d_options options;
     char **inputs, **reports, **inner_shells, **source_options, **layer_options;
-    const char *output, *output_folder, *format, *off_folder, *shard;
+    const char *output, *output_folder, *format, *off_folder, *shard, *city_report;
+    char *profile; /* what options point into */
     bool overwrite, fail_on_invalid, only_invalid, native_only, verbose, quiet, help;
     int shard_number, shard_count; /* from 1; or both 0 */
     char **settings;               /* all that was given and decides what a tile's files hold */

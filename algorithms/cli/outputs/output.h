@@ -18,8 +18,9 @@ struct v3d_output {
     void (*close)(v3d_output *output);                              /* discards what was not finished */
     void (*take_dataset)(v3d_output *output, v3d_dataset *dataset); /* in place of checking its layers */
     bool uses_stdout;
-    bool reads_again; /* the file of a dataset other than CityJSON, so that a pipe needs a copy */
-    bool replaces;    /* earlier files, even without --overwrite */
+    bool reads_again;       /* the file of a dataset other than CityJSON, so that a pipe needs a copy */
+    bool replaces;          /* earlier files, even without --overwrite */
+    const v3d_tally *tally; /* of the run */
     v3d_staging staging;
     v3d_notice failure; /* the first thing that went wrong; no text until then */
     char message[V3D_MESSAGE_SIZE];

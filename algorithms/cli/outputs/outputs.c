@@ -13,6 +13,8 @@ v3d_output *v3d_outputs_open(const v3d_arguments *arguments)
     v3d_output *outputs = NULL, *native = arguments->output ? v3d_native_output(arguments) : NULL;
     if (arguments->output)
         prepend(&outputs, native ? native : v3d_ogr_output(arguments));
+    if (arguments->city_report)
+        prepend(&outputs, v3d_embedded_output(arguments));
     if (arguments->off_folder)
         prepend(&outputs, v3d_off_output(arguments));
     if (arguments->answers_lines)

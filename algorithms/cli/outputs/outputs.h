@@ -12,6 +12,7 @@ void v3d_outputs_close(v3d_output *outputs);
 
 v3d_output *v3d_ogr_output(const v3d_arguments *arguments);
 v3d_output *v3d_topology_output(const v3d_arguments *arguments);
+v3d_output *v3d_embedded_output(const v3d_arguments *arguments);
 v3d_output *v3d_off_output(const v3d_arguments *arguments);
 v3d_output *v3d_line_output(const v3d_arguments *arguments);
 

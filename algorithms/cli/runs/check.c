@@ -14,6 +14,7 @@ typedef struct checking {
     v3d_dataset *dataset;
     v3d_pass *pass;
     v3d_comparison *comparison;
+    v3d_site *site;
     struct compared {
         uint32_t first_layer;
         v3d_dataset *dataset; /* if it is kept open for the second pass */
@@ -54,7 +55,7 @@ static bool may_go_on(const checking *job)
     for (const v3d_output *output = job->outputs; output; output = output->next)
         if (output->failure.text)
             return false;
-    return !v3d_caught_signal();
+    return !v3d_caught_signal() && !(job->site && job->site->failure.text);
 }
 
 static void show_progress(checking *job, int layer)
@@ -102,7 +103,48 @@ static v3d_dataset *open_quietly(checking *job, const char *path, bool for_rows)
     v3d_dataset *dataset = v3d_tagged_open(&opening);
     if (!dataset)
         v3d_arena_abandon(&job->run->tally.arena, V3D_OUT_OF_MEMORY);
+    dataset->site = job->site;
     return dataset;
+}
+
+/* The input in hand may be in the middle of a pass, so it is opened anew unless it is all in memory. A pipe has its
+ * copy. */
+static void gather_site(void *data)
+{
+    checking *job = data;
+    for (int i = 0; i < job->input_count && !v3d_caught_signal(); i++) {
+        v3d_dataset *open = i == job->inputs_done && job->dataset ? job->dataset
+                            : job->compared                       ? job->compared[i].dataset
+                                                                  : NULL;
+        if (!open && v3d_is_standard_input(job->inputs[i]))
+            continue;
+        bool is_held = open && open->native && open->native->text.at;
+        v3d_dataset *dataset =
+            is_held ? open : open_quietly(job, open && open->spool ? open->spool : job->inputs[i], false);
+        dataset->number = (uint32_t)i;
+        v3d_site_gather(job->site, dataset);
+        if (!is_held)
+            v3d_dataset_close(dataset);
+    }
+    v3d_site_settle(job->site);
+}
+
+/* Gaps in the terrain are looked for once there is any, but its heights are needed from the first building on. */
+static bool open_site(checking *job)
+{
+    if (!(job->site = v3d_site_new(&job->arguments->options)))
+        return true;
+    job->site->gather = gather_site;
+    job->site->gather_data = job;
+    return !job->site->failure.text;
+}
+
+static void read_own_terrain(checking *job)
+{
+    if (job->site && job->site->gather && v3d_site_is_own_terrain(&job->arguments->options)) {
+        job->site->gather = NULL;
+        gather_site(job);
+    }
 }
 
 static void tell_of_opening(checking *job, const v3d_dataset *dataset)
@@ -137,6 +179,9 @@ static bool compare_inputs(checking *job)
     for (int i = 0; i < job->input_count && !first_pass.failure.text; i++) {
         v3d_dataset *dataset = open_quietly(job, job->inputs[i], true);
         bool stays_open = job->input_count == 1 || dataset->spool;
+        dataset->number = (uint32_t)i;
+        job->compared[i].dataset = dataset;
+        read_own_terrain(job);
         job->compared[i] =
             (struct compared){v3d_first_pass_add(&first_pass, dataset, &request), stays_open ? dataset : NULL};
         if (!stays_open)
@@ -156,6 +201,8 @@ static v3d_dataset *open_input(checking *job, int number)
     earlier->dataset = NULL;
     job->dataset->comparison = job->comparison;
     job->dataset->first_layer = earlier->first_layer;
+    job->dataset->number = (uint32_t)number;
+    read_own_terrain(job);
     tell_of_opening(job, job->dataset);
     return job->dataset;
 }
@@ -195,6 +242,7 @@ static void open_outputs(checking *job)
                             "standard output is taken by another output or a report");
         run->uses_stdout |= output->uses_stdout;
         job->needs_rows |= output->add_record != NULL;
+        output->tally = &run->tally;
         job->reads_again |= output->reads_again;
     }
 }
@@ -231,11 +279,14 @@ static void check_inputs(void *data)
     if (is_ready && may_go_on(job))
         job->inputs = v3d_run_find_inputs(job->run, NULL);
     job->input_count = CSLCount(job->inputs);
-    is_ready = job->input_count == 0 || !v3d_options_compare(&job->arguments->options) || compare_inputs(job);
+    is_ready = job->input_count == 0 ||
+               (open_site(job) && (!v3d_options_compare(&job->arguments->options) || compare_inputs(job)));
     for (; is_ready && job->inputs_done < job->input_count && may_go_on(job); job->inputs_done++)
         check_input(job, job->inputs_done);
     if (v3d_caught_signal())
         return;
+    if (job->site && job->site->failure.text)
+        v3d_run_tell(job->run, NULL, &job->site->failure);
     finish_outputs(job);
     v3d_run_finish(job->run, &job->arguments->options, summary_title(job));
 }
@@ -249,6 +300,7 @@ v3d_status v3d_run_check(v3d_run *run)
     for (int i = 0; i < job.input_count && job.compared; i++)
         v3d_dataset_close(job.compared[i].dataset);
     v3d_comparison_free(job.comparison);
+    v3d_site_free(job.site);
     v3d_outputs_close(job.outputs);
     CSLDestroy(job.inputs);
     return status;

@@ -62,5 +62,6 @@ void v3d_report_file_close(v3d_report_file *report)
 {
     if (report->file && report->file != stdout)
         fclose(report->file);
+    v3d_html_report_close(&report->json);
     v3d_staging_end(&report->staging);
 }

@@ -48,6 +48,9 @@ COUNTS = {
 TOLERANCES = ["SNAP_TOL", "PLANARITY_D2P_TOL", "PLANARITY_N_TOL", "OVERLAP_TOL", "IGNORE"]
 FRAME = ["AXES", "UNITS"]
 POOLING = ["GROUP_BY", "AS_SOLID"]
+DELIVERY = ["PROFILE", "RULES", "TERRAIN"]
+THRESHOLDS = [f"{name}_TOL" for name in "TERRAIN WALL SLOPE SLIVER FIT DEPTH HEIGHT CRACK EXTENT".split()]
+THRESHOLDS += ["LONE_PART"]
 
 
 def parameter_for(option: native.Option) -> QgsProcessingParameterDefinition:
@@ -58,7 +61,7 @@ def parameter_for(option: native.Option) -> QgsProcessingParameterDefinition:
     if option.type == "boolean":
         return QgsProcessingParameterBoolean(option.name, option.help, option.default == "YES")
     if option.type == "float":
-        unit = "degrees" if option.name == "PLANARITY_N_TOL" else "m"
+        unit = "degrees" if option.name in ("PLANARITY_N_TOL", "WALL_TOL", "SLOPE_TOL") else "m"
         return QgsProcessingParameterNumber(
             option.name,
             f"{option.help} ({unit})",

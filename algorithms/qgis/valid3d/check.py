@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from . import convert, layers, native
-from .algorithm import FRAME, POOLING, TOLERANCES, Algorithm, Parameters, Results
+from .algorithm import DELIVERY, FRAME, POOLING, THRESHOLDS, TOLERANCES, Algorithm, Parameters, Results
 
 COMMON_HELP = """
 <p>Rings and faces must be simple and flat. Shells must be closed, consistently oriented 2-manifolds that do not
@@ -34,6 +34,8 @@ Features without faces are counted as unchecked, and are only in the tagged outp
 303 (not a 2-manifold), 306 (self-intersection), 307 (flipped face), 405 (inside out) and 601 (parts overlap).</p>
 <p>Where a building is spread over rows, name the fields that they share. Where it has only surfaces, check them as one
 solid.</p>
+<p>For a delivery, name a profile, more rules, or the file of a terrain. Semantics are only in the file, so use <i>Check
+3D file</i> for those. A profile overrules the parameters that are at their defaults.</p>
 <p>The tolerances, under the advanced parameters, are in metres whatever the CRS.</p>
 """
 
@@ -63,8 +65,8 @@ class CheckValidity(Algorithm):
         " field are taken as a solid, and the rest as surfaces. For CityGML and other 3D files, use <i>Check 3D"
         " file</i>.</p>" + COMMON_HELP
     )
-    option_names = ["PRIMITIVE", *TOLERANCES, *FRAME, *POOLING]
-    plain_options = POOLING
+    option_names = ["PRIMITIVE", *TOLERANCES, *FRAME, *POOLING, *DELIVERY, *THRESHOLDS]
+    plain_options = POOLING + DELIVERY
     step_count = 3
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -83,7 +85,7 @@ class CheckValidity(Algorithm):
         settings = self.settings(parameters, context)
         names, self.makes_solids = settings.get("GROUP_BY", "").split(","), "AS_SOLID" in settings
         group_by = [name.strip() for name in names if name.strip()]
-        self.copied = layers.READ_BY_CHECKS + group_by
+        self.copied = layers.READ_BY_CHECKS + group_by + ["measuredHeight", "measured_height"]
         self.place = layers.stored_place(layer) if layer else None
         self.is_edited = bool(layer and layer.isModified())
         self.changed = set(layer.editBuffer().changedGeometries()) if self.is_edited else set()
@@ -95,7 +97,8 @@ class CheckValidity(Algorithm):
         # A native layer's rows depend on GROUP_BY, and a field that QGIS joins or computes is not in the source.
         is_stored = self.place and all(layer.dataProvider().fields().lookupField(name) >= 0 for name in group_by)
         self.needs_copy = not is_stored or self.is_edited or bool(self.place and self.place.is_native and group_by)
-        has_ties = layer and (self.fixed_options or group_by or layer.fields().lookupField("v3d_type") >= 0)
+        has_ties = self.fixed_options or group_by or settings.keys() & DELIVERY
+        has_ties = layer and (has_ties or layer.fields().lookupField("v3d_type") >= 0)
         self.whole = layers.unfiltered(layer) if has_ties and self.needs_copy else None
         return True
 
@@ -201,8 +204,8 @@ class CheckFile(Algorithm):
     )
     formats = "3D files (*.gml *.xml *.json *.jsonl *.obj *.off *.poly *.stl *.ply *.gz *.zip);;All files (*)"
     option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS", *FRAME, "ARC_TOL", "CLASH", "EXEMPT"]
-    option_names += [*POOLING, "READER"]
-    plain_options = ["AS_SOLID"]
+    option_names += [*POOLING, "READER", *DELIVERY, *THRESHOLDS]
+    plain_options = ["AS_SOLID", *DELIVERY]
     step_count = 4
 
     def initAlgorithm(self, configuration: Any = None) -> None:

@@ -25,7 +25,7 @@ class FixGeometries(CheckValidity):
     title = "Fix 3D geometries"
     help = "<p>Repairs the 3D geometry of a layer. For CityGML and other 3D files, use <i>Fix 3D file</i>.</p>"
     help += REPAIR_HELP
-    option_names = [*REPAIR_OPTIONS, "PRIMITIVE", *TOLERANCES, *FRAME, *POOLING]
+    option_names = [*REPAIR_OPTIONS, "PRIMITIVE", *TOLERANCES, *FRAME, *POOLING, "RULES"]
     plain_options = ["MAX_MOVE", *POOLING]
     fixed_options = {"REPAIR": "YES"}
 
@@ -50,6 +50,6 @@ class FixFile(CheckFile):
         "<p>Repairs a CityGML, CityJSON or other 3D file, into a layer with a row for each geometry. To keep its"
         " format, semantics and textures, use the command <i>valid3d repair</i>.</p>" + REPAIR_HELP
     )
-    option_names = [*REPAIR_OPTIONS, "PRIMITIVE", *TOLERANCES, "LOD", "SRS", *FRAME, *POOLING]
+    option_names = [*REPAIR_OPTIONS, "PRIMITIVE", *TOLERANCES, "LOD", "SRS", *FRAME, *POOLING, "RULES"]
     plain_options = ["MAX_MOVE", "AS_SOLID"]
     fixed_options = {"REPAIR": "YES"}

@@ -65,7 +65,8 @@ static bool is_valid_solid(const v3d_row *row)
         if (verdict->errors.items[i].base.code < V3D_BUILDINGPARTS_OVERLAP ||
             verdict->errors.items[i].base.code >= V3D_INVALID_INPUT_FILE)
             return false;
-    return v3d_primitive_is_solid(verdict->primitive) && !verdict->unchecked && v3d_row_has_coordinates(row);
+    return v3d_primitive_is_solid(verdict->primitive) &&
+           (!verdict->unchecked || strcmp(verdict->unchecked, V3D_NO_TERRAIN) == 0) && v3d_row_has_coordinates(row);
 }
 
 /* Rounding keeps the order of coordinates, so boxes that meet still do. */
@@ -232,7 +233,7 @@ void v3d_comparison_apply(const v3d_comparison *comparison, v3d_arena *arena, v3
         if (solid->print == print && solid->address.fid == address.fid && solid->address.layer == address.layer) {
             for (size_t i = 0; i < solid->found->errors.count; i++)
                 V3D_PUSH(arena, row->verdict.errors) = solid->found->errors.items[i];
-            row->verdict.unchecked = solid->found->unchecked;
+            row->verdict.unchecked = solid->found->unchecked ? solid->found->unchecked : row->verdict.unchecked;
             return;
         }
     }

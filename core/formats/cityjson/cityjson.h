@@ -2,6 +2,7 @@
 #ifndef V3D_FORMATS_CITYJSON_CITYJSON_H
 #define V3D_FORMATS_CITYJSON_CITYJSON_H
 
+#include "base/names.h"
 #include "formats/json/common.h"
 #include "formats/json/sequence.h"
 #include "formats/reader.h"
@@ -16,6 +17,7 @@ typedef struct v3d_cityjson_header {
     bool is_cityjson, has_transform;
     v3d_grid grid;
     const char *crs;
+    const v3d_bounds *extent; /* NULL unless it is stated */
     V3D_LIST(v3d_cityjson_template) templates;
     size_t largest_template; /* in corners */
 } v3d_cityjson_header;
@@ -52,11 +54,19 @@ typedef struct v3d_city_object {
     uint32_t root;      /* the building, bridge or tunnel that it is a part of; or itself */
     uint32_t next_part; /* a root's parts form a list that ends in V3D_NONE */
     const char *missing_child;
+    uint32_t above;           /* its parent, or V3D_NONE */
+    bool is_guest;            /* an interior, which follows its building in that one's list */
+    const char *flaw, *other; /* NULL, or what is wrong with its links, as a format for the id of another */
 } v3d_city_object;
 
 /* Given the ids, fills in the rest from the notes. */
 void v3d_cityjson_link(v3d_arena *scratch, v3d_city_object *objects, size_t count, const v3d_json_note *notes,
-                       size_t note_count);
+                       size_t note_count, const v3d_code_set *rules);
+
+static inline bool v3d_cityjson_leads(const v3d_city_object *objects, uint32_t index)
+{
+    return objects[index].root == index && !objects[index].is_guest;
+}
 
 typedef struct v3d_cityjson_decoding {
     const v3d_source *source;
@@ -78,6 +88,20 @@ v3d_cityjson_decoding v3d_cityjson_start(const v3d_source *source, v3d_decoder *
 /* Adds the object's rows. A root starts a feature; a part joins the last. With an `error`, it is tagged instead. */
 void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *objects, uint32_t index, v3d_json json,
                              const v3d_json_error *error);
+
+/* ---- meanings.c: what only the rules for a delivery need ---- */
+
+/* NULL unless it is six numbers. */
+const v3d_bounds *v3d_cityjson_extent(v3d_arena *arena, v3d_json value);
+void v3d_cityjson_find_flaws(v3d_arena *scratch, const v3d_names *ids, v3d_city_object *objects,
+                             const v3d_json_note *notes, size_t count);
+
+/* Lets each interior follow its building, so that the two are in one batch. */
+void v3d_cityjson_lodge_guests(v3d_city_object *objects, size_t count);
+
+/* For an object whose rows are those of the feature from `first` on. */
+void v3d_cityjson_add_meanings(v3d_cityjson_decoding *job, v3d_feature *feature, size_t first,
+                               const v3d_city_object *links, v3d_json json);
 
 /* ---- feature.c ---- */
 

@@ -55,9 +55,10 @@ static void add_objects(v3d_cityjson_decoding *job, v3d_json_walk walk)
         V3D_PUSH(job->scratch, objects).id = id;
         V3D_PUSH(job->scratch, values) = value;
     }
-    v3d_cityjson_link(job->scratch, objects.items, objects.count, notes.items, notes.count);
+    v3d_cityjson_link(job->scratch, objects.items, objects.count, notes.items, notes.count, &job->source->rules);
     for (uint32_t root = 0; root < objects.count; root++)
-        for (uint32_t i = root; objects.items[root].root == root && i != V3D_NONE; i = objects.items[i].next_part)
+        for (uint32_t i = root; v3d_cityjson_leads(objects.items, root) && i != V3D_NONE;
+             i = objects.items[i].next_part)
             v3d_cityjson_add_object(job, objects.items, i, values.items[i], NULL);
 }
 

@@ -27,6 +27,7 @@ static const char *read_metadata(v3d_arena *arena, v3d_cityjson_header *header, 
 {
     int64_t code;
     header->crs = v3d_json_label(arena, v3d_json_member(value, "referenceSystem"));
+    header->extent = v3d_cityjson_extent(arena, v3d_json_member(value, "geographicalExtent"));
     if (v3d_json_integer(v3d_json_member(value, "referenceSystem"), &code) ||
         v3d_json_integer(v3d_json_member(v3d_json_member(value, "crs"), "epsg"), &code)) /* before version 1.0 */
         header->crs = v3d_format(arena, "EPSG:%lld", (long long)code);

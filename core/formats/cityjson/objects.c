@@ -24,6 +24,8 @@ static void follow_note(const v3d_names *ids, v3d_city_object *objects, v3d_json
         objects[child].root = parent;
     if (joins || !objects[child].parent)
         objects[child].parent = parent == V3D_NONE ? note.text : objects[parent].id;
+    if (joins || objects[child].above == V3D_NONE)
+        objects[child].above = parent;
 }
 
 /* Replaces each parent by the root above it. A cycle is cut where it is found. */
@@ -44,11 +46,12 @@ static void find_roots(v3d_arena *scratch, v3d_city_object *objects, size_t coun
 }
 
 void v3d_cityjson_link(v3d_arena *scratch, v3d_city_object *objects, size_t count, const v3d_json_note *notes,
-                       size_t note_count)
+                       size_t note_count, const v3d_code_set *rules)
 {
     v3d_names ids = {0};
     for (uint32_t i = 0; i < count; i++) {
-        objects[i] = (v3d_city_object){objects[i].id, "CityObject", .root = i, .next_part = V3D_NONE};
+        objects[i] =
+            (v3d_city_object){objects[i].id, "CityObject", .root = i, .next_part = V3D_NONE, .above = V3D_NONE};
         v3d_names_add(scratch, &ids, objects[i].id);
     }
     for (size_t i = 0; i < note_count; i++)
@@ -64,6 +67,10 @@ void v3d_cityjson_link(v3d_arena *scratch, v3d_city_object *objects, size_t coun
         objects[i].next_part = objects[objects[i].root].next_part;
         objects[objects[i].root].next_part = i;
     }
+    if (v3d_code_set_has(rules, V3D_BROKEN_STRUCTURE))
+        v3d_cityjson_find_flaws(scratch, &ids, objects, notes, note_count);
+    if (v3d_code_set_has(rules, V3D_INTERIOR_OUTSIDE))
+        v3d_cityjson_lodge_guests(objects, count);
 }
 
 v3d_cityjson_decoding v3d_cityjson_start(const v3d_source *source, v3d_decoder *decoder, v3d_batch *batch)
@@ -214,6 +221,8 @@ void v3d_cityjson_add_object(v3d_cityjson_decoding *job, const v3d_city_object *
     const char *stray = v3d_json_find_stray(json, " geometry attributes ", "boundaries");
     if (feature->rows.count == rows_before || stray)
         v3d_feature_add_row(arena, feature, object)->number = (int)v3d_json_size(geometries);
+    if (job->request->shapes && v3d_wants_rules(&job->request->options))
+        v3d_cityjson_add_meanings(job, feature, rows_before, &objects[index], json);
     feature->lacks_geometry &= !cause && !stray;
     if (cause)
         reject(job, &V3D_LAST(feature->rows), error ? v3d_json_error_code(error) : V3D_INVALID_INPUT_FILE, cause);

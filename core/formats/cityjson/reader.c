@@ -21,7 +21,7 @@ static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batc
     v3d_range *range = batch->raw = V3D_NEW(&batch->arena, v3d_range, 1);
     range->first = (uint32_t)cursor->offset;
     for (; cursor->offset < count && bytes < most; cursor->offset++)
-        if (file->objects[cursor->offset].root == cursor->offset)
+        if (v3d_cityjson_leads(file->objects, (uint32_t)cursor->offset))
             for (uint32_t i = (uint32_t)cursor->offset; i != V3D_NONE; i = file->objects[i].next_part)
                 bytes += file->outline->elements[i].size;
     range->end = (uint32_t)cursor->offset;
@@ -38,7 +38,10 @@ static void decode_objects(const v3d_source *source, v3d_decoder *decoder, v3d_b
     job.vertices = (const v3d_vec *)file->outline->xyz;
     job.vertex_count = file->outline->point_count;
     for (uint32_t root = range->first; root < range->end; root++) {
-        for (uint32_t i = root; file->objects[root].root == root && i != V3D_NONE; i = file->objects[i].next_part) {
+        if (decoder->request->only_cover && !v3d_type_covers(file->objects[root].type))
+            continue;
+        for (uint32_t i = root; v3d_cityjson_leads(file->objects, root) && i != V3D_NONE;
+             i = file->objects[i].next_part) {
             const v3d_json_slice *element = &file->outline->elements[i];
             v3d_json json;
             v3d_json_error error;
@@ -101,7 +104,8 @@ static void open_document(v3d_source *source, v3d_input *input)
     for (size_t i = 0; i < outline->element_count; i++)
         file->objects[i].id = outline->elements[i].key;
     v3d_mark mark = v3d_arena_mark(arena);
-    v3d_cityjson_link(arena, file->objects, outline->element_count, outline->notes, outline->note_count);
+    v3d_cityjson_link(arena, file->objects, outline->element_count, outline->notes, outline->note_count,
+                      &source->rules);
     v3d_arena_rewind(arena, mark);
 }
 

@@ -114,7 +114,7 @@ static void decode_lines(const v3d_source *source, v3d_decoder *decoder, v3d_bat
     job.line = &line;
     while (v3d_json_next_line(batch, &line)) {
         size_t first = batch->features.count;
-        if (line.content.at < line.content.end)
+        if (line.content.at < line.content.end && (!decoder->request->only_cover || v3d_text_may_cover(line.content)))
             decode_line(&job);
         for (size_t i = first; i < batch->features.count; i++)
             batch->features.items[i].origin = (char *)line.content.at;

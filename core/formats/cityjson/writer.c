@@ -62,8 +62,9 @@ static void note_feature(v3d_city_writer *writer, v3d_span text, const v3d_featu
         while (writer->edits.count <= index)
             V3D_PUSH(&writer->arena, writer->edits) = (struct v3d_city_edit){0};
         v3d_arena_clear(&writer->scratch);
-        const char *tags = tags_for(&writer->scratch, rows, writer->options->repair.is_wanted);
-        writer->edits.items[index].tags = v3d_arena_string(&writer->arena, tags, strlen(tags));
+        const char *tags = writer->describe ? writer->describe(&writer->scratch, rows)
+                                            : tags_for(&writer->scratch, rows, writer->options->repair.is_wanted);
+        writer->edits.items[index].tags = tags ? v3d_arena_string(&writer->arena, tags, strlen(tags)) : NULL;
         writer->edits.items[index].geometries = geometries_for(writer, text, rows);
     }
 }
@@ -82,7 +83,8 @@ static void write_attributes(const v3d_city_writer *writer, v3d_span attributes,
     bool is_object = v3d_raw_object(attributes, &rest);
     fputc('{', file);
     for (v3d_raw_member member; v3d_raw_next(&rest, &member);) {
-        if (!v3d_is_object_tag(member.key, writer->options->repair.is_wanted)) {
+        if (!(writer->describe ? v3d_span_is(member.key, V3D_VALIDATION_KEY)
+                               : v3d_is_object_tag(member.key, writer->options->repair.is_wanted))) {
             copy(file, member.start, member.value.end);
             fputc(',', file);
         }

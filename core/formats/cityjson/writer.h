@@ -6,11 +6,15 @@
 
 #include <stdio.h>
 
+#define V3D_VALIDATION_KEY "+val3dity-validation"
+
 /* Calls run under v3d_arena_try on its arenas. */
 typedef struct v3d_city_writer {
     FILE *file;
     const v3d_options *options;
     v3d_arena arena, scratch;
+    /* NULL, or gives the attribute that an object gets in place of tags, or NULL for none: */
+    const char *(*describe)(v3d_arena *arena, v3d_rows object);
     bool has_lost_one; /* a repaired geometry whose place in the text was not found */
     v3d_span document; /* all of it, unless the input is a sequence */
     /* Of the document or line in hand: */

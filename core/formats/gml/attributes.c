@@ -83,7 +83,8 @@ static void add_property(collecting *job, const v3d_xml_node *node, const char *
 {
     const char *generic = generic_name(node), *local = node->name->local;
     const v3d_xml_node *value = generic ? v3d_xml_child(node, "value") : NULL;
-    if (node->flags & V3D_GML_HAS_FACES || v3d_gml_kind_of(node) != V3D_GML_OTHER || v3d_gml_is(node, V3D_GML_BOUNDARY))
+    if (node->flags & V3D_GML_HAS_FACES || v3d_gml_kind_of(node) != V3D_GML_OTHER ||
+        v3d_gml_is(node, V3D_GML_BOUNDARY | V3D_XML_SKIPPED))
         return;
     if (value) {
         add_value(job, typed(joined(job, prefix, generic), value->text, generic_kind(node)));

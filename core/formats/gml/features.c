@@ -5,6 +5,8 @@
 static uint32_t mark_faces(v3d_xml_node *node)
 {
     v3d_gml_kind kind = v3d_gml_kind_of(node);
+    if (v3d_gml_is(node, V3D_XML_SKIPPED))
+        return 0;
     uint32_t found = kind >= V3D_GML_SOLID && kind <= V3D_GML_COMPOSITE_SOLID ? V3D_GML_HAS_SOLID : 0;
     if (kind >= V3D_GML_POLYGON || v3d_gml_is_stray(node) || v3d_gml_is(node, V3D_GML_FOR_FACES) ||
         (v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node)))
@@ -63,6 +65,8 @@ void v3d_gml_decode_tree(v3d_gml_decoding *job)
     add_unseen(job, first_feature, notices_before);
     for (size_t i = first_feature; i < job->batch->features.count; i++)
         job->batch->features.items[i].origin = (void *)job->tree;
+    if (job->request->shapes && v3d_wants_rules(&job->request->options))
+        v3d_gml_add_meanings(job, first_feature);
     if (job->source->is_repaired)
         v3d_gml_set_forms(job, first_feature);
 }

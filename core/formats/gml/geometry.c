@@ -191,7 +191,7 @@ static void add_polygon(v3d_gml_decoding *job, v3d_xml_node *polygon, manner how
         add_rings(job, polygon, how);
     v3d_shape_end_face(job->scratch, &job->draft);
     V3D_PUSH(job->scratch, job->face_names) = how.id;
-    if (job->source->is_written_back)
+    if (job->keeps_origins)
         V3D_PUSH(job->scratch, job->faces) = (v3d_gml_face){polygon->end ? polygon : NULL, how.place.entry,
                                                             how.is_reversed, how.place.is_entry_reversed};
     if (job->cause && how.id && job->code != V3D_LIMIT_EXCEEDED)
@@ -326,7 +326,7 @@ static void end_row(v3d_gml_decoding *job, const destination *to, v3d_primitive 
         row->shape = shape;
         v3d_gml_origin origin = {job->geometry,
                                  v3d_arena_copy(arena, job->faces.items, job->faces.count, sizeof(v3d_gml_face))};
-        row->form.origin = job->source->is_written_back ? v3d_arena_copy(arena, &origin, 1, sizeof origin) : NULL;
+        row->form.origin = job->keeps_origins ? v3d_arena_copy(arena, &origin, 1, sizeof origin) : NULL;
         row->crs = v3d_crs_find(job->source->systems, arena, job->srs_name ? job->srs_name : job->tree->inherited,
                                 V3D_NAMED_BY_STANDARD);
     }

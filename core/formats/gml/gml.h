@@ -102,7 +102,7 @@ typedef struct v3d_gml_face {
     bool is_reversed, is_entry_reversed;
 } v3d_gml_face;
 
-/* The `origin` of a row's form, where the file is written back. An object's is its element. */
+/* The `origin` of a row's form, for the writer and the rules of a delivery. An object's is its element. */
 typedef struct v3d_gml_origin {
     v3d_xml_node *geometry; /* NULL for boundary surfaces */
     const v3d_gml_face *faces;
@@ -120,6 +120,7 @@ typedef struct v3d_gml_decoding {
     v3d_vecs vertices;
     v3d_vecs offsets; /* of implicit geometry, as a row has them; those after the last are left out */
     V3D_LIST(const char *) face_names;
+    bool keeps_origins;
     V3D_LIST(v3d_gml_face) faces;
     v3d_xml_node *geometry;
     V3D_LIST(double) numbers;
@@ -129,7 +130,8 @@ typedef struct v3d_gml_decoding {
     const char *srs_name;
     const char *cause; /* the first thing that is wrong with it, or NULL */
     v3d_code code;
-    size_t steps; /* taken for this tree, so that links cannot blow it up */
+    const struct v3d_gml_extent *extent; /* of the file */
+    size_t steps;                        /* taken for this tree, so that links cannot blow it up */
 } v3d_gml_decoding;
 
 /* The geometry that a property holds or links to; NULL if it has none, or the link is broken. */
@@ -192,6 +194,17 @@ void v3d_indoorgml_decode(v3d_gml_decoding *job);
 
 /* Says of the rows of a tree, in the features from `first` on, what a repair may do to them. */
 void v3d_gml_set_forms(v3d_gml_decoding *job, size_t first);
+
+/* ---- meanings.c: what only the rules for a delivery need ---- */
+
+typedef struct v3d_gml_extent {
+    const v3d_bounds *bounds; /* NULL if none is stated */
+    const char *srs_name;
+} v3d_gml_extent;
+
+/* The envelope of a whole file, which comes before its members. */
+v3d_gml_extent v3d_gml_extent_in(v3d_arena *arena, v3d_span head);
+void v3d_gml_add_meanings(v3d_gml_decoding *job, size_t first);
 
 /* ---- reader.c ---- */
 

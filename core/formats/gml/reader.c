@@ -6,6 +6,7 @@ typedef struct gml_file {
     v3d_xml_file *xml;
     v3d_xml_reader *reader;
     v3d_gml_links *links;
+    v3d_gml_extent extent;
 } gml_file;
 
 /* Schemas, GDAL's own files and services also mention GML, but hold no features. */
@@ -33,6 +34,8 @@ static void decode_trees(const v3d_source *source, v3d_decoder *decoder, v3d_bat
 {
     const v3d_xml_trees *trees = batch->raw;
     v3d_gml_decoding job = {source, decoder->request, decoder->scratch, .batch = batch};
+    job.keeps_origins = source->is_written_back || v3d_wants_rules(&job.request->options);
+    job.extent = &((const gml_file *)source->state)->extent;
     for (job.tree = trees->items; job.tree < trees->items + trees->count; job.tree++)
         v3d_gml_decode_tree(&job);
 }
@@ -60,6 +63,9 @@ static void open_gml(v3d_source *source, v3d_input *input, const char *name)
     file->input = input;
     file->xml = v3d_xml_open(&source->arena, input, &v3d_gml_dialect);
     file->reader = v3d_xml_reader_new(file->xml);
+    file->extent = v3d_gml_extent_in(&source->arena, v3d_input_head(input));
+    if (v3d_code_set_has(&source->rules, V3D_BROKEN_STRUCTURE))
+        v3d_xml_keep_skipped(file->xml);
     file->links = v3d_gml_links_new(source, file->xml);
     if (!*start.root && v3d_span_trimmed(v3d_input_head(input)).at[0] != '<')
         v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "line 1: it is not XML");

@@ -4,8 +4,8 @@ enum { BATCH_CORNERS = 20000, BATCH_OBJECTS = 500 };
 
 static void add_object(v3d_mesh_file *file, const char *id)
 {
-    V3D_PUSH(file->arena, file->objects) =
-        (v3d_mesh_object){.object = {.id = id, .type = "GenericObject"}, .shape.primitive = V3D_SOLID};
+    V3D_PUSH(file->arena, file->objects) = (v3d_mesh_object){
+        .object = {.id = id, .type = "GenericObject", .has_no_kind = true}, .shape.primitive = V3D_SOLID};
 }
 
 void v3d_mesh_file_start_object(v3d_mesh_file *file, v3d_span name)

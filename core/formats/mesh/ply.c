@@ -70,7 +70,8 @@ static bool read_header(v3d_ply_file *file)
 
 double v3d_ply_value(const char *bytes, const v3d_ply_type *type, bool is_big_endian)
 {
-    uint64_t bits = v3d_binary_bits(bytes, type->size, is_big_endian), sign = UINT64_C(1) << (8 * type->size - 1);
+    uint64_t bits = v3d_binary_bits(bytes, type->size, is_big_endian), sign = UINT64_C(1)
+                                                                              << ((8 * type->size - 1) & 63);
     double value;
     memcpy(&value, &bits, sizeof value);
     return type->kind != 'f' ? (double)bits - (type->kind == 's' ? 2 * (double)(bits & sign) : 0)

@@ -4,11 +4,6 @@
 
 #include <string.h>
 
-bool v3d_span_is(v3d_span span, const char *text)
-{
-    return span.at && v3d_span_size(span) == strlen(text) && memcmp(span.at, text, strlen(text)) == 0;
-}
-
 /* After the tag that starts the text, or NULL. The declarations within a DOCTYPE count as tags of their own. */
 static const char *end_of_tag(v3d_span text)
 {

@@ -24,8 +24,6 @@ bool v3d_markup_next_attribute(v3d_span *rest, v3d_span *name, v3d_span *value);
 /* By local name, and trimmed. All NULL if it has none. */
 v3d_span v3d_markup_attribute(const v3d_markup *tag, const char *local);
 
-bool v3d_span_is(v3d_span span, const char *text);
-
 /* UTF-8 as ASCII, which fits a file of any encoding, in content and between quotes alike. */
 const char *v3d_markup_escaped(v3d_arena *arena, const char *text);
 

@@ -41,7 +41,7 @@ struct v3d_xml_file {
     V3D_LIST(surroundings) places; /* a cursor's `part` counts from 1 */
     v3d_span prolog;               /* all before the root element */
     V3D_LIST(v3d_xml_reader *) readers;
-    bool has_skipped_outside;
+    bool has_skipped_outside, keeps_skipped;
 };
 
 struct v3d_xml_reader {
@@ -228,7 +228,7 @@ static void XMLCALL start_element(void *data, const XML_Char *qualified, const X
     v3d_xml_node element = {.attributes = *attributes ? read_attributes(reader, attributes) : NULL};
     reader->open[reader->depth - 1] = spelling_of(reader, qualified);
     element.name = reader->open[reader->depth - 1]->name;
-    if (element.name->traits & V3D_XML_SKIPPED) {
+    if (element.name->traits & V3D_XML_SKIPPED && !(reader->node && reader->file->keeps_skipped)) {
         reader->skipped_depth = reader->depth;
         reader->file->has_skipped_outside |= !reader->node;
         return;
@@ -455,6 +455,11 @@ v3d_xml_reader *v3d_xml_reader_new(v3d_xml_file *file)
     reader->file = file;
     V3D_PUSH(file->arena, file->readers) = reader;
     return reader;
+}
+
+void v3d_xml_keep_skipped(v3d_xml_file *file)
+{
+    file->keeps_skipped = true;
 }
 
 bool v3d_xml_has_skipped_outside(const v3d_xml_file *file)

@@ -61,6 +61,9 @@ void v3d_xml_close(v3d_xml_file *file);
 bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_arena *arena, v3d_xml_trees *trees,
                   v3d_notices *notices);
 
+/* From now on, those that would be skipped are kept if they are in a tree. */
+void v3d_xml_keep_skipped(v3d_xml_file *file);
+
 /* Whether an element was skipped that is in no tree, in what has been read so far. */
 bool v3d_xml_has_skipped_outside(const v3d_xml_file *file);
 

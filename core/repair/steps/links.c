@@ -73,7 +73,6 @@ double v3d_face_volume(const v3d_net *net, const v3d_net_face *face, v3d_vec ape
     return -v3d_slab_height(&slab, apex) * slab.area / 3;
 }
 
-/* The solid angles of a fan, after Van Oosterom and Strackee. */
 double v3d_face_winding(const v3d_net *net, const v3d_net_face *face, v3d_vec place)
 {
     double angle = 0;
@@ -81,13 +80,11 @@ double v3d_face_winding(const v3d_net *net, const v3d_net_face *face, v3d_vec pl
         v3d_vec a = v3d_vec_unit(v3d_vec_minus(v3d_net_place(net, *ring->points), place)), b = a;
         for (uint32_t i = 1; i < ring->count; i++) {
             v3d_vec c = v3d_vec_unit(v3d_vec_minus(v3d_net_place(net, ring->points[i]), place));
-            angle += i < 2 ? 0
-                           : atan2(v3d_vec_dot(a, v3d_vec_cross(b, c)),
-                                   1 + v3d_vec_dot(a, b) + v3d_vec_dot(b, c) + v3d_vec_dot(c, a));
+            angle += i < 2 ? 0 : v3d_solid_angle(a, b, c);
             b = c;
         }
     }
-    return isfinite(angle) ? angle / (2 * V3D_PI) : 0;
+    return isfinite(angle) ? angle / (4 * V3D_PI) : 0;
 }
 
 v3d_vec v3d_face_inside(const v3d_net *net, const v3d_net_face *face)

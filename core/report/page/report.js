@@ -1,5 +1,5 @@
 /* Fills the page from the two JSON texts in it. Data only ever becomes text nodes. */
-/* global THREE, Viewer */
+/* global THREE, Plan, Viewer */
 "use strict";
 
 const byId = (id) => document.getElementById(id);
@@ -13,7 +13,8 @@ const state = {
   feature: null,
   error: 0,
   viewer: null,
-  after: null
+  after: null,
+  plan: null
 };
 
 function element(tag, className, ...children) {
@@ -44,7 +45,9 @@ function block(share, colour) {
 }
 
 function barRow(label, blocks, figure) {
-  return element("tr", "", element("td", "", label), element("td", "bar", ...blocks), element("td", "number", figure));
+  return element(
+      "tr", "", element("td", "", label), element("td", "bar", element("div", "", ...blocks)),
+      element("td", "number", figure));
 }
 
 /* ---- The verdict ---- */
@@ -69,7 +72,9 @@ function showVerdict() {
   byId("tolerances").textContent =
       `Tolerances: snap ${given.snap_tol} m, planarity ${given.planarity_d2p_tol} m and ${given.planarity_n_tol}°, ` +
       `overlap ${Math.max(given.overlap_tol, 0)} m` + (given.ignore ? `. Ignored: ${given.ignore.join(", ")}` : "") +
-      (given.lod ? `. Only LoD ${given.lod}` : "") + (given.primitive ? `. Checked as ${given.primitive}` : "");
+      (given.lod ? `. Only LoD ${given.lod}` : "") + (given.primitive ? `. Checked as ${given.primitive}` : "") +
+      (given.profile ? `. Profile: ${given.profile}` : "") + (given.rules ? `. Rules: ${given.rules.join(", ")}` : "") +
+      (given.terrain ? `. Terrain: ${given.terrain}` : "");
 }
 
 function showNotices() {
@@ -188,7 +193,7 @@ function listMore() {
     const fixed = feature.repair?.fixed.join(", ");
     const codes = codesOf(feature).join(", ") || (fixed ? `fixed ${fixed}` : "unchecked");
     const row = element("tr", "", element("td", "", feature.id), element("td", "", codes));
-    byId("features").tBodies[0].append(onChoice(row, () => {
+    byId("features").tBodies[0].append(onChoice(Object.assign(row, {feature}), () => {
       markChosen(row);
       showFeature(feature);
     }));
@@ -263,6 +268,9 @@ function showError(index, explanation) {
 
 function showFeature(feature) {
   Object.assign(state, {feature, error: 0});
+  state.plan?.choose(feature.place);
+  byId("chosen").textContent =
+      feature.place ? `${feature.id}: ${codesOf(feature).join(", ") || feature.place.verdict}` : "";
   const explanation = element("div", "");
   const list = element("div", "scroll");
   list.style.maxHeight = "190px";
@@ -317,8 +325,36 @@ function showFeatures() {
   search();
 }
 
+/* ---- The map ---- */
+
+function chooseOnMap(place) {
+  if (!place.feature) {
+    state.plan.choose(place);
+    byId("chosen").textContent = `${place.id}: valid`;
+    return;
+  }
+  for (const row of byId("features").tBodies[0].children) row.classList.toggle("chosen", row.feature === place.feature);
+  showFeature(place.feature);
+}
+
+function showMap() {
+  const places = totals.places.map(([x, y, length, width, degrees, which]) => {
+    const feature = typeof which === "number" ? report.features[which] : null;
+    const verdict = !feature || feature.validity ? "valid" : feature.validity === false ? "invalid" : "unchecked";
+    const place =
+        {x, y, length, width, angle: degrees * Math.PI / 180, verdict, feature, id: feature ? feature.id : which};
+    return feature ? (feature.place = place) : place;
+  });
+  byId("plan").hidden = false;
+  byId("unplaced").textContent =
+      totals.unplaced ? `${counted(totals.unplaced, "valid feature")} did not fit on it.` : "";
+  state.plan = new Plan(byId("map"), places, chooseOnMap);
+  byId("all").onclick = () => state.plan.frameWhole();
+}
+
 showVerdict();
 showNotices();
+if (totals.places.length) showMap();
 showBetween();
 if (report.repair) showRepair(report.repair);
 showCodes();

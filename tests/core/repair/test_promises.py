@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from support import DATA, TOWN, TOWN_CODES, as_lines, codes_by_id, make_layer, report, rows, run, valid3d, write
+from support.deliveries import HOUSE, KINDS
 from support.layers import BUILDINGS, one_face_a_row
 from support.models import (
     box,
@@ -15,7 +16,6 @@ from support.models import (
     city,
     composite,
     flipped,
-    house,
     inverted,
     moved,
     prism,
@@ -26,9 +26,6 @@ from support.models import (
     surface,
     wkt,
 )
-
-HOUSE = house(0, 0)
-KINDS = ["GroundSurface"] + ["WallSurface"] * 4 + ["RoofSurface"] * 2
 
 
 def repair(path, *options, output="fixed.city.json"):

@@ -82,7 +82,7 @@ static const double *old_coordinates(const association *job, const v3d_gml_legac
                                              (int)size);
         if (found < 2 && start == 0)
             return NULL;
-        for (size_t i = found < 2 ? 0 : (size_t)found; i < size; i++)
+        for (size_t i = found < 2 ? 0 : (size_t)found; all.items && i < size; i++)
             all.items[start + i] = all.items[(found < 2 ? 0 : start) + i % 2];
         all.count += size;
     }
@@ -115,7 +115,8 @@ static void write_parameters(const association *made, bool is_third)
         return;
     }
     v3d_write_span(made->file, made->list);
-    fprintf(made->file, made->list.at ? "" : "<%sTexCoordList>", app);
+    if (!made->list.at)
+        fprintf(made->file, "<%sTexCoordList>", app);
     for (const mapping *at = made->mappings.items; at != made->mappings.items + made->mappings.count; at++) {
         fprintf(made->file, is_third ? "<%stextureCoordinates>" : "<%stextureCoordinates ring=\"#%s\">", app, at->ring);
         v3d_write_span(made->file, at->coordinates);

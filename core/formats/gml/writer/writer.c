@@ -85,7 +85,7 @@ static void claim(v3d_gml_editing *work, const v3d_row *row, uint32_t face)
     if (!polygon || polygon->flags & V3D_GML_CLAIMED)
         return;
     polygon->flags |= row->form.pinned && row->form.pinned[face] ? 0 : V3D_GML_CLAIMED;
-    if (!v3d_row_is_rewritten(row))
+    if (!row->fix || !v3d_row_is_rewritten(row))
         return;
     polygon->stamp = (uint32_t)work->changes.count;
     v3d_gml_change change = {*face_of(row, face), row->fix->before, face};

@@ -85,7 +85,8 @@ static void take_piece(writing *job, const v3d_mesh_piece *piece, const char *ga
             continue;
         fprintf(file, corner == piece->corners ? "%sf " : " ", gap);
         fprintf(file, "%lld", (long long)corner->vertex + 1 + (corner->vertex < known ? job->added[VERTEX] : -known));
-        fprintf(file, is_mapped ? "/%lld" : has_normals ? "/" : "", (long long)mapped);
+        if (is_mapped || has_normals)
+            fprintf(file, is_mapped ? "/%lld" : "/", (long long)mapped);
         if (has_normals)
             fprintf(file, "/%lld", (long long)job->corners.items[corner->blend.corners[0]].numbers[NORMAL]);
     }

@@ -1,0 +1,107 @@
+#include "checks/delivery/delivery.h"
+
+#include "checks/delivery/rules.h"
+
+#include <string.h>
+
+/* Exporters that know no heights write the same one twice. */
+static double distance_outside(const v3d_bounds *extent, v3d_vec place, v3d_vec unit, bool was_swapped)
+{
+    double most = 0;
+    v3d_vec written = v3d_as_written(place, was_swapped), scale = v3d_as_written(unit, was_swapped);
+    for (int i = 0; i < (extent->low.c[2] == 0 && extent->high.c[2] == 0 ? 2 : 3); i++)
+        most = fmax(most, fmax(extent->low.c[i] - written.c[i], written.c[i] - extent->high.c[i]) * fabs(scale.c[i]));
+    return most;
+}
+
+static void rule_extents(v3d_ruling_job *job, v3d_row *row)
+{
+    v3d_bounds bounds = v3d_bounds_empty();
+    v3d_bounds_add_shape(&bounds, row->shape);
+    for (int i = 0; i < 2; i++) {
+        const v3d_bounds *extent = row->extents[i];
+        double most = extent ? fmax(distance_outside(extent, bounds.low, job->frame.unit, row->was_swapped),
+                                    distance_outside(extent, bounds.high, job->frame.unit, row->was_swapped))
+                             : 0;
+        if (most <= job->options->rules.extent_tol * V3D_TIE + 1e-9)
+            continue;
+        uint32_t corner = 0;
+        while (corner + 1 < row->shape->corners.count &&
+               distance_outside(extent, v3d_shape_corner(row->shape, corner), job->frame.unit, row->was_swapped) < most)
+            corner++;
+        v3d_full_error *error = v3d_rule_report(
+            job->results, row, V3D_OUTSIDE_ENVELOPE, V3D_NONE, v3d_shape_corner(row->shape, corner),
+            "a point lies %s m outside the extent of its %s", v3d_rough(most).text, i ? "object" : "file");
+        error->base.value = most;
+        error->base.tolerance = job->options->rules.extent_tol;
+    }
+}
+
+/* The rows of a pool other than its first have no verdict of their own, but an object starts with a first. */
+static void rule_structure(v3d_ruling_job *job)
+{
+    v3d_row *rows = job->feature->rows.items;
+    for (v3d_row *row = rows; row < rows + job->feature->rows.count; row++)
+        if (row->object->flaw && (row == rows || row[-1].object != row->object))
+            v3d_rule_report(job->results, row, V3D_BROKEN_STRUCTURE, V3D_NONE,
+                            v3d_row_has_coordinates(row) ? v3d_shape_corner(row->shape, 0)
+                                                         : v3d_vec_make(NAN, NAN, NAN),
+                            "%s", row->object->flaw);
+}
+
+/* An interior follows its building in the batch, with only others of that building between them. */
+static const v3d_feature *building_of(const v3d_batch *batch, size_t number)
+{
+    const v3d_object *own = batch->features.items[number].rows.items->object;
+    for (size_t i = number; own->parent && v3d_type_is_interior(own->type) && i-- > 0;) {
+        const v3d_feature *other = &batch->features.items[i];
+        if (other->has_parts)
+            return other;
+        if (!other->rows.items->object->parent)
+            break;
+    }
+    return NULL;
+}
+
+static void rule_rows(v3d_ruling_job *job)
+{
+    static const struct {
+        v3d_code code;
+        void (*apply)(v3d_ruling_job *job, v3d_row *row);
+    } rules[] = {{V3D_SURFACE_WRONG_DIRECTION, v3d_rule_directions},
+                 {V3D_SURFACES_DIFFER_FROM_SOLID, v3d_rule_same_faces},
+                 {V3D_OPENING_OUTSIDE_SURFACE, v3d_rule_openings},
+                 {V3D_OUTSIDE_ENVELOPE, rule_extents}};
+    for (size_t i = 0; i < V3D_COUNT(rules); i++) {
+        for (size_t k = 0; k < job->rows.count && v3d_wants_rule(job->options, rules[i].code); k++) {
+            v3d_mark mark = v3d_arena_mark(&job->context->scratch);
+            rules[i].apply(job, job->rows.items[k]);
+            v3d_arena_rewind(&job->context->scratch, mark);
+        }
+    }
+}
+
+void v3d_apply_rules(v3d_context *context, const v3d_request *request, v3d_batch *batch, size_t number)
+{
+    v3d_feature *feature = &batch->features.items[number];
+    v3d_ruling_job job = {context, &context->options, &batch->arena, feature};
+    v3d_mark mark = v3d_arena_mark(&context->scratch);
+    for (v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++)
+        if (v3d_row_has_coordinates(row) && !row->is_judged)
+            V3D_PUSH(&context->scratch, job.rows) = row;
+    if (job.rows.count > 0) {
+        job.frame = v3d_frame_of(*job.rows.items);
+        if (feature->has_parts && v3d_wants_rule(job.options, V3D_PARTS_DISCONNECTED))
+            v3d_rule_connected(&job);
+        rule_rows(&job);
+        if (v3d_wants_rule(job.options, V3D_INTERIOR_OUTSIDE) && building_of(batch, number))
+            v3d_rule_inside(&job, building_of(batch, number));
+        if (v3d_wants_rule(job.options, V3D_HEIGHT_MISMATCH))
+            v3d_rule_heights(&job);
+        if (request->sample)
+            v3d_rule_terrain(&job, request, &batch->notices);
+    }
+    if (v3d_wants_rule(job.options, V3D_BROKEN_STRUCTURE))
+        rule_structure(&job);
+    v3d_arena_rewind(&context->scratch, mark);
+}
