@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds and tests the work tree against Debian unstable's GDAL and QGIS, in a chroot that is kept for the next run.
-# Exits with 77 if the chroot cannot be set up. Its argument is a plugin for another GDAL, which must be refused there.
+# Exits with 77 if the chroot cannot be set up. Its argument is this machine's build, whose GDAL plugin must be
+# refused there, and whose QGIS zip must work.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 # shellcheck source=.ci/packages.sh
@@ -25,7 +26,7 @@ set_up() {
     as_root rm -rf "$jail/src" && as_root mkdir "$jail/src" || return
     (cd "$root" && find . \( -name '.git' -o -path './build*' \) -prune -o -type f -print0 | tar --null -c -T -) |
         as_root tar -x -C "$jail/src" || return
-    as_root install -D "$1" "$jail/foreign/ogr_VALID3D.so" || return
+    as_root install -D -t "$jail/foreign" "$1"/{gdalplugins/ogr_VALID3D.so,valid3d-qgis.zip} || return
     # shellcheck disable=SC2016
     inside bash -c 'source /src/.ci/packages.sh && install_packages "${build_packages[@]}" "${test_packages[@]}"'
 }
@@ -35,4 +36,5 @@ if ! set_up "$1"; then
     exit 77
 fi
 shift
-inside VALID3D_BUILD=/build VALID3D_FOREIGN_PLUGINS=/foreign /src/run test --label-exclude host "$@"
+inside VALID3D_BUILD=/build VALID3D_FOREIGN_PLUGINS=/foreign VALID3D_QGIS_ZIP=/foreign/valid3d-qgis.zip \
+    /src/run test --label-exclude host "$@"

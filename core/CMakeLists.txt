@@ -1,5 +1,5 @@
 set(sources
-    base/arena.c base/keys.c base/names.c base/secrets.c base/text.c
+    base/arena.c base/binding.c base/keys.c base/names.c base/secrets.c base/text.c
     checks/check.c checks/composite.c checks/indoor.c checks/loose.c checks/manifold.c checks/nets.c
     checks/orientation.c checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/pools.c checks/ring.c
     checks/shell.c checks/solid.c checks/validate.c
@@ -28,7 +28,8 @@ set(sources
     formats/mesh/writer/changes.c formats/mesh/writer/obj.c formats/mesh/writer/off.c formats/mesh/writer/ply.c
     formats/mesh/writer/stl.c
     formats/tu3djson/reader.c
-    formats/xml/markup.c formats/xml/start.c formats/xml/tree.c formats/xml/xml.c
+    formats/wkb/binary.c formats/wkb/text.c formats/wkb/writer.c
+    formats/xml/code_page.c formats/xml/markup.c formats/xml/start.c formats/xml/tree.c formats/xml/xml.c
     geometry/exact/index.c geometry/exact/lattice.c geometry/exact/rational.c geometry/exact/triangle.c
     geometry/faces/constrain.c geometry/faces/geos.c geometry/faces/plane.c geometry/faces/regroup.c
     geometry/faces/rings.c geometry/faces/triangulation.c
@@ -53,6 +54,18 @@ set(sources
     topology/rules/boundaries.c topology/rules/contacts.c topology/rules/faces.c topology/rules/references.c
     topology/rules/rules.c topology/rules/spaces.c topology/rules/verdicts.c)
 
+if(WIN32)
+    list(APPEND sources base/system_windows.c)
+    files_to_try(geos "" libgeos_c.dll geos_c.dll)
+    files_to_try(proj "" libproj_9_1.dll proj_9.dll)
+else()
+    list(APPEND sources base/system_posix.c)
+    files_to_try(geos ${pkgcfg_lib_GEOS_geos_c} libgeos_c.so.1 libgeos_c-valid3d.so)
+    files_to_try(proj ${pkgcfg_lib_PROJ_proj} libproj.so.25 libproj.so.22 libproj.so)
+endif()
+bind_library(geos geos_c ${CMAKE_CURRENT_SOURCE_DIR}/model/geos_functions.txt ${geos_files})
+bind_library(proj proj ${CMAKE_CURRENT_SOURCE_DIR}/crs/proj_functions.txt ${proj_files})
+
 # Appends to the list `sources` a C file for each path, which holds its text as the string v3d_<name>_<extension>.
 function(embed_texts)
     foreach(path ${ARGN})
@@ -67,26 +80,25 @@ function(embed_texts)
     set(sources ${sources} PARENT_SCOPE)
 endfunction()
 
-find_path(VALID3D_THREE_DIR examples/js/controls/OrbitControls.js PATHS /usr/share/javascript/three REQUIRED
+find_path(VALID3D_THREE_DIR examples/js/controls/OrbitControls.js PATHS /usr/share/javascript/three NO_CMAKE_FIND_ROOT_PATH REQUIRED
           DOC "The three.js package, of a release up to 147")
 set(page_files report.html report.js style.css viewer.js map.js)
 list(TRANSFORM page_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/report/page/)
 embed_texts(${CMAKE_CURRENT_SOURCE_DIR}/model/profiles/plateau.txt ${CMAKE_CURRENT_SOURCE_DIR}/model/profiles/simulation.txt)
 embed_texts(${page_files} ${VALID3D_THREE_DIR}/build/three.min.js ${VALID3D_THREE_DIR}/examples/js/controls/OrbitControls.js)
 
-# The command and the plugin link all of this, and use its inner interfaces too.
+# The command, the library and the plugin link all of this, and use its inner interfaces too.
 add_library(valid3d_core STATIC ${sources})
 target_include_directories(valid3d_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(valid3d_core SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/bound ${GEOS_INCLUDE_DIRS} ${PROJ_INCLUDE_DIRS})
 target_compile_definitions(valid3d_core PUBLIC $<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE> PRIVATE GEOS_USE_ONLY_R_API)
-target_link_libraries(valid3d_core PUBLIC PkgConfig::GEOS PkgConfig::GMP PkgConfig::PROJ PkgConfig::EXPAT Iconv::Iconv
-                                          simdjson::simdjson Threads::Threads m)
+target_link_libraries(valid3d_core PUBLIC PkgConfig::GMP PkgConfig::EXPAT $<TARGET_NAME_IF_EXISTS:Iconv::Iconv>
+                                          simdjson::simdjson Threads::Threads m ${CMAKE_DL_LIBS})
 
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
     target_link_options(valid3d_core INTERFACE LINKER:--as-needed)
 endif()
 
-# libvalid3d takes only what the public header needs.
-add_library(valid3d SHARED api.c)
-target_link_libraries(valid3d PRIVATE valid3d_core)
-target_include_directories(valid3d INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
-set_target_properties(valid3d PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+# The part of the public header that is about geometry. libvalid3d adds the jobs.
+add_library(valid3d_geometry OBJECT api.c)
+target_link_libraries(valid3d_geometry PRIVATE valid3d_core)

@@ -1,5 +1,7 @@
-/* The geometry builder, v3d_validate and v3d_repair of the public header. */
+/* The geometries, v3d_validate and v3d_repair of the public header. */
 #include "checks/validate.h"
+#include "crs/crs.h"
+#include "formats/wkb/wkb.h"
 #include "repair/repair.h"
 
 struct v3d_geometry {
@@ -7,6 +9,10 @@ struct v3d_geometry {
     v3d_status status;
     v3d_shape shape; /* the last solid, shell and face are kept ended, so that it is whole after each call */
     v3d_vecs vertices;
+    v3d_units units;   /* of its CRS; else all zeros */
+    v3d_wkb_type type; /* that it was read as, or 0 */
+    bool is_faceless;  /* it was read, and is empty or has only points or lines */
+    bool has_points;
 };
 
 /* A verdict that the caller frees, with the memory that it lives in. */
@@ -49,7 +55,7 @@ static v3d_status extend(v3d_geometry *geometry, void (*work)(void *data), const
 {
     if (!geometry)
         return V3D_BAD_ARGUMENT;
-    if (geometry->status == V3D_OK && (count > V3D_MOST_CORNERS || (count > 0 && !items)))
+    if (geometry->status == V3D_OK && (geometry->type || count > V3D_MOST_CORNERS || (count > 0 && !items)))
         geometry->status = V3D_BAD_ARGUMENT;
     if (geometry->status == V3D_OK)
         geometry->status = v3d_arena_try(&geometry->arena, NULL, work, &(addition){geometry, items, count});
@@ -157,6 +163,113 @@ v3d_arrays v3d_geometry_arrays(const v3d_geometry *geometry)
                         shape->solid_ends.count};
 }
 
+typedef struct system_search {
+    v3d_geometry *geometry;
+    v3d_crs_table *table;
+    const char *name;
+} system_search;
+
+static void find_units(void *data)
+{
+    const system_search *job = data;
+    const v3d_crs *crs = v3d_crs_find(job->table, &job->geometry->arena, job->name, V3D_NAMED_BY_CALLER);
+    require(job->geometry, crs->definition);
+    job->geometry->units = crs->units;
+}
+
+v3d_status v3d_geometry_set_crs(v3d_context *context, v3d_geometry *geometry, const char *crs)
+{
+    if (!context || !geometry || !crs)
+        return V3D_BAD_ARGUMENT;
+    v3d_options options = v3d_options_default();
+    system_search job = {geometry, v3d_crs_table_new(&options), crs};
+    v3d_status status = job.table ? v3d_arena_try(&geometry->arena, NULL, find_units, &job) : V3D_OUT_OF_MEMORY;
+    v3d_crs_table_free(job.table);
+    snprintf(context->message, sizeof context->message, "the CRS '%.200s' is unknown%s%s", crs,
+             v3d_proj_problem() ? ", as " : "", v3d_proj_problem() ? v3d_proj_problem() : "");
+    return status;
+}
+
+typedef struct decoding {
+    v3d_wkb_reading reading;
+    const void *data;
+    size_t size; /* SIZE_MAX for text */
+} decoding;
+
+static void decode(void *data)
+{
+    decoding *job = data;
+    if (job->size == SIZE_MAX)
+        v3d_wkt_read(&job->reading, job->data);
+    else
+        v3d_wkb_read(&job->reading, job->data, job->size);
+}
+
+static v3d_status read_geometry(v3d_context *context, decoding job, v3d_geometry **result)
+{
+    if (result)
+        *result = NULL;
+    if (!context || !job.data || !result)
+        return V3D_BAD_ARGUMENT;
+    v3d_geometry *geometry = v3d_geometry_new(context, V3D_AUTO);
+    if (!geometry)
+        return V3D_OUT_OF_MEMORY;
+    const v3d_wkb_reading *read = &job.reading;
+    v3d_status status = v3d_arena_try(job.reading.arena = &geometry->arena, NULL, decode, &job);
+    *geometry = (v3d_geometry){geometry->arena,    V3D_OK,
+                               read->shape,        read->vertices,
+                               .type = read->type, .is_faceless = !read->has_surface || !read->has_points,
+                               read->has_points};
+    if (status == V3D_OK && read->cause) {
+        snprintf(context->message, sizeof context->message, "the %s cannot be read at byte %zu: %s",
+                 job.size == SIZE_MAX ? "WKT" : "WKB", read->offset, read->cause);
+        status = V3D_BAD_ARGUMENT;
+    }
+    char name[32];
+    if (status == V3D_OK && read->srid > 0 && snprintf(name, sizeof name, "EPSG:%lld", (long long)read->srid))
+        status = v3d_geometry_set_crs(context, geometry, name);
+    if (status == V3D_OK)
+        *result = geometry;
+    else
+        v3d_geometry_free(geometry);
+    return status;
+}
+
+v3d_status v3d_geometry_from_wkb(v3d_context *context, const void *wkb, size_t size, v3d_geometry **geometry)
+{
+    return read_geometry(context, (decoding){.data = size < SIZE_MAX ? wkb : NULL, size}, geometry);
+}
+
+v3d_status v3d_geometry_from_wkt(v3d_context *context, const char *wkt, v3d_geometry **geometry)
+{
+    return read_geometry(context, (decoding){.data = wkt, SIZE_MAX}, geometry);
+}
+
+size_t v3d_geometry_wkb(const v3d_geometry *geometry, void *buffer, size_t size)
+{
+    return geometry && geometry->status == V3D_OK ? v3d_wkb_write(&geometry->shape, geometry->type, false, buffer, size)
+                                                  : 0;
+}
+
+size_t v3d_geometry_wkt(const v3d_geometry *geometry, char *buffer, size_t size)
+{
+    return geometry && geometry->status == V3D_OK ? v3d_wkb_write(&geometry->shape, geometry->type, true, buffer, size)
+                                                  : 0;
+}
+
+static void check_geometry(v3d_context *context, v3d_arena *arena, const v3d_geometry *geometry, v3d_row *row)
+{
+    double unit = v3d_options_unit(&context->options);
+    row->shape = &geometry->shape;
+    row->units = geometry->units.horizontal > 0 ? geometry->units : (v3d_units){unit, unit};
+    row->form.limits = geometry->type == V3D_WKB_TIN || geometry->type == V3D_WKB_TRIANGLE ? V3D_ONLY_TRIANGLES : 0;
+    v3d_row_view view = v3d_row_view_of(row);
+    if (geometry->is_faceless)
+        row->verdict.unchecked = geometry->has_points ? V3D_ONLY_POINTS_OR_LINES : "not checked: it is empty";
+    else
+        v3d_validate_together(context, arena, &view, 1);
+}
+
 typedef struct validation {
     v3d_context *context;
     const v3d_geometry *geometry;
@@ -166,9 +279,9 @@ typedef struct validation {
 static void run_validation(void *data)
 {
     const validation *job = data;
-    double unit = v3d_options_unit(&job->context->options);
-    v3d_row_view view = {.shape = &job->geometry->shape, .units = {unit, unit}, .verdict = &job->result->verdict};
-    v3d_validate_together(job->context, &job->result->arena, &view, 1);
+    v3d_row row = {&(v3d_object){"", ""}, .verdict = v3d_verdict_empty()};
+    check_geometry(job->context, &job->result->arena, job->geometry, &row);
+    job->result->verdict = row.verdict;
 }
 
 v3d_status v3d_validate(v3d_context *context, const v3d_geometry *geometry, v3d_verdict **verdict)
@@ -227,10 +340,10 @@ static void run_repair(void *data)
     v3d_arena *arena = &job->geometry.arena;
     v3d_feature feature = {0};
     v3d_row *row = v3d_feature_add_row(arena, &feature, &(v3d_object){"", ""});
-    row->shape = &job->original->shape;
-    row->units.horizontal = row->units.vertical = v3d_options_unit(&job->context->options);
-    v3d_row_view view = v3d_row_view_of(row);
-    v3d_validate_together(job->context, arena, &view, 1);
+    check_geometry(job->context, arena, job->original, row);
+    job->geometry.units = job->original->units;
+    job->geometry.type = job->original->type;
+    job->geometry.is_faceless = job->original->is_faceless;
     v3d_repair_feature(job->context, arena, &feature);
     v3d_shape shape = *row->shape;
     size_t count = v3d_row_is_rewritten(row) ? shape.corners.count : job->original->vertices.count;

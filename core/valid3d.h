@@ -16,7 +16,8 @@
  *     v3d_geometry_free(solid);
  *     v3d_context_free(context);
  *
- * The library has no global state and prints nothing. Give each thread its own context. Finished geometries and
+ * A job, at the end of this file, checks whole files. The library prints nothing, and has no global state apart from
+ * GDAL, GEOS and PROJ, which it loads when it needs them. Give each thread its own context. Finished geometries and
  * verdicts are read-only, may be shared between threads, and may outlive the context that made them.
  */
 #ifndef VALID3D_H
@@ -32,11 +33,13 @@ extern "C" {
 
 #if defined(__GNUC__) && !defined(_WIN32)
 #define V3D_API __attribute__((visibility("default")))
+#elif defined(V3D_EXPORTS)
+#define V3D_API __declspec(dllexport)
 #else
 #define V3D_API
 #endif
 
-#define V3D_VERSION "0.1.0"
+#define V3D_VERSION "0.2.0"
 
 /* The version of the library that is running, which may be newer than V3D_VERSION. */
 V3D_API const char *v3d_version(void);
@@ -47,6 +50,7 @@ typedef enum v3d_status {
     V3D_OUT_OF_MEMORY = 1,
     V3D_INTERRUPTED = 2,
     V3D_BAD_ARGUMENT = 3,
+    V3D_IO_FAILED = 4, /* of a job: something could not be read or written */
 } v3d_status;
 
 /* ---- Error codes: val3dity's, and 65x, 66x, 8xx and 907 ---- */
@@ -155,11 +159,14 @@ V3D_API void v3d_context_free(v3d_context *context);
  */
 V3D_API v3d_status v3d_context_set_option(v3d_context *context, const char *name, const char *value);
 
-/* Why the last option was refused. The context owns the text. */
+/* Why the last option, text or CRS was refused. The context owns the text. */
 V3D_API const char *v3d_context_message(const v3d_context *context);
 
 /* Checks and repairs call `should_stop` often, and end with V3D_INTERRUPTED once it returns true. NULL removes it. */
 V3D_API void v3d_context_set_interrupt(v3d_context *context, bool (*should_stop)(void *data), void *data);
+
+/* The one call that may come from another thread. Work on the context ends with V3D_INTERRUPTED, now and later. */
+V3D_API void v3d_context_cancel(v3d_context *context);
 
 /* ---- Geometry ---- */
 
@@ -214,6 +221,22 @@ typedef struct v3d_arrays {
 
 /* The geometry owns the arrays, which hold until it is changed or freed. */
 V3D_API v3d_arrays v3d_geometry_arrays(const v3d_geometry *geometry);
+
+/*
+ * A geometry from ISO or extended WKB or WKT, as loose faces: it gets the verdict that it would get in an OGR layer.
+ * Its rings keep their closing points, also in v3d_geometry_arrays. An SRID is its CRS. Arcs are refused, and so are
+ * additions to it. On V3D_OK, *geometry is the caller's. After V3D_BAD_ARGUMENT, v3d_context_message gives the place
+ * and the cause.
+ */
+V3D_API v3d_status v3d_geometry_from_wkb(v3d_context *context, const void *wkb, size_t size, v3d_geometry **geometry);
+V3D_API v3d_status v3d_geometry_from_wkt(v3d_context *context, const char *wkt, v3d_geometry **geometry);
+
+/* Its units come from this CRS, such as "EPSG:4326", in place of the option UNITS. Easting or longitude is first. */
+V3D_API v3d_status v3d_geometry_set_crs(v3d_context *context, v3d_geometry *geometry, const char *crs);
+
+/* These write at most `size` bytes, and return how many all would take, with the NUL of the text. */
+V3D_API size_t v3d_geometry_wkb(const v3d_geometry *geometry, void *buffer, size_t size);
+V3D_API size_t v3d_geometry_wkt(const v3d_geometry *geometry, char *buffer, size_t size);
 
 /* ---- Validation ---- */
 
@@ -278,6 +301,138 @@ typedef struct v3d_repaired {
 /* On V3D_OK, *repaired is the caller's, to free with v3d_repaired_free. Otherwise it is NULL. */
 V3D_API v3d_status v3d_repair(v3d_context *context, const v3d_geometry *geometry, v3d_repaired **repaired);
 V3D_API void v3d_repaired_free(v3d_repaired *repaired);
+
+/* ---- Jobs: all that `valid3d check` does with files. Later versions may add members at the end of any struct ---- */
+
+typedef struct v3d_option_info {
+    const char *name; /* "OVERLAP_TOL" */
+    const char *type; /* "string", "string-select", "float" or "boolean", as GDAL has them */
+    const char *initial, *help;
+    const char *const *choices; /* up to NULL; or NULL */
+} v3d_option_info;
+
+/* The open options in turn, as static text. Returns false past the last. */
+V3D_API bool v3d_option_describe(size_t index, v3d_option_info *info, size_t size_of_info);
+
+/* NULL if "GDAL", "GEOS" or "PROJ" can be loaded; else static text on why not. Only GEOS is always needed. */
+V3D_API const char *v3d_library_problem(const char *name);
+
+/* A job runs once. Its callbacks come on the thread that runs it, and what they get holds until they return. */
+typedef struct v3d_job v3d_job;
+
+/* NULL when out of memory. Free with v3d_job_free. */
+V3D_API v3d_job *v3d_job_new(void);
+V3D_API void v3d_job_free(v3d_job *job);
+
+/*
+ * Sets any open option; or TITLE, for reports; or a flag of the command, such as OUTPUT, FORMAT, REPORT or OVERWRITE.
+ * Texts are copied, and paths are in UTF-8. Once a call on a job has failed, all later ones return the same status.
+ */
+V3D_API v3d_status v3d_job_set_option(v3d_job *job, const char *name, const char *value);
+
+/* A file, a folder, or anything that OGR opens. */
+V3D_API v3d_status v3d_job_add_input(v3d_job *job, const char *path);
+
+/* Only features with these FIDs are delivered and reported. Their verdicts are those that the whole layer gives. */
+V3D_API v3d_status v3d_job_choose(v3d_job *job, const int64_t *fids, size_t count);
+
+/* After V3D_IO_FAILED or V3D_INTERRUPTED, no output is written in part. */
+V3D_API v3d_status v3d_job_run(v3d_job *job);
+
+/* May come from any thread or callback. */
+V3D_API void v3d_job_cancel(v3d_job *job);
+
+/* The first failure, with its code, file, place and cause; or empty. */
+V3D_API const char *v3d_job_message(const v3d_job *job);
+
+/* `share` grows from 0 to 1. */
+V3D_API void v3d_job_on_progress(v3d_job *job, void (*callback)(void *data, double share), void *data);
+
+typedef enum v3d_job_level {
+    V3D_JOB_REMARK = 0,
+    V3D_JOB_WARNING = 1,
+    V3D_JOB_BROKEN_OBJECT = 2, /* it is delivered with its error, and the rest is read */
+    V3D_JOB_FAILURE = 3,
+} v3d_job_level;
+
+V3D_API void v3d_job_on_notice(v3d_job *job,
+                               void (*callback)(void *data, v3d_job_level level, int code, const char *text),
+                               void *data);
+
+typedef struct v3d_job_error {
+    const v3d_error *error;
+    const char *object_id;
+    const char *lod, *face_id, *other_id; /* may be NULL */
+} v3d_job_error;
+
+/* What a report counts as a feature, such as a building with its parts. */
+typedef struct v3d_job_feature {
+    const char *id, *type;
+    const char *file, *layer; /* NULL if there is one input, and for a native format */
+    v3d_validity validity;    /* V3D_UNCHECKED also where there was nothing to check */
+    const char *unchecked;    /* NULL, or what was left out */
+    const v3d_job_error *const *errors;
+    size_t error_count, face_count;
+    const v3d_code *fixed; /* by a repair */
+    size_t fixed_count;
+} v3d_job_feature;
+
+V3D_API void v3d_job_on_feature(v3d_job *job, void (*callback)(void *data, const v3d_job_feature *feature), void *data);
+
+/* ---- Jobs on tables. These need GDAL ---- */
+
+typedef enum v3d_job_type {
+    V3D_JOB_TEXT = 0,
+    V3D_JOB_INTEGER = 1,
+    V3D_JOB_INTEGER64 = 2,
+    V3D_JOB_REAL = 3,
+    V3D_JOB_BOOLEAN = 4
+} v3d_job_type;
+
+/* These two stand in arrays, and will not grow. */
+typedef struct v3d_job_field {
+    const char *name;
+    v3d_job_type type;
+} v3d_job_field;
+
+typedef struct v3d_job_value {
+    const char *text; /* NULL for a null of any type */
+    int64_t integer;  /* also a boolean */
+    double real;
+} v3d_job_value;
+
+typedef struct v3d_job_layer {
+    const char *name;
+    const char *crs; /* as WKT, or NULL */
+    const v3d_job_field *fields, *error_fields;
+    size_t field_count, error_field_count;
+    size_t first_tag; /* where the v3d_ fields start */
+} v3d_job_layer;
+
+/* A feature of a tagged layer, or of its layer of errors. */
+typedef struct v3d_job_row {
+    size_t layer; /* counted over all that the job has offered */
+    int64_t fid;
+    const v3d_job_value *values;
+    const void *wkb; /* of its first geometry, or NULL */
+    size_t wkb_size;
+    const struct v3d_job_row *next_error; /* the first of its errors, and on each of those the next; or NULL */
+} v3d_job_row;
+
+/*
+ * An input is then one dataset, as for the driver. Its layers are offered before its rows, and one for which `on_layer`
+ * returns false is not checked. A row that is not chosen comes too if it has the error of a chosen one in its group.
+ */
+V3D_API void v3d_job_on_rows(v3d_job *job, bool (*on_layer)(void *data, const v3d_job_layer *layer),
+                             void (*on_row)(void *data, const v3d_job_row *row), void *data);
+
+/* Whether the checks, under the options so far, may read a field of this name. A table can leave out the others. */
+V3D_API bool v3d_job_reads_field(const v3d_job *job, const char *name);
+
+/* Makes a table in memory the one input. `crs` and `wkb` may be NULL. */
+V3D_API v3d_status v3d_job_begin_table(v3d_job *job, const char *crs, const v3d_job_field *fields, size_t count);
+V3D_API v3d_status v3d_job_add_row(v3d_job *job, int64_t fid, const void *wkb, size_t size,
+                                   const v3d_job_value *values);
 
 #ifdef __cplusplus
 }

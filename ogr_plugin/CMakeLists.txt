@@ -1,24 +1,41 @@
-add_library(valid3d_ogr STATIC
+set(sources
     input/archives.c input/dataset.c input/earlier.c input/esri.c input/groups.c input/keys.c input/ogr_source.c
-    input/pass.c input/preparation.c input/profiles.c input/query.cpp input/readers.c input/shapes.c input/site.c
+    input/pass.c input/preparation.c input/profiles.c input/handle.c input/readers.c input/shapes.c input/site.c
     input/store.c input/systems.c input/wkt.c
     input/site/terrain.c
     input/esri/faces.c input/esri/geodatabase.c input/esri/layers.c input/esri/records.c
     input/files/csv.c input/files/folders.c input/files/streams.c input/files/watch.c
+    input/gdal/stand_ins.c
     input/losses/audit.c input/losses/dgn.c input/losses/dxf.c input/losses/geojson.c input/losses/gml.c
     input/losses/kml.c input/losses/losses.c
-    output/between/condition.cpp output/between/first_pass.c
+    output/between/condition.c output/between/first_pass.c
     output/layer_report.c output/tagged.c output/writers.c
     output/layers/fields.c output/layers/geometry.c output/layers/native_layer.c output/layers/ogr_layer.c
     output/layers/records.c
     output/topology/job.c output/topology/tables.c output/topology/verdicts.c)
+
+# Each release of GDAL has its own number: 32 is 3.6.
+files_to_try(gdal ${pkgcfg_lib_GDAL_gdal})
+foreach(number RANGE 45 32 -1)
+    if(WIN32)
+        list(APPEND gdal_files libgdal-${number}.dll)
+    else()
+        list(APPEND gdal_files libgdal.so.${number})
+    endif()
+endforeach()
+bind_library(gdal gdal ${CMAKE_CURRENT_SOURCE_DIR}/input/gdal/functions.txt ${gdal_files})
+add_library(valid3d_ogr STATIC ${sources})
 target_include_directories(valid3d_ogr PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(valid3d_ogr PUBLIC valid3d_core PkgConfig::GDAL)
+target_include_directories(valid3d_ogr SYSTEM PUBLIC ${GDAL_INCLUDE_DIRS})
+target_link_libraries(valid3d_ogr PUBLIC valid3d_core)
+if(WIN32) # a driver fits only a GDAL from the same compiler, and those for Windows are not from MinGW
+    return()
+endif()
 
 add_library(ogr_VALID3D MODULE
     driver/cache.cpp driver/connection.cpp driver/dataset.cpp driver/driver.cpp driver/error_layer.cpp driver/layer.cpp
     driver/tagged_layer.cpp driver/topology.cpp)
-target_link_libraries(ogr_VALID3D PRIVATE valid3d_ogr)
+target_link_libraries(ogr_VALID3D PRIVATE valid3d_ogr PkgConfig::GDAL)
 set_target_properties(ogr_VALID3D PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gdalplugins)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
     # The loader names the first library that it misses, and under another GDAL that should be GDAL.

@@ -7,8 +7,9 @@ foreach(source ${unit_tests})
     get_filename_component(name ${source} NAME_WE)
     add_executable(${name} ${source})
     target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    target_compile_definitions(${name} PRIVATE DATA="${PROJECT_SOURCE_DIR}/autotest_data")
     # The public header is tested as another program would use it.
-    target_link_libraries(${name} PRIVATE PkgConfig::CMOCKA m Threads::Threads
+    target_link_libraries(${name} PRIVATE PkgConfig::CMOCKA PkgConfig::GEOS m Threads::Threads
                           $<IF:$<STREQUAL:${name},test_api>,valid3d,valid3d_core>)
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_test(NAME ${name} COMMAND ${name})
@@ -32,7 +33,8 @@ elseif(VALID3D_SANITIZE MATCHES address)
 endif()
 
 set(python_tests
-    algorithms/test_algorithm.py algorithms/test_command.py algorithms/test_dask.py algorithms/test_qgis.py
+    algorithms/test_algorithm.py algorithms/test_command.py algorithms/test_dask.py algorithms/test_python.py
+    algorithms/test_qgis.py
     algorithms/test_routes.py algorithms/test_safety.py algorithms/test_serve.py algorithms/test_tiles.py
     algorithms/test_val3dity_scripts.py
     core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py
@@ -45,7 +47,7 @@ set(python_tests
     docs/test_recipes.py docs/test_tutorial.py
     ogr_plugin/test_archives.py ogr_plugin/test_contract.py ogr_plugin/test_driver.py ogr_plugin/test_esri.py
     ogr_plugin/test_groups.py ogr_plugin/test_losses.py ogr_plugin/test_second_check.py ogr_plugin/test_tables.py
-    packaging/test_install.py
+    packaging/test_bundles.py packaging/test_install.py
     test_layout.py test_released.py)
 foreach(source ${python_tests})
     get_filename_component(name ${source} NAME_WE)
@@ -53,7 +55,8 @@ foreach(source ${python_tests})
              WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
-set_tests_properties(test_dask test_html test_install test_layout test_recipes test_tutorial PROPERTIES LABELS host)
-set_tests_properties(test_install PROPERTIES COST 1000)
+set_tests_properties(test_bundles test_dask test_html test_install test_layout test_recipes test_tutorial
+                     PROPERTIES LABELS host)
+set_tests_properties(test_bundles test_install PROPERTIES COST 1000)
 set_tests_properties(test_api test_threads test_serve PROPERTIES LABELS threads)
 set_tests_properties(test_qgis test_routes PROPERTIES LABELS qgis)

@@ -6,8 +6,6 @@ static int run_command(v3d_arguments arguments, int count, char **words)
 {
     int result = V3D_EXIT_DONE;
     v3d_arguments_parse(&arguments, count, words);
-    if (arguments.options.topology.verb == V3D_TOPOLOGY_BUILD && (arguments.reports || arguments.verbose))
-        arguments.options.between.clash = true; /* a first pass, so that each feature is listed with its clashes */
     v3d_catch_signals();
     if (arguments.help) {
         v3d_arguments_help(stdout, &arguments);

@@ -1,6 +1,12 @@
 #include "cli/commands.h"
 #include "serve/serve.h"
 
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#include <windows.h>
+#endif
+
 static const struct {
     const char *name;
     int (*run)(int count, char **words);
@@ -55,7 +61,7 @@ static int list_errors(void)
     return V3D_EXIT_DONE;
 }
 
-int main(int count, char **words)
+static int run_program(int count, char **words)
 {
     v3d_program = words[0];
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ); /* so that the messages of several processes do not mingle */
@@ -64,7 +70,8 @@ int main(int count, char **words)
         if (strcmp(first, commands[i].name) == 0)
             return commands[i].run(count - 2, words + 2);
     if (strcmp(first, "--version") == 0) {
-        printf("Valid3D %s (GDAL %s)\n", v3d_version(), GDALVersionInfo("RELEASE_NAME"));
+        printf("Valid3D %s (GDAL %s)\n", v3d_version(),
+               v3d_gdal_problem() ? "not found" : GDALVersionInfo("RELEASE_NAME"));
         return V3D_EXIT_DONE;
     }
     if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0 || strcmp(first, "help") == 0) {
@@ -81,3 +88,37 @@ int main(int count, char **words)
     write_usage(stderr);
     return V3D_EXIT_FAILED;
 }
+
+#ifdef _WIN32
+
+/* Arguments come in UTF-16, streams would change line ends, and the data of GDAL lies beside the program. */
+int wmain(int count, wchar_t **wide);
+int wmain(int count, wchar_t **wide)
+{
+    char **words = CPLCalloc((size_t)count + 1, sizeof *words);
+    for (int i = 0; i < count; i++)
+        words[i] = v3d_narrow(wide[i]);
+    _setmode(fileno(stdin), _O_BINARY);
+    _setmode(fileno(stdout), _O_BINARY);
+    wchar_t program[4096] = {0};
+    GetModuleFileNameW(NULL, program, V3D_COUNT(program) - 1);
+    if (!v3d_gdal_problem())
+        CPLSetConfigOption("GDAL_DATA", CPLSPrintf("%s/../share/gdal", CPLGetDirname(v3d_narrow(program))));
+    UINT code_page = GetConsoleOutputCP();
+    SetConsoleOutputCP(CP_UTF8);
+    int status = run_program(count, words);
+    fflush(NULL);
+    SetConsoleOutputCP(code_page);
+    return status;
+}
+
+#else
+
+/* The stand-ins and GDAL share one heap here, so GDAL can wait until it is needed. */
+int main(int count, char **words)
+{
+    v3d_gdal.is_put_off = true;
+    return run_program(count, words);
+}
+
+#endif

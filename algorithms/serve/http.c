@@ -21,7 +21,7 @@ extern const char v3d_upload_html[], v3d_style_css[];
 static atomic_long busy_jobs;
 
 typedef struct request {
-    v3d_job job;
+    v3d_upload job;
     bool has_slot;
     time_t start;
     uint64_t received;
@@ -58,13 +58,13 @@ static enum MHD_Result send_refusal(struct MHD_Connection *connection, unsigned 
 static enum MHD_Result take_argument(void *data, enum MHD_ValueKind kind, const char *name, const char *value)
 {
     (void)kind;
-    v3d_job_set(data, name, value);
+    v3d_upload_set(data, name, value);
     return MHD_YES;
 }
 
 static void end_field(request *at)
 {
-    v3d_job_set(&at->job, at->field, at->value);
+    v3d_upload_set(&at->job, at->field, at->value);
     at->field[0] = at->value[0] = '\0';
 }
 
@@ -78,11 +78,11 @@ static enum MHD_Result take_form_piece(void *data, enum MHD_ValueKind kind, cons
         end_field(at);
     if (name && strcmp(name, "file") == 0) {
         if (offset == 0 && at->job.size > 0)
-            v3d_job_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "Send one file at a time.");
-        v3d_job_add_bytes(&at->job, file, bytes, size);
+            v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "Send one file at a time.");
+        v3d_upload_add_bytes(&at->job, file, bytes, size);
     } else if (!name || offset + size >= sizeof at->value) {
-        v3d_job_refuse(&at->job, MHD_HTTP_BAD_REQUEST,
-                       "A field is too long or has no name. The file goes in the field 'file'.");
+        v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST,
+                          "A field is too long or has no name. The file goes in the field 'file'.");
     } else {
         CPLStrlcpy(at->field, name, sizeof at->field);
         memcpy(at->value + offset, bytes, size);
@@ -105,17 +105,17 @@ static enum MHD_Result begin_request(struct MHD_Connection *connection, const ch
     at->start = time(NULL);
     uint64_t length = strtoull(header(connection, "Content-Length"), NULL, 10);
     if (length > (uint64_t)limits->size * 1000000 + FORM_ALLOWANCE)
-        v3d_job_refuse_size(&at->job);
+        v3d_upload_refuse_size(&at->job);
     MHD_get_connection_values(connection, MHD_GET_ARGUMENT_KIND, take_argument, &at->job);
     at->has_slot = !at->job.status && atomic_fetch_add(&busy_jobs, 1) < limits->jobs;
     if (!at->job.status && !at->has_slot) {
         atomic_fetch_sub(&busy_jobs, 1);
-        v3d_job_refuse(&at->job, MHD_HTTP_SERVICE_UNAVAILABLE,
-                       "The server is busy with other files. Try again in a moment.");
+        v3d_upload_refuse(&at->job, MHD_HTTP_SERVICE_UNAVAILABLE,
+                          "The server is busy with other files. Try again in a moment.");
     }
     if (STARTS_WITH_CI(header(connection, "Content-Type"), "multipart/form-data") &&
         !(at->form = MHD_create_post_processor(connection, FORM_ALLOWANCE, take_form_piece, at)))
-        v3d_job_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form has no boundary.");
+        v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form has no boundary.");
     bool answers_now = at->job.status && (*header(connection, "Expect") || length > MOST_DROPPED);
     return answers_now ? send_refusal(connection, at->job.status, at->job.message) : MHD_YES;
 }
@@ -124,7 +124,7 @@ static void release(request *at)
 {
     if (at->form)
         MHD_destroy_post_processor(at->form);
-    v3d_job_end(&at->job);
+    v3d_upload_end(&at->job);
     atomic_fetch_sub(&busy_jobs, at->has_slot);
     at->form = NULL;
     at->has_slot = false;
@@ -136,9 +136,9 @@ static enum MHD_Result take_body(request *at, const char *bytes, size_t size)
     if (at->job.status)
         release(at);
     else if (!at->form)
-        v3d_job_add_bytes(&at->job, NULL, bytes, size);
+        v3d_upload_add_bytes(&at->job, NULL, bytes, size);
     else if (MHD_post_process(at->form, bytes, size) != MHD_YES)
-        v3d_job_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form is malformed.");
+        v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form is malformed.");
     bool is_endless = at->received > (uint64_t)at->job.limits->size * 1000000 + MOST_DROPPED ||
                       time(NULL) - at->start > UPLOAD_SECONDS;
     return is_endless ? MHD_NO : MHD_YES;
@@ -148,13 +148,13 @@ static enum MHD_Result take_body(request *at, const char *bytes, size_t size)
 static enum MHD_Result answer(struct MHD_Connection *connection, request *at)
 {
     if (at->form && MHD_destroy_post_processor(at->form) != MHD_YES)
-        v3d_job_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form is cut off.");
+        v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form is cut off.");
     at->form = NULL;
     end_field(at);
-    const char *type = at->job.repairs                ? "application/octet-stream"
-                       : v3d_job_wants_html(&at->job) ? "text/html; charset=utf-8"
-                                                      : "application/json";
-    int report = v3d_job_run(&at->job);
+    const char *type = at->job.repairs                   ? "application/octet-stream"
+                       : v3d_upload_wants_html(&at->job) ? "text/html; charset=utf-8"
+                                                         : "application/json";
+    int report = v3d_upload_run(&at->job);
     release(at);
     struct stat status;
     if (report < 0)

@@ -11,7 +11,7 @@ typedef struct v3d_limits {
 } v3d_limits;
 
 /* One upload, in a folder of its own. */
-typedef struct v3d_job {
+typedef struct v3d_upload {
     const v3d_limits *limits;
     char *folder;
     FILE *file;
@@ -21,23 +21,23 @@ typedef struct v3d_job {
     char **settings; /* NAME=VALUE */
     unsigned status; /* of HTTP; 0 while all is well */
     char message[V3D_MESSAGE_SIZE];
-} v3d_job;
+} v3d_upload;
 
 /* The first refusal stands. After one, the calls below do nothing. */
-void v3d_job_refuse(v3d_job *job, unsigned status, const char *message);
-void v3d_job_refuse_size(v3d_job *job);
+void v3d_upload_refuse(v3d_upload *job, unsigned status, const char *message);
+void v3d_upload_refuse_size(v3d_upload *job);
 
-void v3d_job_set(v3d_job *job, const char *name, const char *value);
+void v3d_upload_set(v3d_upload *job, const char *name, const char *value);
 
 /* The first call names the file. */
-void v3d_job_add_bytes(v3d_job *job, const char *name, const char *bytes, size_t size);
+void v3d_upload_add_bytes(v3d_upload *job, const char *name, const char *bytes, size_t size);
 
 /* Checks the upload in a child process. Returns an open descriptor of the answer, and sets `status`; or else -1. */
-int v3d_job_run(v3d_job *job);
-bool v3d_job_wants_html(const v3d_job *job);
+int v3d_upload_run(v3d_upload *job);
+bool v3d_upload_wants_html(const v3d_upload *job);
 
 /* Deletes its files. It may be called again. */
-void v3d_job_end(v3d_job *job);
+void v3d_upload_end(v3d_upload *job);
 
 /* http.c: takes over a listening socket. NULL on failure. */
 struct MHD_Daemon *v3d_http_start(int listener, const v3d_limits *limits);

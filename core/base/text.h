@@ -7,7 +7,11 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#ifdef __MINGW_PRINTF_FORMAT
+#define V3D_PRINTF(format_at) __attribute__((format(__MINGW_PRINTF_FORMAT, format_at, (format_at) + 1)))
+#else
 #define V3D_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+#endif
 
 typedef struct v3d_span {
     const char *at, *end;

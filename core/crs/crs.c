@@ -7,6 +7,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include <bound_proj.h>
+
 /* Each name costs a look-up in PROJ's database. A file with more than this many gets no more. */
 enum { MOST_SYSTEMS = 256 };
 
@@ -151,7 +153,7 @@ static void define(v3d_crs_table *table, v3d_crs *crs, bool is_trusted)
 {
     const char *definition = definition_of(&table->arena, crs->name, is_trusted);
     char parts[64];
-    if (definition && !table->proj)
+    if (definition && !table->proj && v3d_bind(&v3d_proj))
         table->proj = quiet_context();
     if (!definition || !table->proj || table->look_ups++ >= MOST_SYSTEMS)
         return;
@@ -230,6 +232,11 @@ v3d_crs *v3d_crs_unnamed(v3d_crs_table *table, v3d_arena *arena)
 {
     bool says_something = table->options.input.srs || table->options.input.axes || table->options.input.units;
     return says_something ? find_locked(arena, (request){table, NULL, V3D_NAMED_BY_CALLER}) : NULL;
+}
+
+const char *v3d_proj_problem(void)
+{
+    return v3d_proj.state == V3D_MISSING ? v3d_proj.problem : NULL;
 }
 
 bool v3d_crs_is_known(const char *name)

@@ -49,6 +49,9 @@ v3d_crs *v3d_crs_unnamed(v3d_crs_table *table, v3d_arena *arena);
 /* Whether a name given by the user is one that PROJ knows, or NONE. */
 bool v3d_crs_is_known(const char *name);
 
+/* NULL, unless PROJ was needed and could not be loaded. No CRS is known then. */
+const char *v3d_proj_problem(void);
+
 /* Whether a point, with easting or longitude first, lies in or near the area where the CRS is used. */
 bool v3d_crs_covers(v3d_crs_table *table, const v3d_crs *crs, v3d_vec point);
 

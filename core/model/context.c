@@ -2,6 +2,8 @@
 
 #include <geos_c.h>
 
+#include <bound_geos.h>
+
 const char *v3d_version(void)
 {
     return V3D_VERSION;
@@ -48,6 +50,11 @@ void v3d_context_set_interrupt(v3d_context *context, bool (*should_stop)(void *d
 {
     context->should_stop = should_stop;
     context->stop_data = data;
+}
+
+void v3d_context_cancel(v3d_context *context)
+{
+    __atomic_store_n(&context->is_cancelled, true, __ATOMIC_RELAXED);
 }
 
 GEOSContextHandle_t v3d_context_geos(v3d_context *context)

@@ -13,6 +13,7 @@ struct v3d_context {
     struct GEOSContextHandle_HS *geos; /* made on first use */
     bool (*should_stop)(void *data);
     void *stop_data;
+    bool is_cancelled;   /* by any thread */
     uint64_t polls_left; /* 0 for no limit. Work is bounded by this and not by time, so that results repeat */
     char message[V3D_MESSAGE_SIZE];
 };
@@ -21,6 +22,7 @@ struct v3d_context {
 static inline void v3d_context_poll(v3d_context *context)
 {
     if ((context->polls_left && --context->polls_left == 0) ||
+        __atomic_load_n(&context->is_cancelled, __ATOMIC_RELAXED) ||
         (context->should_stop && context->should_stop(context->stop_data)))
         v3d_arena_abandon(&context->scratch, V3D_INTERRUPTED);
 }

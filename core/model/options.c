@@ -133,6 +133,14 @@ const v3d_option *v3d_option_at(size_t index)
     return index < V3D_COUNT(table) ? &table[index] : NULL;
 }
 
+const char *v3d_option_type(const v3d_option *option)
+{
+    return option->kind == V3D_OPTION_CHOICE                                       ? "string-select"
+           : option->kind == V3D_OPTION_SWITCH                                     ? "boolean"
+           : option->kind == V3D_OPTION_LENGTH || option->kind == V3D_OPTION_ANGLE ? "float"
+                                                                                   : "string";
+}
+
 int v3d_code_set_next(const v3d_code_set *set, int code)
 {
     for (code++; code < V3D_CODE_LIMIT; code = (code | 63) + 1) {

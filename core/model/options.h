@@ -124,6 +124,9 @@ typedef struct v3d_option {
 /* NULL past the last. */
 const v3d_option *v3d_option_at(size_t index);
 
+/* As GDAL calls it. */
+const char *v3d_option_type(const v3d_option *option);
+
 v3d_options v3d_options_default(void);
 
 /* Once all are set. Building a topology joins what is within the snap tolerance, so it accepts overlaps that thin. */

@@ -9,7 +9,7 @@ Valid3DDataset::Valid3DDataset(v3d_dataset *dataset, const std::string &connecti
         m_layers.push_back(std::make_unique<Valid3DTaggedLayer>(dataset->layers.items[i], connection));
     for (size_t i = 0; i < dataset->layers.count && dataset->options.output.error_layer; i++)
         m_layers.push_back(std::make_unique<Valid3DErrorLayer>(dataset->layers.items[i]));
-    if (source())
+    if (source() && !dataset->ogr->only)
         GDALDataset::SetMetadata(source()->GetMetadata());
     for (const auto &layer : m_layers)
         m_shown.push_back(layer.get());
@@ -36,7 +36,7 @@ std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening,
     if (v3d_notices_are_fatal(&opened->notices) || !dataset->gatherSite() ||
         (v3d_options_compare(&opened->options) && !dataset->compareFeatures()))
         return nullptr;
-    if (v3d_is_cancelled(const_cast<char *>(opened->watch))) {
+    if (v3d_is_cancelled(const_cast<v3d_watch *>(opened->watch))) {
         CPLError(CE_Failure, CPLE_UserInterrupt, "Interrupted");
         return nullptr;
     }
@@ -75,10 +75,8 @@ bool Valid3DDataset::compareFeatures()
         Valid3DRaise(nullptr, job.failure);
         return false;
     }
-    const v3d_findings *counts = v3d_comparison_findings(m_comparison.get());
-    if (counts->invalid + counts->not_solid > 0)
-        CPLError(CE_Warning, CPLE_AppDefined, "%s: not compared with other features: %s invalid, %s not solid",
-                 m_dataset->path, v3d_grouped(counts->invalid).text, v3d_grouped(counts->not_solid).text);
+    if (const char *warning = v3d_not_compared(m_comparison.get()))
+        Valid3DRaise(m_dataset->path, {V3D_WARNING, {}, warning});
     return true;
 }
 
@@ -123,7 +121,8 @@ OGRLayer *Valid3DDataset::GetLayerByName(const char *name)
 {
     OGRLayer *listed = GDALDataset::GetLayerByName(name);
     const v3d_options &options = m_dataset->options;
-    if (listed || !name || !source() || options.input.sql || options.topology.verb || m_shown.size() < m_layers.size())
+    if (listed || !name || !source() || m_dataset->ogr->only || options.topology.verb ||
+        m_shown.size() < m_layers.size())
         return listed;
     std::string own = name;
     bool isErrors = options.output.error_layer && v3d_has_suffix(name, "_errors") && !source()->GetLayerByName(name);
@@ -135,7 +134,7 @@ OGRLayer *Valid3DDataset::GetLayerByName(const char *name)
     if (found && !m_unlisted[own]) {
         v3d_opening opening = {m_dataset->place,          options,
                                m_dataset->source_options, true,
-                               m_dataset->drivers,        m_dataset->is_borrowed ? m_dataset->ogr : nullptr};
+                               m_dataset->drivers,        m_dataset->is_borrowed ? m_dataset->ogr->whole : nullptr};
         opening.options.input.layer = own.c_str();
         m_unlisted[own] = open(opening);
     }
@@ -146,7 +145,7 @@ int Valid3DDataset::TestCapability(const char *capability) V3D_CONST
 {
     for (const char *forwarded : {ODsCRandomLayerRead, ODsCCurveGeometries, ODsCMeasuredGeometries, ODsCZGeometries})
         if (EQUAL(capability, forwarded))
-            return !EQUAL(capability, ODsCRandomLayerRead) || (source() && source()->TestCapability(capability));
+            return !EQUAL(capability, ODsCRandomLayerRead) || v3d_dataset_is_interleaved(m_dataset.get());
     return FALSE;
 }
 

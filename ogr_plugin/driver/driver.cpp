@@ -67,8 +67,9 @@ GDALDataset *openDataset(GDALOpenInfo *info)
     v3d_options_settle(&opening.options);
     opening.path = connection.source.c_str();
     opening.source_options = forwarded.List();
-    opening.watch = connection.options.FetchNameValue("WATCH");
-    if (opening.watch && !STARTS_WITH(opening.watch, "/vsimem/")) {
+    v3d_watch watch = {connection.options.FetchNameValue("WATCH")};
+    opening.watch = watch.file ? &watch : nullptr;
+    if (watch.file && !STARTS_WITH(watch.file, "/vsimem/")) {
         Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, "WATCH must be a file in /vsimem/"});
         return nullptr;
     }
@@ -81,26 +82,11 @@ GDALDataset *openDataset(GDALOpenInfo *info)
     return dataset && makesTables ? dataset->toTopology() : dataset.release();
 }
 
-const char *optionType(const v3d_option &option)
-{
-    switch (option.kind) {
-    case V3D_OPTION_CHOICE:
-        return "string-select";
-    case V3D_OPTION_LENGTH:
-    case V3D_OPTION_ANGLE:
-        return "float";
-    case V3D_OPTION_SWITCH:
-        return "boolean";
-    default:
-        return "string";
-    }
-}
-
 std::string openOptionList()
 {
     std::string list = "<OpenOptionList>";
     for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++) {
-        list += CPLSPrintf(R"(<Option name="%s" type="%s" description="%s")", option->name, optionType(*option),
+        list += CPLSPrintf(R"(<Option name="%s" type="%s" description="%s")", option->name, v3d_option_type(option),
                            option->help);
         list += *option->initial ? CPLSPrintf(R"( default="%s">)", option->initial) : ">";
         for (const char *const *choice = option->choices; choice && *choice; choice++)

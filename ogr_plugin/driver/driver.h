@@ -156,7 +156,7 @@ private:
     std::unique_ptr<Valid3DPass> start() override;
     OGRErr extent(int field, OGREnvelope *envelope, bool force) override { return scanExtent(field, envelope, force); }
 
-    std::unique_ptr<void, int (*)(GDALDatasetH)> m_handle{nullptr, GDALReleaseDataset};
+    std::unique_ptr<v3d_handle, void (*)(v3d_handle *)> m_handle{nullptr, v3d_handle_release};
     std::unique_ptr<v3d_condition, void (*)(v3d_condition *)> m_condition{nullptr, v3d_condition_free};
     bool m_isWanted = false; /* by that, of the record in hand */
     GIntBig m_count = 0;
@@ -191,7 +191,7 @@ public:
     const OGRFieldDomain *GetFieldDomain(const std::string &name) const override;
 
 private:
-    GDALDataset *source() const { return GDALDataset::FromHandle(m_dataset->ogr); }
+    GDALDataset *source() const { return m_dataset->ogr ? GDALDataset::FromHandle(m_dataset->ogr->whole) : nullptr; }
     OGRFeature *takeInterleaved(v3d_record &record, OGRLayer **layer);
 
     bool gatherSite();

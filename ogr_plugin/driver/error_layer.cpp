@@ -12,7 +12,7 @@ std::unique_ptr<Valid3DPass> Valid3DErrorLayer::start()
     plan.request.attributes = m_condition != nullptr;
     if (m_layer.source && !m_handle)
         m_handle.reset(v3d_dataset_reopen(m_layer.dataset));
-    if (m_layer.source && (!m_handle || !GDALDatasetGetLayer(m_handle.get(), m_layer.index)))
+    if (m_layer.source && (!m_handle || !v3d_handle_layer(m_handle.get(), m_layer.index)))
         return nullptr;
     plan.handle = m_handle.get();
     return std::make_unique<Valid3DPass>(plan, true);

@@ -48,7 +48,7 @@ v3d_record *Valid3DPass::next()
 {
     m_record = m_pass ? v3d_pass_next(m_pass) : nullptr;
     if (!m_record && m_pass) { /* so that a layer at its end holds no thread and no file */
-        if (v3d_is_cancelled(const_cast<char *>(m_dataset->watch)))
+        if (v3d_is_cancelled(const_cast<v3d_watch *>(m_dataset->watch)))
             m_failure = "Interrupted";
         v3d_pass_stop(m_pass);
         m_pass = nullptr;

@@ -88,7 +88,7 @@ const char *v3d_place_in_archive(v3d_dataset *dataset)
 
 static bool is_layer_of(const v3d_dataset *dataset, const char *path)
 {
-    const char *extensions = GDALGetMetadataItem(GDALGetDatasetDriver(dataset->ogr), GDAL_DMD_EXTENSIONS, NULL);
+    const char *extensions = GDALGetMetadataItem(GDALGetDatasetDriver(dataset->ogr->whole), GDAL_DMD_EXTENSIONS, NULL);
     char **own = CSLTokenizeString(extensions ? extensions : "");
     bool is_own = CSLFindString(own, CPLGetExtension(path)) >= 0 && !strchr(name_in(dataset->place, path), '/');
     CSLDestroy(own);

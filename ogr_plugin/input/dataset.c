@@ -2,21 +2,22 @@
 #include "input/groups.h"
 #include "input/site.h"
 
-GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset)
+v3d_handle *v3d_dataset_reopen(const v3d_dataset *dataset)
 {
     if (dataset->is_borrowed) {
-        GDALReferenceDataset(dataset->ogr);
+        dataset->ogr->users++;
         return dataset->ogr;
     }
     GDALDatasetH source =
         GDALOpenEx(dataset->place, GDAL_OF_VECTOR | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
                    (const char *const *)dataset->drivers, (const char *const *)dataset->source_options, NULL);
-    return v3d_query_open(source, &dataset->options);
+    return v3d_handle_new(source, &dataset->options);
 }
 
 bool v3d_dataset_is_interleaved(const v3d_dataset *dataset)
 {
-    return !dataset->native && dataset->ogr && GDALDatasetTestCapability(dataset->ogr, ODsCRandomLayerRead);
+    return !dataset->native && dataset->ogr && !dataset->ogr->only &&
+           GDALDatasetTestCapability(dataset->ogr->whole, ODsCRandomLayerRead);
 }
 
 static const char *keep(v3d_dataset *dataset, const char *text)
@@ -79,23 +80,25 @@ static const char *open_ogr(v3d_dataset *dataset)
 {
     if (dataset->native_only)
         return "it is in no format that Valid3D reads itself";
+    if (v3d_gdal_problem())
+        return v3d_format(&dataset->arena, "it is in no format that Valid3D reads itself, and %s", v3d_gdal_problem());
     v3d_register_drivers();
     char **messages = NULL;
     CPLPushErrorHandlerEx(collect_message, &messages);
     dataset->ogr = v3d_dataset_reopen(dataset);
-    int count = dataset->ogr ? GDALDatasetGetLayerCount(dataset->ogr) : 0;
+    int count = !dataset->ogr ? 0 : dataset->ogr->only ? 1 : GDALDatasetGetLayerCount(dataset->ogr->whole);
     CPLPopErrorHandler();
     CPLErrorReset();
     const char *complaint = dataset->ogr ? NULL : keep(dataset, messages ? messages[0] : "GDAL cannot open it");
     for (char **message = messages; dataset->ogr && message && *message; message++)
         v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "%s", *message);
     CSLDestroy(messages);
-    if (dataset->ogr && GDALGetDatasetDriver(dataset->ogr))
-        dataset->format = GDALGetDriverShortName(GDALGetDatasetDriver(dataset->ogr));
+    if (dataset->ogr && GDALGetDatasetDriver(dataset->ogr->whole))
+        dataset->format = GDALGetDriverShortName(GDALGetDatasetDriver(dataset->ogr->whole));
     if (dataset->ogr && count == 0)
         v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "GDAL finds no vector layer in it");
     for (int i = 0; i < count; i++) {
-        OGRLayerH layer = GDALDatasetGetLayer(dataset->ogr, i);
+        OGRLayerH layer = v3d_handle_layer(dataset->ogr, i);
         if (layer)
             v3d_dataset_add_layer(dataset, name_of(dataset, layer), layer);
         else
@@ -110,7 +113,7 @@ static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *
     bool is_empty = input && input->at_end && v3d_span_size(v3d_span_trimmed(v3d_input_head(input))) == 0;
     const char *name =
         v3d_has_suffix(dataset->place, ".gz") ? keep(dataset, CPLGetBasename(dataset->place)) : dataset->place;
-    bool is_unknown = strstr(complaint, "not recognized as") != NULL;
+    bool is_unknown = strstr(complaint, "not recognized as") || (input && v3d_gdal_problem());
     const v3d_format_reader *format = is_unknown ? v3d_format_by_extension(name) : NULL;
     if (input && format) {
         open_native(dataset, format, input);
@@ -119,7 +122,7 @@ static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *
     v3d_input_close(input);
     if (is_empty)
         V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "the file is empty");
-    else if (dataset->native_only && (input || strcmp(dataset->place, dataset->given) != 0))
+    else if ((dataset->native_only || v3d_gdal_problem()) && (input || strcmp(dataset->place, dataset->given) != 0))
         V3D_DATASET_FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "%s", complaint);
     else if (is_unknown)
         V3D_DATASET_FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "it is in no format that Valid3D or GDAL reads");
@@ -136,6 +139,8 @@ static v3d_input *unpack(v3d_dataset *dataset, v3d_input *input)
     for (int layers = 0; input && layers < 4 && !v3d_format_by_content(input); layers++) {
         v3d_span head = v3d_input_head(input);
         bool is_gzip = v3d_span_size(head) > 4 && memcmp(head.at, "\x1F\x8B", 2) == 0;
+        if (v3d_gdal_problem())
+            break;
         const char *inside = v3d_place_in_archive(dataset);
         if (!inside && is_gzip)
             inside = v3d_format(&dataset->arena, "/vsigzip/%s", dataset->place);
@@ -188,11 +193,12 @@ static void open_input(v3d_dataset *dataset, const v3d_opening *opening)
     if (!format && input && v3d_format_by_extension(dataset->place) == &v3d_gml_format &&
         v3d_span_trimmed(v3d_input_head(input)).at[0] == '<')
         format = &v3d_gml_format; /* broken at its start; GDAL would show it as empty */
-    if (!format && input && !v3d_is_fit_for_gdal(dataset, input)) {
+    bool is_for_gdal = !format && input && !v3d_gdal_problem();
+    if (is_for_gdal && !v3d_is_fit_for_gdal(dataset, input)) {
         v3d_input_close(input);
         return;
     }
-    if (!format && input && !dataset->native_only && !(input = v3d_prepare_for_gdal(dataset, input)))
+    if (is_for_gdal && !dataset->native_only && !(input = v3d_prepare_for_gdal(dataset, input)))
         return;
     const char *complaint = format ? NULL : open_ogr(dataset);
     v3d_check_ending(dataset, input);
@@ -204,16 +210,13 @@ static void open_input(v3d_dataset *dataset, const v3d_opening *opening)
         v3d_input_close(input);
 }
 
-static void open_as_told(v3d_dataset *dataset, GDALDatasetH handle)
+static void open_as_told(v3d_dataset *dataset, GDALDatasetH whole)
 {
-    if (handle && has_query(dataset)) {
-        GDALReferenceDataset(handle);
-        handle = v3d_query_open(handle, &dataset->options);
-    }
-    dataset->ogr = handle;
+    if (whole)
+        GDALReferenceDataset(whole);
+    v3d_handle *handle = dataset->ogr = v3d_handle_new(whole, &dataset->options);
     const char *complaint = dataset->is_borrowed && !handle ? keep(dataset, CPLGetLastErrorMsg()) : open_ogr(dataset);
-    if (handle && has_query(dataset))
-        GDALReleaseDataset(handle);
+    v3d_handle_release(handle);
     if (complaint)
         V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "%s", complaint);
 }
@@ -248,8 +251,7 @@ static void keep_option_texts(v3d_dataset *dataset)
 
 static void find_losses(v3d_dataset *dataset)
 {
-    int only_layer = -1;
-    GDALDatasetH whole = dataset->ogr ? v3d_query_source(dataset->ogr, &only_layer) : NULL;
+    GDALDatasetH whole = dataset->ogr ? dataset->ogr->whole : NULL;
     v3d_audit audit = {&dataset->arena,
                        &dataset->notices,
                        &dataset->losses,
@@ -260,8 +262,8 @@ static void find_losses(v3d_dataset *dataset)
         v3d_audit_dataset(&audit, dataset->format, dataset->place);
     if (whole && !has_query(dataset) && dataset->options.topology.verb <= V3D_TOPOLOGY_BUILD)
         v3d_tell_of_folder(dataset);
-    if (whole != dataset->ogr)
-        v3d_losses_narrow(&dataset->losses, only_layer);
+    if (whole && dataset->ogr->only)
+        v3d_losses_narrow(&dataset->losses, v3d_handle_find_only(dataset->ogr));
     for (const v3d_loss *at = dataset->losses.items; at < dataset->losses.items + dataset->losses.count; at++)
         if (at->layer < 0)
             v3d_notify(&dataset->arena, &dataset->notices, V3D_BROKEN_OBJECT, V3D_FORMAT_NOT_SUPPORTED, "%s: %s",
@@ -274,15 +276,16 @@ static void open_dataset(void *data)
     const v3d_opening *opening = ((job *)data)->opening;
     dataset->place = dataset->given = keep(dataset, opening->path);
     dataset->path = v3d_without_secrets(&dataset->arena, opening->path);
-    dataset->watch = opening->watch ? keep(dataset, opening->watch) : NULL;
+    dataset->watch = v3d_watch_copy(&dataset->arena, opening->watch);
     keep_option_texts(dataset);
     dataset->systems = v3d_crs_table_new(&dataset->options);
     if (!dataset->systems)
         v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);
     if (dataset->options.input.srs && !v3d_crs_is_known(dataset->options.input.srs))
-        V3D_DATASET_FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS,
-                         "SRS is '%.200s', but must be a CRS that PROJ knows, such as EPSG:7415",
-                         dataset->options.input.srs);
+        V3D_DATASET_FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS, "SRS is '%.200s', but %s", dataset->options.input.srs,
+                         v3d_proj_problem() ? v3d_proj_problem() : "must be a CRS that PROJ knows, such as EPSG:7415");
+    else if (opening->for_rows && v3d_gdal_problem())
+        V3D_DATASET_FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "tagged layers need GDAL, but %s", v3d_gdal_problem());
     else if (dataset->is_borrowed || dataset->drivers)
         open_as_told(dataset, opening->handle);
     else
@@ -354,11 +357,11 @@ void v3d_dataset_close(v3d_dataset *dataset)
     if (!dataset)
         return;
     v3d_dataset_drop_layers(dataset);
-    OCTDestroyCoordinateTransformation(dataset->transformation);
+    if (dataset->transformation)
+        OCTDestroyCoordinateTransformation(dataset->transformation);
     v3d_crs_table_free(dataset->systems);
     v3d_source_close(dataset->native);
-    if (dataset->ogr)
-        GDALReleaseDataset(dataset->ogr);
+    v3d_handle_release(dataset->ogr);
     v3d_spool_remove(dataset->spool);
     CSLDestroy(dataset->source_options);
     CSLDestroy(dataset->drivers);

@@ -20,6 +20,14 @@ CPL_C_START
 typedef struct v3d_dataset v3d_dataset;
 typedef struct v3d_site v3d_site;
 
+/* An open OGR source, with its own place and filters: all its layers, or the one that SQL or ONLY_LAYER asks for. */
+typedef struct v3d_handle {
+    GDALDatasetH whole;
+    OGRLayerH only; /* may be NULL */
+    bool is_result; /* of a statement */
+    int users;
+} v3d_handle;
+
 /* Where the source has the fields of an earlier check, or -1. */
 typedef struct v3d_earlier_fields {
     int layout, codes, message, area, parent, city_type;
@@ -54,11 +62,11 @@ typedef struct v3d_opening {
     v3d_options options;
     CSLConstList source_options; /* for the wrapped driver */
     bool for_rows;               /* else only verdicts are wanted, and one pass will do */
-    CSLConstList drivers; /* NULL, or those that may be wrapped; the input is then not tried as a native format */
-    GDALDatasetH handle;  /* NULL, or an open dataset to wrap, of which a reference is taken */
-    bool native_only;     /* no OGR driver is asked, not even what the input is */
-    const char *watch;    /* see files.h */
-    bool is_read_again;   /* by a writer, unless it is CityJSON */
+    CSLConstList drivers;   /* NULL, or those that may be wrapped; the input is then not tried as a native format */
+    GDALDatasetH handle;    /* NULL, or an open dataset to wrap, of which a reference is taken */
+    bool native_only;       /* no OGR driver is asked, not even what the input is */
+    const v3d_watch *watch; /* may be NULL; it is copied */
+    bool is_read_again;     /* by a writer, unless it is CityJSON */
 
 } v3d_opening;
 
@@ -71,14 +79,14 @@ struct v3d_dataset {
     v3d_options options;
     char **source_options, **drivers;
     bool native_only;
-    const char *watch;
+    const v3d_watch *watch;
     bool is_audited;     /* for losses, as it was opened */
     bool is_borrowed;    /* `ogr` came open, and may have no path to open again */
     v3d_notices notices; /* from opening; after a fatal one there are no layers */
     V3D_LIST(v3d_layer) layers;
     const char **group_names; /* of GROUP_BY, or NULL */
     v3d_losses losses;
-    GDALDatasetH ogr;
+    v3d_handle *ogr;
     v3d_crs_table *systems;     /* of its layers */
     const v3d_crs *transformed; /* the last CRS of a row that was not its layer's */
     const v3d_layer *transformed_to;
@@ -108,8 +116,8 @@ void v3d_dataset_close(v3d_dataset *dataset);
 void v3d_dataset_add_layer(v3d_dataset *dataset, const char *name, OGRLayerH source);
 void v3d_dataset_drop_layers(v3d_dataset *dataset);
 
-/* A second handle on the wrapped OGR source, with its own place and filters. The caller releases it. */
-GDALDatasetH v3d_dataset_reopen(const v3d_dataset *dataset);
+/* A second handle on the wrapped OGR source. The caller releases it. */
+v3d_handle *v3d_dataset_reopen(const v3d_dataset *dataset);
 
 /* Whether its layers can only be read together, as OSM's can. */
 bool v3d_dataset_is_interleaved(const v3d_dataset *dataset);
@@ -142,13 +150,15 @@ bool v3d_may_be_for_ogr(v3d_dataset *dataset, const v3d_format_reader *format, v
 /* Once OGR has opened it: whether that is to stand. If not, it is closed again. */
 bool v3d_confirm_ogr(v3d_dataset *dataset, uint64_t rings, size_t notices_before);
 
-/* ---- query.cpp ---- */
+/* ---- handle.c ---- */
 
-/* A dataset of the one layer that SQL or ONLY_LAYER asks for. It takes over the reference. NULL after a CPLError. */
-GDALDatasetH v3d_query_open(GDALDatasetH source, const v3d_options *options);
+/* Takes over the reference, which may be NULL. NULL after a CPLError. */
+v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options);
+void v3d_handle_release(v3d_handle *handle);
+OGRLayerH v3d_handle_layer(const v3d_handle *handle, int index);
 
-/* The dataset that such a one is made from, and the index of its layer there or -1; any other dataset is itself. */
-GDALDatasetH v3d_query_source(GDALDatasetH handle, int *layer);
+/* The index of its only layer among those of the whole, or -1. */
+int v3d_handle_find_only(const v3d_handle *handle);
 
 /* ---- systems.c ---- */
 
@@ -191,7 +201,7 @@ void v3d_earlier_carry_over(const v3d_ogr_feature *origin, v3d_arena *arena, v3d
 /* Which features of a wrapped dataset to read. */
 typedef struct v3d_ogr_reading {
     const v3d_dataset *dataset;
-    GDALDatasetH handle;
+    v3d_handle *handle;
     int layer;     /* -1 for all, interleaved */
     bool only_one; /* just the feature `fid` */
     GIntBig fid;

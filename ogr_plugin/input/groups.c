@@ -58,7 +58,7 @@ static void start_pass(gathering *job, bool shapes)
     plan.request.options.run.threads = job->layer->source ? 1 : plan.request.options.run.threads;
     v3d_pass_stop(job->pass);
     job->keys = (v3d_key_reader){0};
-    v3d_read_keys_only(job->layer->source ? GDALDatasetGetLayer(plan.handle, plan.layer) : NULL, !shapes);
+    v3d_read_keys_only(job->layer->source ? v3d_handle_layer(plan.handle, plan.layer) : NULL, !shapes);
     if (!(job->pass = v3d_pass_start(&plan)))
         v3d_arena_abandon(&job->source.arena, V3D_OUT_OF_MEMORY);
     advance(job);
@@ -336,9 +336,9 @@ bool v3d_check_groups(const v3d_pass_plan *plan)
     v3d_pipeline_stop(job.pipeline);
     v3d_pass_stop(job.pass);
     if (job.plan.handle && layer->source)
-        v3d_read_keys_only(GDALDatasetGetLayer(job.plan.handle, plan->layer), false);
-    if (needs_handle && job.plan.handle)
-        GDALReleaseDataset(job.plan.handle);
+        v3d_read_keys_only(v3d_handle_layer(job.plan.handle, plan->layer), false);
+    if (needs_handle)
+        v3d_handle_release(job.plan.handle);
     bool is_stopped = plan->request.should_stop && plan->request.should_stop(plan->request.stop_data);
     if (job.failure.text && !is_stopped && plan->on_notice)
         plan->on_notice(plan->data, &job.failure);

@@ -42,7 +42,7 @@ void v3d_ogr_layer_inspect(v3d_layer *layer)
         if (!OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)))
             adopt_srid(layer, i);
     if (OGR_FD_GetGeomFieldCount(source) > 0)
-        layer->esri = v3d_esri_layer_find(&dataset->arena, v3d_query_source(dataset->ogr, &(int){0}), layer->source);
+        layer->esri = v3d_esri_layer_find(&dataset->arena, dataset->ogr->whole, layer->source);
     layer->type_field = OGR_FD_GetFieldIndex(source, "v3d_type");
     layer->lod_field = OGR_FD_GetFieldIndex(source, "lod");
     layer->height_field = OGR_FD_GetFieldIndex(source, "measuredHeight");
@@ -57,7 +57,7 @@ void v3d_ogr_layer_inspect(v3d_layer *layer)
 static const v3d_layer *layer_of(const v3d_ogr_reading *reading, OGRLayerH handle)
 {
     for (size_t i = 0; i < reading->dataset->layers.count; i++)
-        if (GDALDatasetGetLayer(reading->handle, (int)i) == handle)
+        if (v3d_handle_layer(reading->handle, (int)i) == handle)
             return &reading->dataset->layers.items[i];
     return NULL;
 }
@@ -67,12 +67,12 @@ static v3d_ogr_feature next_feature(v3d_ogr_reading *reading, double *progress)
     if (reading->layer < 0) {
         OGRLayerH from = NULL;
         OGRFeatureH feature;
-        while ((feature = GDALDatasetGetNextFeature(reading->handle, &from, progress, NULL, NULL)) &&
+        while ((feature = GDALDatasetGetNextFeature(reading->handle->whole, &from, progress, NULL, NULL)) &&
                !layer_of(reading, from))
             OGR_F_Destroy(feature);
         return (v3d_ogr_feature){layer_of(reading, from), feature};
     }
-    OGRLayerH from = GDALDatasetGetLayer(reading->handle, reading->layer);
+    OGRLayerH from = v3d_handle_layer(reading->handle, reading->layer);
     *progress = reading->count > 0 ? (double)++reading->done / (double)reading->count : -1;
     return (v3d_ogr_feature){&reading->dataset->layers.items[reading->layer],
                              reading->only_one ? OGR_L_GetFeature(from, reading->fid) : OGR_L_GetNextFeature(from)};

@@ -47,9 +47,9 @@ static v3d_source *start_ogr(v3d_pass *pass)
     pass->reading = (v3d_ogr_reading){plan->dataset,    plan->handle ? plan->handle : plan->dataset->ogr,
                                       plan->layer,      plan->only_one,
                                       .fid = plan->fid, .skips_stored = plan->request.verdicts};
-    OGRLayerH layer = plan->layer < 0 ? NULL : GDALDatasetGetLayer(pass->reading.handle, plan->layer);
+    OGRLayerH layer = plan->layer < 0 ? NULL : v3d_handle_layer(pass->reading.handle, plan->layer);
     if (!layer) {
-        GDALDatasetResetReading(pass->reading.handle);
+        GDALDatasetResetReading(pass->reading.handle->whole);
     } else if (!plan->only_one) {
         if (plan->shows_progress && OGR_L_TestCapability(layer, OLCFastFeatureCount))
             pass->reading.count = OGR_L_GetFeatureCount(layer, FALSE);

@@ -10,8 +10,8 @@ typedef struct v3d_pass v3d_pass;
 
 typedef struct v3d_pass_plan {
     v3d_dataset *dataset;
-    int layer;           /* -1 for all, interleaved */
-    GDALDatasetH handle; /* NULL for the dataset's own */
+    int layer;          /* -1 for all, interleaved */
+    v3d_handle *handle; /* NULL for the dataset's own */
     v3d_request request;
     bool only_one; /* just the record `fid` */
     GIntBig fid;

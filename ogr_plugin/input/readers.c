@@ -24,16 +24,14 @@ bool v3d_confirm_ogr(v3d_dataset *dataset, uint64_t rings, size_t notices_before
 {
     if (dataset->options.input.reader == V3D_OGR_READER)
         return true;
-    int layer;
-    GDALDatasetH whole = dataset->ogr ? v3d_query_source(dataset->ogr, &layer) : NULL;
+    GDALDatasetH whole = dataset->ogr ? dataset->ogr->whole : NULL;
     bool is_query = dataset->options.input.sql || (dataset->options.input.layer && !whole);
     v3d_delivery counts = is_query ? (v3d_delivery){0} : v3d_count_delivery(whole, dataset->watch);
     dataset->is_audited = counts.features > 0 && counts.rings == rings;
     if (dataset->is_audited || is_query)
         return true;
     v3d_dataset_drop_layers(dataset);
-    if (dataset->ogr)
-        GDALReleaseDataset(dataset->ogr);
+    v3d_handle_release(dataset->ogr);
     dataset->ogr = NULL;
     dataset->notices.count = notices_before;
     return false;

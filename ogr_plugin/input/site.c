@@ -169,6 +169,10 @@ static void read_triangles(v3d_site *site, const char *path)
 /* Some of GDAL's raster drivers would take a mesh file for a grid of points. */
 static void open_terrain(v3d_site *site, const char *path, bool is_own)
 {
+    if (v3d_gdal_problem()) {
+        fail(site, V3D_FORMAT_NOT_SUPPORTED, v3d_gdal_problem());
+        return;
+    }
     v3d_register_drivers();
     CPLPushErrorHandler(CPLQuietErrorHandler);
     GDALDatasetH raster = is_own || v3d_native_format(path)

@@ -1,6 +1,6 @@
 #include "input/store.h"
 
-#include <unistd.h>
+#include "base/system.h"
 
 /* Rows with consecutive FIDs that have one verdict. */
 typedef struct run {
@@ -231,7 +231,7 @@ bool v3d_store_has(const v3d_store *store, int64_t fid)
 static void *read_bytes(const v3d_store *store, v3d_arena *arena, uint64_t offset, size_t size)
 {
     void *bytes = V3D_NEW(arena, uint64_t, size / 8 + 1);
-    if (pread(fileno(store->file), bytes, size, (off_t)offset) != (ssize_t)size)
+    if (!v3d_read_at(store->file, bytes, size, offset))
         v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
     return bytes;
 }

@@ -25,18 +25,22 @@ static void on_feature(void *data, const v3d_layer *layer, const v3d_feature *fe
     v3d_json_report_add(&job->report, feature, (v3d_origin){NULL, layer->source ? layer->name : NULL});
 }
 
-static int compare_fids(const void *a, const void *b)
+int v3d_compare_fids(const void *a, const void *b)
 {
     return (*(const GIntBig *)a > *(const GIntBig *)b) - (*(const GIntBig *)a < *(const GIntBig *)b);
 }
 
-/* For the first record of a feature, which in a native format has a FID for each of its rows. */
-static bool is_chosen(v3d_chosen chosen, const v3d_record *record)
+bool v3d_has_chosen(v3d_chosen chosen, GIntBig fid)
 {
-    for (size_t i = 0; chosen.fids && i < (record->source ? 1 : record->feature->rows.count); i++)
-        if (bsearch(&(GIntBig){record->fid + (GIntBig)i}, chosen.fids, chosen.count, sizeof(GIntBig), compare_fids))
-            return true;
-    return !chosen.fids;
+    return !chosen.fids || bsearch(&fid, chosen.fids, chosen.count, sizeof fid, v3d_compare_fids);
+}
+
+bool v3d_is_chosen(v3d_chosen chosen, const v3d_record *record)
+{
+    bool is_chosen = false;
+    for (size_t i = 0; !is_chosen && i < (record->source ? 1 : record->feature->rows.count); i++)
+        is_chosen = v3d_has_chosen(chosen, record->fid + (GIntBig)i);
+    return is_chosen;
 }
 
 static void write_report(void *data)
@@ -58,7 +62,7 @@ static void write_report(void *data)
     if (!job->pass)
         v3d_arena_abandon(&job->tally.arena, V3D_OUT_OF_MEMORY);
     for (const v3d_record *record; (record = v3d_pass_next(job->pass));) {
-        if (record->rows.items == record->feature->rows.items && is_chosen(job->chosen, record))
+        if (record->rows.items == record->feature->rows.items && v3d_is_chosen(job->chosen, record))
             on_feature(job, record->layer, record->feature);
     }
     v3d_each_lost_feature(dataset, &job->tally.arena, on_feature, job);

@@ -16,6 +16,12 @@ typedef struct v3d_chosen {
     bool is_filtered; /* by the source */
 } v3d_chosen;
 
+int v3d_compare_fids(const void *a, const void *b);
+bool v3d_has_chosen(v3d_chosen chosen, GIntBig fid);
+
+/* For the first record of a feature, which in a native format has a FID for each of its rows. */
+bool v3d_is_chosen(v3d_chosen chosen, const v3d_record *record);
+
 /* layer_report.c: makes a pass, and returns its report for VSIFree. NULL when out of memory or temporary space. */
 char *v3d_layer_report(const v3d_layer *layer, const char *title, bool as_html, v3d_chosen chosen);
 

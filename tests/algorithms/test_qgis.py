@@ -1,8 +1,6 @@
 """The Processing provider, from its zip, in a real QGIS without a screen."""
 
 import os
-import sys
-import time
 
 import pytest
 from osgeo import ogr
@@ -223,26 +221,6 @@ def test_help_and_advanced_parameters(processing):
     assert snap.flags() & snap.FlagAdvanced and snap.defaultValue() == 0.001
 
 
-def test_a_missing_driver_says_how_to_install_it(processing):
-    script = f"""import sys
-sys.path[:0] = ["{processing.plugin_folder}", "/usr/share/qgis/python/plugins"]
-from qgis.core import QgsApplication, QgsProcessingException
-application = QgsApplication([], False)
-application.initQgis()
-import processing, valid3d
-plugin = valid3d.classFactory(None)
-plugin.initProcessing()
-try:
-    processing.run("valid3d:checkfile", {{"INPUT": "{TOWN}"}})
-except QgsProcessingException as error:
-    print(error, flush=True)
-"""
-    assert (
-        "cmake --install"
-        in run(sys.executable, "-c", script, env=os.environ | {"GDAL_DRIVER_PATH": "disable"}, status=None).out
-    )
-
-
 @pytest.mark.parametrize("folder", release.FOLDERS, ids=lambda folder: folder.name)
 def test_released_algorithms_and_parameters_are_still_there(processing, folder):
     assert release.missing(folder / "qgis.txt", release.qgis_interface()) == []
@@ -293,21 +271,36 @@ def test_cancelling_leaves_no_output(processing, name, share):
     assert log.isCanceled() and os.listdir() == []
 
 
-def test_cancel_reaches_the_driver_while_it_opens(processing):
-    from valid3d import native
+def test_cancel_reaches_a_job_while_it_opens(processing):
+    import valid3d
+    from valid3d.toolbox import native
 
     log = Log()
-    with native.Watch(log) as watch, pytest.raises(RuntimeError, match="nterrupted|cannot be read"):
-        assert watch.open(str(TOWN), {}, log).GetLayerCount() == 1
+    with native.Runner(log) as runner:
+        assert runner.rows(runner.job(str(TOWN), {}, log), "")[0].name == "town"
+        job = runner.job(str(TOWN), {"CLASH": "YES"}, log)
         log.cancel()
-        time.sleep(0.02)  # the driver looks a hundred times a second
+        with pytest.raises(valid3d.Interrupted):
+            runner.rows(job, "")
 
-        watch.open(str(TOWN), {"CLASH": "YES"}, log)
+
+def test_a_layer_of_the_driver_keeps_its_options(processing):
+    layer = core.QgsVectorLayer(f'VALID3D:{{IGNORE="302,307";LOD=2}}:{TOWN}', "town", "ogr")
+    found = dict(column(check(processing, layer)["OUTPUT"], "id", "v3d_codes"))
+    assert found == TOWN_CODES | {"barn": "", "mill": ""}
+
+
+def test_a_selected_row_gets_its_error_from_its_group(processing):
+    faces = BLOCK[:-1] + inverted(BLOCK[-1:])
+    layer = core.QgsProject.instance().addMapLayer(core.QgsVectorLayer(one_face_a_row("a.gpkg", {"a": faces}), "a"))
+    layer.selectByIds([6])
+    result = check(processing, core.QgsProcessingFeatureSourceDefinition(layer.id(), True), GROUP_BY="building")
+    assert counts(result)[:2] == [0, 1] and column(result["ERROR_OUTPUT"], "source_fid", "code") == [(6, 307)]
 
 
 @pytest.mark.parametrize("name, count", [("shed.gml", 1), ("pair.city.jsonl", 3), ("wedge.obj", 2), ("wedge.stl", 1)])
 def test_a_dropped_file_and_an_item_of_the_browser(processing, name, count):
-    from valid3d import loading
+    from valid3d.toolbox import loading
 
     project = core.QgsProject.instance()
     project.clear()

@@ -239,6 +239,61 @@ static void threads_share_a_geometry(void **state)
     v3d_geometry_free(geometry);
 }
 
+static void text_and_binary_give_each_other_back(void **state)
+{
+    static const char text[] = "POLYHEDRALSURFACE Z (((0 0 0,1 0 0.5,0 1 0,0 0 0)),((0 0 0,0 1 0,-1 0 0,0 0 0)))";
+    v3d_geometry *first, *second;
+    char bytes[256], again[sizeof text];
+    assert_int_equal(v3d_geometry_from_wkt(*state, text, &first), V3D_OK);
+    size_t size = v3d_geometry_wkb(first, NULL, 0);
+    assert_int_equal(v3d_geometry_wkb(first, bytes, sizeof bytes), size);
+    for (size_t cut = 0; cut < size; cut++)
+        assert_int_equal(v3d_geometry_from_wkb(*state, bytes, cut, &second), V3D_BAD_ARGUMENT);
+    assert_int_equal(v3d_geometry_from_wkb(*state, bytes, size, &second), V3D_OK);
+    assert_int_equal(v3d_geometry_wkt(second, again, sizeof again), sizeof text);
+    assert_string_equal(again, text);
+    v3d_geometry_free(first);
+    v3d_geometry_free(second);
+}
+
+typedef struct listening {
+    v3d_job *job;
+    int features, stop_after;
+} listening;
+
+static void count_feature(void *data, const v3d_job_feature *feature)
+{
+    listening *seen = data;
+    if ((seen->features += feature->validity == V3D_INVALID) == seen->stop_after)
+        v3d_job_cancel(seen->job);
+}
+
+static void *run_job(void *data)
+{
+    listening *seen = data;
+    seen->job = v3d_job_new();
+    v3d_job_set_option(seen->job, "NUM_THREADS", "2");
+    v3d_job_add_input(seen->job, DATA "/town.city.json");
+    v3d_job_on_feature(seen->job, count_feature, seen);
+    bool is_as_due = v3d_job_run(seen->job) == (seen->stop_after < 0 ? V3D_OK : V3D_INTERRUPTED);
+    v3d_job_free(seen->job);
+    return is_as_due ? seen : NULL;
+}
+
+static void jobs_run_side_by_side_and_one_is_cancelled(void **state)
+{
+    (void)state;
+    listening whole = {.stop_after = -1}, cancelled = {.stop_after = 2};
+    pthread_t thread;
+    void *result;
+    pthread_create(&thread, NULL, run_job, &whole);
+    assert_non_null(run_job(&cancelled));
+    pthread_join(thread, &result);
+    assert_non_null(result);
+    assert_int_equal(whole.features, 6);
+    assert_int_equal(cancelled.features, 2);
+}
+
 static int set_up(void **state)
 {
     *state = v3d_context_new(NULL);
@@ -265,6 +320,8 @@ int main(void)
         TEST(every_allocation_may_fail),
         TEST(an_interrupt_ends_the_work_and_spares_the_context),
         TEST(threads_share_a_geometry),
+        TEST(text_and_binary_give_each_other_back),
+        TEST(jobs_run_side_by_side_and_one_is_cancelled),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -104,11 +104,39 @@ static void try_report(v3d_input *input)
     fclose(job.file);
 }
 
+/* What is read as text is also tried as the binary that it gives, with one byte changed. */
+static void try_well_known(const uint8_t *bytes, size_t size)
+{
+    v3d_context *context = v3d_context_new(NULL);
+    v3d_geometry *geometry;
+    v3d_verdict *verdict;
+    char *text = strndup((const char *)bytes, size);
+    if (v3d_geometry_from_wkt(context, text, &geometry) == V3D_OK ||
+        v3d_geometry_from_wkb(context, bytes, size, &geometry) == V3D_OK) {
+        size_t length = v3d_geometry_wkb(geometry, NULL, 0);
+        uint8_t *binary = malloc(length);
+        v3d_geometry_wkb(geometry, binary, length);
+        v3d_validate(context, geometry, &verdict);
+        v3d_verdict_free(verdict);
+        v3d_geometry_free(geometry);
+        binary[size % length] ^= bytes[size / 2];
+        v3d_geometry_from_wkb(context, binary, length, &geometry);
+        v3d_geometry_free(geometry);
+        free(binary);
+    }
+    free(text);
+    v3d_context_free(context);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     const char *name = getenv("VALID3D_FUZZ_NAME");
+    if (name && v3d_has_suffix(name, ".wkt")) {
+        try_well_known(bytes, size);
+        return 0;
+    }
     v3d_input *input = v3d_input_open((v3d_stream){read_memory, seek_memory, NULL, &(memory_file){bytes, size}, size});
     if (name && v3d_has_suffix(name, ".report.json")) {
         try_report(input);

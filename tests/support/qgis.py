@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from support import BUILD
 
+QGIS_ZIP = os.environ.get("VALID3D_QGIS_ZIP", BUILD / "valid3d-qgis.zip")  # it may be from another machine
+
 
 @contextmanager
 def running_qgis(folder):
@@ -14,7 +16,7 @@ def running_qgis(folder):
 
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(folder)
-    zipfile.ZipFile(BUILD / "valid3d-qgis.zip").extractall(folder)
+    zipfile.ZipFile(QGIS_ZIP).extractall(folder)
     sys.path.insert(0, str(folder))
     sys.path.append("/usr/share/qgis/python/plugins")
     application = core.QgsApplication([], True)

@@ -3,8 +3,8 @@
 
 typedef enum flag_kind { SWITCH, TEXT, LIST } flag_kind;
 
-/* A flag decides what a tile's files hold, or `valid3d merge` has it too. */
-enum { DECIDES = 1, MERGES = 2 };
+/* A flag decides what a tile's files hold, `valid3d merge` has it too, or a job of the library has it not. */
+enum { DECIDES = 1, MERGES = 2, ONLY_COMMAND = 4 };
 
 typedef struct flag {
     const char *name;
@@ -19,8 +19,9 @@ typedef struct flag {
 
 static const flag flags[] = {
     {"output", 'o', TEXT, AT(output), "FILE", "Write tagged features: in the input's format, or any that OGR writes"},
-    {"output-dir", 0, TEXT, AT(output_folder), "FOLDER", "Write an output and a report for each input; resumes"},
-    {"shard", 0, TEXT, AT(shard), "I/N", "With --output-dir, take every Nth input, from the Ith on"},
+    {"output-dir", 0, TEXT, AT(output_folder), "FOLDER", "Write an output and a report for each input; resumes",
+     ONLY_COMMAND},
+    {"shard", 0, TEXT, AT(shard), "I/N", "With --output-dir, take every Nth input, from the Ith on", ONLY_COMMAND},
     {"format", 'f', TEXT, AT(format), "NAME", "CityGML, or the output's OGR driver, if its extension does not say",
      DECIDES},
     {"lco", 0, LIST, AT(layer_options), "NAME=VALUE", "A layer creation option for the output; repeatable", DECIDES},
@@ -31,11 +32,12 @@ static const flag flags[] = {
     {"output-off", 0, TEXT, AT(off_folder), "FOLDER", "Write each shell or surface in triangles, as an OFF file"},
     {"oo", 0, LIST, AT(source_options), "NAME=VALUE", "An open option for the input's OGR driver; repeatable", DECIDES},
     {"inner-shell", 0, LIST, AT(inner_shells), "FILE", "A cavity for a POLY solid; repeatable"},
-    {"fail-on-invalid", 0, SWITCH, AT(fail_on_invalid), "", "Exit with status 1 if a feature is invalid", MERGES},
+    {"fail-on-invalid", 0, SWITCH, AT(fail_on_invalid), "", "Exit with status 1 if a feature is invalid",
+     MERGES | ONLY_COMMAND},
     {"native-only", 0, SWITCH, AT(native_only), "", "Refuse input that only GDAL reads, which could refer to others"},
-    {"verbose", 0, SWITCH, AT(verbose), "", "Print every error"},
-    {"quiet", 'q', SWITCH, AT(quiet), "", "Print no summary and no progress", MERGES},
-    {"help", 'h', SWITCH, AT(help), "", "Print this help", MERGES},
+    {"verbose", 0, SWITCH, AT(verbose), "", "Print every error", ONLY_COMMAND},
+    {"quiet", 'q', SWITCH, AT(quiet), "", "Print no summary and no progress", MERGES | ONLY_COMMAND},
+    {"help", 'h', SWITCH, AT(help), "", "Print this help", MERGES | ONLY_COMMAND},
 };
 
 static void refuse(v3d_arguments *arguments, const char *message)
@@ -227,6 +229,57 @@ static void apply_profile(v3d_arguments *arguments)
         refuse(arguments, message);
 }
 
+/* In any case, and with '_' or '-'. */
+static bool is_spelled(const char *name, const char *flag_name)
+{
+    for (; *name && (*name == '_' ? '-' : *name | 0x20) == *flag_name; name++)
+        flag_name++;
+    return !*name && !*flag_name;
+}
+
+void v3d_arguments_set(v3d_arguments *arguments, const char *name, const char *value)
+{
+    cursor rest = {(char **)&value, (char **)&value + 1};
+    char message[V3D_MESSAGE_SIZE];
+    const v3d_option *option;
+    for (size_t i = 0; (option = v3d_option_at(i)); i++) {
+        if (EQUAL(name, option->name) || is_spelled(name, option->flag)) {
+            if (!v3d_option_apply(option, option->name, value, &arguments->options, message))
+                refuse(arguments, message);
+            return;
+        }
+    }
+    for (const flag *found = flags; found < flags + V3D_COUNT(flags); found++) {
+        if (is_spelled(name, found->name) && !(found->use & ONLY_COMMAND)) {
+            if (found->kind != SWITCH || !v3d_is_listed(" NO no FALSE false OFF off 0 ", value))
+                apply_flag(arguments, found, "", &rest);
+            return;
+        }
+    }
+    if (STARTS_WITH_CI(name, "SOURCE_"))
+        arguments->source_options = CSLAddNameValue(arguments->source_options, name + strlen("SOURCE_"), value);
+    else
+        refuse(arguments, CPLSPrintf("there is no option '%.80s'", name));
+}
+
+void v3d_arguments_add_input(v3d_arguments *arguments, const char *path)
+{
+    arguments->inputs =
+        CSLAddString(arguments->inputs, path + (STARTS_WITH_CI(path, V3D_PREFIX) ? strlen(V3D_PREFIX) : 0));
+}
+
+void v3d_arguments_settle(v3d_arguments *arguments)
+{
+    apply_profile(arguments);
+    v3d_options_settle(&arguments->options);
+    complete_report_names(arguments);
+    check_combination(arguments);
+    bool lists_features =
+        arguments->reports || arguments->verbose || (arguments->listener && arguments->listener->on_feature);
+    if (arguments->options.topology.verb == V3D_TOPOLOGY_BUILD && lists_features)
+        arguments->options.between.clash = true; /* a first pass, so that each feature is listed with its clashes */
+}
+
 void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
 {
     bool has_options = true;
@@ -237,13 +290,9 @@ void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words)
         else if (has_options && word[0] == '-' && word[1])
             apply_word(arguments, modernised(arguments, word, &rest, (char[V3D_MESSAGE_SIZE]){0}), &rest);
         else
-            arguments->inputs =
-                CSLAddString(arguments->inputs, word + (STARTS_WITH_CI(word, V3D_PREFIX) ? strlen(V3D_PREFIX) : 0));
+            v3d_arguments_add_input(arguments, word);
     }
-    apply_profile(arguments);
-    v3d_options_settle(&arguments->options);
-    complete_report_names(arguments);
-    check_combination(arguments);
+    v3d_arguments_settle(arguments);
 }
 
 void v3d_arguments_free(v3d_arguments *arguments)

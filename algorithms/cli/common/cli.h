@@ -9,9 +9,25 @@
 
 enum { V3D_EXIT_DONE = 0, V3D_EXIT_INVALID = 1, V3D_EXIT_FAILED = 2, V3D_EXIT_SIGNAL = 128 };
 
+typedef struct v3d_arguments v3d_arguments;
+
+/* What takes the place of the terminal in a job of the library. The functions get the watch's data, and may be NULL. */
+typedef struct v3d_listener {
+    v3d_watch watch; /* of the passes before the last */
+    void (*on_progress)(void *data, double share);
+    void (*on_notice)(void *data, const char *file, const v3d_notice *notice);
+    void (*on_remark)(void *data, const char *text);
+    void (*on_feature)(void *data, const v3d_feature *feature, v3d_origin origin);
+    bool (*wants_layer)(void *data, const v3d_layer *layer); /* asked once for each, before any is checked */
+    struct v3d_output *(*new_output)(const v3d_arguments *arguments);
+    GDALDatasetH table; /* NULL, or the one input, open already */
+    v3d_chosen chosen;
+    const char *title; /* NULL, or what reports call the inputs */
+} v3d_listener;
+
 /* ---- arguments.c. Lists are GDAL's string lists ---- */
 
-typedef struct v3d_arguments {
+struct v3d_arguments {
     v3d_options options;
     char **inputs, **reports, **inner_shells, **source_options, **layer_options;
     const char *output, *output_folder, *format, *off_folder, *shard, *city_report;
@@ -24,7 +40,8 @@ typedef struct v3d_arguments {
     bool is_tile;                  /* one input of a run with an output folder */
     const char *fingerprint;       /* of that tile */
     char error[V3D_MESSAGE_SIZE];  /* the first thing that is wrong, or empty */
-} v3d_arguments;
+    const v3d_listener *listener;  /* NULL for the command */
+};
 
 static inline bool v3d_makes_tables(const v3d_arguments *arguments)
 {
@@ -34,6 +51,11 @@ static inline bool v3d_makes_tables(const v3d_arguments *arguments)
 
 /* Adds to what `arguments` holds. Reads on after an error, so that the report can still be written. */
 void v3d_arguments_parse(v3d_arguments *arguments, int count, char **words);
+
+/* The same in steps. `name` is that of a flag or an open option, and the value must outlive the arguments. */
+void v3d_arguments_set(v3d_arguments *arguments, const char *name, const char *value);
+void v3d_arguments_add_input(v3d_arguments *arguments, const char *path);
+void v3d_arguments_settle(v3d_arguments *arguments);
 void v3d_arguments_free(v3d_arguments *arguments);
 
 /* The help of the command that the arguments are for. */
@@ -52,10 +74,16 @@ void v3d_prepare_for_children(void);
 
 int v3d_caught_signal(void);
 
-/* The same, as a request's `should_stop`. */
-bool v3d_is_interrupted(void *data);
+/* By a signal, or else by the listener of the arguments. */
+bool v3d_is_interrupted(const v3d_arguments *arguments);
+
+/* For all that a pass can give, and stopped likewise. */
+v3d_request v3d_request_for(const v3d_arguments *arguments);
 
 void v3d_print_notice(const char *file, const v3d_notice *notice);
+
+/* Prints it, unless there is a listener. */
+void v3d_tell_user(const v3d_arguments *arguments, const char *file, const v3d_notice *notice);
 bool v3d_wants_colour(FILE *file);
 
 typedef struct v3d_progress {

@@ -10,9 +10,7 @@ bool v3d_exists(const char *path)
 
 bool v3d_same_file(const char *a, const char *b)
 {
-    VSIStatBufL first = {0}, second = {0};
-    return strcmp(a, b) == 0 || (VSIStatL(a, &first) == 0 && VSIStatL(b, &second) == 0 && first.st_ino != 0 &&
-                                 first.st_ino == second.st_ino && first.st_dev == second.st_dev);
+    return strcmp(a, b) == 0 || v3d_is_one_file(a, b);
 }
 
 bool v3d_is_own_format(const char *name)

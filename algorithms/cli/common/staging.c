@@ -21,9 +21,16 @@ bool v3d_make_folder(const char *path)
 /* For CSLDestroy. */
 static char **list_folder(const char *folder)
 {
-    char **names = VSIReadDir(folder);
-    names = CSLRemoveStrings(names, CSLFindString(names, "."), CSLFindString(names, ".") >= 0, NULL);
-    return CSLRemoveStrings(names, CSLFindString(names, ".."), CSLFindString(names, "..") >= 0, NULL);
+    char **names = VSIReadDir(folder), **kept = names;
+    for (char **name = names; name && *name; name++) {
+        if (strcmp(*name, ".") == 0 || strcmp(*name, "..") == 0)
+            CPLFree(*name);
+        else
+            *kept++ = *name;
+    }
+    if (kept)
+        *kept = NULL;
+    return names;
 }
 
 /*
@@ -41,7 +48,7 @@ static bool take_folder(v3d_staging *staging, const char *folder)
         staging->lock = descriptor + 1;
         char **names = list_folder(folder);
         for (char **name = names; name && *name; name++)
-            if (VSIUnlink(CPLFormFilename(folder, *name, NULL)) != 0)
+            if (!v3d_remove(CPLFormFilename(folder, *name, NULL)))
                 VSIRmdirRecursive(CPLFormFilename(folder, *name, NULL));
         CSLDestroy(names);
         return true;
@@ -50,6 +57,8 @@ static bool take_folder(v3d_staging *staging, const char *folder)
         rmdir(folder);
     if (descriptor >= 0)
         close(descriptor);
+#else
+    (void)staging, (void)folder;
 #endif
     return false;
 }
@@ -73,7 +82,7 @@ const char *v3d_staging_begin(v3d_staging *staging, const char *target)
         folder = CPLStrdup(CPLFormFilename(parent, ".valid3d-XXXXXX", NULL));
     }
     CPLFree(parent);
-    if (!is_taken && !mkdtemp(folder)) {
+    if (!is_taken && !v3d_make_unique_folder(folder)) {
         int cause = errno;
         CPLFree(folder);
         return CPLSPrintf("it cannot be written: %s", strerror(cause));
@@ -93,10 +102,10 @@ static void remove_stale_sidecars(const v3d_staging *staging, const char *name)
 {
     static const char *const extensions[] = {"prj", "cpg", "qix", "sbn", "sbx"};
     for (size_t i = 0; i < V3D_COUNT(extensions) && v3d_has_suffix(name, ".shp"); i++)
-        VSIUnlink(final_path(staging, CPLResetExtension(name, extensions[i])));
+        v3d_remove(final_path(staging, CPLResetExtension(name, extensions[i])));
     if (v3d_has_suffix(name, ".gpkg") || v3d_has_suffix(name, ".sqlite")) {
-        VSIUnlink(final_path(staging, CPLSPrintf("%s-wal", name)));
-        VSIUnlink(final_path(staging, CPLSPrintf("%s-shm", name)));
+        v3d_remove(final_path(staging, CPLSPrintf("%s-wal", name)));
+        v3d_remove(final_path(staging, CPLSPrintf("%s-shm", name)));
     }
 }
 
@@ -105,9 +114,9 @@ static const char *move_into_place(const v3d_staging *staging, const char *name)
 {
     char *from = CPLStrdup(CPLFormFilename(staging->folder, name, NULL)), *to = CPLStrdup(final_path(staging, name));
     if (v3d_has_suffix(name, ".gdb") && v3d_exists(to))
-        VSIRename(to, CPLSPrintf("%s.old", from));
+        v3d_rename(to, CPLSPrintf("%s.old", from));
     CPLErrorReset();
-    bool is_moved = (is_virtual(staging) ? CPLCopyTree(to, from) : VSIRename(from, to)) == 0;
+    bool is_moved = is_virtual(staging) ? !v3d_gdal_problem() && CPLCopyTree(to, from) == 0 : v3d_rename(from, to);
     const char *cause = is_moved
                             ? NULL
                             : CPLSPrintf("%s cannot be written: %s", name,

@@ -9,7 +9,12 @@ static size_t read_back(VSILFILE *file, void *items, size_t size, size_t count)
 }
 
 /* It needs every seek to succeed. The first try has dropped the buffer that could not be written, so a second does. */
-static const v3d_crash_guard guard = {read_back, VSIFSeekL};
+static int seek_again(VSILFILE *file, vsi_l_offset offset, int whence)
+{
+    return VSIFSeekL(file, offset, whence);
+}
+
+static const v3d_crash_guard guard = {read_back, seek_again};
 
 const v3d_crash_guard *v3d_dxf_guard(GDALDriverH driver)
 {

@@ -75,7 +75,7 @@ static void finish(v3d_output *base)
 {
     embedded_output *output = (embedded_output *)base;
     v3d_input *held = v3d_open_input(output->held);
-    FILE *file = held ? fopen(base->staging.path, "wb") : NULL;
+    FILE *file = held ? v3d_open_file(base->staging.path, "wb") : NULL;
     if (file) {
         write_whole(output, held, file);
         v3d_output_flush(base, file);
@@ -105,7 +105,7 @@ v3d_output *v3d_embedded_output(const v3d_arguments *arguments)
     output->writer = (v3d_city_writer){.options = &arguments->options, .describe = v3d_embedded_attribute};
     v3d_output_reserve(base, true);
     output->held = base->failure.text ? NULL : CPLStrdup(CPLSPrintf("%s.held", base->staging.path));
-    if (output->held && !(output->writer.file = fopen(output->held, "wb")))
+    if (output->held && !(output->writer.file = v3d_open_file(output->held, "wb")))
         v3d_output_fail(base, V3D_WRONG_INPUT_PARAMETERS, CPLSPrintf("it cannot be written: %s", strerror(errno)));
     return base;
 }

@@ -173,7 +173,7 @@ v3d_output *v3d_native_output(const v3d_arguments *arguments)
             CPLSPrintf("%s has no layers, so --error-layer and --lco do not apply", *wanted ? wanted : "CityJSON"));
     else if (!base->uses_stdout)
         v3d_output_reserve(base, true);
-    if (!base->failure.text && !(output->file = base->uses_stdout ? stdout : fopen(base->staging.path, "wb")))
+    if (!base->failure.text && !(output->file = base->uses_stdout ? stdout : v3d_open_file(base->staging.path, "wb")))
         v3d_output_fail(base, V3D_WRONG_INPUT_PARAMETERS, CPLSPrintf("it cannot be written: %s", strerror(errno)));
     output->city = (v3d_city_writer){output->file, &arguments->options};
     output->rewriter = (v3d_rewriter){output->file};

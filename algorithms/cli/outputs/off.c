@@ -32,7 +32,7 @@ static void write_shell(off_output *output, const v3d_row *row, uint32_t shell)
 {
     v3d_arena_clear(&output->context->scratch);
     const char *path = path_for(output, row, shell);
-    output->file = fopen(path, "wb");
+    output->file = v3d_open_file(path, "wb");
     if (output->file)
         v3d_off_write(output->file, output->context, row, shell);
     bool failed = !output->file || ferror(output->file);

@@ -106,9 +106,9 @@ static bool create_fields(const v3d_dataset *dataset, GDALDatasetH file, OGRFeat
     for (int i = 0; i < count; i++) {
         OGRFieldDefnH field = OGR_FD_GetFieldDefn(definition, i);
         const char *domain = OGR_Fld_GetDomainName(field);
-        if (*domain && dataset->ogr && GDALDatasetGetFieldDomain(dataset->ogr, domain) &&
+        if (*domain && dataset->ogr && GDALDatasetGetFieldDomain(dataset->ogr->whole, domain) &&
             GDALDatasetTestCapability(file, ODsCAddFieldDomain) && !GDALDatasetGetFieldDomain(file, domain))
-            GDALDatasetAddFieldDomain(file, GDALDatasetGetFieldDomain(dataset->ogr, domain), NULL);
+            GDALDatasetAddFieldDomain(file, GDALDatasetGetFieldDomain(dataset->ogr->whole, domain), NULL);
         int before = OGR_FD_GetFieldCount(OGR_L_GetLayerDefn(to->layer));
         if (OGR_L_CreateField(to->layer, field, TRUE) != OGRERR_NONE && OGR_L_TestCapability(to->layer, OLCCreateField))
             return false;

@@ -55,8 +55,11 @@ static void finish(v3d_output *base)
             v3d_output_fail(base, notice->code,
                             CPLSPrintf("not written: %.400s: %.500s", base->arguments->inputs[0], notice->text));
         else
-            v3d_print_notice(NULL, &(v3d_notice){V3D_WARNING, 0, notice->text});
+            v3d_tell_user(base->arguments, NULL, &(v3d_notice){V3D_WARNING, 0, notice->text});
     }
+    const v3d_listener *listener = base->arguments->listener;
+    if (builds && !base->failure.text && listener)
+        listener->on_remark(listener->watch.data, v3d_topology_counts(output->job));
     if (builds && !base->failure.text && !base->arguments->quiet)
         fprintf(CSLFindString(base->arguments->reports, "-") < 0 ? stdout : stderr, "%s\n",
                 v3d_topology_counts(output->job));
@@ -78,7 +81,8 @@ v3d_output *v3d_topology_output(const v3d_arguments *arguments)
                                 .take_dataset = builds ? NULL : read_tables,
                                 .finish = finish,
                                 .close = close_output};
-    output->job = v3d_topology_begin(&(v3d_request){arguments->options, .should_stop = v3d_is_interrupted});
+    v3d_request request = v3d_request_for(arguments);
+    output->job = v3d_topology_begin(&request);
     v3d_register_drivers();
     output->driver = v3d_writer_find(arguments->format, path);
     if (!output->driver || !v3d_writer_has_layers(output->driver))

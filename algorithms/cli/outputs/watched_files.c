@@ -5,11 +5,12 @@
 #include "cli/outputs/watched_files.h"
 
 #include <errno.h>
+#include <pthread.h>
 
 #define PREFIX "/vsivalid3d/"
 
-static int first_failure;
-static const v3d_crash_guard *driver_guard;
+static _Thread_local int first_failure;
+static _Thread_local const v3d_crash_guard *driver_guard;
 
 static void note_failure_if(bool has_failed)
 {
@@ -111,24 +112,25 @@ static char **list_folder(void *data, const char *path, int most)
     return VSIReadDirEx(path, most);
 }
 
+/* Member by member, as the GDAL in use may know of fewer than its header here. */
 static void install(void)
 {
     VSIFilesystemPluginCallbacksStruct *calls = VSIAllocFilesystemPluginCallbacksStruct();
-    *calls = (VSIFilesystemPluginCallbacksStruct){.stat = stat_path,
-                                                  .unlink = unlink_path,
-                                                  .rename = rename_path,
-                                                  .mkdir = make_folder,
-                                                  .rmdir = remove_folder,
-                                                  .read_dir = list_folder,
-                                                  .open = open_file,
-                                                  .tell = tell_file,
-                                                  .seek = seek_file,
-                                                  .read = read_file,
-                                                  .eof = is_at_end,
-                                                  .write = write_file,
-                                                  .flush = flush_file,
-                                                  .truncate = truncate_file,
-                                                  .close = close_file};
+    calls->stat = stat_path;
+    calls->unlink = unlink_path;
+    calls->rename = rename_path;
+    calls->mkdir = make_folder;
+    calls->rmdir = remove_folder;
+    calls->read_dir = list_folder;
+    calls->open = open_file;
+    calls->tell = tell_file;
+    calls->seek = seek_file;
+    calls->read = read_file;
+    calls->eof = is_at_end;
+    calls->write = write_file;
+    calls->flush = flush_file;
+    calls->truncate = truncate_file;
+    calls->close = close_file;
     VSIInstallPluginHandler(PREFIX, calls);
     VSIFreeFilesystemPluginCallbacksStruct(calls);
 }
@@ -136,14 +138,12 @@ static void install(void)
 /* SQLite and netCDF check their own writes. The one is faster on a plain path, and the other needs it. */
 const char *v3d_watched_path(GDALDriverH driver, const char *path, const v3d_crash_guard *guard)
 {
-    static bool is_installed;
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
     static const char *const unwatched[] = {"GPKG", "SQLite", "netCDF", NULL};
     if (CSLFindString((char **)unwatched, GDALGetDriverShortName(driver)) >= 0 ||
         !GDALGetMetadataItem(driver, GDAL_DCAP_VIRTUALIO, NULL))
         return path;
-    if (!is_installed)
-        install();
-    is_installed = true;
+    pthread_once(&once, install);
     driver_guard = guard;
     return CPLSPrintf(PREFIX "%s", path);
 }

@@ -1,12 +1,15 @@
 /* Checks the inputs one after the other, into the outputs and reports that they share. */
 #include "cli/outputs/outputs.h"
 #include "cli/runs/run.h"
+#include "input/groups.h"
 #include "output/between/first_pass.h"
 
 typedef struct checking {
     v3d_run *run;
     const v3d_arguments *arguments;
-    v3d_output *outputs; /* a list */
+    v3d_listener listener; /* all zeros for the command */
+    bool *is_left_out;     /* for each layer in hand */
+    v3d_output *outputs;   /* a list */
     bool needs_rows, reads_again;
     bool output_is_whole; /* no input broke off after its layers were begun */
     char **inputs;
@@ -25,7 +28,7 @@ static void on_notice(void *data, const v3d_notice *notice)
 {
     checking *job = data;
     job->output_is_whole &= notice->severity != V3D_BROKEN_FILE;
-    if (!v3d_caught_signal())
+    if (!v3d_is_interrupted(job->arguments))
         v3d_run_tell(job->run, job->dataset->path, notice);
 }
 
@@ -37,6 +40,8 @@ static void on_feature(void *data, const v3d_layer *layer, const v3d_feature *fe
     for (int i = 0; i < job->run->report_count; i++)
         if (job->run->reports[i].file)
             v3d_json_report_add(&job->run->reports[i].json, feature, origin);
+    if (job->listener.on_feature)
+        job->listener.on_feature(job->listener.watch.data, feature, origin);
     if (job->arguments->verbose) {
         v3d_progress_clear(&job->run->progress);
         v3d_write_errors(v3d_run_screen(job->run), feature);
@@ -55,7 +60,7 @@ static bool may_go_on(const checking *job)
     for (const v3d_output *output = job->outputs; output; output = output->next)
         if (output->failure.text)
             return false;
-    return !v3d_caught_signal() && !(job->site && job->site->failure.text);
+    return !v3d_is_interrupted(job->arguments) && !(job->site && job->site->failure.text);
 }
 
 static void show_progress(checking *job, int layer)
@@ -65,31 +70,66 @@ static void show_progress(checking *job, int layer)
         share = (layer + fmax(share, 0)) / (double)job->dataset->layers.count;
     if (share >= 0 || job->input_count > 1)
         share = (job->inputs_done + fmax(share, 0)) / job->input_count;
+    if (job->listener.on_progress)
+        job->listener.on_progress(job->listener.watch.data, share);
     v3d_progress_show(&job->run->progress, share, v3d_totals_features(&job->run->tally.totals), "feature");
 }
 
-static void check_layer(checking *job, int layer)
+static void add_record(checking *job, v3d_record *record)
 {
-    v3d_pass_plan plan = v3d_pass_plan_for(job->dataset, layer);
+    if (job->is_left_out[record->layer->index])
+        return;
+    if (record->rows.items == record->feature->rows.items && v3d_is_chosen(job->listener.chosen, record))
+        on_feature(job, record->layer, record->feature);
+    for (v3d_output *output = job->outputs; output; output = output->next)
+        if (output->add_record)
+            output->add_record(output, record);
+}
+
+static void make_pass(checking *job, v3d_pass_plan plan)
+{
+    plan.request = v3d_request_for(job->arguments);
+    plan.request.options = job->dataset->options;
     plan.request.attributes = job->needs_rows;
-    plan.request.should_stop = v3d_is_interrupted;
     plan.on_notice = on_notice;
     plan.on_batch = on_batch;
-    plan.on_feature = on_feature;
     plan.data = job;
-    plan.shows_progress = job->run->progress.enabled;
+    plan.shows_progress = job->run->progress.enabled || job->listener.on_progress;
     job->pass = v3d_pass_start(&plan);
     if (!job->pass)
         v3d_arena_abandon(&job->run->tally.arena, V3D_OUT_OF_MEMORY);
     for (v3d_record *record; may_go_on(job) && (record = v3d_pass_next(job->pass));) {
-        for (v3d_output *output = job->outputs; output; output = output->next)
-            if (output->add_record)
-                output->add_record(output, record);
-        if (job->run->progress.enabled)
-            show_progress(job, layer);
+        add_record(job, record);
+        if (plan.shows_progress)
+            show_progress(job, plan.layer);
     }
     v3d_pass_stop(job->pass);
     job->pass = NULL;
+}
+
+/* A few chosen features are fetched one by one. */
+static void check_layer(checking *job, const v3d_layer *layer)
+{
+    v3d_chosen chosen = job->listener.chosen;
+    bool is_few = chosen.fids && layer->source && !v3d_may_have_groups(layer) &&
+                  OGR_L_TestCapability(layer->source, OLCRandomRead) &&
+                  20 * (GIntBig)chosen.count < OGR_L_GetFeatureCount(layer->source, FALSE);
+    for (size_t i = 0; i < (is_few ? chosen.count : 1) && may_go_on(job); i++)
+        make_pass(job,
+                  (v3d_pass_plan){job->dataset, layer->index, .only_one = is_few, .fid = is_few ? chosen.fids[i] : 0});
+}
+
+static void check_layers(checking *job, v3d_dataset *dataset)
+{
+    job->is_left_out = V3D_ZEROED(&job->run->tally.arena, bool, dataset->layers.count);
+    for (size_t i = 0; i < dataset->layers.count && job->listener.wants_layer; i++)
+        job->is_left_out[i] = !job->listener.wants_layer(job->listener.watch.data, &dataset->layers.items[i]);
+    if (v3d_dataset_is_interleaved(dataset))
+        make_pass(job, (v3d_pass_plan){dataset, -1});
+    for (size_t i = 0; i < dataset->layers.count && !v3d_dataset_is_interleaved(dataset); i++)
+        if (!job->is_left_out[i])
+            check_layer(job, &dataset->layers.items[i]);
+    v3d_each_lost_feature(dataset, &job->run->tally.arena, on_feature, job);
 }
 
 static v3d_dataset *open_quietly(checking *job, const char *path, bool for_rows)
@@ -98,7 +138,9 @@ static v3d_dataset *open_quietly(checking *job, const char *path, bool for_rows)
                            job->arguments->options,
                            job->arguments->source_options,
                            for_rows,
+                           .handle = job->listener.table,
                            .native_only = job->arguments->native_only,
+                           .watch = job->arguments->listener ? &job->listener.watch : NULL,
                            .is_read_again = job->reads_again};
     v3d_dataset *dataset = v3d_tagged_open(&opening);
     if (!dataset)
@@ -112,7 +154,7 @@ static v3d_dataset *open_quietly(checking *job, const char *path, bool for_rows)
 static void gather_site(void *data)
 {
     checking *job = data;
-    for (int i = 0; i < job->input_count && !v3d_caught_signal(); i++) {
+    for (int i = 0; i < job->input_count && !v3d_is_interrupted(job->arguments); i++) {
         v3d_dataset *open = i == job->inputs_done && job->dataset ? job->dataset
                             : job->compared                       ? job->compared[i].dataset
                                                                   : NULL;
@@ -139,9 +181,11 @@ static bool open_site(checking *job)
     return !job->site->failure.text;
 }
 
+/* A table in memory has only one place to read from, which a pass must not lose. */
 static void read_own_terrain(checking *job)
 {
-    if (job->site && job->site->gather && v3d_site_is_own_terrain(&job->arguments->options)) {
+    bool is_needed_now = job->listener.table || v3d_site_is_own_terrain(&job->arguments->options);
+    if (job->site && job->site->gather && is_needed_now) {
         job->site->gather = NULL;
         gather_site(job);
     }
@@ -149,7 +193,7 @@ static void read_own_terrain(checking *job)
 
 static void tell_of_opening(checking *job, const v3d_dataset *dataset)
 {
-    for (size_t i = 0; i < dataset->notices.count && !v3d_caught_signal(); i++)
+    for (size_t i = 0; i < dataset->notices.count && !v3d_is_interrupted(job->arguments); i++)
         v3d_run_tell(job->run, dataset->path, &dataset->notices.items[i]);
 }
 
@@ -172,7 +216,7 @@ static bool add_cavities(checking *job)
 /* Inputs are opened again for the second pass, so that only one is in memory. A pipe cannot be. */
 static bool compare_inputs(checking *job)
 {
-    v3d_request request = {job->arguments->options, true, true, true, v3d_is_interrupted};
+    v3d_request request = v3d_request_for(job->arguments);
     job->compared = V3D_ZEROED(&job->run->tally.arena, struct compared, (size_t)job->input_count);
     v3d_first_pass first_pass = v3d_first_pass_begin(&request, job->input_count > 1);
     job->comparison = first_pass.comparison;
@@ -189,8 +233,10 @@ static bool compare_inputs(checking *job)
     }
     job->comparison = v3d_first_pass_end(&first_pass);
     job->run->tally.findings = job->comparison ? v3d_comparison_findings(job->comparison) : NULL;
-    if (!job->comparison && !v3d_caught_signal())
+    if (!job->comparison && !v3d_is_interrupted(job->arguments))
         v3d_run_tell(job->run, NULL, &first_pass.failure);
+    if (job->comparison && job->arguments->listener && v3d_not_compared(job->comparison)) /* a summary has this */
+        v3d_tell_user(job->arguments, NULL, &(v3d_notice){V3D_WARNING, 0, v3d_not_compared(job->comparison)});
     return job->comparison;
 }
 
@@ -219,11 +265,7 @@ static void check_input(checking *job, int number)
         for (v3d_output *output = job->outputs; output; output = output->next)
             if (output->begin_dataset)
                 output->begin_dataset(output, dataset);
-        if (v3d_dataset_is_interleaved(dataset))
-            check_layer(job, -1);
-        for (size_t i = 0; i < dataset->layers.count && !v3d_dataset_is_interleaved(dataset); i++)
-            check_layer(job, (int)i);
-        v3d_each_lost_feature(dataset, &job->run->tally.arena, on_feature, job);
+        check_layers(job, dataset);
         for (v3d_output *output = job->outputs; output && may_go_on(job) && job->output_is_whole; output = output->next)
             if (output->end_dataset)
                 output->end_dataset(output, dataset);
@@ -283,7 +325,7 @@ static void check_inputs(void *data)
                (open_site(job) && (!v3d_options_compare(&job->arguments->options) || compare_inputs(job)));
     for (; is_ready && job->inputs_done < job->input_count && may_go_on(job); job->inputs_done++)
         check_input(job, job->inputs_done);
-    if (v3d_caught_signal())
+    if (v3d_is_interrupted(job->arguments))
         return;
     if (job->site && job->site->failure.text)
         v3d_run_tell(job->run, NULL, &job->site->failure);
@@ -294,6 +336,8 @@ static void check_inputs(void *data)
 v3d_status v3d_run_check(v3d_run *run)
 {
     checking job = {run, run->arguments, .output_is_whole = true};
+    if (run->arguments->listener)
+        job.listener = *run->arguments->listener;
     v3d_status status = v3d_arena_try(&run->tally.arena, NULL, check_inputs, &job);
     v3d_pass_stop(job.pass);
     v3d_dataset_close(job.dataset);

@@ -5,7 +5,7 @@
 bool v3d_report_may_replace(const char *path)
 {
     char head[256];
-    FILE *file = fopen(path, "rb");
+    FILE *file = v3d_open_file(path, "rb");
     size_t size = file ? fread(head, 1, sizeof head, file) : 0;
     if (file)
         fclose(file);
@@ -33,7 +33,7 @@ static const char *open_file(v3d_report_file *report, const v3d_arguments *argum
     const char *cause = is_device ? NULL : v3d_staging_begin(&report->staging, path);
     if (cause)
         return cause;
-    report->file = fopen(is_device ? path : report->staging.path, "wb");
+    report->file = v3d_open_file(is_device ? path : report->staging.path, "wb");
     return report->file ? NULL : CPLSPrintf("it cannot be written: %s", strerror(errno));
 }
 

@@ -27,8 +27,8 @@ void v3d_run_tell(v3d_run *run, const char *file, const v3d_notice *notice)
     if (is_in_summary || (run->arguments->is_tile && notice->severity != V3D_BROKEN_FILE))
         return;
     v3d_progress_clear(&run->progress);
-    if (count <= MOST_PRINTED || notice->severity == V3D_BROKEN_FILE)
-        v3d_print_notice(file, notice);
+    if (count <= (run->arguments->listener ? V3D_MOST_NOTICES : MOST_PRINTED) || notice->severity == V3D_BROKEN_FILE)
+        v3d_tell_user(run->arguments, file, notice);
     else if (count == MOST_PRINTED + 1)
         fprintf(stderr, "valid3d: more %s follow; a report lists them\n", notice->code ? "errors" : "warnings");
 }
@@ -51,7 +51,7 @@ static void CPL_STDCALL print_gdal_warning(CPLErr level, CPLErrorNum number, con
     if (run->arguments->is_tile && run->tally.arena.escape)
         v3d_tally_add_notice(&run->tally, run->arguments->inputs[0], &notice);
     else
-        v3d_print_notice(NULL, &notice);
+        v3d_tell_user(run->arguments, NULL, &notice);
 }
 
 v3d_run *v3d_run_begin(const v3d_arguments *arguments)
@@ -83,13 +83,16 @@ bool v3d_run_open_reports(v3d_run *run)
 char **v3d_run_find_inputs(v3d_run *run, v3d_indices *roots)
 {
     const v3d_arguments *arguments = run->arguments;
+    const v3d_listener *listener = arguments->listener;
     char **outputs = CSLDuplicate(arguments->reports), **inputs = NULL, **passed_over = NULL;
     if (arguments->output || arguments->output_folder)
         outputs = CSLAddString(outputs, arguments->output ? arguments->output : arguments->output_folder);
     for (uint32_t root = 0; arguments->inputs[root]; root++) {
         const char *path = arguments->inputs[root];
         int before = CSLCount(inputs);
-        if (arguments->options.topology.verb > V3D_TOPOLOGY_BUILD) /* a folder is then one set of tables */
+        /* A folder may be one set of tables of a topology. */
+        if (arguments->options.topology.verb > V3D_TOPOLOGY_BUILD ||
+            (listener && (listener->table || listener->new_output)))
             inputs = CSLAddString(inputs, path);
         else if (arguments->merges)
             v3d_find_reports(path, outputs, &inputs);
@@ -130,8 +133,10 @@ static const char *joined_inputs(v3d_run *run)
 
 void v3d_run_finish(v3d_run *run, const v3d_options *options, const char *title)
 {
-    const char *inputs = joined_inputs(run);
+    const v3d_listener *listener = run->arguments->listener;
+    const char *inputs = listener && listener->title ? listener->title : joined_inputs(run);
     v3d_progress_clear(&run->progress);
+    run->is_finished = true;
     for (v3d_report_file *report = run->reports; report < run->reports + run->report_count; report++) {
         if (!report->file)
             continue;
@@ -159,7 +164,8 @@ static int exit_status(const v3d_run *run, v3d_status status)
     if (v3d_caught_signal())
         return V3D_EXIT_SIGNAL + v3d_caught_signal();
     if (status != V3D_OK)
-        v3d_print_notice(NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
+        v3d_tell_user(arguments, NULL,
+                      &(v3d_notice){V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
     if (status != V3D_OK || v3d_tally_input_errors(&run->tally) > 0)
         return V3D_EXIT_FAILED;
     return arguments->fail_on_invalid && run->tally.totals.invalid > 0 ? V3D_EXIT_INVALID : V3D_EXIT_DONE;

@@ -12,6 +12,7 @@ typedef struct v3d_run {
     v3d_report_file *reports;
     int report_count, reports_written;
     bool uses_stdout; /* for data, so that the summary must go elsewhere */
+    bool is_finished; /* so an interrupt has come too late */
     v3d_progress progress;
     uint64_t gdal_warnings;
     const char *format; /* of the inputs */

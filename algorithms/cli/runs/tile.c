@@ -127,7 +127,7 @@ const char *v3d_tile_claim(const v3d_tile *tile, const v3d_arguments *arguments)
     if (!arguments->overwrite && !v3d_report_may_replace(tile->report))
         return CPLSPrintf("%.600s exists and is no report; add --overwrite to replace it", tile->report);
     v3d_make_folder(CPLGetPath(tile->claim));
-    FILE *file = fopen(tile->claim, "wb");
+    FILE *file = v3d_open_file(tile->claim, "wb");
     if (!file || fclose(file) != 0)
         return CPLSPrintf("%.600s cannot be written: %s", tile->report, strerror(errno));
     return NULL;

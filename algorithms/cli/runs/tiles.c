@@ -190,7 +190,7 @@ static bool prepare(tiling *job, const char **extension)
     const v3d_arguments *arguments = job->run->arguments;
     const char *format = arguments->format ? arguments->format : "GPKG", *cause = NULL;
     v3d_register_drivers();
-    GDALDriverH driver = v3d_writer_find(format, "");
+    GDALDriverH driver = v3d_gdal_problem() ? NULL : v3d_writer_find(format, "");
     *extension = v3d_is_own_format(format) ? "" : driver ? v3d_writer_extension(driver) : NULL;
     if (!*extension && !EQUAL(format, "none"))
         cause = "-f must be CityJSON, CityGML, none, or an OGR driver that writes files";

@@ -6,6 +6,8 @@
 
 #include <geos_c.h>
 
+#include <bound_geos.h>
+
 #define STEP 1e-4          /* metres */
 enum { MOST_FOLDS = 100 }; /* that are listed for one row */
 

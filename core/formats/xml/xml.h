@@ -86,7 +86,11 @@ typedef struct v3d_xml_start {
 
 v3d_xml_start v3d_xml_sniff(v3d_input *input);
 
-/* A parser that also reads the encodings that iconv knows. `offset` gets where the XML starts. NULL on failure. */
+/* A parser that also reads the encodings that the system knows. `offset` gets where the XML starts. NULL on failure. */
 struct XML_ParserStruct *v3d_xml_parser_new(const v3d_input *input, v3d_span head, size_t *offset);
+
+/* ---- code_page.c ---- */
+
+void v3d_xml_add_code_pages(struct XML_ParserStruct *parser);
 
 #endif

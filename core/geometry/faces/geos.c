@@ -2,6 +2,8 @@
 #include "geometry/faces/polygon.h"
 
 #include <geos_c.h>
+
+#include <bound_geos.h>
 #include <string.h>
 
 enum { GEOS_FAILED = -1 };

@@ -1,8 +1,6 @@
 /* Finds the file behind a layer. */
 #include "input/esri/multipatch.h"
 
-#include <cpl_minixml.h>
-
 enum { DEEPEST_VRT = 8 };
 
 static v3d_esri_layer in_shapefile(v3d_arena *arena, GDALDatasetH handle, OGRLayerH layer)

@@ -2,14 +2,11 @@
 #ifndef V3D_INPUT_FILES_FILES_H
 #define V3D_INPUT_FILES_FILES_H
 
-#include <cpl_conv.h>
-#include <cpl_string.h>
-#include <gdal.h>
-#include <ogr_api.h>
-#include <ogr_srs_api.h>
+#include "input/gdal/bound.h"
 
 CPL_C_START
 #include "base/secrets.h"
+#include "base/system.h"
 #include "pipeline/native.h"
 
 /* ---- streams.c ---- */
@@ -37,11 +34,19 @@ FILE *v3d_temporary_file(void);
 char *v3d_spool(v3d_input *input, uint64_t offset, const char *name);
 void v3d_spool_remove(char *path);
 
-/* ---- watch.c. `watch` is NULL, or a file in /vsimem/ that gets the progress, and whose removal stops the work ---- */
+/* ---- watch.c: how a caller follows and stops the work. These take NULL for no watch ---- */
 
+typedef struct v3d_watch {
+    const char *file; /* in /vsimem/: it gets the progress, and its removal stops the work. Or NULL, and these: */
+    bool (*should_stop)(void *data);
+    void (*show)(void *data, double share); /* may be NULL */
+    void *data;
+} v3d_watch;
+
+const v3d_watch *v3d_watch_copy(v3d_arena *arena, const v3d_watch *watch);
 bool v3d_is_cancelled(void *watch);
-void v3d_tell_progress(const char *watch, double share);
-v3d_input *v3d_open_watched_input(const char *path, const char *watch);
+void v3d_tell_progress(const v3d_watch *watch, double share);
+v3d_input *v3d_open_watched_input(const char *path, const v3d_watch *watch);
 
 /* ---- folders.c. An archive is a folder too ---- */
 

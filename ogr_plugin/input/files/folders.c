@@ -7,7 +7,7 @@ enum { DEEPEST = 32, DEEPEST_ARCHIVE = 4 };
 
 void v3d_register_drivers(void)
 {
-    if (GDALGetDriverCount() == 0)
+    if (!v3d_gdal_problem() && GDALGetDriverCount() == 0)
         GDALAllRegister();
 }
 
@@ -71,7 +71,9 @@ char *v3d_archive_path(const char *path)
     v3d_span head = input ? v3d_input_head(input) : (v3d_span){0};
     bool is_zip = v3d_span_size(head) > 4 && memcmp(head.at, "PK\3\4", 4) == 0 && !v3d_format_by_content(input);
     v3d_input_close(input);
-    return is_zip || (is_tar && head.at) ? CPLStrdup(CPLSPrintf("/vsi%s/{%s}", is_zip ? "zip" : "tar", path)) : NULL;
+    return (is_zip || (is_tar && head.at)) && !v3d_gdal_problem()
+               ? CPLStrdup(CPLSPrintf("/vsi%s/{%s}", is_zip ? "zip" : "tar", path))
+               : NULL;
 }
 
 void v3d_paths_add(v3d_paths *list, const char *path)
@@ -104,9 +106,10 @@ static bool is_dataset(const v3d_search *search, const char *path)
     if (has_any_suffix(path, " .gpkg .shp .fgb .geojson .gdb .kml .kmz .dxf .zip .gz .tar .tgz ") ||
         v3d_format_by_extension(path) || v3d_native_format(path))
         return true;
-    if (!search->native_only)
-        v3d_register_drivers();
-    return !search->native_only && GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, NULL, NULL) != NULL;
+    if (search->native_only || v3d_gdal_problem())
+        return false;
+    v3d_register_drivers();
+    return GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, NULL, NULL) != NULL;
 }
 
 static void visit_dataset(v3d_search *search, const char *file)

@@ -5,7 +5,11 @@
 #include <unistd.h>
 #ifndef _WIN32
 #include <poll.h>
+#else
+#include <windows.h>
 #endif
+
+enum { MOST_READ = 1 << 30 };
 
 bool v3d_is_standard_input(const char *path)
 {
@@ -37,16 +41,21 @@ static void close_virtual(void *data)
 static ptrdiff_t read_standard_input(void *data, void *buffer, size_t size)
 {
     (void)data;
-    return read(STDIN_FILENO, buffer, size);
+    return read(STDIN_FILENO, buffer, (unsigned)MIN(size, MOST_READ));
 }
 
-/* GDAL may read again after a signal, so Ctrl-C would not end its wait for a named pipe. */
-static ptrdiff_t read_pipe(void *data, void *buffer, size_t size)
+/* Without a buffer, which would only copy, and would read again after Ctrl-C has ended the wait for a pipe. */
+static ptrdiff_t read_plain(void *data, void *buffer, size_t size)
 {
-    return read(fileno(data), buffer, size);
+    return read(fileno(data), buffer, (unsigned)MIN(size, MOST_READ));
 }
 
-static void close_pipe(void *data)
+static bool seek_plain(void *data, uint64_t offset)
+{
+    return lseek64(fileno(data), (off64_t)offset, SEEK_SET) >= 0;
+}
+
+static void close_plain(void *data)
 {
     fclose(data);
 }
@@ -55,7 +64,8 @@ static bool standard_input_is_idle(void *data)
 {
     (void)data;
 #ifdef _WIN32
-    return false;
+    DWORD waiting = 0;
+    return PeekNamedPipe(GetStdHandle(STD_INPUT_HANDLE), NULL, 0, NULL, &waiting, NULL) && waiting == 0;
 #else
     return poll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, 0) == 0;
 #endif
@@ -95,11 +105,13 @@ v3d_input *v3d_open_input(const char *path)
             return NULL;
         is_stream = !VSI_ISREG(status.st_mode);
     }
-    if (is_stream && !STARTS_WITH(path, "/vsi")) {
-        FILE *pipe = fopen(path, "rb");
-        return pipe ? v3d_input_open((v3d_stream){read_pipe, NULL, close_pipe, pipe}) : NULL;
+    if (!STARTS_WITH(path, "/vsi")) {
+        FILE *plain = v3d_open_file(path, "rb");
+        v3d_stream stream = {read_plain, is_stream ? NULL : seek_plain, close_plain, plain,
+                             is_stream ? 0 : (uint64_t)status.st_size};
+        return plain ? v3d_input_open(stream) : NULL;
     }
-    VSILFILE *file = VSIFOpenL(path, "rb");
+    VSILFILE *file = v3d_gdal_problem() ? NULL : VSIFOpenL(path, "rb");
     if (!file)
         return NULL;
     return v3d_input_open((v3d_stream){read_virtual, is_stream ? NULL : seek_virtual, close_virtual, file,
@@ -133,8 +145,8 @@ const char *v3d_temporary_folder(void)
 char *v3d_spool(v3d_input *input, uint64_t offset, const char *name)
 {
     char *folder = CPLStrdup(CPLFormFilename(v3d_temporary_folder(), "valid3d-XXXXXX", NULL));
-    char *path = mkdtemp(folder) ? CPLStrdup(CPLFormFilename(folder, name, NULL)) : NULL;
-    FILE *file = path ? fopen(path, "wb") : NULL;
+    char *path = v3d_make_unique_folder(folder) ? CPLStrdup(CPLFormFilename(folder, name, NULL)) : NULL;
+    FILE *file = path ? v3d_open_file(path, "wb") : NULL;
     bool copied = file && copy_input(input, offset, file);
     copied &= file && fclose(file) == 0;
     int cause = errno;
@@ -148,7 +160,7 @@ char *v3d_spool(v3d_input *input, uint64_t offset, const char *name)
 void v3d_spool_remove(char *path)
 {
     if (path) {
-        *strrchr(path, '/') = '\0';
+        path[CPLGetFilename(path) - path - 1] = '\0';
         VSIRmdirRecursive(path);
     }
     CPLFree(path);
@@ -157,12 +169,7 @@ void v3d_spool_remove(char *path)
 FILE *v3d_temporary_file(void)
 {
     char *path = CPLStrdup(CPLSPrintf("%.4000s/valid3d-XXXXXX", v3d_temporary_folder()));
-    int handle = mkstemp(path);
-    FILE *file = handle < 0 ? NULL : fdopen(handle, "w+b");
-    if (handle >= 0)
-        unlink(path);
-    if (handle >= 0 && !file)
-        close(handle);
+    FILE *file = v3d_open_nameless_file(path);
     CPLFree(path);
     return file;
 }

@@ -121,7 +121,7 @@ static void count_feature(void *data, int layer, OGRFeatureH feature)
         counts->rings += rings_in(OGR_F_GetGeomFieldRef(feature, i));
 }
 
-v3d_delivery v3d_count_delivery(GDALDatasetH handle, const char *watch)
+v3d_delivery v3d_count_delivery(GDALDatasetH handle, const v3d_watch *watch)
 {
     v3d_delivery counts = {0};
     v3d_audit_features(&(v3d_audit){.handle = handle, .watch = watch}, count_feature, &counts);

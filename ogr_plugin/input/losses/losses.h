@@ -21,7 +21,7 @@ typedef struct v3d_audit {
     v3d_losses *losses;
     const v3d_options *options;
     GDALDatasetH handle; /* on the file, without filters; NULL if it is only a part of what was opened */
-    const char *watch;
+    const v3d_watch *watch;
     const char *prefix; /* of places: empty, or the name of such a part */
     v3d_input *input;
 } v3d_audit;
@@ -52,7 +52,7 @@ typedef struct v3d_delivery {
     uint64_t features, rings;
 } v3d_delivery;
 
-v3d_delivery v3d_count_delivery(GDALDatasetH handle, const char *watch);
+v3d_delivery v3d_count_delivery(GDALDatasetH handle, const v3d_watch *watch);
 
 /* ---- For the formats ---- */
 

@@ -3,8 +3,6 @@
 #include "checks/delivery/soup.h"
 #include "crs/crs.h"
 
-#include <cpl_conv.h>
-#include <cpl_string.h>
 #include <pthread.h>
 
 enum { WINDOW = 256, MOST_WINDOWS = 64 }; /* pixels a side; 32 MB in all */

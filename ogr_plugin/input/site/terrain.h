@@ -2,8 +2,7 @@
 #ifndef V3D_INPUT_SITE_TERRAIN_H
 #define V3D_INPUT_SITE_TERRAIN_H
 
-#include <gdal.h>
-#include <ogr_srs_api.h>
+#include "input/gdal/bound.h"
 
 CPL_C_START
 

@@ -215,3 +215,12 @@ v3d_comparison *v3d_first_pass_end(v3d_first_pass *job)
         v3d_comparison_free(job->comparison);
     return job->failure.text ? NULL : job->comparison;
 }
+
+const char *v3d_not_compared(const v3d_comparison *comparison)
+{
+    const v3d_findings *counts = v3d_comparison_findings(comparison);
+    return counts->invalid + counts->not_solid == 0
+               ? NULL
+               : CPLSPrintf("not compared with other features: %s invalid, %s not solid",
+                            v3d_grouped(counts->invalid).text, v3d_grouped(counts->not_solid).text);
+}

@@ -37,9 +37,15 @@ void v3d_first_pass_offer(v3d_first_pass *job, const v3d_record *record, const v
 /* Compares. Returns the comparison, which the caller frees; NULL after a failure. */
 v3d_comparison *v3d_first_pass_end(v3d_first_pass *job);
 
-/* ---- condition.cpp: OGR SQL's WHERE, which GDAL has only in C++ ---- */
+/* NULL, or a warning that holds until GDAL's next string function. */
+const char *v3d_not_compared(const v3d_comparison *comparison);
+
+/* ---- condition.c: OGR SQL's WHERE ---- */
 
 typedef struct v3d_condition v3d_condition;
+
+/* Whether a field could be named in the text, in any case. */
+bool v3d_text_names(const char *text, const char *name);
 
 /* NULL if it does not fit the fields; GDAL's last error says why. */
 v3d_condition *v3d_condition_new(OGRFeatureDefnH definition, const char *text);

@@ -124,7 +124,7 @@ bool v3d_topology_read(v3d_topology_job *job, v3d_dataset *source)
     job->partition.units = !job->crs         ? v3d_units_metres()
                            : job->crs->swaps ? v3d_units_north_first(job->crs->units)
                                              : job->crs->units;
-    return run((transfer){job, source->ogr}, read_tables);
+    return run((transfer){job, source->ogr ? source->ogr->whole : NULL}, read_tables);
 }
 
 /* ---- Writing ---- */

@@ -1,10 +1,12 @@
-"""What Valid3D's algorithms share: the driver's options as parameters, and the layers that come out."""
+"""What Valid3D's algorithms share: the options as parameters, and the layers that come out."""
 
 import json
+import shutil
 from pathlib import Path
-from typing import Any, Optional
+from tempfile import TemporaryDirectory
+from typing import Any, Iterator, Optional
 
-from osgeo import gdal, ogr
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -28,6 +30,9 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsWkbTypes,
 )
+
+import valid3d
+from valid3d import jobs
 
 from . import convert, native
 from .styles import style_on_load
@@ -53,7 +58,7 @@ THRESHOLDS = [f"{name}_TOL" for name in "TERRAIN WALL SLOPE SLIVER FIT DEPTH HEI
 THRESHOLDS += ["LONE_PART"]
 
 
-def parameter_for(option: native.Option) -> QgsProcessingParameterDefinition:
+def parameter_for(option: jobs.Option) -> QgsProcessingParameterDefinition:
     if option.choices:
         return QgsProcessingParameterEnum(
             option.name, option.help, option.choices, defaultValue=option.choices.index(option.default)
@@ -161,7 +166,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 values[name] = self.parameterAsString(parameters, name, context) or option.default
         return {name: value for name, value in values.items() if value != options[name].default}
 
-    def check(self, results: "Results", watch: native.Watch, steps: QgsProcessingMultiStepFeedback) -> None:
+    def check(self, results: "Results", runner: native.Runner, steps: QgsProcessingMultiStepFeedback) -> None:
         raise NotImplementedError
 
     def processAlgorithm(
@@ -169,13 +174,16 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> Parameters:
         results, is_whole = Results(self, parameters, context), False
         try:
-            with native.reporting(feedback), native.Watch(feedback) as watch:
-                self.check(results, watch, QgsProcessingMultiStepFeedback(self.step_count, feedback))
+            with TemporaryDirectory() as results.folder, native.Runner(feedback) as runner:
+                self.check(results, runner, QgsProcessingMultiStepFeedback(self.step_count, feedback))
             is_whole = not feedback.isCanceled()
+        except (valid3d.Failure, RuntimeError, MemoryError) as error:
+            if not feedback.isCanceled():
+                raise QgsProcessingException(str(error)) from error
         finally:
             if not is_whole:
                 results.discard()
-        return results.finish(feedback) if is_whole else {name: results.values[name] for name in COUNTS}
+        return results.finish(feedback) if is_whole else {name: results.values.get(name, 0) for name in COUNTS}
 
 
 class Results:
@@ -188,10 +196,12 @@ class Results:
         self.values: Parameters = dict.fromkeys([*COUNTS, "FIXED_COUNT"] if self.repairs else COUNTS, 0)
         self.pools: set[tuple[str, ...]] = set()
         self.written: list[str] = []
+        self.folder = ""  # for temporary files
 
-    def open(self, fields: QgsFields, kind: Any, errors: ogr.Layer, crs: QgsCoordinateReferenceSystem) -> None:
+    def open(self, fields: QgsFields, kind: Any, layer: jobs.Layer, crs: QgsCoordinateReferenceSystem) -> None:
+        errors = convert.fields_of(layer.error_fields)
         for name in SINKS:
-            layout = (convert.fields_of(errors), QgsWkbTypes.PointZ) if name == "ERROR_OUTPUT" else (fields, kind)
+            layout = (errors, QgsWkbTypes.PointZ) if name == "ERROR_OUTPUT" else (fields, kind)
             self.sinks[name], destination = self.algorithm.parameterAsSink(
                 self.parameters, name, self.context, *layout, crs
             )
@@ -210,14 +220,14 @@ class Results:
         if not sink.addFeature(feature, QgsFeatureSink.FastInsert):
             raise QgsProcessingException(f"A feature could not be written to '{SINKS[name]}': {sink.lastError()}")
 
-    def count_errors(self, tagged: ogr.Feature) -> None:
+    def count_errors(self, tagged: jobs.Row) -> None:
         """The rows of a pool all carry its errors, which count once."""
         words = (tagged["v3d_layout"] or "").split() if tagged["v3d_count"] else []
         pool = tuple(word for word in words if word.startswith(("whole=", "part="))) if "pooled" in words else ()
         self.values["ERROR_COUNT"] += 0 if pool and pool in self.pools else tagged["v3d_count"]
         self.pools.add(pool)
 
-    def add(self, geometry: QgsGeometry, values: list[Any], tagged: ogr.Feature) -> None:
+    def add(self, geometry: QgsGeometry, values: list[Any], tagged: jobs.Row) -> None:
         is_valid = tagged["v3d_valid"]
         verdict = "UNCHECKED" if is_valid is None else "VALID" if is_valid else "INVALID"
         self.values[f"{verdict}_COUNT"] += 1
@@ -228,38 +238,33 @@ class Results:
         if is_valid is not None:
             self.write(f"{verdict}_OUTPUT", geometry, values)
 
-    def add_errors(self, errors: ogr.Layer, feedback: QgsProcessingFeedback, fids: Optional[set[int]] = None) -> None:
-        """Those of the features with these FIDs, or of all. Reading ends with the last one that is due."""
-        due = self.values["ERROR_COUNT"] if self.sinks["ERROR_OUTPUT"] is not None else 0
-        while due > 0 and not feedback.isCanceled() and (error := errors.GetNextFeature()):
-            if fids is None or error["source_fid"] in fids:
-                self.write("ERROR_OUTPUT", convert.to_qgis(error.GetGeometryRef()), convert.values_of(error))
-                due -= 1
-                feedback.setProgress(100 - 100 * due / self.values["ERROR_COUNT"])
+    def with_errors(self, rows: Iterator[jobs.Row], fids: Optional[set[int]] = None) -> Iterator[jobs.Row]:
+        """Writes those that are in the features with these FIDs, or all, as their rows pass."""
+        for row in rows:
+            for error in row.errors:
+                if fids is None or error.values[0] in fids:
+                    self.write("ERROR_OUTPUT", convert.to_qgis(error.wkb), error.values)
+            yield row
 
-    def add_report(
-        self,
-        tagged: ogr.Layer,
-        title: str,
-        watch: native.Watch,
-        feedback: QgsProcessingFeedback,
-        fids: Optional[set[int]] = None,
-    ) -> None:
-        """On the features with these FIDs, or on all."""
-        path = self.algorithm.parameterAsFileOutput(self.parameters, "REPORT", self.context)
-        tagged.SetMetadataItem("TITLE", title, "REPORT")
-        if fids is not None:
-            tagged.SetMetadataItem("FIDS", ",".join(map(str, fids)), "REPORT")
-        with watch.showing(feedback):
-            plan = tagged.GetMetadataItem("JSON", "REPORT") if "CADASTRE" in self.algorithm.fixed_options else None
-            page = tagged.GetMetadataItem("HTML", "REPORT") if path else None
-        for rule in json.loads(plan)["cadastre"]["rules"] if plan else []:
+    def report_path(self) -> str:
+        return str(self.algorithm.parameterAsFileOutput(self.parameters, "REPORT", self.context))
+
+    def report_settings(self, title: str) -> dict[str, Any]:
+        """For the job, which then writes what `add_reports` takes."""
+        pages = [f"{self.folder}/report.html"] if self.report_path() else []
+        plans = [f"{self.folder}/report.json"] if "CADASTRE" in self.algorithm.fixed_options else []
+        return {"title": title, "report": pages + plans, "only_invalid": True}
+
+    def add_reports(self, feedback: QgsProcessingFeedback) -> None:
+        page, plan = Path(self.folder, "report.html"), Path(self.folder, "report.json")
+        for rule in json.loads(plan.read_bytes())["cadastre"]["rules"] if plan.exists() else []:
             self.values[f"RULE_{rule['rule']}"] = rule["result"]
             feedback.pushInfo(f"Rule {rule['rule']}, {rule['result']}: {rule['name']}. {rule['note']}")
-        if not page or feedback.isCanceled():
+        if not page.exists() or feedback.isCanceled():
             return
+        path = self.report_path()
         try:
-            Path(path).write_text(page, encoding="utf-8")
+            shutil.copyfile(page, path)
         except OSError as error:
             raise QgsProcessingException(f"The report cannot be written: {error}") from error
         self.values["REPORT"] = path

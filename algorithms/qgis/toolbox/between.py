@@ -1,4 +1,4 @@
-"""The checks between features: the same algorithms, with the driver's option for each."""
+"""The checks between features: the same algorithms, with an option for each."""
 
 from .algorithm import FRAME, POOLING, TOLERANCES
 from .check import COMMON_HELP, CheckFile, CheckValidity

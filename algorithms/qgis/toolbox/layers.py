@@ -1,5 +1,6 @@
-"""How the driver gets at the features of a QGIS layer, so that each verdict lands on its own feature."""
+"""How a job gets at the features of a QGIS layer, so that each verdict lands on its own feature."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, Iterator, Optional
 
@@ -16,10 +17,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
+from valid3d import jobs
+
 from . import convert
 
 TAGS = ["v3d_type", "v3d_layout", "v3d_codes", "v3d_msg", "v3d_area"]
-READ_BY_CHECKS = ["id", "gml_id", "lod", "parent", "type", *TAGS]
+CONNECTION = re.compile(r'VALID3D:(?:\{(?!\s*")((?:[^}"]|"[^"]*")*)\}:)?(.*)', re.IGNORECASE | re.DOTALL)
+SETTING = re.compile(r'(\w+)=((?:[^;"]|"[^"]*")*)')
+ONLY_FOR_THE_DRIVER = {"NOLOCK", "WATCH", "ERROR_LAYER"}
 
 
 @dataclass
@@ -32,7 +37,7 @@ class Place:
 
 
 def stored_place(layer: QgsVectorLayer) -> Optional[Place]:
-    """Where the driver finds the features, with the reader and so under the ids that QGIS has; None if nowhere."""
+    """Where a job finds the features, with the reader and so under the ids that QGIS has; None if nowhere."""
     if layer.providerType() != "ogr" or layer.subsetString().lstrip().upper().startswith("SELECT"):
         return None
     uri = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
@@ -41,6 +46,13 @@ def stored_place(layer: QgsVectorLayer) -> Optional[Place]:
     is_native = layer.dataProvider().storageType() == "VALID3D"
     if is_native and layer.fields().lookupField("v3d_valid") < 0:  # its errors, or tables of a topology
         return None
+    if connection := CONNECTION.match(path):
+        if "KEPT_OPTION_" in (connection[1] or ""):  # a secret, which only the driver has
+            return None
+        for key, value in SETTING.findall(connection[1] or ""):
+            options.setdefault(key, re.sub('"("?)', r"\1", value))
+        path = connection[2]
+    options = {key: value for key, value in options.items() if not is_native or key not in ONLY_FOR_THE_DRIVER}
     if not is_native:
         options = {f"SOURCE_{key}": value for key, value in options.items()} | {"READER": "OGR"}
     if layer.crs().isValid() and layer.crs() != layer.dataProvider().crs():
@@ -63,40 +75,29 @@ def unfiltered(layer: QgsVectorLayer) -> QgsVectorLayerFeatureSource:
 
 
 class Verdicts:
-    """Tagged features by FID, in linear time. While they are asked for in order, they come from one threaded pass."""
+    """Tagged rows by FID, from one threaded pass. Those that come before they are asked for are held."""
 
-    def __init__(self, layer: ogr.Layer, wanted: int) -> None:
-        self.layer, self.can_seek = layer, layer.TestCapability(ogr.OLCRandomRead)
-        self.is_in_order = not (self.can_seek and 0 <= 20 * wanted < layer.GetFeatureCount(False))
-        self.ahead: Optional[ogr.Feature] = None
-        self.held: Optional[dict[int, ogr.Feature]] = None
+    def __init__(self, rows: Iterator[jobs.Row]) -> None:
+        self.rows = rows
+        self.held: dict[int, jobs.Row] = {}
 
-    def begin(self) -> None:
-        """Rows that are checked together are all checked before the first is read."""
-        self.ahead = self.layer.GetNextFeature()
+    def of(self, fid: int) -> jobs.Row:
+        while fid not in self.held and (row := next(self.rows, None)):
+            self.held[row.fid] = row
+        if fid not in self.held:
+            raise RuntimeError(f"Feature {fid} cannot be read from its source")
+        return self.held.pop(fid)
 
     def end(self) -> None:
-        """The driver tells of a broken file, and gives its hints, when it has read the last feature."""
-        while self.is_in_order and self.ahead is not None:
-            self.ahead = self.layer.GetNextFeature()
-
-    def of(self, fid: int) -> ogr.Feature:
-        while self.is_in_order and self.ahead is not None and self.ahead.GetFID() != fid:
-            self.ahead = self.layer.GetNextFeature()
-        if self.is_in_order and self.ahead is not None:
-            return self.ahead
-        if self.held is None and not self.can_seek:
-            self.held = {feature.GetFID(): feature for feature in self.layer}
-        feature = self.layer.GetFeature(fid) if self.held is None else self.held.get(fid)
-        if feature is None:
-            raise RuntimeError(f"Feature {fid} cannot be read from its source")
-        return feature
+        """A job tells of a broken file, and writes its reports, after its last row."""
+        for _ in self.rows:
+            pass
 
 
-def require_same(feature: QgsFeature, tagged: ogr.Feature) -> None:
+def require_same(feature: QgsFeature, tagged: jobs.Row) -> None:
     """A file that has changed since QGIS read it may have another feature under the id."""
-    geometry = tagged.GetGeometryRef()
-    if not feature.hasGeometry() or geometry is None or geometry.IsEmpty() or tagged.GetGeomFieldCount() > 1:
+    geometry = convert.to_ogr(tagged.wkb)
+    if not feature.hasGeometry() or geometry is None or geometry.IsEmpty() or "," in (tagged["v3d_type"] or ""):
         return
     (west, east, south, north), box = geometry.GetEnvelope(), feature.geometry().boundingBox()
     is_near = box.buffered(1e-6).intersects(QgsRectangle(west, south, east, north))
@@ -109,10 +110,12 @@ def fid_of(feature_id: int) -> int:
 
 
 class Copy:
-    """A temporary GeoPackage of features that the driver cannot read where they are."""
+    """A temporary GeoPackage of features that a job cannot read where they are."""
 
     def __init__(self, path: str, source: Any, names: list[str], feedback: QgsProcessingFeedback) -> None:
         self.dataset = gdal.GetDriverByName("GPKG").Create(path, 0, 0, 0, gdal.GDT_Unknown)
+        if self.dataset is None:
+            raise RuntimeError(f"A temporary copy cannot be written: {gdal.GetLastErrorMsg()}")
         crs, fields = source.sourceCrs(), source.fields()
         system = osr.SpatialReference(crs.toWkt(QgsCoordinateReferenceSystem.WKT_PREFERRED)) if crs.isValid() else None
         layout = ["SPATIAL_INDEX=NO", "FID=v3d_fid", "GEOMETRY_NAME=v3d_geom"]
@@ -122,18 +125,19 @@ class Copy:
             self.layer.CreateField(ogr.FieldDefn(name, convert.KINDS.get(fields.at(i).type(), ogr.OFTString)))
         self.feedback, self.lost = feedback, 0
 
-    def add(self, feature: QgsFeature, stored: Optional[ogr.Feature]) -> None:
-        """A geometry that is unchanged comes from the driver, since QGIS damages polyhedra."""
+    def add(self, feature: QgsFeature, stored: Optional[jobs.Row]) -> None:
+        """A geometry that is unchanged comes from its source, since QGIS damages polyhedra."""
         copy = ogr.Feature(self.layer.GetLayerDefn())
         copy.SetFID(fid_of(feature.id()))
-        copy.SetGeometry(convert.to_ogr(feature.geometry()) if stored is None else stored.GetGeometryRef())
+        copy.SetGeometry(convert.to_ogr(bytes(feature.geometry().asWkb()) if stored is None else stored.wkb))
         for name, i in self.names.items():
             if feature[i] is not None and not isinstance(feature[i], QVariant):
                 copy[name] = feature[i] if isinstance(feature[i], (int, float)) else str(feature[i])
         for name in TAGS[:2] if stored is not None else []:
             copy[name] = stored[name]
         self.lost += copy.GetGeometryRef() is None and "v3d_area" in self.names and bool(copy["v3d_area"])
-        self.layer.CreateFeature(copy)
+        if self.layer.CreateFeature(copy) != ogr.OGRERR_NONE:
+            raise RuntimeError(f"A temporary copy cannot be written: {gdal.GetLastErrorMsg()}")
 
     def fill(self, features: Iterator[QgsFeature], stored: Optional[Verdicts], changed: set[int]) -> None:
         for name in TAGS[:2] if stored else []:

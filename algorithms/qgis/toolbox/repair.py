@@ -1,9 +1,10 @@
-"""Fix 3D geometries: the same algorithms, with the driver's REPAIR."""
+"""Fix 3D geometries: the same algorithms, with the option REPAIR."""
 
 from typing import Any
 
-from osgeo import ogr
 from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
+
+from valid3d import jobs
 
 from . import convert
 from .algorithm import FRAME, POOLING, TOLERANCES
@@ -34,9 +35,9 @@ class FixGeometries(CheckValidity):
         is_polygon = QgsWkbTypes.geometryType(kind) == QgsWkbTypes.PolygonGeometry
         return QgsWkbTypes.multiType(super().output_type(kind)) if is_polygon else super().output_type(kind)
 
-    def geometry_of(self, feature: QgsFeature, tagged: ogr.Feature, kind: Any) -> QgsGeometry:
+    def geometry_of(self, feature: QgsFeature, tagged: jobs.Row, kind: Any) -> QgsGeometry:
         if tagged["v3d_fixed"] or self.makes_solids:
-            return convert.as_multipolygon(tagged.GetGeometryRef())
+            return convert.as_multipolygon(tagged.wkb)
         geometry = super().geometry_of(feature, tagged, kind)
         if geometry.type() == QgsWkbTypes.PolygonGeometry:
             geometry.convertToMultiType()

@@ -1,10 +1,9 @@
 """Check 3D validity, of a layer or of a file."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, Iterator, Optional
+from typing import Any, Iterator
 
-from osgeo import gdal, ogr
+from osgeo import gdal
 from qgis.core import (
     QgsFeature,
     QgsFields,
@@ -20,6 +19,8 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
+
+from valid3d import jobs
 
 from . import convert, layers, native
 from .algorithm import DELIVERY, FRAME, POOLING, THRESHOLDS, TOLERANCES, Algorithm, Parameters, Results
@@ -40,20 +41,12 @@ solid.</p>
 """
 
 
-def layers_of(dataset: gdal.Dataset, name: str, index: int = 0) -> tuple[ogr.Layer, ogr.Layer]:
-    """A tagged layer, by its name or else its index, and the layer of its errors."""
-    names = [dataset.GetLayer(i).GetName() for i in range(dataset.GetLayerCount() // 2)]
-    if name not in names if name else index >= len(names):
-        raise QgsProcessingException(f"There is no layer '{name}'. The layers are: {', '.join(names)}")
-    index = names.index(name) if name else index
-    return dataset.GetLayer(index), dataset.GetLayer(len(names) + index)
-
-
-def counted(items: Any, total: int, feedback: QgsProcessingFeedback) -> Iterator[Any]:
+def counted(items: Any, total: int, feedback: QgsProcessingFeedback, shows: bool = True) -> Iterator[Any]:
     for done, item in enumerate(items):
         if feedback.isCanceled():
             raise RuntimeError("Interrupted")
-        feedback.setProgress(100 * done / max(total, done, 1))
+        if shows:
+            feedback.setProgress(100 * done / max(total, done, 1))
         yield item
 
 
@@ -67,7 +60,7 @@ class CheckValidity(Algorithm):
     )
     option_names = ["PRIMITIVE", *TOLERANCES, *FRAME, *POOLING, *DELIVERY, *THRESHOLDS]
     plain_options = POOLING + DELIVERY
-    step_count = 3
+    step_count = 2
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFeatureSource("INPUT", "Input layer", [QgsProcessing.TypeVector]))
@@ -85,7 +78,6 @@ class CheckValidity(Algorithm):
         settings = self.settings(parameters, context)
         names, self.makes_solids = settings.get("GROUP_BY", "").split(","), "AS_SOLID" in settings
         group_by = [name.strip() for name in names if name.strip()]
-        self.copied = layers.READ_BY_CHECKS + group_by + ["measuredHeight", "measured_height"]
         self.place = layers.stored_place(layer) if layer else None
         self.is_edited = bool(layer and layer.isModified())
         self.changed = set(layer.editBuffer().changedGeometries()) if self.is_edited else set()
@@ -102,27 +94,28 @@ class CheckValidity(Algorithm):
         self.whole = layers.unfiltered(layer) if has_ties and self.needs_copy else None
         return True
 
-    def open_layers(
-        self, place: layers.Place, settings: dict[str, str], watch: native.Watch, step: QgsProcessingFeedback
-    ) -> tuple[gdal.Dataset, ogr.Layer, ogr.Layer]:
+    def settings_for(self, place: layers.Place) -> dict[str, str]:
         name = place.name
         if self.fixed_options and not name and not place.is_native:  # features are compared within the layer
             plain = gdal.OpenEx(place.path, gdal.OF_VECTOR)
-            name = plain.GetLayer(place.index).GetName()
-        only = {"ONLY_LAYER": name} if name and not place.is_native else {}
-        dataset = watch.open(place.path, place.options | settings | only | {"ERROR_LAYER": "YES"}, step)
-        return dataset, *(layers_of(dataset, "") if only else layers_of(dataset, name, place.index))
+            name = plain.GetLayer(place.index).GetName() if plain else ""
+        return place.options | ({"ONLY_LAYER": name} if name and not place.is_native else {})
 
-    def copy(self, source: Any, path: str, watch: native.Watch, step: QgsProcessingFeedback) -> layers.Place:
-        stored = None
+    def open_rows(
+        self, place: layers.Place, job: jobs.Job, runner: native.Runner
+    ) -> tuple[jobs.Layer, Iterator[jobs.Row]]:
+        is_only = "ONLY_LAYER" in self.settings_for(place)
+        return (runner.rows(job, "") if is_only else runner.rows(job, place.name, place.index))[:2]
+
+    def copy(self, source: Any, results: Results, runner: native.Runner, step: QgsProcessingFeedback) -> layers.Place:
+        stored, path = None, f"{results.folder}/features.gpkg"
         if self.place:
-            only = {"ONLY_LAYER": self.place.name} if self.place.name and not self.place.is_native else {}
-            dataset = watch.open(self.place.path, self.place.options | only, QgsProcessingFeedback())
-            layer = dataset.GetLayerByName(self.place.name) if self.place.name else dataset.GetLayer(self.place.index)
-            stored = layers.Verdicts(layer, -1)
-            stored.begin()
+            job = runner.job(self.place.path, self.settings_for(self.place), None)
+            job.on_notice = lambda level, message: None
+            stored = layers.Verdicts(self.open_rows(self.place, job, runner)[1])
         features = self.whole.getFeatures() if self.whole else self.features(source)
-        copy = layers.Copy(path, source, source.fields().names() if self.fixed_options else self.copied, step)
+        reader = jobs.Job([], self.settings(results.parameters, results.context))
+        copy = layers.Copy(path, source, list(filter(reader.reads_field, source.fields().names())), step)
         copy.fill(counted(features, source.featureCount(), step), stored, self.changed)
         return layers.Place(path, {})
 
@@ -133,65 +126,55 @@ class CheckValidity(Algorithm):
             return (feature for feature in snapshot.getFeatures() if feature.id() in ids)
         return layers.features_of(source)
 
-    def check(self, results: Results, watch: native.Watch, steps: QgsProcessingMultiStepFeedback) -> None:
+    def check(self, results: Results, runner: native.Runner, steps: QgsProcessingMultiStepFeedback) -> None:
         source = self.parameterAsSource(results.parameters, "INPUT", results.context)
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(results.parameters, "INPUT"))
-        with TemporaryDirectory() as folder:
-            place, before = self.place, QgsProcessingMultiStepFeedback(3, steps)
-            if self.needs_copy or not place:
-                place = self.copy(source, f"{folder}/features.gpkg", watch, before)
-            before.setCurrentStep(1)
-            settings = self.settings(results.parameters, results.context)
-            dataset, tagged, errors = self.open_layers(place, settings, watch, before)
-            verdicts = layers.Verdicts(tagged, source.featureCount() if self.is_part else -1)
-            before.setCurrentStep(2)
-            with watch.showing(before):
-                verdicts.begin()
-            steps.setCurrentStep(1)
-            fids = self.tag(source, verdicts, errors, results, steps)
-            steps.setCurrentStep(2)
-            after = QgsProcessingMultiStepFeedback(2, steps)
-            results.add_errors(errors, after, fids)
-            after.setCurrentStep(1)
-            results.add_report(tagged, source.sourceName(), watch, after, fids)
-            del verdicts, tagged, errors, dataset
+        before = QgsProcessingMultiStepFeedback(2, steps)
+        place = self.place if self.place and not self.needs_copy else self.copy(source, results, runner, before)
+        before.setCurrentStep(1)
+        settings = self.settings_for(place) | self.settings(results.parameters, results.context)
+        job = runner.job(place.path, settings | results.report_settings(source.sourceName()), before)
+        fids = None
+        if self.is_part:
+            fids = {layers.fid_of(feature.id()) for feature in counted(self.features(source), 0, before, False)}
+            job.choose(list(fids))
+        layer, rows = self.open_rows(place, job, runner)
+        job.on_progress = None
+        steps.setCurrentStep(1)
+        self.tag(source, layer, layers.Verdicts(results.with_errors(rows, fids)), results, steps)
+        results.add_reports(steps)
 
     def output_type(self, kind: Any) -> Any:
         return kind if convert.is_portable(kind) else QgsWkbTypes.MultiPolygonZ
 
-    def geometry_of(self, feature: QgsFeature, tagged: ogr.Feature, kind: Any) -> QgsGeometry:
+    def geometry_of(self, feature: QgsFeature, tagged: jobs.Row, kind: Any) -> QgsGeometry:
         """QGIS empties a polyhedron in a layer that it takes for polygons."""
         own = feature.geometry()
         is_intact = convert.is_portable(kind) and feature.hasGeometry() and convert.is_portable(own.wkbType())
-        return own if is_intact and not own.isEmpty() else convert.as_multipolygon(tagged.GetGeometryRef())
+        return own if is_intact and not own.isEmpty() else convert.as_multipolygon(tagged.wkb)
 
     def tag(
-        self, source: Any, verdicts: layers.Verdicts, errors: ogr.Layer, results: Results, step: QgsProcessingFeedback
-    ) -> Optional[set[int]]:
-        """Write each feature with its verdict. Returns their FIDs, unless they are all of the layer."""
-        first = verdicts.layer.GetLayerDefn().GetFieldIndex("v3d_valid")
-        tags = list(convert.fields_of(verdicts.layer))[first:]
+        self, source: Any, layer: jobs.Layer, verdicts: layers.Verdicts, results: Results, step: QgsProcessingFeedback
+    ) -> None:
+        """Write each feature with its verdict."""
+        tags = list(convert.fields_of(layer.fields[layer.first_tag :]))
         kept = [
             i for i, field in enumerate(source.fields()) if field.name().lower() not in {tag.name() for tag in tags}
         ]
         fields = QgsFields()
         for field in [source.fields()[i] for i in kept] + tags:
             fields.append(field)
-        crs = source.sourceCrs() if source.sourceCrs().isValid() else convert.crs_of(verdicts.layer)
-        results.open(fields, self.output_type(source.wkbType()), errors, crs)
-        fids: Optional[set[int]] = set() if self.is_part else None
+        crs = source.sourceCrs() if source.sourceCrs().isValid() else convert.crs_of(layer)
+        results.open(fields, self.output_type(source.wkbType()), layer, crs)
         for feature in counted(self.features(source), source.featureCount(), step):
             verdict = verdicts.of(layers.fid_of(feature.id()))
             if not self.needs_copy and self.place and not self.place.is_native:
                 layers.require_same(feature, verdict)
             geometry = self.geometry_of(feature, verdict, source.wkbType())
             own = feature.attributes()
-            results.add(geometry, [own[i] for i in kept] + convert.values_of(verdict, first), verdict)
-            if fids is not None:
-                fids.add(verdict.GetFID())
+            results.add(geometry, [own[i] for i in kept] + verdict.values[layer.first_tag :], verdict)
         verdicts.end()
-        return fids
 
 
 class CheckFile(Algorithm):
@@ -206,7 +189,6 @@ class CheckFile(Algorithm):
     option_names = ["PRIMITIVE", *TOLERANCES, "LOD", "REQUIRE_GEOMETRY", "SRS", *FRAME, "ARC_TOL", "CLASH", "EXEMPT"]
     option_names += [*POOLING, "READER", *DELIVERY, *THRESHOLDS]
     plain_options = ["AS_SOLID", *DELIVERY]
-    step_count = 4
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFile("INPUT", "Input file", fileFilter=self.formats))
@@ -216,21 +198,14 @@ class CheckFile(Algorithm):
         self.add_options()
         self.add_results()
 
-    def check(self, results: Results, watch: native.Watch, steps: QgsProcessingMultiStepFeedback) -> None:
+    def check(self, results: Results, runner: native.Runner, steps: QgsProcessingMultiStepFeedback) -> None:
         path = self.parameterAsFile(results.parameters, "INPUT", results.context)
         name = self.parameterAsString(results.parameters, "LAYER", results.context)
-        dataset = watch.open(path, self.settings(results.parameters, results.context) | {"ERROR_LAYER": "YES"}, steps)
-        tagged, errors = layers_of(dataset, name)
-        if not name and dataset.GetLayerCount() > 2:
-            steps.pushWarning(f"The file has several layers, and only '{tagged.GetName()}' is checked")
-        results.open(convert.fields_of(tagged), QgsWkbTypes.MultiPolygonZ, errors, convert.crs_of(tagged))
-        steps.setCurrentStep(1)
-        for feature in counted(tagged, tagged.GetFeatureCount(False), steps):
-            geometry = feature.GetGeometryRef()
-            is_plain = geometry is None or geometry.GetGeometryType() == ogr.wkbMultiPolygon25D
-            faces = convert.to_qgis(geometry) if is_plain else convert.as_multipolygon(geometry)
-            results.add(faces, convert.values_of(feature), feature)
-        steps.setCurrentStep(2)
-        results.add_errors(errors, steps)
-        steps.setCurrentStep(3)
-        results.add_report(tagged, Path(path).name, watch, steps)
+        settings = self.settings(results.parameters, results.context) | results.report_settings(Path(path).name)
+        layer, rows, names = runner.rows(runner.job(path, settings, steps), name)
+        results.open(convert.fields_of(layer.fields), QgsWkbTypes.MultiPolygonZ, layer, convert.crs_of(layer))
+        for row in counted(results.with_errors(rows), 0, steps, False):
+            results.add(convert.as_multipolygon(row.wkb), row.values, row)
+        if not name and len(names) > 1:
+            steps.pushWarning(f"The file has several layers, and only '{layer.name}' is checked")
+        results.add_reports(steps)

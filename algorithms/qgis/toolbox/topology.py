@@ -1,4 +1,4 @@
-"""Build, check and export a partition of space, through the driver's option TOPOLOGY."""
+"""Build, check and export a partition of space, through the option TOPOLOGY."""
 
 from typing import Any
 
@@ -28,30 +28,22 @@ class CheckTopology(CheckFile):
 
 
 class Translation(Algorithm):
-    """Copies the tables that the driver makes of a file into a GeoPackage."""
+    """Writes the tables that a job makes of a file to a GeoPackage."""
 
     loads: list[str] = []
-    step_count = 2
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFile("INPUT", "Input file"))
         self.add_options()
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Output", "GeoPackage (*.gpkg)"))
 
-    def check(self, results: Results, watch: native.Watch, steps: QgsProcessingMultiStepFeedback) -> None:
+    def check(self, results: Results, runner: native.Runner, steps: QgsProcessingMultiStepFeedback) -> None:
         parameters, context = results.parameters, results.context
         path = self.parameterAsFileOutput(parameters, "OUTPUT", context)
-
-        def go_on(share: float, *_: Any) -> bool:
-            steps.setProgress(100 * share)
-            return not steps.isCanceled()
-
-        source = self.parameterAsFile(parameters, "INPUT", context)
-        tables = watch.open(source, self.settings(parameters, context), steps)
-        steps.pushInfo(tables.GetMetadataItem("VALID3D_COUNTS") or "")
-        steps.setCurrentStep(1)
+        settings = self.settings(parameters, context) | {"OUTPUT": path, "FORMAT": "GPKG", "OVERWRITE": "YES"}
+        list(runner.job(self.parameterAsFile(parameters, "INPUT", context), settings, steps))
         results.written.append(path)
-        gdal.VectorTranslate(path, tables, format="GPKG", callback=go_on)
+        tables = gdal.OpenEx(path, gdal.OF_VECTOR)
         for name in self.loads:
             if context.project() and tables.GetLayerByName(name) is not None and not steps.isCanceled():
                 details = QgsProcessingContext.LayerDetails(name, context.project(), name)

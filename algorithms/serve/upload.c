@@ -10,7 +10,7 @@
 
 enum { MEGABYTE = 1000000, REPORT_TO_UPLOAD = 20 };
 
-void v3d_job_refuse(v3d_job *job, unsigned status, const char *message)
+void v3d_upload_refuse(v3d_upload *job, unsigned status, const char *message)
 {
     if (job->status)
         return;
@@ -18,9 +18,9 @@ void v3d_job_refuse(v3d_job *job, unsigned status, const char *message)
     CPLStrlcpy(job->message, message, sizeof job->message);
 }
 
-void v3d_job_refuse_size(v3d_job *job)
+void v3d_upload_refuse_size(v3d_upload *job)
 {
-    v3d_job_refuse(job, 413, CPLSPrintf("The upload is larger than the limit of %ld MB.", job->limits->size));
+    v3d_upload_refuse(job, 413, CPLSPrintf("The upload is larger than the limit of %ld MB.", job->limits->size));
 }
 
 /* Only options that judge geometry. Others could name a file, or take more cores. */
@@ -36,7 +36,7 @@ static const v3d_option *allowed_option(const char *name)
     return NULL;
 }
 
-void v3d_job_set(v3d_job *job, const char *name, const char *value)
+void v3d_upload_set(v3d_upload *job, const char *name, const char *value)
 {
     const v3d_option *option = allowed_option(name);
     v3d_options unused = v3d_options_default();
@@ -44,34 +44,34 @@ void v3d_job_set(v3d_job *job, const char *name, const char *value)
     if (!value || !*value)
         return;
     if (!option && !EQUAL(name, "name") && !EQUAL(name, "format"))
-        v3d_job_refuse(job, 400, CPLSPrintf("There is no parameter '%.80s'.", name));
+        v3d_upload_refuse(job, 400, CPLSPrintf("There is no parameter '%.80s'.", name));
     else if (EQUAL(name, "format") && !EQUAL(value, "json") && !EQUAL(value, "html"))
-        v3d_job_refuse(job, 400, "The format must be json or html.");
+        v3d_upload_refuse(job, 400, "The format must be json or html.");
     else if ((EQUAL(name, "PROFILE") && !v3d_profile_named(value)) || (EQUAL(name, "TERRAIN") && !EQUAL(value, "self")))
-        v3d_job_refuse(job, 400, "The profile must be plateau or simulation, and the terrain self.");
+        v3d_upload_refuse(job, 400, "The profile must be plateau or simulation, and the terrain self.");
     else if (option && !v3d_option_apply(option, name, value, &unused, message))
-        v3d_job_refuse(job, 400, message);
+        v3d_upload_refuse(job, 400, message);
     else
         job->settings = CSLSetNameValue(job->settings, name, value);
 }
 
-bool v3d_job_wants_html(const v3d_job *job)
+bool v3d_upload_wants_html(const v3d_upload *job)
 {
     return EQUAL(CSLFetchNameValueDef(job->settings, "format", ""), "html");
 }
 
-static const char *in_folder(const v3d_job *job, const char *name)
+static const char *in_folder(const v3d_upload *job, const char *name)
 {
     return CPLFormFilename(job->folder, name, NULL);
 }
 
-static void refuse_storage(v3d_job *job)
+static void refuse_storage(v3d_upload *job)
 {
-    v3d_job_refuse(job, 503, CPLSPrintf("The upload cannot be stored: %s.", strerror(errno)));
+    v3d_upload_refuse(job, 503, CPLSPrintf("The upload cannot be stored: %s.", strerror(errno)));
 }
 
 /* The name keeps its extension, and can neither leave the folder nor pass for an option or one of our own files. */
-static void create_file(v3d_job *job, const char *name)
+static void create_file(v3d_upload *job, const char *name)
 {
     name = CPLGetFilename(CSLFetchNameValueDef(job->settings, "name", name ? name : ""));
     size_t length = strlen(name);
@@ -91,27 +91,27 @@ static void create_file(v3d_job *job, const char *name)
     }
 }
 
-void v3d_job_add_bytes(v3d_job *job, const char *name, const char *bytes, size_t size)
+void v3d_upload_add_bytes(v3d_upload *job, const char *name, const char *bytes, size_t size)
 {
     job->size += size;
     if (job->size > (uint64_t)job->limits->size * MEGABYTE)
-        v3d_job_refuse_size(job);
+        v3d_upload_refuse_size(job);
     if (!job->status && !job->folder)
         create_file(job, name);
     if (!job->status && fwrite(bytes, 1, size, job->file) != size)
         refuse_storage(job);
 }
 
-static const char *report_name(const v3d_job *job)
+static const char *report_name(const v3d_upload *job)
 {
-    return v3d_job_wants_html(job) ? ".report.html" : ".report.json";
+    return v3d_upload_wants_html(job) ? ".report.html" : ".report.json";
 }
 
 /* A format that cannot be written back becomes a GeoPackage. */
 #define OWN_OUTPUT ".fixed"
 #define OTHER_OUTPUT ".fixed.gpkg"
 
-static char **command_for(const v3d_job *job, const char *answer)
+static char **command_for(const v3d_upload *job, const char *answer)
 {
     const char *const fixed[] = {"valid3d",
                                  job->repairs ? "repair" : "check",
@@ -137,7 +137,7 @@ static bool set_limit(int resource, rlim_t value)
 }
 
 /* Between fork and exec in a threaded program, only system calls are safe. The alarm outlives the exec. */
-__attribute__((noreturn)) static void become_checker(const v3d_job *job, char **words)
+__attribute__((noreturn)) static void become_checker(const v3d_upload *job, char **words)
 {
     sigset_t none;
     sigemptyset(&none);
@@ -156,7 +156,7 @@ __attribute__((noreturn)) static void become_checker(const v3d_job *job, char **
     _exit(127);
 }
 
-static int run_child(const v3d_job *job, const char *answer)
+static int run_child(const v3d_upload *job, const char *answer)
 {
     char **words = command_for(job, answer);
     int status = -1;
@@ -170,7 +170,7 @@ static int run_child(const v3d_job *job, const char *answer)
 }
 
 /* The last of what the child complained of. Errors that end a run are printed however many came before. */
-static void read_log(const v3d_job *job, char *text, size_t size)
+static void read_log(const v3d_upload *job, char *text, size_t size)
 {
     FILE *file = fopen(in_folder(job, ".log"), "rbe");
     if (file && fseek(file, 1 - (long)size, SEEK_END) != 0)
@@ -180,28 +180,28 @@ static void read_log(const v3d_job *job, char *text, size_t size)
         fclose(file);
 }
 
-static void judge_ending(v3d_job *job, int status)
+static void judge_ending(v3d_upload *job, int status)
 {
     char log[4096];
     read_log(job, log, sizeof log);
     int signal = status != -1 && WIFSIGNALED(status) ? WTERMSIG(status) : 0;
     int code = status != -1 && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
     if (signal == SIGALRM)
-        v3d_job_refuse(job, 503, CPLSPrintf("The check took longer than the limit of %ld s.", job->limits->time));
+        v3d_upload_refuse(job, 503, CPLSPrintf("The check took longer than the limit of %ld s.", job->limits->time));
     else if (signal == SIGXFSZ)
-        v3d_job_refuse(job, 503, "The report would be larger than the limit.");
+        v3d_upload_refuse(job, 503, "The report would be larger than the limit.");
     else if ((code != V3D_EXIT_DONE && code != V3D_EXIT_FAILED) || (strstr(log, "907") && strstr(log, "memory")))
-        v3d_job_refuse(
+        v3d_upload_refuse(
             job, 503,
             CPLSPrintf("The check could not be completed within the limit of %ld MB of memory.", job->limits->memory));
     else if (code == V3D_EXIT_FAILED && strstr(log, "no format that Valid3D reads itself"))
-        v3d_job_refuse(job, 415, "This file is in none of the formats that can be uploaded.");
+        v3d_upload_refuse(job, 415, "This file is in none of the formats that can be uploaded.");
     else if (code == V3D_EXIT_FAILED && job->repairs)
-        v3d_job_refuse(job, 422, log);
+        v3d_upload_refuse(job, 422, log);
 }
 
 /* Returns the file that has the result, and gives the job the name for that. */
-static const char *run_repair(v3d_job *job, int *status)
+static const char *run_repair(v3d_upload *job, int *status)
 {
     char log[4096];
     *status = run_child(job, OWN_OUTPUT);
@@ -216,10 +216,10 @@ static const char *run_repair(v3d_job *job, int *status)
     return is_own ? OWN_OUTPUT : OTHER_OUTPUT;
 }
 
-int v3d_job_run(v3d_job *job)
+int v3d_upload_run(v3d_upload *job)
 {
     if (!job->file)
-        v3d_job_refuse(job, 400, "Send a file: as the body of the request, or in the form field 'file'.");
+        v3d_upload_refuse(job, 400, "Send a file: as the body of the request, or in the form field 'file'.");
     else if (fclose(job->file) != 0)
         refuse_storage(job);
     job->file = NULL;
@@ -231,11 +231,11 @@ int v3d_job_run(v3d_job *job)
     int report = job->status ? -1 : open(in_folder(job, answer), O_RDONLY | O_CLOEXEC);
     if (report >= 0)
         job->status = WEXITSTATUS(status) == V3D_EXIT_DONE ? 200 : 422;
-    v3d_job_refuse(job, 503, "The report could not be written.");
+    v3d_upload_refuse(job, 503, "The report could not be written.");
     return report;
 }
 
-void v3d_job_end(v3d_job *job)
+void v3d_upload_end(v3d_upload *job)
 {
     if (job->file)
         fclose(job->file);

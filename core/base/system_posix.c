@@ -1,0 +1,62 @@
+#include "base/system.h"
+
+#include <dirent.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+FILE *v3d_open_file(const char *path, const char *mode)
+{
+    return fopen(path, mode);
+}
+
+bool v3d_make_unique_folder(char *path)
+{
+    return mkdtemp(path) != NULL;
+}
+
+FILE *v3d_open_nameless_file(char *path)
+{
+    int handle = mkstemp(path);
+    FILE *file = handle < 0 ? NULL : fdopen(handle, "w+b");
+    if (handle >= 0)
+        unlink(path);
+    if (handle >= 0 && !file)
+        close(handle);
+    return file;
+}
+
+bool v3d_read_at(FILE *file, void *bytes, size_t size, uint64_t offset)
+{
+    return pread(fileno(file), bytes, size, (off_t)offset) == (ssize_t)size;
+}
+
+bool v3d_seek(FILE *file, uint64_t offset)
+{
+    return fseeko(file, (off_t)offset, SEEK_SET) == 0;
+}
+
+bool v3d_rename(const char *from, const char *to)
+{
+    return rename(from, to) == 0;
+}
+
+bool v3d_remove(const char *path)
+{
+    return remove(path) == 0;
+}
+
+bool v3d_each_name_in(const char *folder, void (*visit)(void *data, const char *name), void *data)
+{
+    DIR *listing = opendir(*folder ? folder : ".");
+    for (const struct dirent *entry; listing && (entry = readdir(listing));)
+        visit(data, entry->d_name);
+    return listing && closedir(listing) == 0;
+}
+
+bool v3d_is_one_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_ino == second.st_ino &&
+           first.st_dev == second.st_dev;
+}

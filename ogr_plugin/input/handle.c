@@ -1,0 +1,52 @@
+#include "input/dataset.h"
+
+/* It is run for each handle, and so must be no command such as DELETE. */
+static bool only_reads(const char *sql)
+{
+    sql += strspn(sql, " \t\r\n(");
+    return STARTS_WITH_CI(sql, "SELECT") || STARTS_WITH_CI(sql, "WITH");
+}
+
+v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options)
+{
+    const char *sql = options->input.sql, *name = options->input.layer;
+    if (!whole)
+        return NULL;
+    v3d_handle *handle = CPLMalloc(sizeof *handle);
+    *handle = (v3d_handle){whole, .is_result = sql, .users = 1};
+    if (sql && only_reads(sql))
+        handle->only = GDALDatasetExecuteSQL(whole, sql, NULL, options->input.dialect);
+    else if (!sql && name)
+        handle->only = GDALDatasetGetLayerByName(whole, name);
+    if (handle->only || (!sql && !name))
+        return handle;
+    if (sql)
+        CPLError(CE_Failure, CPLE_IllegalArg, "SQL must be a SELECT statement that gives a layer");
+    else
+        CPLError(CE_Failure, CPLE_IllegalArg, "there is no layer '%s'", name);
+    v3d_handle_release(handle);
+    return NULL;
+}
+
+void v3d_handle_release(v3d_handle *handle)
+{
+    if (!handle || --handle->users > 0)
+        return;
+    if (handle->only && handle->is_result)
+        GDALDatasetReleaseResultSet(handle->whole, handle->only);
+    GDALReleaseDataset(handle->whole);
+    CPLFree(handle);
+}
+
+OGRLayerH v3d_handle_layer(const v3d_handle *handle, int index)
+{
+    return !handle->only ? GDALDatasetGetLayer(handle->whole, index) : index == 0 ? handle->only : NULL;
+}
+
+int v3d_handle_find_only(const v3d_handle *handle)
+{
+    for (int i = 0; handle->only && !handle->is_result && i < GDALDatasetGetLayerCount(handle->whole); i++)
+        if (GDALDatasetGetLayer(handle->whole, i) == handle->only)
+            return i;
+    return -1;
+}
