@@ -25,7 +25,7 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno
                     $<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes> $<$<BOOL:${VALID3D_WERROR}>:-Werror>)
 if(WIN32)
-    add_compile_definitions(V3D_EXPORTS XML_STATIC __USE_MINGW_ANSI_STDIO=1 _FILE_OFFSET_BITS=64)
+    add_compile_definitions(V3D_EXPORTS XML_STATIC _POSIX_THREAD_SAFE_FUNCTIONS=200112L __USE_MINGW_ANSI_STDIO=1 _FILE_OFFSET_BITS=64)
 endif()
 if(VALID3D_SANITIZE)
     add_compile_options(-fsanitize=${VALID3D_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)

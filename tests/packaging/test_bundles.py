@@ -30,7 +30,8 @@ unzip("valid3d-qgis.zip", plugins)
 utils.plugin_paths = [plugins]
 sys.path.insert(0, plugins)
 utils.updateAvailablePlugins()
-assert gdal.GetDriverByName("VALID3D") is None and utils.loadPlugin("valid3d") and utils.startProcessingPlugin("valid3d")
+assert gdal.GetDriverByName("VALID3D") is None
+assert utils.loadPlugin("valid3d") and utils.startProcessingPlugin("valid3d")
 import processing, valid3d
 from valid3d.toolbox import loading
 print(processing.run("valid3d:checkfile", {{"INPUT": "town.city.json"}})["INVALID_COUNT"])

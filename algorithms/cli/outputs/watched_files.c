@@ -7,6 +7,10 @@
 #include <errno.h>
 #include <pthread.h>
 
+#ifndef EDQUOT
+#define EDQUOT ENOSPC
+#endif
+
 #define PREFIX "/vsivalid3d/"
 
 static _Thread_local int first_failure;

@@ -30,7 +30,8 @@ def tag(frame: Frame, **options: Any) -> Frame:
     job.yield_rows()
     items = iter(job)
     layer = next(items)
-    places, tags, shapes = [], [], {}
+    places: list[int] = []
+    tags, shapes = [], {}
     repairs = layer.places.get("v3d_fixed", -1) >= layer.first_tag
     for row in items:
         if repairs and (row["v3d_fixed"] or options.get("as_solid")):

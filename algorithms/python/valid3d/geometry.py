@@ -168,7 +168,8 @@ def validate(geometry: Any, **options: Any) -> Verdict:
     """Checks WKT, WKB, or a geometry of shapely or OGR. `srs` gives its CRS, if it is not in metres."""
     geometry = geometry.geometry if isinstance(geometry, Repair) else geometry
     with ExitStack() as held:
-        return verdict_of(call(held, library().v3d_validate, geometry, options, library().v3d_verdict_free))
+        verdict = verdict_of(call(held, library().v3d_validate, geometry, options, library().v3d_verdict_free))
+    return verdict
 
 
 def repair(geometry: Any, **options: Any) -> Repair:
@@ -177,7 +178,7 @@ def repair(geometry: Any, **options: Any) -> Repair:
     with ExitStack() as held:
         result = call(held, library().v3d_repair, geometry, options, library().v3d_repaired_free)
         raw = _native.Repaired.from_address(result.value or 0)
-        return Repair(
+        repaired = Repair(
             **vars(verdict_of(raw.verdict)),
             geometry=written(raw.geometry, geometry) if raw.fixed_count else geometry,
             fixed=raw.fixed[: raw.fixed_count],
@@ -186,3 +187,4 @@ def repair(geometry: Any, **options: Any) -> Repair:
             added=raw.added,
             cut=raw.cut,
         )
+    return repaired

@@ -101,7 +101,7 @@ class Job:
         _native.require(_native.OK if self.handle else _native.OUT_OF_MEMORY, b"")
         weakref.finalize(self, self.native.v3d_job_free, self.handle).atexit = False
         self.on_notice: Callable[[int, str], None] = warn
-        self.on_progress: Optional[Callable[[float], None]] = None
+        self.on_progress: Optional[Callable[[float], Any]] = None
         self.callbacks: list[Any] = []
         self.batch: list[tuple[str, Any]] = []
         self.batches: Queue[list[tuple[str, Any]]] = Queue(8)
@@ -128,7 +128,7 @@ class Job:
 
     def add_table(self, crs: Optional[str], fields: Fields, rows: Iterable[Sequence[Any]]) -> None:
         """A row is its WKB, and then its values. Its FID is its place."""
-        raw = (_native.Field * len(fields))(*((encoded(name), kind) for name, kind in fields))
+        raw = (_native.Field * len(fields))(*(_native.Field(encoded(name), kind) for name, kind in fields))
         self.require(self.native.v3d_job_begin_table(self.handle, crs and encoded(crs), raw, len(fields)))
         kinds, array = [kind for _, kind in fields], _native.Value * len(fields)
         for fid, (wkb, *values) in enumerate(rows):

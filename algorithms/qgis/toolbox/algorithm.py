@@ -18,7 +18,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingMultiStepFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
@@ -99,7 +98,6 @@ class Algorithm(QgsProcessingAlgorithm):
     option_names: list[str] = []
     plain_options: list[str] = []  # those that are not advanced
     fixed_options: dict[str, str] = {}
-    step_count = 1
 
     def name(self) -> str:
         return self.identifier
@@ -166,7 +164,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 values[name] = self.parameterAsString(parameters, name, context) or option.default
         return {name: value for name, value in values.items() if value != options[name].default}
 
-    def check(self, results: "Results", runner: native.Runner, steps: QgsProcessingMultiStepFeedback) -> None:
+    def check(self, results: "Results", runner: native.Runner, feedback: QgsProcessingFeedback) -> None:
         raise NotImplementedError
 
     def processAlgorithm(
@@ -175,7 +173,7 @@ class Algorithm(QgsProcessingAlgorithm):
         results, is_whole = Results(self, parameters, context), False
         try:
             with TemporaryDirectory() as results.folder, native.Runner(feedback) as runner:
-                self.check(results, runner, QgsProcessingMultiStepFeedback(self.step_count, feedback))
+                self.check(results, runner, feedback)
             is_whole = not feedback.isCanceled()
         except (valid3d.Failure, RuntimeError, MemoryError) as error:
             if not feedback.isCanceled():

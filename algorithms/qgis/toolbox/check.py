@@ -41,12 +41,13 @@ solid.</p>
 """
 
 
-def counted(items: Any, total: int, feedback: QgsProcessingFeedback, shows: bool = True) -> Iterator[Any]:
+def counted(items: Any, total: int, feedback: QgsProcessingFeedback, start: float = 0) -> Iterator[Any]:
+    """Without a total, it shows no progress."""
     for done, item in enumerate(items):
         if feedback.isCanceled():
             raise RuntimeError("Interrupted")
-        if shows:
-            feedback.setProgress(100 * done / max(total, done, 1))
+        if total > 0:
+            feedback.setProgress(start + (100 - start) * done / max(total, done))
         yield item
 
 
@@ -60,7 +61,6 @@ class CheckValidity(Algorithm):
     )
     option_names = ["PRIMITIVE", *TOLERANCES, *FRAME, *POOLING, *DELIVERY, *THRESHOLDS]
     plain_options = POOLING + DELIVERY
-    step_count = 2
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFeatureSource("INPUT", "Input layer", [QgsProcessing.TypeVector]))
@@ -126,24 +126,23 @@ class CheckValidity(Algorithm):
             return (feature for feature in snapshot.getFeatures() if feature.id() in ids)
         return layers.features_of(source)
 
-    def check(self, results: Results, runner: native.Runner, steps: QgsProcessingMultiStepFeedback) -> None:
+    def check(self, results: Results, runner: native.Runner, feedback: QgsProcessingFeedback) -> None:
         source = self.parameterAsSource(results.parameters, "INPUT", results.context)
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(results.parameters, "INPUT"))
-        before = QgsProcessingMultiStepFeedback(2, steps)
+        before = QgsProcessingMultiStepFeedback(6, feedback)  # its two steps take a third
         place = self.place if self.place and not self.needs_copy else self.copy(source, results, runner, before)
         before.setCurrentStep(1)
         settings = self.settings_for(place) | self.settings(results.parameters, results.context)
         job = runner.job(place.path, settings | results.report_settings(source.sourceName()), before)
         fids = None
         if self.is_part:
-            fids = {layers.fid_of(feature.id()) for feature in counted(self.features(source), 0, before, False)}
+            fids = {layers.fid_of(feature.id()) for feature in counted(self.features(source), 0, before)}
             job.choose(list(fids))
         layer, rows = self.open_rows(place, job, runner)
         job.on_progress = None
-        steps.setCurrentStep(1)
-        self.tag(source, layer, layers.Verdicts(results.with_errors(rows, fids)), results, steps)
-        results.add_reports(steps)
+        self.tag(source, layer, layers.Verdicts(results.with_errors(rows, fids)), results, feedback)
+        results.add_reports(feedback)
 
     def output_type(self, kind: Any) -> Any:
         return kind if convert.is_portable(kind) else QgsWkbTypes.MultiPolygonZ
@@ -167,7 +166,7 @@ class CheckValidity(Algorithm):
             fields.append(field)
         crs = source.sourceCrs() if source.sourceCrs().isValid() else convert.crs_of(layer)
         results.open(fields, self.output_type(source.wkbType()), layer, crs)
-        for feature in counted(self.features(source), source.featureCount(), step):
+        for feature in counted(self.features(source), source.featureCount(), step, 100 / 3):
             verdict = verdicts.of(layers.fid_of(feature.id()))
             if not self.needs_copy and self.place and not self.place.is_native:
                 layers.require_same(feature, verdict)
@@ -198,14 +197,14 @@ class CheckFile(Algorithm):
         self.add_options()
         self.add_results()
 
-    def check(self, results: Results, runner: native.Runner, steps: QgsProcessingMultiStepFeedback) -> None:
+    def check(self, results: Results, runner: native.Runner, feedback: QgsProcessingFeedback) -> None:
         path = self.parameterAsFile(results.parameters, "INPUT", results.context)
         name = self.parameterAsString(results.parameters, "LAYER", results.context)
         settings = self.settings(results.parameters, results.context) | results.report_settings(Path(path).name)
-        layer, rows, names = runner.rows(runner.job(path, settings, steps), name)
+        layer, rows, names = runner.rows(runner.job(path, settings, feedback), name)
         results.open(convert.fields_of(layer.fields), QgsWkbTypes.MultiPolygonZ, layer, convert.crs_of(layer))
-        for row in counted(results.with_errors(rows), 0, steps, False):
+        for row in counted(results.with_errors(rows), 0, feedback):
             results.add(convert.as_multipolygon(row.wkb), row.values, row)
         if not name and len(names) > 1:
-            steps.pushWarning(f"The file has several layers, and only '{layer.name}' is checked")
-        results.add_reports(steps)
+            feedback.pushWarning(f"The file has several layers, and only '{layer.name}' is checked")
+        results.add_reports(feedback)

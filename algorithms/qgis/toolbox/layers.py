@@ -133,8 +133,9 @@ class Copy:
         for name, i in self.names.items():
             if feature[i] is not None and not isinstance(feature[i], QVariant):
                 copy[name] = feature[i] if isinstance(feature[i], (int, float)) else str(feature[i])
-        for name in TAGS[:2] if stored is not None else []:
-            copy[name] = stored[name]
+        if stored is not None:
+            for name in TAGS[:2]:
+                copy[name] = stored[name]
         self.lost += copy.GetGeometryRef() is None and "v3d_area" in self.names and bool(copy["v3d_area"])
         if self.layer.CreateFeature(copy) != ogr.OGRERR_NONE:
             raise RuntimeError(f"A temporary copy cannot be written: {gdal.GetLastErrorMsg()}")

@@ -44,8 +44,8 @@ class Runner(ExitStack):
     def job(self, path: str, settings: dict[str, Any], step: Optional[QgsProcessingFeedback]) -> jobs.Job:
         job = jobs.Job([path], settings)
         job.on_notice = self.tell
-        if step:
-            job.on_progress = lambda share: step.setProgress(100 * share)
+        shown: Any = step or QgsProcessingFeedback()
+        job.on_progress = lambda share: shown.setProgress(100 * share)
         self.feedback.canceled.connect(job.cancel, Qt.DirectConnection)
         self.callback(self.feedback.canceled.disconnect, job.cancel)
         if self.feedback.isCanceled():

@@ -5,7 +5,7 @@ from typing import Any
 from osgeo import gdal
 from qgis.core import (
     QgsProcessingContext,
-    QgsProcessingMultiStepFeedback,
+    QgsProcessingFeedback,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
 )
@@ -37,15 +37,15 @@ class Translation(Algorithm):
         self.add_options()
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Output", "GeoPackage (*.gpkg)"))
 
-    def check(self, results: Results, runner: native.Runner, steps: QgsProcessingMultiStepFeedback) -> None:
+    def check(self, results: Results, runner: native.Runner, feedback: QgsProcessingFeedback) -> None:
         parameters, context = results.parameters, results.context
         path = self.parameterAsFileOutput(parameters, "OUTPUT", context)
         settings = self.settings(parameters, context) | {"OUTPUT": path, "FORMAT": "GPKG", "OVERWRITE": "YES"}
-        list(runner.job(self.parameterAsFile(parameters, "INPUT", context), settings, steps))
+        list(runner.job(self.parameterAsFile(parameters, "INPUT", context), settings, feedback))
         results.written.append(path)
         tables = gdal.OpenEx(path, gdal.OF_VECTOR)
         for name in self.loads:
-            if context.project() and tables.GetLayerByName(name) is not None and not steps.isCanceled():
+            if context.project() and tables.GetLayerByName(name) is not None and not feedback.isCanceled():
                 details = QgsProcessingContext.LayerDetails(name, context.project(), name)
                 context.addLayerToLoadOnCompletion(f"{path}|layername={name}", details)
         results.values = {"OUTPUT": path}

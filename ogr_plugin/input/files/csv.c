@@ -104,7 +104,7 @@ static char **options_for(char separator, const row *data, const row *header)
     for (size_t i = 0; i < data->count; i++) {
         v3d_span own = header && i < header->count ? header->fields[i] : (v3d_span){"", ""};
         const char *name = own.at < own.end ? CPLSPrintf("%.*s", (int)fmin((double)v3d_span_size(own), 200), own.at)
-                                            : CPLSPrintf("field_%zu", i + 1);
+                                            : CPLSPrintf("field_%d", (int)i + 1);
         if (!is_geometry(data->fields[i]) || EQUAL(name, "WKT") || STARTS_WITH_CI(name, "_WKT") || strlen(names) > 2000)
             continue;
         int plain = (int)strcspn(name, ","); /* the list knows no quotes, but does know wildcards */
