@@ -100,6 +100,8 @@ int wmain(int count, wchar_t **wide)
         words[i] = v3d_narrow(wide[i]);
     _setmode(fileno(stdin), _O_BINARY);
     _setmode(fileno(stdout), _O_BINARY);
+    setvbuf(stdout, NULL, _IOFBF, BUFSIZ); /* or a console gets each byte alone, and with that half characters */
+    setvbuf(stderr, NULL, _IOFBF, BUFSIZ);
     wchar_t program[4096] = {0};
     GetModuleFileNameW(NULL, program, V3D_COUNT(program) - 1);
     if (!v3d_gdal_problem())
@@ -107,7 +109,8 @@ int wmain(int count, wchar_t **wide)
     UINT code_page = GetConsoleOutputCP();
     SetConsoleOutputCP(CP_UTF8);
     int status = run_program(count, words);
-    fflush(NULL);
+    fflush(stderr);
+    fflush(stdout);
     SetConsoleOutputCP(code_page);
     return status;
 }

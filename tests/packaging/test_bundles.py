@@ -18,7 +18,7 @@ print(valid3d.repair_file("town.city.json", "fixed.city.json").repaired, valid3d
 print(valid3d.validate("POLYGON ((0 0,9 0,9 9,0 9,0 0),(1 1,1 12,2 2,1 1))").codes)
 """
 IN_QGIS = """import sys
-sys.path.append("/usr/share/qgis/python/plugins")
+sys.path += ["/usr/share/qgis/python", "/usr/share/qgis/python/plugins"]
 {first}
 from osgeo import gdal
 from qgis import core, utils

@@ -1,9 +1,12 @@
 """The zip for Windows, under Wine. `./run test-windows` runs these."""
 
+import contextlib
 import json
 import os
 import pty
+import re
 import shutil
+import struct
 import subprocess
 import sys
 import zipfile
@@ -55,7 +58,7 @@ def test_paths_with_spaces_backslashes_and_japanese(program):
 
 @pytest.mark.parametrize("extension", ["shp", "geojson", "fgb", "csv", "dxf", "sqlite", "gml"])
 def test_the_formats_of_its_gdal(program, extension):
-    run("wine", program, "check", TOWN, "-o", f"a.{extension}")
+    run("wine", program, "check", DATA / "shed.gml", "-o", f"a.{extension}")
     run("wine", program, "check", f"a.{extension}", "-r", "theirs.json")
     assert codes_by_id(load("theirs.json")) == codes_by_id(report(f"a.{extension}"))
 
@@ -66,16 +69,16 @@ def test_a_terrain_groups_and_an_encoding(program):
     for words in (
         [make_layer("a.gpkg", BUILDINGS), "--terrain", "dem.tif", "--clash", "--exempt", "name = 'open'"],
         [one_face_a_row("b.gpkg", {"a": BLOCK[1:], "b": BLOCK}, 1), "--group-by", "building"],
-        [write("c.gml", shed.encode("cp932"))],
+        [write("c.gml", shed.encode("cp932", "xmlcharrefreplace"))],
     ):
         run("wine", program, "check", *words, "-r", "theirs.json")
         assert load("theirs.json")["features"] == report(*words)["features"]
 
 
 def test_standard_input_and_output_are_binary(program):
-    stl = run("wine", program, "repair", DATA / "wedge.stl", "-o", "a.stl") and Path("a.stl").read_bytes()
-    stl = b"\x1a\r\n" + stl[3:]
-    assert not stl.startswith(b"solid") and len(stl) % 50 == 34
+    numbers = [float(word) for it in re.findall("vertex (.*)", (DATA / "wedge.stl").read_text()) for word in it.split()]
+    facets = [struct.pack("<12x9f2x", *numbers[i : i + 9]) for i in range(0, len(numbers), 9)]
+    stl = struct.pack("<80sI", b"\x1a\r\n", len(facets)) + b"".join(facets)  # what text mode would stop at, and shorten
     assert json.loads(run("wine", program, "check", "-", "-r", "-", input=stl).out)["totals"]["valid"] == 1
     lines = (DATA / "pair.city.jsonl").read_bytes()
     written = run("wine", program, "check", "-", "-o", "-", input=lines).stdout
@@ -103,9 +106,10 @@ def test_the_progress_bar_shows_on_a_console(program):
     with subprocess.Popen(["wine", program, "check", TOWN], stdin=theirs, stdout=theirs, stderr=theirs):
         os.close(theirs)
         shown = b""
-        while b"302" not in shown:
-            shown += os.read(ours, 4096)
-    assert b"[###" in shown
+        with contextlib.suppress(OSError):  # which is how a terminal ends
+            while more := os.read(ours, 4096):
+                shown += more
+    assert re.search(rb"\[[#.]{30}\] +\d+%", shown) and b"SHELL_NOT_CLOSED" in shown
 
 
 def test_the_library_binds_to_the_libraries_of_its_host(program):
@@ -130,4 +134,5 @@ def test_the_conformance_suite(program):
     os.chmod(write("valid3d", f'#!/bin/sh\nexec wine "{program}" "$@"\n'), 0o755)
     options = "--exe", os.path.abspath("valid3d"), "--disputed", ROOT / "tests" / "disputed.tsv"
     done = subprocess.run([sys.executable, SHARED / "conformance" / "run", *options], capture_output=True, text=True)
+    print(done.stdout)
     assert done.returncode == 0, done.stdout + done.stderr

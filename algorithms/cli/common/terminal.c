@@ -94,6 +94,7 @@ void v3d_print_notice(const char *file, const v3d_notice *notice)
     }
     print_safely(notice->text);
     fputc('\n', stderr);
+    fflush(stderr);
 }
 
 void v3d_tell_user(const v3d_arguments *arguments, const char *file, const v3d_notice *notice)

@@ -5,6 +5,12 @@
 
 #include <errno.h>
 
+#ifdef _WIN32
+#define SEPARATORS "/\\"
+#else
+#define SEPARATORS "/"
+#endif
+
 static int archives_on(const char *path)
 {
     int count = 0;
@@ -37,7 +43,7 @@ static char *relative_name(v3d_arena *arena, const char *input, const char *root
         length -= strlen(CPLGetFilename(folder));
     name += STARTS_WITH(name, folder) ? length : 0;
     v3d_text clean = {0};
-    for (char *rest, *part = strtok_r(name, "/", &rest); part; part = strtok_r(NULL, "/", &rest)) {
+    for (char *rest, *part = strtok_r(name, SEPARATORS, &rest); part; part = strtok_r(NULL, SEPARATORS, &rest)) {
         v3d_make_harmless(part, ""); /* a name in an archive could lead out of the folder */
         v3d_text_add(arena, &clean, clean.count ? "/" : "");
         v3d_text_add(arena, &clean, part);

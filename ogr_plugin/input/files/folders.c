@@ -30,8 +30,12 @@ bool v3d_looks_like_cityjson(const char *path)
 bool v3d_is_folder(const char *path)
 {
     VSIStatBufL status;
-    return !v3d_is_standard_input(path) && !v3d_has_suffix(CPLCleanTrailingSlash(path), ".gdb") &&
-           VSIStatExL(path, &status, VSI_STAT_EXISTS_FLAG | VSI_STAT_NATURE_FLAG) == 0 && VSI_ISDIR(status.st_mode);
+    const char *bare = CPLCleanTrailingSlash(path); /* Windows finds nothing behind a slash, except a root */
+    bool is_root = !*bare || v3d_has_suffix(bare, ":");
+    return !v3d_is_standard_input(path) && !v3d_has_suffix(bare, ".gdb") &&
+           VSIStatExL(is_root || STARTS_WITH(path, "/vsi") ? path : bare, &status,
+                      VSI_STAT_EXISTS_FLAG | VSI_STAT_NATURE_FLAG) == 0 &&
+           VSI_ISDIR(status.st_mode);
 }
 
 static bool is_sidecar(const char *name)

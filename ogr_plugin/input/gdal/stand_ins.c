@@ -242,7 +242,8 @@ static int find_status(const char *path, VSIStatBufL *status)
     if (is_for_gdal(path))
         return VSIStatL(path, status);
 #ifdef _WIN32
-    wchar_t *name = v3d_wide(strlen(path) > strlen("C:/") ? without_last_slash(path) : path);
+    bool is_root = strlen(path) == 1 || (strlen(path) == strlen("C:/") && path[1] == ':');
+    wchar_t *name = v3d_wide(is_root ? path : without_last_slash(path));
     int result = name ? _wstat64(name, status) : -1;
     free(name);
     return result;
