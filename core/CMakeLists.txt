@@ -29,7 +29,8 @@ set(sources
     formats/mesh/writer/stl.c
     formats/tu3djson/reader.c
     formats/wkb/binary.c formats/wkb/text.c formats/wkb/writer.c
-    formats/xml/code_page.c formats/xml/markup.c formats/xml/start.c formats/xml/tree.c formats/xml/xml.c
+    formats/xml/code_page.c formats/xml/elements.c formats/xml/markup.c formats/xml/plain.c formats/xml/start.c
+    formats/xml/tree.c formats/xml/xml.c
     geometry/exact/index.c geometry/exact/lattice.c geometry/exact/rational.c geometry/exact/triangle.c
     geometry/faces/constrain.c geometry/faces/geos.c geometry/faces/plane.c geometry/faces/regroup.c
     geometry/faces/rings.c geometry/faces/triangulation.c

@@ -27,7 +27,7 @@ static void consider(candidates *found, const char *path)
 {
     const char *name = path ? name_in(path) : "";
     name += strncmp(name, "lib", 3) == 0 ? 3 : 0;
-    if (found->count < MOST_CANDIDATES && strncmp(name, found->stem, strlen(found->stem)) == 0)
+    if (path && found->count < MOST_CANDIDATES && strncmp(name, found->stem, strlen(found->stem)) == 0)
         found->paths[found->count++] = strdup(path);
 }
 

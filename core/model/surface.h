@@ -24,8 +24,8 @@ typedef enum v3d_meaning {
 typedef struct v3d_surface {
     const char *type;
     v3d_meaning meaning;
-    const struct v3d_surface *parent; /* of an opening; else NULL */
     bool is_apart;                    /* it has a geometry of its own, which a solid may link to */
+    const struct v3d_surface *parent; /* of an opening; else NULL */
 } v3d_surface;
 
 /* For the type of a surface or of an object. The result is static; NULL if the type says nothing. */

@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, help="the folder of real models; without it, those cases are left out")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--work", type=Path, help="keep the generated inputs in this folder, and reuse them")
-    parser.add_argument("--runs", type=int, default=5, help="the fastest of this many counts (default 5)")
+    parser.add_argument("--runs", type=int, default=5, help="the median of this many counts (default 5)")
     options = parser.parse_args()
     if unknown := set(options.cases) - set(CASES):
         sys.exit(f"unknown cases: {', '.join(unknown)}")

@@ -1,5 +1,6 @@
 """What the benchmark measures."""
 import math
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -20,6 +21,11 @@ def den_haag_tiles(bench: Bench, count: int) -> Path:
     return bench.input(
         f"denhaag-{count}.city.json", inputs.tiled_document(bench.model("denhaag_01_v10.city.json"), count)
     )
+
+
+def count_buildings(sequence: Path) -> int:
+    with sequence.open("rb") as file:
+        return sum(1 for _ in file) - 1
 
 
 def bag(bench: Bench) -> None:
@@ -62,6 +68,20 @@ def awkward(bench: Bench) -> None:
         )
 
 
+def curved(bench: Bench) -> None:
+    """clashes with an overlap tolerance of 2 cm, to none: rolling strata, and a ball in a socket"""
+    socket = bench.input("socket.json", shapes.document(*shapes.ball_in_socket(64)))
+    for path in socket, bench.model("strata.city.json"):
+        tolerant = bench.valid3d("2 cm", "clash", path, "--overlap-tol", "0.02")
+        bench.compare("time, 2 cm to none", bench.valid3d(path.name, "clash", path), tolerant)
+
+
+def spot(bench: Bench) -> None:
+    """clashes among 5,000 houses in one spot, and then 20,000"""
+    paths = [bench.input(f"spot-{count}.json", shapes.document(*shapes.heap(count))) for count in (5000, 20_000)]
+    bench.compare("time, four times as many", *(bench.valid3d(path.name, "clash", path) for path in paths))
+
+
 def citygml(bench: Bench) -> None:
     """Den Haag as CityGML, tiled 40 times"""
     path = bench.input("denhaag.gml", inputs.tiled_citygml(bench.model("denhaag_01.gml"), 40))
@@ -100,6 +120,12 @@ def clash(bench: Bench) -> None:
     bench.compare("time, a million to 100,000", *(bench.valid3d(path.name, "clash", path) for path in paths))
 
 
+def country(bench: Bench) -> None:
+    """the memory for clashes among a million 3DBAG buildings, with all their levels of detail"""
+    path = bag_tiles(bench, math.ceil(400 * 1_000_000 / count_buildings(bag_tiles(bench, 400))))
+    bench.time(bench.valid3d(path.name, "clash", path, "--only-invalid"), runs=1)
+
+
 def topology(bench: Bench) -> None:
     """a topology of 10,000 terraced houses, and then of 100,000"""
     totals, tables = [], bench.work / "topology.gpkg"
@@ -113,17 +139,35 @@ def topology(bench: Bench) -> None:
     ratio("time, 100,000 to 10,000", totals[1] / totals[0])
 
 
+def bag_layer(bench: Bench, name: str, *choice: str) -> Path:
+    path = bench.work / name
+    if not path.exists():
+        subprocess.run(["ogr2ogr", path, bag_tiles(bench, 400), *choice, "-where", "v3d_area > 0"], check=True)
+    return path
+
+
+def geopackage(bench: Bench) -> None:
+    """the 3DBAG tiles as a GeoPackage of geometry alone, to the same as CityJSONSeq"""
+    paths = bag_tiles(bench, 400), bag_layer(bench, "bag-400.gpkg", "-select", "id,lod")
+    bench.compare("time to the sequence's", *(bench.valid3d(path.name, "check", path) for path in paths))
+
+
 def ogr2ogr(bench: Bench) -> None:
-    """the 3DBAG tiles, from GeoPackage to GeoPackage"""
-    source, output = bench.work / "bag-400.gpkg", bench.work / "copy.gpkg"
-    if not source.exists():
-        subprocess.run(
-            ["ogr2ogr", source, bag_tiles(bench, 400), "-select", "id,lod", "-where", "v3d_area > 0"], check=True
-        )
-    plain = Command("plain copy", ["ogr2ogr", output, source], output)
-    bench.compare(
-        "time to the plain copy's", plain, Command("through VALID3D:", ["ogr2ogr", output, f"VALID3D:{source}"], output)
-    )
+    """those tiles from GeoPackage to GeoPackage: geometry alone, and then with 3DBAG's attributes"""
+    output, bare = bench.work / "copy.gpkg", bag_layer(bench, "bag-400.gpkg", "-select", "id,lod")
+    schema = subprocess.check_output(["ogrinfo", "-so", "-al", bag_tiles(bench, 1)], text=True)
+    names = re.findall(r"^(?!v3d_)(\w+): (?:String|Real|Integer|Date)", schema, re.MULTILINE)
+    for source in bare, bag_layer(bench, "bag-400-attributes.gpkg", "-select", ",".join(names)):
+        plain = Command(f"plain copy of {source.name}", ["ogr2ogr", output, source], output)
+        checked = Command("through VALID3D:", ["ogr2ogr", output, f"VALID3D:{source}"], output)
+        bench.compare("time to the plain copy's", plain, checked)
+
+
+def start(bench: Bench) -> None:
+    """a CityJSON file of one cone, to asking GDAL for its version"""
+    path = bench.input("tiny.json", shapes.document(shapes.cone(8)))
+    version = Command("ogrinfo --version", ["env", "-u", "GDAL_DRIVER_PATH", "ogrinfo", "--version"])
+    bench.compare("time to GDAL's", version, bench.valid3d(path.name, "check", path), 5 * bench.runs)
 
 
 def tiles(bench: Bench) -> None:
@@ -134,24 +178,24 @@ def tiles(bench: Bench) -> None:
         bench.input(f"tiles/{number}.city.jsonl", inputs.tiled_sequence(bench.model(BAG), 1 + number % 3))
     words = bench.valid3d("", "check", folder, "--output-dir", output).words
     bench.compare(
-        "time, the second run to the first", Command("first run", words, output), Command("second run", words)
+        "time, the second run to the first", Command("first run", words, output), Command("second run", words), 1
     )
 
 
 def stream(bench: Bench) -> None:
     """ten million 3DBAG buildings through a pipe"""
     path = bag_tiles(bench, 400)
-    with path.open("rb") as file:
-        buildings = sum(1 for _ in file) - 1
+    buildings = count_buildings(path)
     rounds = math.ceil(10_000_000 / buildings)
     check = bench.valid3d(
         f"{rounds * buildings:,} buildings, {rounds * path.stat().st_size / 1e9:.0f} GB", "check", "-"
     )
     pipe = f"for _ in $(seq {rounds}); do cat {shlex.quote(str(path))}; done | {check.text()} --only-invalid"
-    bench.time(Command(check.label, ["sh", "-c", pipe]))
+    bench.time(Command(check.label, ["sh", "-c", pipe]), runs=1)
 
 
 CASES: dict[str, Callable[[Bench], None]] = {
     case.__name__: case
-    for case in (bag, parts, tolerance, mesh, awkward, citygml, repair, rules, clash, topology, ogr2ogr, tiles, stream)
+    for case in (bag, parts, tolerance, mesh, citygml, geopackage, ogr2ogr, start, curved, awkward, spot, repair, rules)
+    + (clash, country, topology, tiles, stream)
 }

@@ -11,13 +11,16 @@ Shell = list[Face]
 RADIUS = 500_000  # in millimetres
 
 
-def document(shells: Sequence[Shell]) -> Iterator[str]:
+def document(*solids: Sequence[Shell]) -> Iterator[str]:
     numbers: dict[Point, int] = {}
-    boundaries = [
-        [[[numbers.setdefault(point, len(numbers)) for point in ring] for ring in face] for face in shell]
-        for shell in shells
-    ]
-    objects = {"it": {"type": "Building", "geometry": [{"type": "Solid", "lod": "1", "boundaries": boundaries}]}}
+    objects = {}
+    for shells in solids:
+        boundaries = [
+            [[[numbers.setdefault(point, len(numbers)) for point in ring] for ring in face] for face in shell]
+            for shell in shells
+        ]
+        geometry = {"type": "Solid", "lod": "1", "boundaries": boundaries}
+        objects[f"it{len(objects) or ''}"] = {"type": "Building", "geometry": [geometry]}
     transform = {"scale": [0.001] * 3, "translate": [0, 0, 0]}
     yield line(
         {
@@ -99,6 +102,33 @@ def cavities(count: int) -> list[Shell]:
     return [prism([square(0, 0, RADIUS)]), *inner]
 
 
+def nested(count: int) -> list[Shell]:
+    """a spindle with another as its cavity"""
+    (outer,) = spindle(count)
+    return [outer, [[[(x * 4 // 5, y * 4 // 5, z * 4 // 5) for x, y, z in ring[::-1]]] for (ring,) in outer]]
+
+
+def ball(count: int, radius: int, twist: float = 0) -> Shell:
+    def corner(band: int, step: int) -> Point:
+        up, around = math.pi * (band / count - 0.5), math.pi * step / count + twist
+        reach = radius * math.cos(up)
+        return round(reach * math.cos(around)), round(reach * math.sin(around)), round(radius * math.sin(up))
+
+    cells = ((band, step) for band in range(count) for step in range(2 * count))
+    quads = ([corner(i, j), corner(i, j + 1), corner(i + 1, j + 1), corner(i + 1, j)] for i, j in cells)
+    return [[ring] for a, b, c, d in quads for ring in ([a, b, c], [a, c, d]) if len(set(ring)) == 3]
+
+
+def ball_in_socket(count: int) -> list[list[Shell]]:
+    """A ball of 10 m that is 2 cm too large for its cavity, and whose faces are turned against those of the cavity."""
+    cavity = [[ring[::-1]] for (ring,) in ball(count, 10_000, 0.01)]
+    return [[ball(count, 10_020)], [prism([square(-20_000, -20_000, 40_000, -20_000)], 40_000), cavity]]
+
+
+def heap(count: int) -> list[list[Shell]]:
+    return [[prism([square(i % 97 * 10, i % 89 * 10, 9000)])] for i in range(count)]
+
+
 SHAPES: dict[Callable[[int], list[Shell]], int] = {
     ring: 100_000,
     star: 100_000,
@@ -107,4 +137,5 @@ SHAPES: dict[Callable[[int], list[Shell]], int] = {
     spindle: 50_000,
     drum: 50_000,
     cavities: 1000,
+    nested: 10_000,
 }

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Iterable, Optional, Sequence, Union
 
 Word = Union[str, Path]
-LONG_ENOUGH = 30  # seconds; a run that long is not repeated
 
 
 @dataclass
@@ -65,18 +64,15 @@ class Bench:
         kilobytes, user, system = map(float, usage.read_text().split())
         return Timing(seconds, kilobytes / 1024, (user + system) / seconds, (stolen_seconds() - stolen) / seconds)
 
-    def time(self, *commands: Command) -> list[Timing]:
-        """The commands take turns, so that a slow spell of the machine hits all of them. The fastest run counts."""
-        timings = [[self.once(command)] for command in commands]
-        for _ in range(self.runs - 1):
-            for command, own in zip(commands, timings):
-                if own[0].seconds < LONG_ENOUGH:
-                    own.append(self.once(command))
-        results = [min(own, key=lambda timing: timing.seconds) for own in timings]
-        for command, best, own in zip(commands, results, timings):
-            best.megabytes = max(timing.megabytes for timing in own)
-            load = f"{best.cores:6.2f} cores,{best.stolen:5.2f} stolen"
-            print(f"  {command.label:<44}{best.seconds:10.3f} s{best.megabytes:8.0f} MB{load}", flush=True)
+    def time(self, *commands: Command, runs: int = 0) -> list[Timing]:
+        """The commands take turns, so that a slow spell of the machine hits all of them. The median run counts."""
+        rounds = [[self.once(command) for command in commands] for _ in range(runs or self.runs)]
+        timings = [sorted(own, key=lambda timing: timing.seconds) for own in zip(*rounds)]
+        results = [own[len(own) // 2] for own in timings]
+        for command, median, own in zip(commands, results, timings):
+            median.megabytes = max(timing.megabytes for timing in own)
+            load = f"{median.cores:6.2f} cores,{median.stolen:5.2f} stolen"
+            print(f"  {command.label:<44}{median.seconds:10.3f} s{median.megabytes:8.0f} MB{load}", flush=True)
         return results
 
     def valid3d(self, label: str, *words: Word, threads: int = 2, report: str = "ours.json") -> Command:
@@ -101,8 +97,8 @@ class Bench:
             ratio("speed to val3dity's, 2 threads", other.seconds / two.seconds)
         return two
 
-    def compare(self, label: str, first: Command, second: Command) -> None:
-        one, other = self.time(first, second)
+    def compare(self, label: str, first: Command, second: Command, runs: int = 0) -> None:
+        one, other = self.time(first, second, runs=runs)
         ratio(label, other.seconds / one.seconds)
 
 

@@ -23,7 +23,7 @@ static void rule_extents(v3d_ruling_job *job, v3d_row *row)
         double most = extent ? fmax(distance_outside(extent, bounds.low, job->frame.unit, row->was_swapped),
                                     distance_outside(extent, bounds.high, job->frame.unit, row->was_swapped))
                              : 0;
-        if (most <= job->options->rules.extent_tol * V3D_TIE + 1e-9)
+        if (!extent || most <= job->options->rules.extent_tol * V3D_TIE + 1e-9)
             continue;
         uint32_t corner = 0;
         while (corner + 1 < row->shape->corners.count &&

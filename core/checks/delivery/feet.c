@@ -159,6 +159,8 @@ static void judge_depth(standing *work, v3d_row *first)
         for (uint32_t corner = 0;
              is_at_level(job->rows.items[i], first) && corner < job->rows.items[i]->shape->corners.count; corner++)
             V3D_PUSH(&job->context->scratch, work->places) = v3d_shape_corner(job->rows.items[i]->shape, corner);
+    if (work->places.count == 0)
+        return;
     const double *heights = sample(work, first);
     size_t highest = 0;
     for (size_t i = 0; i < work->places.count; i++) {

@@ -71,6 +71,8 @@ void v3d_soup_add_face(v3d_soup *soup, const v3d_row *row, uint32_t face)
     uint32_t count = 0;
     for (; numbers.first < numbers.end && (count == 0 || rings->count > 2); numbers.first++)
         count += (rings[count] = ring_of(&net, soup, row->shape, numbers.first)).count > 2 || count == 0;
+    if (net.points.count == 0)
+        return;
     v3d_indices corners = rings->count > 3 || (count > 1 && rings->count == 3)
                               ? v3d_face_triangles(&net, &(v3d_net_face){rings, count})
                               : (v3d_indices){0};

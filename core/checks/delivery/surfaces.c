@@ -194,7 +194,7 @@ static v3d_vecs hull_of(v3d_arena *scratch, const v3d_vecs *points)
         V3D_PUSH(scratch, order) = (v3d_keyed){v3d_key_of(points->items[i].c[0] + 0.0137 * points->items[i].c[1]), i};
     v3d_keys_sort(&order);
     v3d_vecs hull = {0};
-    for (size_t i = 0, least = 2; i + 1 < 2 * order.count; i++) {
+    for (size_t i = 0, least = 2; points->count > 0 && i + 1 < 2 * order.count; i++) {
         v3d_vec next = points->items[order.items[i < order.count ? i : 2 * order.count - 2 - i].item];
         least = i == order.count ? hull.count + 1 : least;
         while (hull.count >= least && turn_of(hull.items[hull.count - 2], V3D_LAST(hull), next) <= 1e-12)
@@ -224,9 +224,9 @@ static void add_corners(v3d_ruling_job *job, const v3d_row *row, const v3d_surfa
 }
 
 /* The outline is convex, since a door is a notch in its wall, and a wall of triangles has no inner rings. */
-static void judge_opening(v3d_ruling_job *job, v3d_row *row, uint32_t face, v3d_face_measures largest)
+static void judge_opening(v3d_ruling_job *job, v3d_row *row, uint32_t face, const v3d_surface *opening,
+                          v3d_face_measures largest)
 {
-    const v3d_surface *opening = row->shape->surfaces[face];
     v3d_vecs own = {0}, around = {0};
     add_corners(job, row, opening, largest.normal, &own);
     for (size_t i = 0; i < job->rows.count; i++)
@@ -261,7 +261,9 @@ void v3d_rule_openings(v3d_ruling_job *job, v3d_row *row)
         if (surfaces[face] && surfaces[face]->meaning == V3D_OPENING && surfaces[face]->parent)
             V3D_PUSH(&job->context->scratch, faces) = (v3d_keyed){(uintptr_t)surfaces[face], face};
     v3d_keys_sort(&faces);
-    for (uint32_t face = 0; faces.count > 0 && face < row->shape->face_ends.count; face++) {
+    for (uint32_t face = 0; surfaces && faces.count > 0 && face < row->shape->face_ends.count; face++) {
+        if (!surfaces[face])
+            continue;
         size_t at = v3d_keys_find(&faces, (uintptr_t)surfaces[face]);
         v3d_face_measures largest = {0};
         for (bool is_first = at < faces.count && faces.items[at].item == face;
@@ -270,7 +272,7 @@ void v3d_rule_openings(v3d_ruling_job *job, v3d_row *row)
             largest = found.area > largest.area ? found : largest;
         }
         if (v3d_vec_length(largest.normal) > 0)
-            judge_opening(job, row, face, largest);
+            judge_opening(job, row, face, surfaces[face], largest);
         v3d_context_poll(job->context);
     }
 }

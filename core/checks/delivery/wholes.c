@@ -90,7 +90,7 @@ static void make_bodies(joining *work)
 static bool touch(const joining *work, const member *a, const member *b)
 {
     v3d_context *context = work->job->context;
-    if (!a->body || !b->body)
+    if (!a->body || !b->body || !work->lattice)
         return true;
     v3d_contact contact = v3d_relate(context, a->body, b->body, work->lattice->step);
     return contact.relation != V3D_APART ||

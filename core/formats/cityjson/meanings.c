@@ -117,7 +117,8 @@ static const v3d_surface *read_surfaces(v3d_arena *arena, v3d_json list, size_t 
     for (v3d_surface *own = all; v3d_json_next_item(&walk, &item); own++) {
         const char *type = v3d_json_string(v3d_json_member(item, "type"));
         const v3d_surface *known = type ? v3d_surface_named(type) : NULL;
-        *own = (v3d_surface){known ? known->type : "surface", known ? known->meaning : V3D_NO_MEANING, own->parent};
+        *own = (v3d_surface){known ? known->type : "surface", known ? known->meaning : V3D_NO_MEANING,
+                             .parent = own->parent};
         if (own->meaning == V3D_OPENING && is_index(v3d_json_member(item, "parent"), count, &other))
             own->parent = &all[other];
         for (v3d_json_items(v3d_json_member(item, "children"), &children); v3d_json_next_item(&children, &child);)

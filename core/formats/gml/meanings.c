@@ -70,7 +70,7 @@ static void label(labelling *work, const v3d_xml_node *node, const v3d_surface *
         return;
     if (v3d_gml_is(node, V3D_GML_CLASS) && v3d_gml_kind_of(node) == V3D_GML_OTHER) {
         const v3d_surface *known = v3d_surface_named(node->name->local);
-        v3d_surface own = {node->name->local, known ? known->meaning : V3D_NO_MEANING, surface, true};
+        v3d_surface own = {node->name->local, known ? known->meaning : V3D_NO_MEANING, true, surface};
         surface = node->parent && v3d_gml_is(node->parent, V3D_GML_BOUNDARY)
                       ? v3d_arena_copy(&job->batch->arena, &own, 1, sizeof own)
                       : NULL;

@@ -1,0 +1,280 @@
+#include "formats/xml/reading.h"
+
+enum { MOST_NAMES = 100000, MOST_BINDINGS = 1000, LONGEST_PROLOG = 1 << 20 };
+#define LARGEST_TREE ((size_t)2 << 30) /* in memory */
+
+static const char *intern(v3d_xml_file *file, const char *text)
+{
+    uint32_t number = v3d_names_intern(file->arena, &file->strings, text);
+    return file->strings.list.items[number];
+}
+
+void v3d_xml_refuse(v3d_xml_reader *reader, v3d_code code, const char *cause)
+{
+    reader->refusal = cause;
+    reader->refusal_code = code;
+    if (!reader->scanner)
+        XML_StopParser(reader->parser, XML_FALSE);
+}
+
+/* Counts what is held, not what is read, so that entities count as expanded. */
+static void weigh(v3d_xml_reader *reader, size_t size)
+{
+    reader->tree_size += size;
+    if (reader->tree_size > LARGEST_TREE && !reader->refusal)
+        v3d_xml_refuse(reader, V3D_LIMIT_EXCEEDED, "one object takes over 2 GB");
+}
+
+static const char *space_of(const v3d_xml_reader *reader, const char *prefix, size_t size)
+{
+    for (size_t i = reader->bindings.count; i-- > 0;)
+        if (strncmp(reader->bindings.items[i].prefix, prefix, size) == 0 && !reader->bindings.items[i].prefix[size])
+            return reader->bindings.items[i].space;
+    return NULL;
+}
+
+static const spelling *look_up(v3d_xml_reader *reader, const char *qualified)
+{
+    v3d_xml_file *file = reader->file;
+    const char *colon = strchr(qualified, ':');
+    size_t size = colon ? (size_t)(colon - qualified) : 0;
+    const char *space = space_of(reader, qualified, size);
+    const char *key = v3d_format(reader->arena, "%s %s", qualified, space ? space : "");
+    uint32_t number = v3d_names_find(&file->qualified, key);
+    if (number < file->spellings.count)
+        return file->spellings.items[number];
+    spelling *added = V3D_NEW(file->arena, spelling, 1);
+    *added = (spelling){v3d_format(file->arena, "%s", qualified), V3D_ZEROED(file->arena, v3d_xml_name, 1)};
+    added->name->local = added->qualified + size + (colon != NULL);
+    added->name->space = space ? space : v3d_arena_string(file->arena, qualified, size);
+    file->dialect->classify(added->name);
+    V3D_PUSH(file->arena, file->spellings) = added;
+    v3d_names_intern(file->arena, &file->qualified, key);
+    return added;
+}
+
+static const spelling *spelling_of(v3d_xml_reader *reader, const char *qualified)
+{
+    size_t size = strlen(qualified);
+    const unsigned char *bytes = (const unsigned char *)qualified;
+    const spelling **slot =
+        &reader->recent[(size * 37 + (size_t)bytes[size / 2] * 11 + (size_t)bytes[size / 3] * 3 + bytes[size - 1]) %
+                        V3D_XML_RECENT];
+    if (!*slot || strcmp((*slot)->qualified, qualified) != 0)
+        *slot = look_up(reader, qualified);
+    return *slot;
+}
+
+static void bind(v3d_xml_reader *reader, const char *prefix, const char *space)
+{
+    if (reader->bindings.count == MOST_BINDINGS && !reader->refusal)
+        v3d_xml_refuse(reader, V3D_LIMIT_EXCEEDED, "over 1,000 namespaces are declared at once");
+    const char *before = reader->refusal ? space : space_of(reader, prefix, strlen(prefix));
+    if (before && strcmp(before, space) == 0)
+        return;
+    binding added = {intern(reader->file, prefix), intern(reader->file, space), reader->depth};
+    V3D_PUSH(reader->file->arena, reader->bindings) = added;
+    memset(reader->recent, 0, sizeof reader->recent);
+}
+
+/* Most are one of two, which need no copy. */
+static const char *attribute_name(v3d_xml_reader *reader, const char *local)
+{
+    if (local[0] == 'i' && local[1] == 'd' && !local[2])
+        return "id";
+    return strcmp(local, "href") == 0 ? "href" : v3d_arena_string(reader->arena, local, strlen(local));
+}
+
+/* Takes in namespace declarations, and copies the rest. */
+static const char **read_attributes(v3d_xml_reader *reader, const XML_Char **given)
+{
+    size_t count = 0, kept = 0;
+    while (given[count])
+        count += 2;
+    const char **copies = V3D_NEW(reader->arena, const char *, count + 1);
+    for (; *given; given += 2) {
+        const char *colon = strchr(given[0], ':'), *local = colon ? colon + 1 : given[0];
+        if (given[0][0] == 'x' && strncmp(given[0], "xmlns", 5) == 0) {
+            bind(reader, colon ? local : "", given[1]);
+        } else {
+            copies[kept++] = attribute_name(reader, local);
+            v3d_span value = {given[1], strchr(given[1], '\0')};
+            if (strcmp(local, "id") == 0 ||
+                strcmp(local, "href") == 0) /* white space around these is no part of them */
+                value = v3d_span_trimmed(value);
+            size_t size = v3d_span_size(value);
+            copies[kept++] = v3d_arena_string(reader->arena, value.at, size);
+            weigh(reader, size + 48);
+        }
+    }
+    copies[kept] = NULL;
+    return copies;
+}
+
+uint64_t v3d_xml_line(const v3d_xml_reader *reader)
+{
+    if (reader->scanner)
+        return reader->scanner->start_line;
+    return (uint64_t)((int64_t)XML_GetCurrentLineNumber(reader->parser) + reader->line_shift);
+}
+
+uint64_t v3d_xml_offset(const v3d_xml_reader *reader)
+{
+    if (reader->scanner)
+        return reader->fed + (uint64_t)(reader->scanner->start - reader->scanned);
+    return (uint64_t)(XML_GetCurrentByteIndex(reader->parser) + reader->byte_shift);
+}
+
+static size_t current_size(const v3d_xml_reader *reader)
+{
+    return (size_t)(reader->scanner ? reader->scanner->at - reader->scanner->start
+                                    : XML_GetCurrentByteCount(reader->parser));
+}
+
+/* An end tag may have line breaks before its bracket. */
+static uint64_t line_after_tag(const v3d_xml_reader *reader)
+{
+    int at = 0, size = 0;
+    const char *held = reader->scanner ? NULL : XML_GetInputContext(reader->parser, &at, &size);
+    uint64_t line = v3d_xml_line(reader);
+    for (size_t i = 0; held && i + 1 < current_size(reader); i++)
+        line += held[at + i] == '\n' || (held[at + i] == '\r' && held[at + i + 1] != '\n');
+    return line;
+}
+
+static bool begins_tree(v3d_xml_reader *reader, const v3d_xml_node *element)
+{
+    v3d_xml_file *file = reader->file;
+    const char *inherited = NULL;
+    if (reader->depth == 1 && v3d_xml_offset(reader) > LONGEST_PROLOG) {
+        v3d_xml_refuse(reader, V3D_LIMIT_EXCEEDED, "over a megabyte comes before the root element");
+        return false;
+    }
+    if (reader->depth == 1 && !file->prolog.at) {
+        v3d_span start = v3d_input_view(file->input, 0, (size_t)v3d_xml_offset(reader));
+        size_t size = v3d_span_size(start) < v3d_xml_offset(reader) ? 0 : (size_t)v3d_xml_offset(reader);
+        file->prolog.at = v3d_arena_string(file->arena, start.at, size);
+        file->prolog.end = file->prolog.at + size;
+    }
+    bool begins = file->dialect->starts_tree(element, reader->depth > 1 ? reader->open[reader->depth - 2]->name : NULL,
+                                             &inherited);
+    if (inherited)
+        reader->inherited = intern(file, inherited);
+    reader->tree_size = 0;
+    if (begins)
+        V3D_PUSH(reader->arena, *reader->trees) =
+            (v3d_xml_tree){NULL, 0, reader->at, v3d_xml_line(reader), reader->inherited};
+    return begins;
+}
+
+void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const XML_Char **attributes)
+{
+    v3d_xml_reader *reader = data;
+    if (reader->is_replaying || reader->refusal)
+        return;
+    if (reader->depth == V3D_XML_DEEPEST ||
+        reader->file->spellings.count + reader->file->strings.list.count > MOST_NAMES) {
+        v3d_xml_refuse(reader, V3D_LIMIT_EXCEEDED,
+                       reader->depth == V3D_XML_DEEPEST ? "elements are nested over 256 deep"
+                                                        : "there are over 100,000 different names");
+        return;
+    }
+    reader->depth++;
+    if (reader->skipped_depth)
+        return;
+    v3d_xml_node element = {.attributes = *attributes ? read_attributes(reader, attributes) : NULL};
+    reader->open[reader->depth - 1] = spelling_of(reader, qualified);
+    element.name = reader->open[reader->depth - 1]->name;
+    if (element.name->traits & V3D_XML_SKIPPED && !(reader->node && reader->file->keeps_skipped)) {
+        reader->skipped_depth = reader->depth;
+        reader->file->has_skipped_outside |= !reader->node;
+        return;
+    }
+    if (!reader->node && !begins_tree(reader, &element))
+        return;
+    v3d_xml_node *node = V3D_NEW(reader->arena, v3d_xml_node, 1);
+    *node = element;
+    node->parent = reader->node;
+    node->start = v3d_xml_offset(reader);
+    *(!reader->node        ? &V3D_LAST(*reader->trees).root
+      : reader->last_child ? &reader->last_child->next
+                           : &reader->node->child) = node;
+    V3D_LAST(*reader->trees).node_count++;
+    weigh(reader, sizeof *node);
+    reader->node = node;
+    reader->last_child = NULL;
+    reader->text.count = 0;
+}
+
+void XMLCALL v3d_xml_add_text(void *data, const XML_Char *text, int size)
+{
+    v3d_xml_reader *reader = data;
+    if (!reader->node || reader->last_child || reader->skipped_depth)
+        return;
+    const char *end = text + size;
+    while (reader->text.count == 0 && text < end && v3d_is_space(*text))
+        text++;
+    if (text == end || reader->refusal)
+        return;
+    if (reader->text.count + (size_t)(end - text) > V3D_LONGEST_LINE)
+        v3d_xml_refuse(reader, V3D_LIMIT_EXCEEDED, "the text of one element is over 256 MB long");
+    else
+        v3d_text_append(reader->arena, &reader->text, text, (size_t)(end - text));
+    weigh(reader, (size_t)(end - text));
+}
+
+/* Most trees end in the same surroundings as the last. */
+static uint64_t remember_place(v3d_xml_reader *reader)
+{
+    v3d_xml_file *file = reader->file;
+    surroundings now = {reader->open, reader->bindings.items, reader->depth, reader->bindings.count, reader->inherited};
+    for (size_t i = file->places.count; i > 0 && i + 64 > file->places.count; i--) {
+        const surroundings *known = &file->places.items[i - 1];
+        if (known->depth == now.depth && known->binding_count == now.binding_count &&
+            known->inherited == now.inherited && memcmp(known->open, now.open, now.depth * sizeof *now.open) == 0 &&
+            (now.binding_count == 0 || memcmp(known->bindings, now.bindings, now.binding_count * sizeof(binding)) == 0))
+            return i;
+    }
+    now.open = v3d_arena_copy(file->arena, now.open, now.depth, sizeof *now.open);
+    now.bindings = v3d_arena_copy(file->arena, now.bindings, now.binding_count, sizeof(binding));
+    V3D_PUSH(file->arena, file->places) = now;
+    return file->places.count;
+}
+
+static void end_node(v3d_xml_reader *reader)
+{
+    v3d_xml_node *node = reader->node;
+    node->text.at = node->text.end = "";
+    node->end = v3d_xml_offset(reader) + current_size(reader);
+    if (!node->child && reader->text.count > 0) {
+        size_t size =
+            v3d_span_size(v3d_span_trimmed((v3d_span){reader->text.items, reader->text.items + reader->text.count}));
+        node->text.at = v3d_arena_string(reader->arena, reader->text.items, size);
+        node->text.end = node->text.at + size;
+    }
+    reader->last_child = node;
+    reader->node = node->parent;
+    if (reader->node || reader->depth == 0)
+        return;
+    reader->at = (v3d_cursor){node->end, line_after_tag(reader), remember_place(reader), reader->at.count + 1};
+    reader->has_stopped = reader->at.offset >= reader->stop_offset;
+    if (reader->has_stopped && !reader->scanner)
+        XML_StopParser(reader->parser, XML_TRUE);
+}
+
+void XMLCALL v3d_xml_end_element(void *data, const XML_Char *qualified)
+{
+    (void)qualified;
+    v3d_xml_reader *reader = data;
+    if (reader->refusal)
+        return;
+    while (reader->bindings.count > 0 && V3D_LAST(reader->bindings).depth == reader->depth) {
+        reader->bindings.count--;
+        memset(reader->recent, 0, sizeof reader->recent);
+    }
+    bool was_skipped = reader->skipped_depth != 0;
+    if (reader->skipped_depth == reader->depth--)
+        reader->skipped_depth = 0;
+    if (reader->node && !was_skipped)
+        end_node(reader);
+}
