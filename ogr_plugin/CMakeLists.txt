@@ -1,5 +1,6 @@
 set(sources
-    input/archives.c input/dataset.c input/earlier.c input/esri.c input/groups.c input/keys.c input/ogr_source.c
+    input/archives.c input/blobs.c
+    input/dataset.c input/earlier.c input/esri.c input/groups.c input/keys.c input/ogr_source.c
     input/pass.c input/preparation.c input/profiles.c input/handle.c input/readers.c input/shapes.c input/site.c
     input/store.c input/systems.c input/wkt.c
     input/site/terrain.c

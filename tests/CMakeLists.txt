@@ -43,7 +43,8 @@ set(python_tests
     core/formats/test_landxml.py core/formats/test_limits.py core/formats/test_nothing_lost.py
     core/formats/test_readers.py core/formats/test_recognition.py core/formats/test_tagged_cityjson.py
     core/repair/test_damage.py core/repair/test_promises.py core/repair/test_written_back.py
-    core/test_axes.py core/test_crs.py core/test_html.py core/test_threads.py core/test_topology.py
+    core/test_axes.py core/test_crs.py core/test_fast_paths.py core/test_html.py
+    core/test_threads.py core/test_topology.py
     docs/test_recipes.py docs/test_tutorial.py
     ogr_plugin/test_archives.py ogr_plugin/test_contract.py ogr_plugin/test_driver.py ogr_plugin/test_esri.py
     ogr_plugin/test_groups.py ogr_plugin/test_losses.py ogr_plugin/test_second_check.py ogr_plugin/test_tables.py

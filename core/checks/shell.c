@@ -14,6 +14,8 @@ static bool check_face_count(v3d_check *check, v3d_shell *shell)
 
 static bool check_self_intersection(v3d_check *check, v3d_shell *shell)
 {
+    if (v3d_mesh_is_height_field(check->scratch, &shell->mesh))
+        return true;
     v3d_face_pairs pairs = v3d_mesh_intersections(check->context, &shell->mesh);
     if (v3d_check_report_chords(check, shell, pairs))
         return false;

@@ -14,6 +14,19 @@ void v3d_input_fail(v3d_input *input, v3d_code code, const char *cause)
     input->failure_code = code;
 }
 
+/* GDAL does not tell how much of a compressed file it has used, so samples are packed again. */
+static bool has_unpacked_too_far(v3d_input *input, const char *bytes, size_t size)
+{
+    enum { BETWEEN_SAMPLES = 4 << 20, LEAST_SAMPLE = 1 << 13 };
+    if (input->stream.packed_size && size >= LEAST_SAMPLE && input->stream_offset > input->weighed + BETWEEN_SAMPLES) {
+        double share = input->stream.packs_to(bytes, size < LEAST_READ ? size : LEAST_READ);
+        input->packed += 1 + (uint64_t)(share * (double)(input->stream_offset - input->weighed));
+        input->weighed = input->stream_offset;
+    }
+    return v3d_unpacks_too_far(input->stream.packed_size, input->stream_offset) ||
+           v3d_unpacks_too_far(input->packed, input->weighed);
+}
+
 static size_t read_stream(v3d_input *input, void *buffer, size_t size)
 {
     if (input->should_stop && input->should_stop(input->stop_data)) {
@@ -25,7 +38,7 @@ static size_t read_stream(v3d_input *input, void *buffer, size_t size)
         v3d_input_fail(input, V3D_INVALID_INPUT_FILE, "reading failed; the file is damaged or cut off");
     input->at_end = count <= 0;
     input->stream_offset += count > 0 ? (uint64_t)count : 0;
-    if (v3d_unpacks_too_far(input->stream.packed_size, input->stream_offset))
+    if (count > 0 && has_unpacked_too_far(input, buffer, (size_t)count))
         v3d_input_fail(input, V3D_LIMIT_EXCEEDED, V3D_UNPACKS_TOO_FAR);
     return count > 0 ? (size_t)count : 0;
 }

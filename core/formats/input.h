@@ -10,9 +10,10 @@ typedef struct v3d_stream {
     bool (*seek)(void *data, uint64_t offset); /* NULL for a pipe */
     void (*close)(void *data);                 /* may be NULL */
     void *data;
-    uint64_t size;               /* 0 if unknown */
-    bool (*is_idle)(void *data); /* whether reading would wait now; may be NULL */
-    uint64_t packed_size;        /* of the compressed file that it comes from; else 0 */
+    uint64_t size;                                      /* 0 if unknown */
+    bool (*is_idle)(void *data);                        /* whether reading would wait now; may be NULL */
+    uint64_t packed_size;                               /* of the compressed file that it comes from; else 0 */
+    double (*packs_to)(const char *bytes, size_t size); /* then: the share of its size that such text packs to */
 } v3d_stream;
 
 /* The JSON parser may read this far past the end of a view. */
@@ -45,6 +46,7 @@ typedef struct v3d_input {
     char *window;
     size_t window_size, capacity;
     uint64_t window_offset, stream_offset;
+    uint64_t weighed, packed; /* how far the stream is sampled, and about how much of the compressed file that took */
     unsigned char odd[V3D_FIRST_BYTES]; /* not yet decoded: the first bytes, or the start of a UTF-16 character */
     size_t odd_size;
     bool at_end;

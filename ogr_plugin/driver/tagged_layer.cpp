@@ -132,13 +132,17 @@ OGRErr Valid3DTaggedLayer::SetAttributeFilter(const char *query)
     bool forwards = forwardsFilters() && query && CPLString(query).ifind("v3d_") == std::string::npos;
     OGRErr status = OGRLayer::SetAttributeFilter(forwards ? nullptr : query);
     ResetReading();
-    return m_source && status == OGRERR_NONE ? m_source->SetAttributeFilter(forwards ? query : nullptr) : status;
+    if (m_source && status == OGRERR_NONE)
+        status = m_source->SetAttributeFilter(forwards ? query : nullptr);
+    m_layer.is_filtered = isSourceFiltered();
+    return status;
 }
 
 OGRErr Valid3DTaggedLayer::setFilter(int field, OGRGeometry *geometry)
 {
     if (forwardsFilters())
         m_source->SetSpatialFilter(field, geometry);
+    m_layer.is_filtered = isSourceFiltered();
     return Valid3DLayer::setFilter(field, geometry);
 }
 

@@ -19,6 +19,7 @@ CPL_C_START
 
 typedef struct v3d_dataset v3d_dataset;
 typedef struct v3d_site v3d_site;
+typedef struct v3d_blobs v3d_blobs;
 
 /* An open OGR source, with its own place and filters: all its layers, or the one that SQL or ONLY_LAYER asks for. */
 typedef struct v3d_handle {
@@ -45,6 +46,7 @@ typedef struct v3d_layer {
     v3d_esri_layer esri;
     v3d_hints seen; /* by its last whole pass */
     bool was_read;
+    bool is_filtered;                                  /* `source` has a filter */
     int type_field, id_field, lod_field, height_field; /* in the source, or -1 */
     v3d_earlier_fields earlier;
     V3D_LIST(int) group_fields; /* in the source; none unless GROUP_BY applies to the layer */
@@ -173,6 +175,14 @@ v3d_crs *v3d_crs_from_ogr(v3d_dataset *dataset, OGRSpatialReferenceH system);
 /* Finds the layer's systems, and the fields that the checks use. Runs under v3d_arena_try on the dataset's arena. */
 void v3d_ogr_layer_inspect(v3d_layer *layer);
 
+/* A geometry that a feature has not been given yet; see blobs.h. */
+typedef struct v3d_blob {
+    OGRFeatureH holder; /* NULL if there is none */
+    v3d_span wkb;
+    OGRwkbGeometryType type; /* flat */
+    size_t rings, corners;
+} v3d_blob;
+
 /* What an OGR source leaves in a feature's `origin`. */
 typedef struct v3d_ogr_feature {
     const v3d_layer *layer;
@@ -180,6 +190,7 @@ typedef struct v3d_ogr_feature {
     const v3d_multipatch *multipatch; /* as its file has it, or NULL */
     bool is_misread;                  /* by GDAL, so that its first row's shape is to take the place of its geometry */
     struct v3d_wkt_extras *extras;    /* for each geometry field of a CSV file; else NULL */
+    v3d_blob blob;
 } v3d_ogr_feature;
 
 /* ---- earlier.c: what the fields of an earlier check say of a feature ---- */
@@ -207,6 +218,7 @@ typedef struct v3d_ogr_reading {
     GIntBig fid;
     bool skips_stored;           /* rows whose verdicts are in their layer's `groups` are marked as judged */
     v3d_esri_file *multipatches; /* NULL, or the file behind the layer */
+    v3d_blobs *blobs;            /* NULL, or what is read in place of the layer */
     GIntBig count, done;         /* for progress */
 } v3d_ogr_reading;
 

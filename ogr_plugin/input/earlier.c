@@ -45,8 +45,9 @@ static bool is_fragment(const v3d_ogr_feature *origin, const v3d_row *row, v3d_p
     OGRGeometryH geometry = OGR_F_GetGeomFieldRef(origin->feature, row->number);
     if (!v3d_primitive_is_solid(type) || row->shape->face_ends.count > 1)
         return false;
-    return codes < 0 ? OGR_GT_IsSubClassOf(OGR_G_GetGeometryType(geometry), wkbCurvePolygon)
-                     : !strstr(text_of(origin, codes), "301");
+    return codes < 0
+               ? OGR_GT_IsSubClassOf(geometry ? OGR_G_GetGeometryType(geometry) : origin->blob.type, wkbCurvePolygon)
+               : !strstr(text_of(origin, codes), "301");
 }
 
 bool v3d_earlier_restore(const v3d_ogr_feature *origin, v3d_decoder *decoder, v3d_arena *arena, v3d_row *row,

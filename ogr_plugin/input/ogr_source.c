@@ -1,4 +1,5 @@
 /* An OGR layer as a source of features. */
+#include "input/blobs.h"
 #include "input/shapes.h"
 #include "input/wkt.h"
 
@@ -74,6 +75,8 @@ static v3d_ogr_feature next_feature(v3d_ogr_reading *reading, double *progress)
     }
     OGRLayerH from = v3d_handle_layer(reading->handle, reading->layer);
     *progress = reading->count > 0 ? (double)++reading->done / (double)reading->count : -1;
+    if (reading->blobs)
+        return v3d_blobs_next(reading->blobs, from);
     return (v3d_ogr_feature){&reading->dataset->layers.items[reading->layer],
                              reading->only_one ? OGR_L_GetFeature(from, reading->fid) : OGR_L_GetNextFeature(from)};
 }
@@ -106,6 +109,7 @@ static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, 
         CPLErrorReset();
     if (read.feature && said->is_read_error) {
         OGR_F_Destroy(read.feature);
+        OGR_F_Destroy(read.blob.holder);
         read.feature = NULL;
     }
     return read;
@@ -118,8 +122,8 @@ static size_t add_rows(v3d_batch *batch, v3d_feature *feature)
     object->id = v3d_format(&batch->arena, CPL_FRMT_GIB, OGR_F_GetFID(origin->feature));
     object->type = origin->layer->name;
     int count = OGR_F_GetGeomFieldCount(origin->feature);
-    size_t bytes = 0;
-    feature->lacks_geometry = count > 0;
+    size_t bytes = v3d_span_size(origin->blob.wkb);
+    feature->lacks_geometry = count > 0 && bytes == 0;
     for (int i = 0; i < count || i == 0; i++) {
         v3d_feature_add_row(&batch->arena, feature, object)->number = i;
         OGRGeometryH geometry = i < count ? OGR_F_GetGeomFieldRef(origin->feature, i) : NULL;
@@ -234,13 +238,13 @@ static void decode_row(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *
     v3d_layout layout = v3d_earlier_layout(origin, row->number);
     if (layout.rings == 0 && origin->layer->group_fields.count == 0)
         row->ties = layout.ties;
-    if (!geometry || OGR_G_IsEmpty(geometry) || row->verdict.errors.count > 0)
+    if ((!origin->blob.holder && (!geometry || OGR_G_IsEmpty(geometry))) || row->verdict.errors.count > 0)
         return;
-    geometry = without_arcs(decoder, geometry);
-    if (!geometry)
+    if (geometry && !(geometry = without_arcs(decoder, geometry)))
         v3d_arena_abandon(decoder->scratch, V3D_OUT_OF_MEMORY);
-    v3d_shape *shape = v3d_shape_from_ogr(&batch->arena, decoder->scratch, draft, geometry);
-    OGRwkbGeometryType type = wkbFlatten(OGR_G_GetGeometryType(geometry));
+    v3d_shape *shape = geometry ? v3d_shape_from_ogr(&batch->arena, decoder->scratch, draft, geometry)
+                                : v3d_blob_shape(&batch->arena, &origin->blob);
+    OGRwkbGeometryType type = geometry ? wkbFlatten(OGR_G_GetGeometryType(geometry)) : origin->blob.type;
     row->form.limits = type == wkbTIN || type == wkbTriangle ? V3D_ONLY_TRIANGLES : 0;
     row->shape = shape;
     row->crs = origin->layer->systems[row->number];
@@ -297,8 +301,11 @@ static void decode_features(const v3d_source *source, v3d_decoder *decoder, v3d_
 static void release_features(const v3d_source *source, v3d_batch *batch)
 {
     (void)source;
-    for (size_t i = 0; i < batch->features.count; i++)
-        OGR_F_Destroy(((v3d_ogr_feature *)batch->features.items[i].origin)->feature);
+    for (size_t i = 0; i < batch->features.count; i++) {
+        const v3d_ogr_feature *origin = batch->features.items[i].origin;
+        OGR_F_Destroy(origin->feature);
+        OGR_F_Destroy(origin->blob.holder);
+    }
 }
 
 v3d_source v3d_ogr_source(v3d_ogr_reading *reading)

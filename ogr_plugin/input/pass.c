@@ -1,3 +1,4 @@
+#include "input/blobs.h"
 #include "input/groups.h"
 #include "input/site.h"
 
@@ -54,6 +55,8 @@ static v3d_source *start_ogr(v3d_pass *pass)
         if (plan->shows_progress && OGR_L_TestCapability(layer, OLCFastFeatureCount))
             pass->reading.count = OGR_L_GetFeatureCount(layer, FALSE);
         OGR_L_ResetReading(layer);
+        if (plan->request.shapes)
+            pass->reading.blobs = v3d_blobs_open(&plan->dataset->layers.items[plan->layer]);
     }
     const v3d_esri_layer *esri = layer ? &plan->dataset->layers.items[plan->layer].esri : NULL;
     if (esri && esri->kind == V3D_ESRI_MULTIPATCHES && esri->path && plan->request.shapes)
@@ -88,7 +91,7 @@ v3d_pass *v3d_pass_start(const v3d_pass_plan *plan)
     pass->pipeline = v3d_pipeline_start(pass->source, &pass->plan.request, from.cursor);
     if (pass->pipeline)
         return pass;
-    free(pass);
+    v3d_pass_stop(pass);
     return NULL;
 }
 
@@ -98,6 +101,7 @@ void v3d_pass_stop(v3d_pass *pass)
         return;
     v3d_pipeline_stop(pass->pipeline);
     v3d_esri_file_close(pass->reading.multipatches);
+    v3d_blobs_close(pass->reading.blobs);
     v3d_arena_free(&pass->ogr.arena);
     CSLDestroy(pass->warnings);
     free(pass);

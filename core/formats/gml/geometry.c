@@ -1,8 +1,6 @@
 /* GML's surfaces and solids, as shapes. */
 #include "formats/gml/gml.h"
 
-enum { DEEPEST_LINKS = 64 };
-
 #define NOT_UNDERSTOOD "the element '%.60s' in a %.60s is not understood"
 
 /* How the faces in hand are to be read. */
@@ -37,7 +35,7 @@ static bool enter_link(v3d_gml_decoding *job, v3d_xml_node *link)
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "%s", v3d_gml_link_cause(job->scratch, link));
     else if (link->flags & V3D_GML_OPEN)
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "the link to '%.200s' is part of a loop", v3d_gml_link_id(link));
-    else if (job->links_open == DEEPEST_LINKS)
+    else if (job->links_open == V3D_GML_DEEPEST_LINKS)
         V3D_FAIL_ONCE(job, V3D_LIMIT_EXCEEDED, "links are nested over 64 deep");
     if (job->cause)
         return false;

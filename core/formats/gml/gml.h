@@ -78,6 +78,14 @@ enum {
 
 typedef struct v3d_gml_links v3d_gml_links;
 
+enum { V3D_GML_DEEPEST_LINKS = 64 };
+
+/* A template may be large, and far from the object that places it, so the allowance is generous. */
+static inline uint64_t v3d_gml_most_steps(const v3d_xml_tree *tree)
+{
+    return 10000000 + 100 * (uint64_t)tree->node_count;
+}
+
 v3d_gml_links *v3d_gml_links_new(v3d_source *source, v3d_xml_file *file);
 
 /* Reads trees, sets the `target` of each link, and reads what those lead to. Returns whether more may follow. */

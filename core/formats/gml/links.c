@@ -5,7 +5,7 @@
  */
 #include "formats/gml/gml.h"
 
-enum { PASS_BYTES = 1 << 20, BATCH_BYTES = 1 << 19, STEP_BYTES = 1 << 14, BATCH_WEIGHT = 1 << 22 };
+enum { PASS_BYTES = 1 << 20, BATCH_BYTES = 1 << 19, STEP_BYTES = 1 << 14, BATCH_WEIGHT = 1 << 18 };
 
 /* The trees that have an id which others link to. */
 typedef struct homes {
@@ -20,6 +20,8 @@ struct v3d_gml_links {
     bool is_indexed, has_far_appearances;
     v3d_names wanted; /* the ids that are linked to from another tree */
     V3D_LIST(homes) homes;
+    uint64_t counted, expanded; /* how many trees, and the points and elements that their links stand for */
+    bool is_too_large;          /* with the tree after those */
 };
 
 typedef V3D_LIST(v3d_xml_node *) node_list;
@@ -274,20 +276,27 @@ static void resolve_under(resolving *job, v3d_xml_node *target, node_list *pendi
     }
 }
 
-/* Roughly the bytes that a copy of it takes. */
-static size_t weight_of(const v3d_xml_node *target)
+/* Roughly the points and elements that a copy of it has. Counting stops at `most`. */
+static uint64_t expansion_of(v3d_xml_node *target, int depth, uint64_t most)
 {
-    size_t weight = 0;
-    for (const v3d_xml_node *node = target; node; node = v3d_xml_next(node, target, false))
-        weight += 16 + v3d_span_size(node->text);
-    return weight;
+    enum { BYTES_OF_A_POINT = 16 };
+    if (!target || target->flags & V3D_GML_OPEN || depth > V3D_GML_DEEPEST_LINKS)
+        return 0;
+    uint64_t size = 0;
+    target->flags |= V3D_GML_OPEN;
+    for (const v3d_xml_node *node = target; node && size < most; node = v3d_xml_next(node, target, false)) {
+        size += 1 + v3d_span_size(node->text) / BYTES_OF_A_POINT;
+        if (node->target && size < most)
+            size += expansion_of(node->target, depth + 1, most - size);
+    }
+    target->flags &= ~(uint32_t)V3D_GML_OPEN;
+    return size;
 }
 
-/* Returns the weight of what the tree takes from others. */
-static size_t resolve_tree(resolving *job, const v3d_xml_tree *tree)
+/* Returns the size of what its links stand for, as far as decoding would follow them. */
+static uint64_t resolve_tree(resolving *job, const v3d_xml_tree *tree)
 {
     node_list pending = {0};
-    size_t weight = 0;
     if (job->links->source->is_repaired)
         mark_shared(job->links, job->arena, tree->root);
     contents found = list_contents(job->arena, tree, false);
@@ -296,12 +305,23 @@ static size_t resolve_tree(resolving *job, const v3d_xml_tree *tree)
         if (!(*link)->target && ((*link)->target = find_elsewhere(job, found.number, v3d_gml_link_id(*link))))
             V3D_PUSH(job->arena, pending) = (*link)->target;
     }
-    while (pending.count > 0) {
-        v3d_xml_node *target = pending.items[--pending.count];
-        weight += weight < BATCH_WEIGHT ? weight_of(target) : 0;
-        resolve_under(job, target, &pending);
+    while (pending.count > 0)
+        resolve_under(job, pending.items[--pending.count], &pending);
+    uint64_t size = 0, most = v3d_gml_most_steps(tree);
+    for (size_t i = 0; i < found.links.count && size < most; i++)
+        size += expansion_of(found.links.items[i]->target, 1, most - size);
+    return size < most ? size : most;
+}
+
+/* Each tree counts once, so that every pass stops at the same one. */
+static bool may_expand(v3d_gml_links *links, const v3d_xml_tree *tree, uint64_t size)
+{
+    if (tree->before.count == links->counted && !links->is_too_large) {
+        links->expanded += size;
+        links->is_too_large = links->expanded > 50000000 + 100 * tree->before.offset;
+        links->counted += !links->is_too_large;
     }
-    return weight;
+    return tree->before.count < links->counted || !links->is_too_large;
 }
 
 /* In steps, since a few bytes may stand for a copy of a large template. */
@@ -310,11 +330,21 @@ bool v3d_gml_read_batch(v3d_gml_links *links, v3d_xml_reader *reader, v3d_cursor
 {
     resolving job = {links, &batch->arena, &batch->notices};
     bool has_more = true;
-    for (size_t weight = 0, resolved = 0, start = cursor->offset;
+    for (uint64_t weight = 0, resolved = 0, start = cursor->offset;
          has_more && weight < BATCH_WEIGHT && cursor->offset - start < BATCH_BYTES;) {
         has_more = v3d_xml_read(reader, cursor, STEP_BYTES, job.arena, trees, &batch->notices);
-        while (resolved < trees->count)
-            weight += resolve_tree(&job, &trees->items[resolved++]);
+        for (; resolved < trees->count; resolved++) {
+            uint64_t size = resolve_tree(&job, &trees->items[resolved]);
+            weight += size;
+            if (may_expand(links, &trees->items[resolved], size))
+                continue;
+            v3d_notify(
+                job.arena, job.notices, V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED,
+                "line %llu: the links so far expand to over 50 million points and elements, and 100 for each byte",
+                (unsigned long long)trees->items[resolved].line);
+            trees->count = resolved;
+            has_more = false;
+        }
     }
     for (size_t i = 0; i < job.trees.count; i++)
         job.trees.items[i].root->stamp = 0;

@@ -1,13 +1,10 @@
 /* GML's ways to write coordinates. */
 #include "formats/gml/gml.h"
 
-enum { DEEPEST_LINKS = 64 };
-
-/* A template may be large, and far from the object that places it, so the allowance is generous. */
 bool v3d_gml_may_go_on(v3d_gml_decoding *job, size_t steps)
 {
     job->steps += steps;
-    if (job->steps > 10000000 + 100 * job->tree->node_count)
+    if (job->steps > v3d_gml_most_steps(job->tree))
         V3D_FAIL_ONCE(job, V3D_LIMIT_EXCEEDED, "its links expand to over ten million points and elements");
     return !job->cause;
 }
@@ -182,7 +179,7 @@ static void read_any(v3d_gml_decoding *job, v3d_xml_node *node, int depth)
     else if (kind == V3D_GML_ARC)
         V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, "a ring has a curved segment (%s), which cannot be checked",
                       node->name->local);
-    else if (depth > DEEPEST_LINKS)
+    else if (depth > V3D_GML_DEEPEST_LINKS)
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "the links in a ring form a loop");
     else if (node->target)
         read_any(job, node->target, depth + 1);

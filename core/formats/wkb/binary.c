@@ -53,7 +53,7 @@ static bool fail(cursor *in, const char *cause)
 
 static bool has_room(cursor *in, size_t count, size_t size)
 {
-    return count <= (size_t)(in->end - in->at) / size || fail(in, "it is cut off");
+    return (uint64_t)count * size <= (size_t)(in->end - in->at) || fail(in, "it is cut off");
 }
 
 static uint32_t take_count(cursor *in)
@@ -66,23 +66,35 @@ static uint32_t take_count(cursor *in)
     return in->is_swapped ? __builtin_bswap32(count) : count;
 }
 
+static void add_ring(const cursor *in, size_t count)
+{
+    v3d_wkb_reading *job = in->job;
+    if (job->vertices.count + count > V3D_MOST_CORNERS)
+        v3d_arena_abandon(job->arena, V3D_OUT_OF_MEMORY);
+    V3D_RESERVE(job->arena, job->vertices, count);
+    V3D_RESERVE(job->arena, job->shape.corners, count);
+    for (size_t i = 0, first = job->vertices.count; i < count; i++) {
+        uint64_t bits[3] = {0};
+        memcpy(bits, in->at + i * in->point_size, 2 * sizeof *bits);
+        if (in->has_z)
+            memcpy(bits + 2, in->at + i * in->point_size + 2 * sizeof *bits, sizeof *bits);
+        for (int axis = 0; axis < 3 && in->is_swapped; axis++)
+            bits[axis] = __builtin_bswap64(bits[axis]);
+        memcpy(job->vertices.items[first + i].c, bits, sizeof bits);
+        job->shape.corners.items[first + i] = (uint32_t)(first + i);
+    }
+    job->shape.corners.count = job->vertices.count += count;
+    v3d_shape_end_ring(job->arena, &job->shape);
+}
+
 static void read_points(cursor *in, uint32_t count, bool is_ring)
 {
     if (!has_room(in, count, in->point_size))
         return;
-    for (const unsigned char *at = in->at; is_ring && at < in->at + count * in->point_size; at += in->point_size) {
-        uint64_t bits[3] = {0};
-        v3d_vec point;
-        memcpy(bits, at, in->has_z ? sizeof bits : 2 * sizeof *bits);
-        for (int i = 0; i < 3 && in->is_swapped; i++)
-            bits[i] = __builtin_bswap64(bits[i]);
-        memcpy(point.c, bits, sizeof bits);
-        v3d_wkb_add_point(in->job, point);
-    }
+    if (is_ring)
+        add_ring(in, count);
     in->job->has_points |= count > 0;
     in->at += count * in->point_size;
-    if (is_ring)
-        v3d_shape_end_ring(in->job->arena, &in->job->shape);
 }
 
 static v3d_wkb_type read_header(cursor *in)

@@ -69,6 +69,11 @@ static inline bool v3d_mesh_is_paired(const v3d_mesh *mesh, uint32_t edge)
     return mesh->mate[edge] != edge && mesh->mate[mesh->mate[edge]] == edge;
 }
 
+/* ---- height_field.c ---- */
+
+/* A quick test that may miss: whether no two faces meet other than in what they share. Each face must be valid. */
+bool v3d_mesh_is_height_field(v3d_arena *arena, const v3d_mesh *mesh);
+
 /* ---- self_intersection.c ---- */
 
 typedef struct v3d_face_pair {

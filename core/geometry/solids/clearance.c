@@ -1,13 +1,13 @@
 /*
  * The overlap tolerance. A ball fits in both solids if its centre is inside both and clear of every triangle. The
  * search starts with a box around the overlap, and carves away what is too close to a triangle: first the flat prisms
- * over the triangles, by their own planes, and then the rounded rims, by tangent planes. The work follows the number of
- * triangles, and not the radius.
+ * over the triangles, by their own planes, and then the rounded rims, by tangent planes. Where there are many
+ * triangles, the box is halved first. The work follows their number, and not the radius.
  */
 #include "geometry/solids/polytope.h"
 #include "geometry/solids/region.h"
 
-enum { PRISM_SIDES = 5, SUBSTEPS = 1 << 12 };
+enum { PRISM_SIDES = 5, SUBSTEPS = 1 << 12, FEW_WALLS = 12, DEEPEST_CARVING = 400 };
 
 typedef struct search {
     v3d_context *context;
@@ -19,7 +19,8 @@ typedef struct search {
     double radius, slack;
     double leniency;          /* rims are carved this share of the radius too thin, so that a few planes cover them */
     const v3d_region *region; /* in place of the bodies, or NULL */
-    bool unsure;              /* what was left over may only be due to that */
+    int depth;
+    bool unsure; /* what was left over may only be due to that */
 } search;
 
 static double distance_to(const search *job, uint32_t wall, v3d_vec p)
@@ -74,6 +75,15 @@ static bool may_meet_prism(const search *job, const v3d_polytope *polytope, uint
     return true;
 }
 
+/* Whether the plane of the wall meets the polytope. */
+static bool may_cross(const search *job, const v3d_polytope *polytope, uint32_t wall)
+{
+    const v3d_metric_triangle *triangle = &job->walls.items[wall];
+    v3d_half_space front = {triangle->normal, v3d_vec_dot(triangle->normal, triangle->v[0])};
+    return v3d_polytope_enters(polytope, front, -job->slack) &&
+           v3d_polytope_enters(polytope, v3d_half_space_opposite(front), -job->slack);
+}
+
 /* Whether the plane across the line from the wall to the centre keeps the whole polytope clear of the wall. */
 static bool is_screened(const search *job, const v3d_polytope *polytope, v3d_vec centre, v3d_vec offset)
 {
@@ -91,6 +101,7 @@ typedef struct surroundings {
     uint32_t nearest;       /* to the centre; V3D_NONE if there is none */
     uint32_t nearest_prism; /* of those whose prism may meet the polytope */
     double clearance;
+    bool is_crossed; /* if not, all of the polytope is in the solids that its centre is in */
 } surroundings;
 
 static surroundings look_around(const search *job, const v3d_polytope *polytope, v3d_vec centre,
@@ -109,7 +120,11 @@ static surroundings look_around(const search *job, const v3d_polytope *polytope,
             near.clearance = distance;
             near.nearest = *wall;
         }
-        if (distance < to_prism && may_meet_prism(job, polytope, *wall, 0)) {
+        bool crosses = !near.is_crossed && may_cross(job, polytope, *wall);
+        if ((!crosses && distance >= to_prism) || !may_meet_prism(job, polytope, *wall, 0))
+            continue;
+        near.is_crossed |= crosses;
+        if (distance < to_prism) {
             to_prism = distance;
             near.nearest_prism = *wall;
         }
@@ -134,12 +149,21 @@ static v3d_vec farthest_corner(const search *job, const v3d_polytope *polytope, 
 
 static bool holds_centre(search *job, v3d_polytope polytope, v3d_indices walls, uint32_t except);
 
+static bool search_part(search *job, const v3d_polytope *polytope, v3d_half_space space, v3d_indices walls,
+                        uint32_t except)
+{
+    v3d_mark mark = v3d_arena_mark(job->arena);
+    job->depth++;
+    bool found = holds_centre(job, v3d_polytope_clip(job->arena, polytope, space, job->slack), walls, except);
+    job->depth--;
+    v3d_arena_rewind(job->arena, mark);
+    return found;
+}
+
 /* Searches the part of the polytope in the half-space, and leaves the other part. */
 static bool search_beyond(search *job, v3d_polytope *polytope, v3d_half_space space, v3d_indices walls, uint32_t except)
 {
-    v3d_mark mark = v3d_arena_mark(job->arena);
-    bool found = holds_centre(job, v3d_polytope_clip(job->arena, polytope, space, job->slack), walls, except);
-    v3d_arena_rewind(job->arena, mark);
+    bool found = search_part(job, polytope, space, walls, except);
     *polytope = v3d_polytope_clip(job->arena, polytope, v3d_half_space_opposite(space), job->slack);
     return found;
 }
@@ -152,13 +176,69 @@ static bool search_around_prism(search *job, v3d_polytope polytope, const surrou
     return false;
 }
 
+/* Whether the wall comes within the radius of one side of a plane across an axis: the upper one if `sign` is 1. */
+static bool reaches(const search *job, uint32_t wall, int axis, double middle, int sign)
+{
+    const v3d_vec *v = job->walls.items[wall].v;
+    double least = sign * middle - job->radius - 2 * job->slack;
+    return (sign * v[0].c[axis] >= least) | (sign * v[1].c[axis] >= least) | (sign * v[2].c[axis] >= least);
+}
+
+/*
+ * The axis across which the polytope is best halved, or -1 if too many walls would be in both halves. The planes of a
+ * convex surface each carve off only their own triangle, so deep down it is halved whatever that costs.
+ */
+static int axis_to_halve(const search *job, const v3d_bounds *bounds, const v3d_indices *walls)
+{
+    v3d_vec size = v3d_vec_minus(bounds->high, bounds->low);
+    int best = -1;
+    if (job->depth > DEEPEST_CARVING && job->depth % 2)
+        return size.c[0] > fmax(size.c[1], size.c[2]) ? 0 : size.c[1] > size.c[2] ? 1 : 2;
+    for (int axis = 0; axis < 3; axis++) {
+        double middle = bounds->low.c[axis] + size.c[axis] / 2;
+        size_t in_both = 0;
+        if (size.c[axis] <= (best < 0 ? job->radius : size.c[best]))
+            continue;
+        for (const uint32_t *wall = walls->items; wall < walls->items + walls->count; wall++)
+            in_both += reaches(job, *wall, axis, middle, 1) & reaches(job, *wall, axis, middle, -1);
+        best = 2 * in_both <= walls->count ? axis : best;
+    }
+    return best;
+}
+
+static bool search_halves(search *job, v3d_polytope polytope, v3d_indices walls, uint32_t except, int axis,
+                          double middle)
+{
+    for (int sign = -1; sign <= 1; sign += 2) {
+        v3d_half_space half = {.offset = sign * middle};
+        v3d_indices own = {0};
+        v3d_mark mark = v3d_arena_mark(job->arena);
+        half.normal.c[axis] = sign;
+        V3D_RESERVE(job->arena, own, walls.count);
+        for (const uint32_t *wall = walls.items; wall < walls.items + walls.count; wall++)
+            if (reaches(job, *wall, axis, middle, sign))
+                own.items[own.count++] = *wall;
+        if (search_part(job, &polytope, half, own, except))
+            return true;
+        v3d_arena_rewind(job->arena, mark);
+    }
+    return false;
+}
+
 static bool holds_centre(search *job, v3d_polytope polytope, v3d_indices walls, uint32_t except)
 {
+    bool is_crowded = polytope.corners.count > 0 && walls.count > FEW_WALLS;
+    v3d_bounds bounds = is_crowded ? v3d_polytope_bounds(&polytope) : v3d_bounds_empty();
+    int axis = is_crowded ? axis_to_halve(job, &bounds, &walls) : -1;
+    if (axis >= 0)
+        return search_halves(job, polytope, walls, except, axis, (bounds.low.c[axis] + bounds.high.c[axis]) / 2);
     while (polytope.corners.count > 0) {
         v3d_context_poll(job->context);
         v3d_vec centre = v3d_polytope_centre(&polytope), corner;
         surroundings near = look_around(job, &polytope, centre, &walls, except);
-        bool is_in = (near.clearance > job->radius || near.nearest_prism == V3D_NONE) && is_in_both(job, centre);
+        bool is_in = (near.clearance > job->radius || !near.is_crossed) && is_in_both(job, centre);
+        if (!is_in && !near.is_crossed)
+            return false;
         if (is_in && near.clearance > job->radius && is_clear(job, centre))
             return true;
         if (near.nearest == V3D_NONE) {
@@ -171,8 +251,6 @@ static bool holds_centre(search *job, v3d_polytope polytope, v3d_indices walls, 
             return false;
         if (near.nearest_prism != V3D_NONE)
             return search_around_prism(job, polytope, &near);
-        if (!is_in) /* no wall crosses the polytope, so all of it is where its centre is */
-            return false;
         v3d_vec away = v3d_vec_times(offset, 1 / reach);
         v3d_half_space tangent = {away, v3d_vec_dot(away, corner) - reach + job->radius * (1 - job->leniency)};
         if (search_beyond(job, &polytope, tangent, near.walls, near.nearest))

@@ -1,7 +1,5 @@
 #include "geometry/solids/polytope.h"
 
-#include <stdlib.h>
-
 v3d_polytope v3d_polytope_box(v3d_arena *arena, v3d_vec low, v3d_vec high)
 {
     v3d_polytope polytope = {0};
@@ -28,9 +26,21 @@ static double depth_in(v3d_half_space space, v3d_vec p, double slack)
 bool v3d_polytope_enters(const v3d_polytope *polytope, v3d_half_space space, double slack)
 {
     for (size_t i = 0; i < polytope->corners.count; i++)
-        if (depth_in(space, polytope->corners.items[i], slack) > 0)
+        if (v3d_vec_dot(space.normal, polytope->corners.items[i]) - space.offset > slack)
             return true;
     return false;
+}
+
+v3d_bounds v3d_polytope_bounds(const v3d_polytope *polytope)
+{
+    v3d_bounds bounds = v3d_bounds_empty();
+    for (const v3d_vec *at = polytope->corners.items; at < polytope->corners.items + polytope->corners.count; at++) {
+        for (int i = 0; i < 3; i++) {
+            bounds.low.c[i] = at->c[i] < bounds.low.c[i] ? at->c[i] : bounds.low.c[i];
+            bounds.high.c[i] = at->c[i] > bounds.high.c[i] ? at->c[i] : bounds.high.c[i];
+        }
+    }
+    return bounds;
 }
 
 v3d_vec v3d_polytope_centre(const v3d_polytope *polytope)
@@ -46,10 +56,10 @@ typedef struct spoke {
     v3d_vec end;
 } spoke;
 
-static int compare_spokes(const void *left, const void *right)
+/* Not the angle, but it grows with that, and is much cheaper. */
+static double turn_towards(double x, double y)
 {
-    const spoke *a = left, *b = right;
-    return (a->angle > b->angle) - (a->angle < b->angle);
+    return x == 0 && y == 0 ? 0 : copysign(1 - x / (fabs(x) + fabs(y)), y);
 }
 
 /* The new face is ordered by angle and not by adjacency, so that no rounding can leave it unclosed. */
@@ -61,9 +71,12 @@ static void add_cap(v3d_arena *arena, v3d_polytope *polytope, v3d_vecs rim, v3d_
     spoke *spokes = V3D_NEW(arena, spoke, rim.count);
     for (size_t i = 0; i < rim.count; i++) {
         v3d_vec offset = v3d_vec_minus(rim.items[i], centre);
-        spokes[i] = (spoke){atan2(v3d_vec_dot(offset, up), v3d_vec_dot(offset, across)), rim.items[i]};
+        spoke added = {turn_towards(v3d_vec_dot(offset, across), v3d_vec_dot(offset, up)), rim.items[i]};
+        size_t at = i;
+        for (; at > 0 && spokes[at - 1].angle > added.angle; at--)
+            spokes[at] = spokes[at - 1];
+        spokes[at] = added;
     }
-    qsort(spokes, rim.count, sizeof *spokes, compare_spokes);
     for (size_t i = 0; i < rim.count; i++)
         if (i == 0 || v3d_vec_length(v3d_vec_minus(spokes[i].end, spokes[i - 1].end)) > slack)
             V3D_PUSH(arena, polytope->corners) = spokes[i].end;

@@ -30,6 +30,8 @@ bool v3d_polytope_enters(const v3d_polytope *polytope, v3d_half_space space, dou
 /* The part in the half-space. Corners within `slack` of its plane count as on it. */
 v3d_polytope v3d_polytope_clip(v3d_arena *arena, const v3d_polytope *polytope, v3d_half_space space, double slack);
 
+v3d_bounds v3d_polytope_bounds(const v3d_polytope *polytope);
+
 /* The mean of its corners. */
 v3d_vec v3d_polytope_centre(const v3d_polytope *polytope);
 

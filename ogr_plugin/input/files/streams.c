@@ -28,6 +28,15 @@ static ptrdiff_t read_virtual(void *data, void *buffer, size_t size)
     return failed ? -1 : (ptrdiff_t)count;
 }
 
+/* By what the second half adds, since the first has no history to refer to. */
+static double packs_to(const char *bytes, size_t size)
+{
+    size_t half = 0, whole = 0, rest = size - size / 2;
+    VSIFree(CPLZLibDeflate(bytes, size / 2, -1, NULL, 0, &half));
+    VSIFree(CPLZLibDeflate(bytes, size, -1, NULL, 0, &whole));
+    return half == 0 || whole == 0 ? 1 : whole > half ? (double)(whole - half) / (double)rest : 0;
+}
+
 static bool seek_virtual(void *data, uint64_t offset)
 {
     return VSIFSeekL(data, offset, SEEK_SET) == 0;
@@ -116,7 +125,7 @@ v3d_input *v3d_open_input(const char *path)
         return NULL;
     return v3d_input_open((v3d_stream){read_virtual, is_stream ? NULL : seek_virtual, close_virtual, file,
                                        is_stream ? 0 : (uint64_t)status.st_size,
-                                       .packed_size = v3d_packed_size_of(path)});
+                                       .packed_size = v3d_packed_size_of(path), .packs_to = packs_to});
 }
 
 /* Without a file, it only reads. */

@@ -1,7 +1,8 @@
 #include "output/layers/records.h"
-#include "output/layers/geometry.h"
 
+#include "input/blobs.h"
 #include "output/layers/fields.h"
+#include "output/layers/geometry.h"
 
 bool v3d_record_is_kept(const v3d_record *record)
 {
@@ -54,6 +55,8 @@ static void replace_geometry(OGRFeatureH feature, int field, const v3d_shape *sh
 OGRFeatureH v3d_record_take_feature(v3d_record *record)
 {
     OGRFeatureH feature = OGR_F_Create(record->layer->tagged);
+    if (record->source)
+        v3d_blob_unpack(record->feature->origin);
     if (record->source)
         v3d_move_feature(record->source, feature, record->layer->field_of);
     else

@@ -1,6 +1,7 @@
 """Past a limit the answer is 907, under a cap on memory and on processor time."""
 import gzip
 import json
+import random
 import resource
 import struct
 import zipfile
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from support import DATA, IS_SANITIZED, TOWN, as_lines, codes_by_id, failure, report, rows, write
+from support.markup import city_model, faces, feature, member, polygon
 from support.models import box, building, city, composite, inverted, prism, sequence, solid
 
 MB = 1 << 20
@@ -160,6 +162,23 @@ def test_templates():
 )
 def test_gzip(name, before):
     assert "over 250 times its size" in exceeded(padded(name, before, " ", 150, opener=gzip.open))
+
+
+def test_a_large_gzip_file_is_judged_by_what_has_been_unpacked():
+    """The noise at its end would excuse it as a whole."""
+    padded("a.json.gz", '{"type":"CityJSON",', " ", 400, opener=gzip.open)
+    with open("a.json.gz", "ab") as file:
+        file.write(gzip.compress(random.Random(1).randbytes(3 * MB)))
+    assert "over 250 times its size" in exceeded("a.json.gz")
+
+
+def test_links_count_for_the_whole_file():
+    levels = [member(faces([f"#s{i + 1}"] * 9, id=f"s{i}")) for i in range(12)] + [member(polygon(box()[0], "s12"))]
+    surface = f"<bldg:lod2MultiSurface><gml:MultiSurface>{''.join(levels)}</gml:MultiSurface></bldg:lod2MultiSurface>"
+    model = city_model(*(feature(f"b{i}", surface) for i in range(1000)))
+    document = report(write("a.gml", model), "--threads", "2", status=2, **capped(1500))
+    assert list(codes_by_id(document).values()) == [[907]] * 5
+    assert any("the links so far expand to over 50 million" in error["info"] for error in document["dataset_errors"])
 
 
 @pytest.mark.parametrize("members", [["a.obj"], ["a.geojson"], ["a.obj", "b.obj", "c.obj"]])
