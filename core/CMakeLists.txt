@@ -4,7 +4,7 @@ set(sources
     checks/orientation.c checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/pools.c checks/ring.c
     checks/shell.c checks/solid.c checks/validate.c
     checks/between/cadastre.c checks/between/comparison.c checks/between/cover.c checks/between/groups.c
-    checks/between/ids.c checks/between/neighbours.c checks/between/packing.c
+    checks/between/ids.c checks/between/neighbours.c checks/between/packing.c checks/between/pairs.c
     checks/delivery/delivery.c checks/delivery/feet.c checks/delivery/soup.c checks/delivery/surfaces.c
     checks/delivery/wholes.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c
@@ -40,7 +40,7 @@ set(sources
     geometry/shells/self_intersection.c geometry/shells/snap.c
     geometry/solids/body.c geometry/solids/clearance.c geometry/solids/contact.c geometry/solids/distance.c
     geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/region.c
-    geometry/solids/slivers.c
+    geometry/solids/slabs.c geometry/solids/slivers.c
     model/codes.c model/context.c model/feature.c model/fix.c model/options.c model/profile.c model/shape.c
     model/source.c model/surface.c model/verdict.c
     pipeline/native.c pipeline/pipeline.c

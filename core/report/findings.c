@@ -53,6 +53,11 @@ static void write_plan(FILE *file, const v3d_findings *plan)
 void v3d_findings_write(FILE *file, const v3d_findings *findings)
 {
     fputc('\n', file);
+    if (findings->crowded)
+        fprintf(file,
+                "Crowded: %s solids have over 100 neighbours each; all that clash are tagged, but not all pairs are "
+                "listed\n",
+                v3d_grouped(findings->crowded).text);
     if (findings->is_cadastre) {
         write_plan(file, findings);
         return;
@@ -83,6 +88,8 @@ void v3d_findings_write_json(FILE *file, const v3d_findings *findings)
     v3d_write_json_number(file, ",\"invalid\":", (double)findings->invalid);
     v3d_write_json_number(file, ",\"not_solid\":", (double)findings->not_solid);
     v3d_write_json_number(file, ",\"exempt\":", (double)findings->exempt);
+    if (findings->crowded)
+        v3d_write_json_number(file, ",\"crowded\":", (double)findings->crowded);
     fputc('}', file);
     if (!findings->is_cadastre)
         return;

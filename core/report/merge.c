@@ -214,6 +214,7 @@ static void add_clashes(v3d_merger *merger)
     merger->clashes->invalid += count_of(counts, "invalid");
     merger->clashes->not_solid += count_of(counts, "not_solid");
     merger->clashes->exempt += count_of(counts, "exempt");
+    merger->clashes->crowded += count_of(counts, "crowded");
 }
 
 static void add_repairs(v3d_merger *merger)

@@ -102,7 +102,9 @@ static double remainder_of(const v3d_group *group)
 static size_t check_covered(v3d_comparison *comparison, v3d_role hosts, v3d_role partners, v3d_code code,
                             v3d_remainder *sum)
 {
-    v3d_groups groups = v3d_groups_find(comparison, hosts, partners);
+    v3d_pairing pairing = {comparison, hosts, partners};
+    v3d_pair_all(&pairing);
+    v3d_groups groups = v3d_groups_of(&pairing, false);
     double tolerance = comparison->findings.tolerance, total = 0, largest = 0;
     groups.least_uncovered = tolerance / 100 / (double)(groups.list.count + 1);
     v3d_groups_compare(comparison, &groups);
@@ -147,7 +149,7 @@ static bool check_total(v3d_comparison *comparison, double difference)
     error->base.tolerance = plan->tolerance;
     v3d_bounds bounds = v3d_bounds_empty();
     v3d_bounds_add_shape(&bounds,
-                         v3d_shape_unpack(&comparison->context->scratch, comparison->held.items[first].packed));
+                         v3d_held_unpack(comparison, &comparison->held.items[first], &comparison->context->scratch));
     memcpy(error->base.location, v3d_vec_between(bounds.low, bounds.high, 0.5).c, sizeof error->base.location);
     return false;
 }

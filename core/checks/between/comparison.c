@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-v3d_comparison *v3d_comparison_new(const v3d_request *request)
+v3d_comparison *v3d_comparison_new(const v3d_request *request, FILE *(*open_file)(void))
 {
     v3d_comparison *comparison = calloc(1, sizeof *comparison);
     if (!comparison || !(comparison->context = v3d_context_new(NULL))) {
@@ -10,6 +10,7 @@ v3d_comparison *v3d_comparison_new(const v3d_request *request)
         return NULL;
     }
     comparison->request = *request;
+    comparison->open_file = open_file;
     comparison->findings.is_cadastre = request->options.between.cadastre;
     if (comparison->findings.is_cadastre) /* rounding to the snap tolerance leaves slivers up to twice as thick */
         comparison->request.options.checks.overlap_tol =
@@ -25,6 +26,10 @@ void v3d_comparison_free(v3d_comparison *comparison)
         return;
     for (size_t i = 0; i < comparison->results.count; i++)
         v3d_arena_free(comparison->results.items[i]);
+    if (comparison->file)
+        fclose(comparison->file);
+    free(comparison->held.items);
+    free(comparison->boxes.items);
     v3d_context_free(comparison->context);
     v3d_arena_free(&comparison->arena);
     free(comparison);
@@ -89,6 +94,20 @@ static const char *keep(v3d_comparison *comparison, const char *text, const char
     return kept && strcmp(text, kept) == 0 ? kept : v3d_arena_string(&comparison->arena, text, strlen(text));
 }
 
+static void make_room(v3d_comparison *comparison)
+{
+    if (comparison->held.count < comparison->held.capacity)
+        return;
+    size_t room = 2 * comparison->held.capacity + 64;
+    v3d_held_row *held = realloc(comparison->held.items, room * sizeof *held);
+    comparison->held.items = held ? held : comparison->held.items;
+    v3d_box *boxes = realloc(comparison->boxes.items, room * sizeof *boxes);
+    comparison->boxes.items = boxes ? boxes : comparison->boxes.items;
+    if (!held || !boxes)
+        v3d_arena_abandon(&comparison->arena, V3D_OUT_OF_MEMORY);
+    comparison->held.capacity = comparison->boxes.capacity = room;
+}
+
 static void hold_row(v3d_comparison *comparison, const v3d_offered_row *from, v3d_role role)
 {
     v3d_arena *arena = &comparison->arena;
@@ -105,16 +124,17 @@ static void hold_row(v3d_comparison *comparison, const v3d_offered_row *from, v3
                           row->lod ? comparison->lods.list.items[lod] : NULL,
                           {keep(comparison, from->feature_id, from->starts_feature ? id : last->party.feature_id),
                            keep(comparison, from->source_id, id), keep(comparison, from->origin, last->party.origin)},
-                          v3d_shape_pack(arena, &comparison->context->scratch, row->shape),
-                          (uint32_t)row->shape->corners.count,
+                          .corners = (uint32_t)row->shape->corners.count,
                           row->number,
                           from->is_field,
                           v3d_units_seam(&row->units, &bounds) > 0,
                           role,
                           row->verdict.volume};
     comparison->units = row->units;
-    V3D_PUSH(arena, comparison->held) = added;
-    V3D_PUSH(arena, comparison->boxes) = box_of(comparison, bounds);
+    v3d_held_pack(comparison, &added, row->shape);
+    make_room(comparison);
+    comparison->held.items[comparison->held.count++] = added;
+    comparison->boxes.items[comparison->boxes.count++] = box_of(comparison, bounds);
 }
 
 typedef struct adding {
@@ -184,15 +204,20 @@ void v3d_comparison_find_clashes(v3d_comparison *comparison, v3d_role role)
 {
     if (v3d_code_set_has(&comparison->request.options.checks.ignored, V3D_FEATURES_CLASH))
         return;
-    v3d_groups groups = v3d_groups_find(comparison, role, role);
-    v3d_groups_compare(comparison, &groups);
-    for (size_t i = 0; i < groups.list.count; i++)
-        v3d_group_settle(comparison, &groups, &groups.list.items[i]);
+    v3d_pairing pairing = {comparison, role, role};
+    for (unsigned round = 0; v3d_pair_round(&pairing, round); round++) {
+        v3d_groups groups = v3d_groups_of(&pairing, round > 0);
+        v3d_groups_compare(comparison, &groups);
+        for (size_t i = 0; i < groups.list.count; i++)
+            v3d_group_settle(comparison, &groups, &groups.list.items[i]);
+    }
 }
 
 static void compare_held(void *data)
 {
     v3d_comparison *comparison = data;
+    if (comparison->file && fflush(comparison->file) != 0)
+        v3d_arena_abandon(&comparison->arena, V3D_OUT_OF_MEMORY);
     if (comparison->findings.is_cadastre)
         v3d_cadastre_judge(comparison);
     else

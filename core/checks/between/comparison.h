@@ -7,6 +7,8 @@
 
 #include "model/source.h"
 
+#include <stdio.h>
+
 typedef enum v3d_role {
     V3D_COMPARED, /* outside a cadastre */
     V3D_EXEMPT,
@@ -58,6 +60,7 @@ enum { V3D_RULES = 4 };
 typedef struct v3d_findings {
     bool is_cadastre;
     uint64_t compared, invalid, not_solid, exempt, clashes;
+    uint64_t crowded; /* compared with only some of their neighbours, once they had a clash */
     V3D_LIST(v3d_parcel) parcels;
     v3d_rule rules[V3D_RULES];
     double created, extinguished, tolerance;       /* volumes */
@@ -67,8 +70,8 @@ typedef struct v3d_findings {
 
 typedef struct v3d_comparison v3d_comparison;
 
-/* NULL when out of memory. The request's texts must outlive it. */
-v3d_comparison *v3d_comparison_new(const v3d_request *request);
+/* NULL when out of memory. The request's texts must outlive it. `open_file` gives a temporary one, or NULL. */
+v3d_comparison *v3d_comparison_new(const v3d_request *request, FILE *(*open_file)(void));
 void v3d_comparison_free(v3d_comparison *comparison);
 
 /* All rows must have the same units. After a failure these do nothing, and return it again. */

@@ -1,53 +1,12 @@
-/* Which held rows must be compared, and the threads that compare them. */
+/* Pairs of held rows in groups around one host, and the threads that compare them. */
 
 #include "checks/between/held.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdlib.h>
 
 /* A large host is checked again for each group, so its groups may be as large as it is. */
 enum { GROUP_CORNERS = 20000 };
-
-typedef struct pairing {
-    v3d_comparison *comparison;
-    v3d_role hosts, partners;
-    V3D_LIST(uint64_t) pairs; /* the host in the upper half */
-} pairing;
-
-/* A geometry that states no level of detail is compared with all, and so is a parcel. */
-static bool are_one_level(const v3d_comparison *comparison, const v3d_held_row *a, const v3d_held_row *b)
-{
-    if (a->is_field && a->address.layer == b->address.layer && a->number != b->number)
-        return false;
-    return comparison->findings.is_cadastre || a->lod == b->lod || !a->lod || !b->lod || v3d_same_lod(a->lod, b->lod);
-}
-
-/* The box of a row that crosses 180° goes round the world, while the row lies only at its two ends. */
-static bool may_reach(const v3d_comparison *comparison, uint32_t own, uint32_t other)
-{
-    int axis = comparison->units.is_north_first;
-    const v3d_box *around = &comparison->boxes.items[own], *box = &comparison->boxes.items[other];
-    int64_t end = around->high.c[axis] / 180 * 179;
-    return !comparison->held.items[own].crosses || box->high.c[axis] > end || box->low.c[axis] < -end;
-}
-
-static void add_pair(void *data, uint32_t a, uint32_t b)
-{
-    pairing *job = data;
-    const v3d_held_row *held = job->comparison->held.items;
-    bool swaps = job->hosts == job->partners ? held[b].corners > held[a].corners : held[b].role == job->hosts;
-    uint32_t host = swaps ? b : a, partner = swaps ? a : b;
-    if (held[host].role == job->hosts && held[partner].role == job->partners && held[a].feature != held[b].feature &&
-        are_one_level(job->comparison, &held[a], &held[b]) && may_reach(job->comparison, a, b) &&
-        may_reach(job->comparison, b, a))
-        V3D_PUSH(&job->comparison->context->scratch, job->pairs) = (uint64_t)host << 32 | partner;
-}
-
-static int compare_pairs(const void *a, const void *b)
-{
-    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
-}
 
 static void start_group(v3d_arena *arena, v3d_groups *groups, uint32_t host)
 {
@@ -55,26 +14,22 @@ static void start_group(v3d_arena *arena, v3d_groups *groups, uint32_t host)
     V3D_PUSH(arena, groups->list) = (v3d_group){host, {first, first}};
 }
 
-v3d_groups v3d_groups_find(v3d_comparison *comparison, v3d_role hosts, v3d_role partners)
+v3d_groups v3d_groups_of(const v3d_pairing *pairing, bool is_later_round)
 {
+    v3d_comparison *comparison = pairing->comparison;
     v3d_arena *scratch = &comparison->context->scratch;
     const v3d_held_row *held = comparison->held.items;
-    pairing job = {comparison, hosts, partners};
-    v3d_boxes_each_pair(comparison->context, comparison->boxes.items, (uint32_t)comparison->boxes.count, add_pair,
-                        &job);
-    if (job.pairs.count > 0)
-        qsort(job.pairs.items, job.pairs.count, sizeof *job.pairs.items, compare_pairs);
-    v3d_groups groups = {.least_uncovered = NAN};
+    v3d_groups groups = {.least_uncovered = NAN, .is_later_round = is_later_round};
     size_t next = 0;
     for (uint32_t host = 0; host < comparison->held.count; host++) {
         size_t room = 0;
-        if (held[host].role == hosts &&
+        if (held[host].role == pairing->hosts && !is_later_round &&
             v3d_solids_must_be_apart(&comparison->request.options)) { /* even if it stands alone */
             start_group(scratch, &groups, host);
             room = SIZE_MAX;
         }
-        for (; next < job.pairs.count && job.pairs.items[next] >> 32 == host; next++) {
-            uint32_t partner = (uint32_t)job.pairs.items[next];
+        for (; next < pairing->pairs.count && pairing->pairs.items[next] >> 32 == host; next++) {
+            uint32_t partner = (uint32_t)pairing->pairs.items[next];
             if (room < held[partner].corners) {
                 start_group(scratch, &groups, host);
                 room = held[host].corners + (size_t)GROUP_CORNERS;
@@ -110,7 +65,7 @@ static void compare_group(const worker *self, v3d_group *group)
                  .items[i ? self->groups->partners.items[group->partners.first + i - 1] : group->host];
         verdicts[i] = v3d_verdict_empty();
         parties[i] = solid->party;
-        views[i] = (v3d_row_view){v3d_shape_unpack(scratch, solid->packed),
+        views[i] = (v3d_row_view){v3d_held_unpack(self->comparison, solid, scratch),
                                   self->comparison->units,
                                   &verdicts[i],
                                   solid->id,
@@ -119,7 +74,7 @@ static void compare_group(const worker *self, v3d_group *group)
     }
     v3d_company company = {self->context, self->results, views, parties, count};
     if (isnan(self->groups->least_uncovered))
-        v3d_check_clashes(&company);
+        v3d_check_clashes(&company, self->groups->is_later_round);
     else
         group->remainder = v3d_check_covered(
             &company,

@@ -14,8 +14,9 @@ typedef struct v3d_held_row {
     uint64_t feature, print;
     const char *id, *lod;
     v3d_party party;
-    const unsigned char *packed;
-    uint32_t corners;
+    const unsigned char *packed; /* NULL if it is in the file */
+    uint64_t packed_at;
+    uint32_t packed_size, corners;
     int number;
     bool is_field;
     bool crosses; /* 180°, so that its box goes round the world */
@@ -37,6 +38,7 @@ typedef struct v3d_groups {
     V3D_LIST(v3d_group) list;
     v3d_indices partners;
     double least_uncovered; /* NaN to look for clashes */
+    bool is_later_round;    /* so that the parts of each host have been compared with each other */
 } v3d_groups;
 
 struct v3d_comparison {
@@ -49,6 +51,10 @@ struct v3d_comparison {
     v3d_names lods;
     v3d_names parcels; /* those with a level of detail, by their origin and id */
     V3D_LIST(const char *) parcel_lods;
+    FILE *(*open_file)(void);
+    FILE *file;                  /* of the packed shapes that memory has no room for; NULL until then */
+    uint64_t in_memory, in_file; /* their bytes */
+    /* These two are from realloc, since an arena would keep every smaller copy. */
     V3D_LIST(v3d_held_row) held;
     V3D_LIST(v3d_box) boxes;         /* of the held rows, in millimetres */
     V3D_LIST(v3d_arena *) results;   /* of the threads */
@@ -61,13 +67,38 @@ struct v3d_comparison {
 
 /* ---- packing.c: a shape in about a fifth of its size, without loss. The names of faces are left out ---- */
 
-const unsigned char *v3d_shape_pack(v3d_arena *arena, v3d_arena *scratch, const v3d_shape *shape);
-v3d_shape *v3d_shape_unpack(v3d_arena *arena, const unsigned char *bytes);
+void v3d_held_pack(v3d_comparison *comparison, v3d_held_row *row, const v3d_shape *shape);
+
+/* On any thread. */
+v3d_shape *v3d_held_unpack(const v3d_comparison *comparison, const v3d_held_row *row, v3d_arena *arena);
+
+/* ---- pairs.c ---- */
+
+/* Held rows with these two roles, whose boxes meet. With one role, each pair comes once. */
+typedef struct v3d_pairing {
+    v3d_comparison *comparison;
+    v3d_role hosts, partners;
+    V3D_LIST(uint64_t) pairs; /* in order; the host in the upper half */
+    /* For rows that crowd: */
+    uint32_t *neighbours; /* how many each row is known to have */
+    size_t crowded_pairs;
+    bool is_crowded;
+    v3d_index index;
+    uint32_t *passed; /* for each place in the index: how many of the places after it its row has been through */
+    V3D_LIST(uint64_t) earlier; /* the pairs of earlier rounds, in order */
+} v3d_pairing;
+
+void v3d_pair_all(v3d_pairing *job);
+
+/*
+ * Replaces the pairs by the next to look for clashes in, and returns whether to go on. Nearly always the first round
+ * has all. Where very many rows crowd together, each of those gets more partners only until it has a clash.
+ */
+bool v3d_pair_round(v3d_pairing *job, unsigned round);
 
 /* ---- groups.c ---- */
 
-/* Of the held rows with these two roles, whose boxes meet. With one role, each pair is in one group. */
-v3d_groups v3d_groups_find(v3d_comparison *comparison, v3d_role hosts, v3d_role partners);
+v3d_groups v3d_groups_of(const v3d_pairing *pairing, bool is_later_round);
 
 /* Fills in their verdicts, on all cores. */
 void v3d_groups_compare(v3d_comparison *comparison, v3d_groups *groups);

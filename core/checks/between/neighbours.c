@@ -59,11 +59,11 @@ static v3d_full_error *report_clash(const v3d_company *company, v3d_check *check
     return error;
 }
 
-void v3d_check_clashes(const v3d_company *company)
+void v3d_check_clashes(const v3d_company *company, bool only_partners)
 {
     v3d_check *checks = prepare(company);
     v3d_contact contact;
-    if (v3d_solids_must_be_apart(&company->context->options) && find_clash(checks, checks, &contact))
+    if (!only_partners && v3d_solids_must_be_apart(&company->context->options) && find_clash(checks, checks, &contact))
         v3d_check_report_overlap(checks, V3D_FEATURES_CLASH, &contact, "one of its parts", "another");
     for (size_t i = 1; i < company->count; i++) {
         if (find_clash(checks, &checks[i], &contact)) {

@@ -26,7 +26,7 @@ static inline bool v3d_solids_must_be_apart(const v3d_options *options)
 }
 
 /* 801. */
-void v3d_check_clashes(const v3d_company *company);
+void v3d_check_clashes(const v3d_company *company, bool only_partners);
 
 /* In cubic metres: what is within the overlap tolerance, and the rest. */
 typedef struct v3d_remainder {

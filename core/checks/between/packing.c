@@ -1,7 +1,8 @@
 /* Most corners repeat a recent one, and the rest share many bits with the one before. */
+#include "base/system.h"
 #include "checks/between/held.h"
 
-enum { RECENT = 251, NEW_POINT = 255, LONGEST_NUMBER = 10 };
+enum { RECENT = 251, NEW_POINT = 255, LONGEST_NUMBER = 10, MOST_IN_MEMORY = 256 << 20 };
 
 typedef struct history {
     uint64_t recent[RECENT][3], last[3];
@@ -53,7 +54,7 @@ static v3d_vec take_point(const unsigned char **from, history *seen)
     return point;
 }
 
-const unsigned char *v3d_shape_pack(v3d_arena *arena, v3d_arena *scratch, const v3d_shape *shape)
+static const unsigned char *pack(v3d_arena *scratch, const v3d_shape *shape, uint32_t *size)
 {
     const v3d_indices *levels[] = {&shape->ring_ends, &shape->face_ends, &shape->shell_ends, &shape->solid_ends};
     size_t numbers = 16 + 4 * shape->corners.count;
@@ -73,10 +74,11 @@ const unsigned char *v3d_shape_pack(v3d_arena *arena, v3d_arena *scratch, const 
     put_number(&to, shape->corners.count);
     for (uint32_t corner = 0; corner < shape->corners.count; corner++)
         put_point(&to, &seen, v3d_shape_corner(shape, corner));
-    return v3d_arena_copy(arena, bytes, (size_t)(to - bytes), 1);
+    *size = (uint32_t)(to - bytes);
+    return bytes;
 }
 
-v3d_shape *v3d_shape_unpack(v3d_arena *arena, const unsigned char *bytes)
+static v3d_shape *unpack(v3d_arena *arena, const unsigned char *bytes)
 {
     v3d_shape *shape = V3D_NEW(arena, v3d_shape, 1);
     *shape = (v3d_shape){
@@ -97,4 +99,32 @@ v3d_shape *v3d_shape_unpack(v3d_arena *arena, const unsigned char *bytes)
     }
     shape->vertices = vertices;
     return shape;
+}
+
+void v3d_held_pack(v3d_comparison *comparison, v3d_held_row *row, const v3d_shape *shape)
+{
+    const unsigned char *bytes = pack(&comparison->context->scratch, shape, &row->packed_size);
+    if (comparison->in_memory > MOST_IN_MEMORY && comparison->open_file) {
+        comparison->file = comparison->open_file();
+        comparison->open_file = NULL;
+    }
+    if (!comparison->file) {
+        row->packed = v3d_arena_copy(&comparison->arena, bytes, row->packed_size, 1);
+        comparison->in_memory += row->packed_size;
+        return;
+    }
+    row->packed_at = comparison->in_file;
+    comparison->in_file += row->packed_size;
+    if (fwrite(bytes, 1, row->packed_size, comparison->file) != row->packed_size)
+        v3d_arena_abandon(&comparison->arena, V3D_OUT_OF_MEMORY);
+}
+
+v3d_shape *v3d_held_unpack(const v3d_comparison *comparison, const v3d_held_row *row, v3d_arena *arena)
+{
+    if (row->packed)
+        return unpack(arena, row->packed);
+    unsigned char *bytes = V3D_NEW(arena, unsigned char, row->packed_size);
+    if (!v3d_read_at(comparison->file, bytes, row->packed_size, row->packed_at))
+        v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
+    return unpack(arena, bytes);
 }

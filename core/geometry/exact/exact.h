@@ -80,6 +80,16 @@ static inline int v3d_normal_axis(const v3d_normal *normal)
     return size[0] >= size[1] && size[0] >= size[2] ? 0 : size[1] >= size[2] ? 1 : 2;
 }
 
+/* A lattice point far from `from`, roughly along the normal. */
+static inline v3d_point v3d_point_along(const v3d_normal *normal, const v3d_point *from)
+{
+    double scale = 0x1p30 / fabs(v3d_to_double(normal->c[v3d_normal_axis(normal)]));
+    v3d_point point = *from;
+    for (int i = 0; i < 3 && isfinite(scale); i++)
+        point.c[i] += (int64_t)(v3d_to_double(normal->c[i]) * scale);
+    return point;
+}
+
 /* Positive where `p` lies on the normal's side of the plane through `on`. */
 static inline v3d_int128 v3d_height(const v3d_normal *normal, const v3d_point *on, const v3d_point *p)
 {

@@ -14,7 +14,7 @@ enum { BELOW = 1, ABOVE = 2 };
 
 typedef struct plane {
     v3d_normal normal;
-    const v3d_point *on;
+    v3d_point on;
 } plane;
 
 typedef struct parting {
@@ -64,34 +64,29 @@ static unsigned sides_of(const v3d_crowd *crowd, uint32_t item, const plane *cut
     const v3d_plate *plate = &crowd->plates[item];
     unsigned sides = 0, in_plane = 0;
     for (uint32_t i = 0; i < plate->count; i++) {
-        v3d_int128 height = v3d_height(&cut->normal, cut->on, &crowd->points[plate->points[i]]);
+        v3d_int128 height = v3d_height(&cut->normal, &cut->on, &crowd->points[plate->points[i]]);
         sides |= height > 0 ? ABOVE : height < 0 ? BELOW : 0;
         in_plane += height == 0;
     }
     return in_plane > 1 ? ABOVE | BELOW : sides;
 }
 
-/* A lattice point off the plate, roughly along its normal. */
-static v3d_point above(const v3d_plate *plate, const v3d_point *from)
-{
-    double scale = 0x1p30 / fabs(v3d_to_double(plate->normal.c[v3d_normal_axis(&plate->normal)]));
-    v3d_point point = *from;
-    for (int i = 0; i < 3 && isfinite(scale); i++)
-        point.c[i] += (int64_t)(v3d_to_double(plate->normal.c[i]) * scale);
-    return point;
-}
-
-/* Across an axis; or through an edge, and then upright on its plate or through any other vertex. */
+/* Across an axis, at or beside a vertex; or through an edge, and then upright on its plate or through any other vertex.
+ */
 static plane any_plane(parting *job, group some, int kind)
 {
     const v3d_crowd *crowd = job->crowd;
     const v3d_plate *plate = &crowd->plates[any_of(job, some)], *other = &crowd->plates[any_of(job, some)];
     uint32_t corner = random_below(job, plate->count);
     const v3d_point *from = &crowd->points[plate->points[corner]];
-    if (kind < 3)
-        return (plane){{{kind == 0, kind == 1, kind == 2}}, from};
-    v3d_point third = kind < 6 ? above(plate, from) : crowd->points[other->points[random_below(job, other->count)]];
-    return (plane){v3d_normal_of(from, &crowd->points[plate->points[(corner + 1) % plate->count]], &third), from};
+    if (kind < 3) {
+        plane across = {{{kind == 0, kind == 1, kind == 2}}, *from};
+        across.on.c[kind] += (int64_t)random_below(job, 3) - 1;
+        return across;
+    }
+    v3d_point third = kind < 6 ? v3d_point_along(&plate->normal, from)
+                               : crowd->points[other->points[random_below(job, other->count)]];
+    return (plane){v3d_normal_of(from, &crowd->points[plate->points[(corner + 1) % plate->count]], &third), *from};
 }
 
 /* The one that would leave the fewest pairs among a sample. */

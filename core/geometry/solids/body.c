@@ -35,12 +35,17 @@ void v3d_body_finish(v3d_context *context, v3d_body *body)
     body->box = v3d_boxes_enclose(body->boxes.items, (uint32_t)body->boxes.count);
     if (body->boxes.count > MOST_UNINDEXED)
         body->index = v3d_index_build(context, body->boxes.items, (uint32_t)body->boxes.count);
+    v3d_body_fit_slabs(context, body);
 }
 
 void v3d_body_search(v3d_arena *arena, const v3d_body *body, const v3d_box *box, v3d_indices *found)
 {
     found->count = 0;
     V3D_RESERVE(arena, *found, MOST_UNINDEXED);
+    if (body->slabs) {
+        v3d_body_search_slabs(arena, body, box, NULL, V3D_NONE, found);
+        return;
+    }
     if (body->index.nodes) {
         v3d_index_search(arena, &body->index, box, found);
         return;

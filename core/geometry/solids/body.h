@@ -7,6 +7,8 @@
 #include "geometry/exact/triangle.h"
 #include "geometry/shells/mesh.h"
 
+typedef struct v3d_slabs v3d_slabs;
+
 /* All zeros is empty. It lives in the scratch arena, as must its meshes. */
 typedef struct v3d_body {
     V3D_LIST(v3d_triangle) triangles;
@@ -15,14 +17,15 @@ typedef struct v3d_body {
     V3D_LIST(v3d_point) points;
     uint32_t shell_count;
     v3d_box box;
-    v3d_index index; /* without nodes in a small body */
+    v3d_index index;  /* without nodes in a small body */
+    v3d_slabs *slabs; /* NULL, or for each node */
 } v3d_body;
 
 /* Adds a closed mesh, turned inside out if `inverted`. */
 void v3d_body_add_shell(v3d_context *context, v3d_body *body, v3d_mesh *mesh, bool inverted);
 void v3d_body_finish(v3d_context *context, v3d_body *body);
 
-/* Replaces `found` by the triangles whose boxes meet `box`. */
+/* Replaces `found` by the triangles that may meet `box`. */
 void v3d_body_search(v3d_arena *arena, const v3d_body *body, const v3d_box *box, v3d_indices *found);
 
 typedef enum v3d_place {
@@ -60,6 +63,18 @@ static inline v3d_point v3d_steps_covering(double metres, v3d_vec step)
         steps.c[i] = (int64_t)fmin(ceil(metres * V3D_TIE / step.c[i]), 0x1p41);
     return steps;
 }
+
+/* ---- slabs.c ---- */
+
+/* Gives it slabs if its boxes crowd. */
+void v3d_body_fit_slabs(v3d_context *context, v3d_body *body);
+
+/*
+ * For a body with slabs. Appends those that may meet the box, or the triangle in it if there is one. Of those that meet
+ * only a corner of that, some may be left out, but not the first that meets it and is not of the shell `own`.
+ */
+void v3d_body_search_slabs(v3d_arena *arena, const v3d_body *body, const v3d_box *box, const v3d_triangle *triangle,
+                           uint32_t own, v3d_indices *found);
 
 /* ---- fragments.c ---- */
 

@@ -167,7 +167,10 @@ v3d_cut v3d_triangle_cut(v3d_context *context, v3d_arena *arena, const v3d_trian
 {
     v3d_cut cut = {0};
     v3d_indices near = {0};
-    v3d_body_search(arena, body, box, &near);
+    if (body->slabs)
+        v3d_body_search_slabs(arena, body, box, triangle, own, &near);
+    else
+        v3d_body_search(arena, body, box, &near);
     uncut part = whole_triangle(arena, triangle);
     part.blades = V3D_NEW(arena, const blade *, near.count *(own == V3D_ALL_SHELLS ? 3 : 1));
     for (size_t i = 0; i < near.count; i++) {

@@ -1,5 +1,7 @@
 #include "output/between/first_pass.h"
 
+#include "input/files/files.h"
+
 typedef struct layer_reading {
     v3d_condition *exemption;
     int state_field, class_field;
@@ -24,7 +26,8 @@ static void fail(v3d_first_pass *job, v3d_code code, const char *cause)
 static void note_status(v3d_first_pass *job, v3d_status status)
 {
     if (status != V3D_OK)
-        fail(job, V3D_LIMIT_EXCEEDED, status == V3D_INTERRUPTED ? "it was interrupted" : "there is not enough memory");
+        fail(job, V3D_LIMIT_EXCEEDED,
+             status == V3D_INTERRUPTED ? "it was interrupted" : "there is not enough memory or temporary space");
 }
 
 /* Heights may be stated or not, so only the horizontal part must be the same. */
@@ -169,7 +172,7 @@ static layer_reading prepare_layer(v3d_first_pass *job, const v3d_layer *layer)
 
 v3d_first_pass v3d_first_pass_begin(const v3d_request *request, bool names_files)
 {
-    return (v3d_first_pass){v3d_comparison_new(request), request->options, names_files};
+    return (v3d_first_pass){v3d_comparison_new(request, v3d_temporary_file), request->options, names_files};
 }
 
 uint32_t v3d_first_pass_add(v3d_first_pass *job, v3d_dataset *dataset, const v3d_request *request)

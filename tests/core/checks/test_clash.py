@@ -9,7 +9,7 @@ from pytest import approx
 
 from support import SHARED, as_lines, codes_by_id, failure, make_layer, report, rows, valid3d, write
 from support.examples import BLOCK, INNER
-from support.models import box, building, city, moved, sequence, solid, surface, wkt
+from support.models import box, building, city, moved, prism, sequence, solid, surface, wkt
 from support.voxels import Polycube, Shear
 
 STREET = {
@@ -109,3 +109,22 @@ def test_the_index_misses_no_pair_of_random_solids():
 @pytest.mark.skipif(not SHARED.exists(), reason="needs the model of Den Haag")
 def test_the_index_misses_no_pair_in_den_haag():
     compare_with_all_pairs(json.loads((SHARED / "data/cityjson/denhaag_01_v10.city.json").read_bytes()))
+
+
+def test_in_a_crowd_every_solid_that_clashes_is_tagged():
+    """Slanted sticks side by side, whose boxes all meet. A few are doubled, and a heap lies among them."""
+
+    def stick(x, width):
+        return prism([(x, 0), (x + width, 0), (x + width + 900, 900), (x + 900, 900)], 0, 1)
+
+    objects = {f"stick{i}": solid(stick(2 * i, 1)) for i in range(250)}
+    objects |= {f"twin{i}": solid(stick(2 * i + 0.5, 1)) for i in (3, 120, 249)}
+    objects |= {f"heap{i}": solid(box(0, 800, 0, 9 + i / 100, 809, 1)) for i in range(300)}
+    objects |= {name: solid(moved(shell, -99)) for name, shell in STREET.items()}
+    document = report(write("a.json", city(objects)), "--clash")
+    pairs = set(clashes(document))
+    tagged = {f"{kind}{i}" for kind in ("stick", "twin") for i in (3, 120, 249)} | {f"heap{i}" for i in range(300)}
+    assert {own for own, _ in pairs} == tagged | set(STREET) - {"open"}
+    assert {other for own, other in pairs if own == "a"} == {"inside", "sliver"}
+    assert document["clash"]["crowded"] == 553 and document["clash"]["pairs"] == len(pairs) / 2 < 300 * 10
+    assert "Crowded: 553 solids" in valid3d("merge", "report.json").out

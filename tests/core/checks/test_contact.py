@@ -10,7 +10,7 @@ from pytest import approx
 from support import codes, judge, judge_all, report, rows, valid3d, write
 from support.contacts import CASES, on_apex, ridge
 from support.examples import BLOCK, INNER
-from support.models import box, building, city, composite, inverted, moved, prism, solid, transformed
+from support.models import bipyramid, box, building, city, composite, inverted, moved, prism, solid, transformed
 from support.voxels import AROUND, STEPS, Polycube, Shear, grown, is_connected
 
 FAR = (2683000.123, 1247000.456, 408.789)
@@ -238,3 +238,62 @@ def test_many_parts_and_cavities():
         "out.gpkg",
     )
     assert [row["v3d_volume"] for row in rows("out.gpkg")] == approx([17**3 - 512, 512])
+
+
+def spindle(count, reach, top, bottom):
+    """On a square, whose sides have so many points each. So the fans grow, while the solid stays the same."""
+    steps = [reach * (2 * i / count - 1) for i in range(count)]
+    turns = (1, 0), (0, 1), (-1, 0), (0, -1)
+    return bipyramid([(x * reach - y * at, y * reach + x * at, 0) for x, y in turns for at in steps], top, bottom)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_large_fans_relate_as_the_same_solids_of_few_faces_do(seed):
+    chance = random.Random(seed)
+    shifts = [
+        (0, 0, 0),
+        (0, 0, 200),
+        (0, 0, 199),
+        (200, 0, 0),
+        (200, 200, 0),
+        (200, 50, 0),
+        (100, 0, 100),
+        (101, 0, 100),
+    ]
+    shifts += [tuple(chance.randrange(-150, 150) for _ in range(3)) for _ in range(4)]
+
+    def verdicts(count):
+        outer, inner = (spindle(count, reach, (0, 0, reach), (0, 0, -reach)) for reach in (100, 50))
+        objects = {f"pair{at}": composite(outer, moved(outer, *at)) for at in shifts[4 * seed : 4 * seed + 4]}
+        for at in (0, 0, 0), (0, 0, 50), (0, 0, 51), (25, 0, 25), tuple(chance.randrange(-50, 50) for _ in range(3)):
+            objects[f"cavity{at}"] = solid(outer, inverted(moved(inner, *at)))
+        return {
+            id: [(e["code"], round(e.get("value") or 0, 3)) for e in it["errors"]]
+            for id, it in judge_all(objects).items()
+        }
+
+    state = chance.getstate()
+    few = verdicts(1)
+    chance.setstate(state)
+    assert verdicts(125) == few and len({str(errors) for errors in few.values()}) > 2
+
+
+def test_a_tolerance_between_finely_curved_solids():
+    def ball(radius, twist):
+        def corner(band, step):
+            up, around = math.pi * (band / 40 - 0.5), math.pi * step / 40 + twist
+            reach = radius * math.cos(up)
+            return tuple(
+                round(it, 3) for it in (reach * math.cos(around), reach * math.sin(around), radius * math.sin(up))
+            )
+
+        cells = product(range(40), range(80))
+        quads = [(corner(i, j), corner(i, j + 1), corner(i + 1, j + 1), corner(i + 1, j)) for i, j in cells]
+        return [[ring] for a, b, c, d in quads for ring in ([a, b, c], [a, c, d]) if len(set(ring)) == 3]
+
+    socket = solid(box(-9, -9, -9, 9, 9, 9), inverted(ball(5, 0.01)))
+    objects = building("thin", solid(ball(5.03, 0)), socket) | building("thick", solid(ball(5.05, 0)), socket)
+    assert {id: codes(it) for id, it in judge_all(objects, "--overlap-tol", 0.02).items()} == {
+        "thin": [],
+        "thick": [601],
+    }
