@@ -31,7 +31,8 @@ set(sources
     formats/wkb/binary.c formats/wkb/text.c formats/wkb/writer.c
     formats/xml/code_page.c formats/xml/elements.c formats/xml/markup.c formats/xml/plain.c formats/xml/start.c
     formats/xml/tree.c formats/xml/xml.c
-    geometry/exact/index.c geometry/exact/lattice.c geometry/exact/rational.c geometry/exact/triangle.c
+    geometry/exact/cells.c geometry/exact/index.c geometry/exact/lattice.c geometry/exact/rational.c
+    geometry/exact/triangle.c
     geometry/faces/constrain.c geometry/faces/geos.c geometry/faces/plane.c geometry/faces/regroup.c
     geometry/faces/rings.c geometry/faces/triangulation.c
     geometry/joining/flats.c geometry/joining/joining.c geometry/joining/net.c geometry/joining/noding.c
@@ -41,8 +42,8 @@ set(sources
     geometry/solids/body.c geometry/solids/clearance.c geometry/solids/contact.c geometry/solids/distance.c
     geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/region.c
     geometry/solids/slabs.c geometry/solids/slivers.c
-    model/codes.c model/context.c model/feature.c model/fix.c model/options.c model/profile.c model/shape.c
-    model/source.c model/surface.c model/verdict.c
+    model/codes.c model/context.c model/cores.c model/feature.c model/fix.c model/options.c model/profile.c
+    model/shape.c model/source.c model/surface.c model/verdict.c
     pipeline/native.c pipeline/pipeline.c
     repair/changes.c repair/directions.c repair/drafts.c repair/loading.c repair/overlaps.c repair/publishing.c
     repair/repair.c repair/units.c

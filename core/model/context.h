@@ -13,6 +13,7 @@ struct v3d_context {
     struct GEOSContextHandle_HS *geos; /* made on first use */
     bool (*should_stop)(void *data);
     void *stop_data;
+    size_t threads;      /* that one large geometry may use; 0 where the caller has not allowed any */
     bool is_cancelled;   /* by any thread */
     uint64_t polls_left; /* 0 for no limit. Work is bounded by this and not by time, so that results repeat */
     char message[V3D_MESSAGE_SIZE];

@@ -147,6 +147,7 @@ static bool start_worker(v3d_pipeline *pipeline)
     added->context = v3d_context_new(NULL);
     if (added->context) {
         added->context->options = pipeline->request.options;
+        added->context->threads = v3d_thread_count(&pipeline->request.options);
         v3d_context_set_interrupt(added->context, should_stop, pipeline);
         added->decoder = (v3d_decoder){.request = &pipeline->request, .scratch = &added->context->scratch};
     }

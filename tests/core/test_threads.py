@@ -1,11 +1,13 @@
 """Each kind of source, in many batches on many threads. `./run test-threads` runs these under ThreadSanitizer."""
 import random
+from collections import Counter
+from itertools import product
 
 import pytest
 
-from support import as_lines, make_layer, report, rows, write
+from support import as_lines, judge_all, make_layer, report, rows, write
 from support.markup import city_model, feature, gml, linked_building
-from support.models import box, building, city, house, moved, prism, rectangle, sequence, solid, wkt
+from support.models import box, building, city, house, moved, prism, rectangle, sequence, solid, surface, wkt
 from support.plans import landxml, lot
 
 COURT = prism(rectangle(0, 0, 9, 9), 0, 3, [rectangle(3, 3, 6, 6)[::-1]])
@@ -47,3 +49,29 @@ def test_threads_change_nothing(name):
         document = report(path, f"--clash={name != 'citygml'}", "--threads", threads, "-o", "out.gpkg", "--overwrite")
         results.append((document["features"], document["warnings"], rows("out.gpkg")))
     assert results[0] == results[1] and len(results[0][0]) >= 400
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_large_mesh_is_searched_in_cells(threads):
+    """Faults in a sheet of squares and triangles. Each must show just as it does in a small part of that sheet."""
+    chance = random.Random(1)
+    places = [(i, j) for i in range(6, 150, 12) for j in range(6, 150, 12)]
+    faults = {place: (chance.uniform(-2, 2), chance.uniform(-2, 2)) for place in chance.sample(places, 40)}
+
+    def sheet(left, top, size):
+        def point(i, j, nudge=0):
+            return (i + faults.get((i, j), (0, 0))[0] + nudge, j + faults.get((i, j), (0, 0))[1], 0)
+
+        faces = []
+        for i, j in product(range(left, left + size), range(top, top + size)):
+            a, b, c, d = point(i, j, 0.0004 * (i % 50 == j % 50 == 1)), point(i + 1, j), point(i + 1, j + 1), point(i, j + 1)
+            faces += [[[a, b, c, d]]] if i % 12 == 0 else [[[a, b, c]], [[a, c, d]]]
+        return surface(*faces, type="CompositeSurface")
+
+    def errors(objects):
+        found = judge_all(objects, "--threads", threads, scale=0.0001).values()
+        return Counter((e["code"], e["location"][0] // 12, e["location"][1] // 12) for it in found for e in it["errors"])
+
+    whole = errors({"whole": sheet(0, 0, 156)})
+    assert whole == errors({str(place): sheet(place[0] - 5, place[1] - 5, 10) for place in faults})
+    assert len(whole) > 20 and {code for code, _, _ in whole} == {306}

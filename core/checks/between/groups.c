@@ -1,9 +1,7 @@
 /* Pairs of held rows in groups around one host, and the threads that compare them. */
 
 #include "checks/between/held.h"
-
-#include <pthread.h>
-#include <stdatomic.h>
+#include "model/cores.h"
 
 /* A large host is checked again for each group, so its groups may be as large as it is. */
 enum { GROUP_CORNERS = 20000 };
@@ -42,19 +40,17 @@ v3d_groups v3d_groups_of(const v3d_pairing *pairing, bool is_later_round)
     return groups;
 }
 
-typedef struct worker {
+typedef struct comparing {
     const v3d_comparison *comparison;
     v3d_groups *groups;
-    atomic_size_t *next;
-    v3d_context *context;
-    v3d_arena *results;
-    v3d_status status;
-    pthread_t thread;
-} worker;
+} comparing;
 
-static void compare_group(const worker *self, v3d_group *group)
+static void compare_group(void *data, v3d_context *context, size_t thread, size_t number)
 {
-    v3d_arena *scratch = &self->context->scratch;
+    const comparing *self = data;
+    v3d_group *group = &self->groups->list.items[number];
+    v3d_arena *scratch = &context->scratch, *results = self->comparison->results.items[thread];
+    results->escape = scratch->escape;
     size_t count = v3d_range_size(group->partners) + (size_t)1;
     v3d_row_view *views = V3D_NEW(scratch, v3d_row_view, count);
     v3d_party *parties = V3D_NEW(scratch, v3d_party, count);
@@ -72,7 +68,7 @@ static void compare_group(const worker *self, v3d_group *group)
                                   solid->number,
                                   .has_passed = true};
     }
-    v3d_company company = {self->context, self->results, views, parties, count};
+    v3d_company company = {context, results, views, parties, count};
     if (isnan(self->groups->least_uncovered))
         v3d_check_clashes(&company, self->groups->is_later_round);
     else
@@ -82,51 +78,16 @@ static void compare_group(const worker *self, v3d_group *group)
             self->groups->least_uncovered);
     for (size_t i = 0; i < count && !group->verdicts; i++)
         if (v3d_verdict_validity(&verdicts[i]) != V3D_VALID)
-            group->verdicts = v3d_arena_copy(self->results, verdicts, count, sizeof *verdicts);
-}
-
-static void compare_groups(void *data)
-{
-    const worker *self = data;
-    for (size_t i; (i = atomic_fetch_add(self->next, 1)) < self->groups->list.count;) {
-        v3d_arena_clear(&self->context->scratch);
-        compare_group(self, &self->groups->list.items[i]);
-    }
-}
-
-static void *run_worker(void *data)
-{
-    worker *self = data;
-    const v3d_request *request = &self->comparison->request;
-    self->context = v3d_context_new(NULL);
-    self->status = V3D_OUT_OF_MEMORY;
-    if (self->context) {
-        self->context->options = request->options;
-        v3d_context_set_interrupt(self->context, request->should_stop, request->stop_data);
-        self->status = v3d_arena_try(&self->context->scratch, self->results, compare_groups, self);
-    }
-    if (self->status != V3D_OK)
-        atomic_store(self->next, self->groups->list.count);
-    v3d_context_free(self->context);
-    return NULL;
+            group->verdicts = v3d_arena_copy(results, verdicts, count, sizeof *verdicts);
 }
 
 void v3d_groups_compare(v3d_comparison *comparison, v3d_groups *groups)
 {
-    size_t count = v3d_thread_count(&comparison->request.options), started = 1;
-    atomic_size_t next = 0;
-    worker *workers = V3D_NEW(&comparison->context->scratch, worker, count);
-    for (size_t i = 0; i < count; i++) {
-        workers[i] = (worker){comparison, groups, &next, .results = V3D_ZEROED(&comparison->arena, v3d_arena, 1)};
-        V3D_PUSH(&comparison->arena, comparison->results) = workers[i].results;
+    size_t threads = v3d_thread_count(&comparison->request.options);
+    while (comparison->results.count < threads) {
+        v3d_arena *added = V3D_ZEROED(&comparison->arena, v3d_arena, 1);
+        V3D_PUSH(&comparison->arena, comparison->results) = added;
     }
-    while (started < count && started < groups->list.count &&
-           pthread_create(&workers[started].thread, NULL, run_worker, &workers[started]) == 0)
-        started++;
-    run_worker(workers);
-    for (size_t i = 1; i < started; i++)
-        pthread_join(workers[i].thread, NULL);
-    for (size_t i = 0; i < started; i++)
-        if (workers[i].status != V3D_OK)
-            v3d_arena_abandon(&comparison->arena, workers[i].status);
+    comparison->context->options = comparison->request.options;
+    v3d_run_tasks(comparison->context, threads, groups->list.count, compare_group, &(comparing){comparison, groups});
 }

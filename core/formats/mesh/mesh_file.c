@@ -80,6 +80,21 @@ bool v3d_mesh_file_next_item(v3d_mesh_file *file, int64_t done, int64_t count, c
                                                                    (long long)done, (long long)count, items);
 }
 
+/* A list that grows leaves its smaller copies behind. A header may lie, so the size of the file is the bound. */
+void v3d_mesh_file_expect(v3d_mesh_file *file, int64_t vertices, int64_t faces)
+{
+    enum { SHORTEST_ITEM = 12 };
+    const v3d_stream *stream = &file->words.input->stream;
+    uint64_t most = stream->packed_size ? 0 : stream->size / SHORTEST_ITEM;
+    if ((uint64_t)vertices > most || (uint64_t)faces > most || faces > V3D_MOST_CORNERS / 3)
+        return;
+    v3d_shape *shape = v3d_mesh_file_shape(file);
+    V3D_RESERVE(file->arena, file->vertices, (size_t)vertices);
+    V3D_RESERVE(file->arena, shape->corners, 3 * (size_t)faces);
+    V3D_RESERVE(file->arena, shape->ring_ends, (size_t)faces);
+    V3D_RESERVE(file->arena, shape->face_ends, (size_t)faces);
+}
+
 bool v3d_mesh_file_add_vertex(v3d_mesh_file *file, v3d_vec vertex)
 {
     if (file->vertices.count == V3D_MOST_CORNERS)

@@ -41,6 +41,9 @@ static inline v3d_shape *v3d_mesh_file_shape(v3d_mesh_file *file)
 /* Adds a corner to the last object. A vertex that never comes breaks that object. `base` numbers the first. */
 void v3d_mesh_file_add_corner(v3d_mesh_file *file, int64_t vertex, int64_t base);
 
+/* Makes room for what a header has counted. */
+void v3d_mesh_file_expect(v3d_mesh_file *file, int64_t vertices, int64_t faces);
+
 /* Reads a count and that many vertex numbers, as a ring of the last object. */
 bool v3d_mesh_file_read_ring(v3d_mesh_file *file, int64_t base);
 bool v3d_mesh_file_read_vertex(v3d_mesh_file *file);

@@ -31,6 +31,7 @@ static bool parse(v3d_mesh_file *file)
     int64_t vertices, faces;
     if (!v3d_words_integer(words, &vertices) || vertices < 0 || !v3d_words_integer(words, &faces) || faces < 0)
         return v3d_mesh_file_expected(file, "the counts of vertices and faces");
+    v3d_mesh_file_expect(file, vertices, faces);
     for (int64_t i = 0; i < vertices; i++)
         if (!v3d_mesh_file_next_item(file, i, vertices, "vertices") || !v3d_mesh_file_read_vertex(file))
             return false;

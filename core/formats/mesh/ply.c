@@ -130,6 +130,7 @@ static bool read_element(v3d_ply_file *file, const v3d_ply_element *kind)
                    "the lists of the element '%.40s' are not read", kind->name);
     if (kind->count > 0 && ((roles & needed) != needed || roles == 0 || strcmp(kind->name, "tristrips") == 0))
         return v3d_mesh_file_fail(file->mesh, "the element '%.40s' is not in a form that can be read", kind->name);
+    v3d_mesh_file_expect(file->mesh, needed == 7 ? kind->count : 0, roles & 1 << V3D_PLY_CORNERS ? kind->count : 0);
     for (int64_t i = 0; i < kind->count; i++)
         if ((!file->is_binary && !v3d_mesh_file_next_item(file->mesh, i, kind->count, kind->name)) ||
             !read_item(file, kind))

@@ -111,8 +111,33 @@ void v3d_rational_set(v3d_rational *point, const v3d_point *numerators, int64_t 
     wide_set(&point->x[3], denominator);
 }
 
-/* The coordinates are the signed 3 x 3 minors of the planes' coefficients (Cramer's rule). */
-void v3d_rational_meet(v3d_rational *point, const v3d_plane *a, const v3d_plane *b, const v3d_plane *c)
+/* Whether the point where they meet fits in 128 bits, as it does in a building. */
+static bool are_small(const v3d_plane *const planes[3])
+{
+    double normals = 1, offsets = 1;
+    for (int i = 0; i < 3; i++) {
+        double size = fabs(planes[i]->near[0]) + fabs(planes[i]->near[1]) + fabs(planes[i]->near[2]);
+        normals *= size;
+        offsets += fabs(planes[i]->near[3]) / size;
+    }
+    return normals * offsets < 0x1p126;
+}
+
+/* Of the columns `at`. Its terms may wrap. */
+static v3d_int128 small_minor(const v3d_plane *const planes[3], const int at[3])
+{
+    v3d_uint128 sum = 0;
+    for (int i = 0; i < 3; i++) {
+        int next = at[(i + 1) % 3], last = at[(i + 2) % 3];
+        sum += (v3d_uint128)planes[0]->c[at[i]] * ((v3d_uint128)planes[1]->c[next] * (v3d_uint128)planes[2]->c[last] -
+                                                   (v3d_uint128)planes[1]->c[last] * (v3d_uint128)planes[2]->c[next]);
+    }
+    return (v3d_int128)sum;
+}
+
+static const int others[4][3] = {{1, 2, 3}, {0, 2, 3}, {0, 1, 3}, {0, 1, 2}};
+
+static void set_wide_minors(v3d_rational *point, const v3d_plane *a, const v3d_plane *b, const v3d_plane *c)
 {
     v3d_wide rows[3][4], minors[4][4];
     for (int i = 0; i < 4; i++) {
@@ -125,7 +150,6 @@ void v3d_rational_meet(v3d_rational *point, const v3d_plane *a, const v3d_plane 
             add_product(&minors[j][i], -1, &rows[1][i], &rows[2][j]);
         }
     }
-    static const int others[4][3] = {{1, 2, 3}, {0, 2, 3}, {0, 1, 3}, {0, 1, 2}};
     for (int i = 0; i < 4; i++) {
         const int *at = others[i], sign = i % 2 ? -1 : 1;
         point->x[i].size = 0;
@@ -133,6 +157,17 @@ void v3d_rational_meet(v3d_rational *point, const v3d_plane *a, const v3d_plane 
         add_product(&point->x[i], -sign, &rows[0][at[1]], &minors[at[0]][at[2]]);
         add_product(&point->x[i], sign, &rows[0][at[2]], &minors[at[0]][at[1]]);
     }
+}
+
+/* The coordinates are the signed 3 x 3 minors of the planes' coefficients (Cramer's rule). */
+void v3d_rational_meet(v3d_rational *point, const v3d_plane *a, const v3d_plane *b, const v3d_plane *c)
+{
+    const v3d_plane *const planes[3] = {a, b, c};
+    bool is_small = are_small(planes);
+    for (int i = 0; i < 4 && is_small; i++)
+        wide_set(&point->x[i], (i % 2 ? -1 : 1) * small_minor(planes, others[i]));
+    if (!is_small)
+        set_wide_minors(point, a, b, c);
     for (int i = 0, sign = wide_sign(&point->x[3]); i < 4; i++)
         point->x[i].size *= sign;
     approximate(point);

@@ -119,7 +119,7 @@ void v3d_mesh_link(v3d_arena *arena, v3d_mesh *mesh)
 {
     enum { NEAR_SLOTS = 8 };
     v3d_mark mark = v3d_arena_mark(arena);
-    v3d_table table = v3d_table_new(arena, mesh->edge_count);
+    v3d_table table = v3d_table_new(arena, mesh->edge_count - mesh->edge_count / 3); /* most segments have two */
     size_t room = table.mask / ((size_t)mesh->point_count + 1);
     for (uint32_t edge = 0; edge < mesh->edge_count; edge++) {
         uint64_t key = segment_key(mesh, edge);

@@ -3,9 +3,11 @@
  * the single triangles of the others. Most pairs of plates are settled by one lying to one side of the other's
  * plane, so most plain faces are never triangulated.
  */
+#include "geometry/exact/cells.h"
 #include "geometry/exact/triangle.h"
 #include "geometry/shells/crowds.h"
 #include "geometry/shells/mesh.h"
+#include "model/cores.h"
 
 #include <stdlib.h>
 
@@ -22,6 +24,7 @@ typedef struct search {
     uint32_t plate_count;
     bool is_small; /* no coordinates of plates whose boxes meet differ by 2^20 */
     v3d_face_pairs found;
+    size_t enough;
     bool has_enough;
 } search;
 
@@ -226,35 +229,115 @@ static bool plates_clash(search *job, const plate *a, const v3d_box *box_a, cons
 static void visit_pair(void *data, uint32_t a, uint32_t b)
 {
     search *job = data;
-    const plate *first = &job->plates[a], *second = &job->plates[b];
+    bool swaps = job->plates[a].face > job->plates[b].face;
+    uint32_t low = swaps ? b : a, high = swaps ? a : b;
+    const plate *first = &job->plates[low], *second = &job->plates[high];
     v3d_vec at;
     /* The triangles of one face do not even overlap in its plane. */
     if (first->face != second->face && !job->has_enough &&
-        plates_clash(job, first, &job->boxes[a], second, &job->boxes[b], &at))
+        plates_clash(job, first, &job->boxes[low], second, &job->boxes[high], &at))
         V3D_PUSH(&job->context->scratch, job->found) = (v3d_face_pair){first->face, second->face, at};
-    job->has_enough = job->found.count >= MOST_PAIRS;
+    job->has_enough = job->found.count >= job->enough;
 }
 
-static void make_plates(search *job)
+/* Plates are numbered: first one for each face, of which only the plain count, and then the triangles of the others. */
+typedef struct plating {
+    v3d_mesh *mesh;
+    v3d_indices triangles, faces; /* of the latter */
+    v3d_cells cells;
+    bool *is_clear; /* for each cell */
+} plating;
+
+static bool give_plate(const plating *all, uint32_t number, plate *given)
 {
-    const v3d_mesh *mesh = job->mesh;
-    size_t most = (size_t)mesh->face_count + mesh->triangle_count;
-    job->plates = V3D_NEW(&job->context->scratch, plate, most);
-    job->boxes = V3D_NEW(&job->context->scratch, v3d_box, most);
-    for (uint32_t f = 0; f < mesh->face_count; f++) {
-        const v3d_mesh_face *face = &mesh->faces[f];
-        if (face->plain)
-            job->plates[job->plate_count++] =
-                (plate){face->normal, mesh->from + face->edges.first, v3d_range_size(face->edges), f, V3D_NONE, 0};
-        for (uint32_t t = face->triangles.first; t < face->triangles.end && !face->plain; t++)
-            job->plates[job->plate_count++] = triangle_plate(mesh, f, t);
+    const v3d_mesh *mesh = all->mesh;
+    if (number >= mesh->face_count) {
+        number -= mesh->face_count;
+        *given = triangle_plate(mesh, all->faces.items[number], all->triangles.items[number]);
+        return true;
     }
+    const v3d_mesh_face *face = &mesh->faces[number];
+    *given = (plate){face->normal, mesh->from + face->edges.first, v3d_range_size(face->edges), number, V3D_NONE, 0};
+    return face->plain;
+}
+
+static bool give_box(const void *data, uint32_t number, v3d_box *box)
+{
+    const plating *all = data;
+    plate given;
+    if (!give_plate(all, number, &given))
+        return false;
+    *box = plate_box(all->mesh->points, &given);
+    return true;
+}
+
+/* NULL stands for the numbers below `count`. */
+static void search_plates(search *job, const plating *all, const uint32_t *numbers, uint32_t count)
+{
     int bits = 0;
-    for (uint32_t i = 0; i < job->plate_count; i++) {
-        job->boxes[i] = plate_box(mesh->points, &job->plates[i]);
-        bits = v3d_box_bits(&job->boxes[i]) > bits ? v3d_box_bits(&job->boxes[i]) : bits;
+    job->plates = V3D_NEW(&job->context->scratch, plate, count);
+    job->boxes = V3D_NEW(&job->context->scratch, v3d_box, count);
+    job->plate_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        if (!give_plate(all, numbers ? numbers[i] : i, &job->plates[job->plate_count]))
+            continue;
+        v3d_box box = job->boxes[job->plate_count] = plate_box(job->mesh->points, &job->plates[job->plate_count]);
+        bits = v3d_box_bits(&box) > bits ? v3d_box_bits(&box) : bits;
+        job->plate_count++;
     }
     job->is_small = bits < 20;
+    v3d_crowd_each_pair(job->context, &(v3d_crowd){job->mesh->points, job->plates, job->boxes, job->plate_count},
+                        &(v3d_pair_visitor){visit_pair, job, &job->has_enough});
+}
+
+static void search_cell(search *job, const plating *all, size_t cell)
+{
+    const uint32_t *starts = all->cells.starts;
+    search_plates(job, all, all->cells.items + starts[cell], starts[cell + 1] - starts[cell]);
+}
+
+static void clear_cell(void *data, v3d_context *context, size_t thread, size_t cell)
+{
+    (void)thread;
+    const plating *all = data;
+    search job = {context, all->mesh, .enough = 1};
+    search_cell(&job, all, cell);
+    all->is_clear[cell] = job.found.count == 0;
+}
+
+/* Nearly all cells are clear, which any thread can find once no face is left to triangulate. */
+static void search_cells(search *job, plating *all)
+{
+    v3d_context *context = job->context;
+    all->is_clear = V3D_ZEROED(&context->scratch, bool, all->cells.count);
+    for (uint32_t face = 0; face < job->mesh->face_count; face++)
+        if (v3d_range_size(job->mesh->faces[face].edges) > 3)
+            v3d_mesh_triangles(context, job->mesh, face);
+    v3d_share_tasks(context, all->cells.count, clear_cell, all);
+    for (uint32_t cell = 0; cell < all->cells.count && !job->has_enough; cell++)
+        if (!all->is_clear[cell])
+            search_cell(job, all, cell);
+}
+
+static void search_mesh(search *job)
+{
+    v3d_arena *scratch = &job->context->scratch;
+    v3d_mesh *mesh = job->mesh;
+    plating all = {mesh};
+    for (uint32_t face = 0; face < mesh->face_count; face++) {
+        for (uint32_t t = mesh->faces[face].triangles.first;
+             t < mesh->faces[face].triangles.end && !mesh->faces[face].plain; t++) {
+            V3D_PUSH(scratch, all.triangles) = t;
+            V3D_PUSH(scratch, all.faces) = face;
+        }
+    }
+    uint32_t count = mesh->face_count + (uint32_t)all.triangles.count;
+    if (count > V3D_MOST_AT_ONCE)
+        all.cells = v3d_cells_of(scratch, v3d_points_enclose(mesh->points, mesh->point_count), count, give_box, &all);
+    if (all.cells.count > 0)
+        search_cells(job, &all);
+    else
+        search_plates(job, &all, NULL, count);
 }
 
 static int compare_pairs(const void *left, const void *right)
@@ -267,10 +350,8 @@ static int compare_pairs(const void *left, const void *right)
 
 v3d_face_pairs v3d_mesh_intersections(v3d_context *context, v3d_mesh *mesh)
 {
-    search job = {.context = context, .mesh = mesh};
-    make_plates(&job);
-    v3d_crowd_each_pair(context, &(v3d_crowd){mesh->points, job.plates, job.boxes, job.plate_count},
-                        &(v3d_pair_visitor){visit_pair, &job, &job.has_enough});
+    search job = {context, mesh, .enough = MOST_PAIRS};
+    search_mesh(&job);
     if (job.found.count < 2)
         return job.found;
     qsort(job.found.items, job.found.count, sizeof *job.found.items, compare_pairs);

@@ -2,7 +2,8 @@
 
 #include "base/sets.h"
 #include "base/table.h"
-#include "geometry/exact/index.h"
+#include "geometry/exact/cells.h"
+#include "model/cores.h"
 
 enum { MOST_UNINDEXED = 512, MOST_RECENT = 1 << 15 };
 
@@ -42,7 +43,8 @@ typedef struct clustering {
     v3d_context *context;
     const v3d_point *points;
     v3d_vec step;
-    double limit; /* squared */
+    double limit;    /* squared */
+    v3d_point reach; /* no two points that are close differ by more */
     uint32_t *sets;
     bool changed;
     v3d_index index;
@@ -120,6 +122,53 @@ static void join_within(clustering *job, uint32_t at)
         job->united[at] &= v3d_sets_find(job->sets, items[i]) == v3d_sets_find(job->sets, items[0]);
 }
 
+static bool give_reach(const void *data, uint32_t point, v3d_box *box)
+{
+    const clustering *job = data;
+    *box = v3d_box_at(&job->points[point]);
+    for (int i = 0; i < 3; i++)
+        box->high.c[i] += job->reach.c[i];
+    return true;
+}
+
+typedef struct probe {
+    const clustering *job;
+    v3d_cells cells;
+    bool *has_close;       /* for each cell */
+    const uint32_t *items; /* of the cell in hand */
+} probe;
+
+static void note_if_close(void *data, uint32_t a, uint32_t b)
+{
+    const probe *cell = data;
+    *cell->has_close |= is_close(cell->job, &cell->job->points[cell->items[a]], &cell->job->points[cell->items[b]]);
+}
+
+static void probe_cell(void *data, v3d_context *context, size_t thread, size_t number)
+{
+    (void)thread;
+    const probe *all = data;
+    const uint32_t *starts = all->cells.starts + number, count = starts[1] - starts[0];
+    probe cell = {all->job, .has_close = all->has_close + number, all->cells.items + starts[0]};
+    v3d_box *boxes = V3D_NEW(&context->scratch, v3d_box, count);
+    for (uint32_t i = 0; i < count; i++)
+        give_reach(cell.job, cell.items[i], &boxes[i]);
+    v3d_boxes_visit_pairs(context, boxes, count, &(v3d_pair_visitor){note_if_close, &cell, cell.has_close});
+}
+
+/* Few large meshes have any, and that there are none can be found on all cores. */
+static bool may_have_clusters(const clustering *job, uint32_t count)
+{
+    if (count <= V3D_MOST_AT_ONCE)
+        return true;
+    v3d_arena *arena = &job->context->scratch;
+    v3d_box box = v3d_box_widened(v3d_points_enclose(job->points, count), &job->reach);
+    probe all = {job, v3d_cells_of(arena, box, count, give_reach, job)};
+    all.has_close = V3D_ZEROED(arena, bool, all.cells.count);
+    v3d_share_tasks(job->context, all.cells.count, probe_cell, &all);
+    return all.cells.count == 0 || memchr(all.has_close, true, all.cells.count);
+}
+
 static void find_clusters(clustering *job, uint32_t count)
 {
     v3d_arena *arena = &job->context->scratch;
@@ -132,11 +181,8 @@ static void find_clusters(clustering *job, uint32_t count)
         join_within(job, 0);
         return;
     }
-    for (int axis = 0; axis < 3; axis++) {
-        int64_t reach = (int64_t)fmin(sqrt(job->limit) / job->step.c[axis] + 1, 0x1p41);
-        for (uint32_t i = 0; i < count; i++)
-            boxes[i].high.c[axis] += reach;
-    }
+    for (uint32_t i = 0; i < count; i++)
+        give_reach(job, i, &boxes[i]);
     v3d_boxes_each_pair(job->context, boxes, count, join_if_close, job);
 }
 
@@ -146,6 +192,10 @@ static void merge_close(v3d_context *context, v3d_vec step, v3d_snapped *snapped
     if (tolerance <= fmin(step.c[0], fmin(step.c[1], step.c[2])))
         return; /* no two lattice points are that close */
     clustering job = {.context = context, .points = snapped->points, .step = step, .limit = tolerance * tolerance};
+    for (int i = 0; i < 3; i++)
+        job.reach.c[i] = (int64_t)fmin(tolerance / step.c[i] + 1, 0x1p41);
+    if (!may_have_clusters(&job, snapped->point_count))
+        return;
     job.sets = v3d_sets_new(&context->scratch, snapped->point_count);
     find_clusters(&job, snapped->point_count);
     if (!job.changed)

@@ -56,6 +56,16 @@ void v3d_body_search(v3d_arena *arena, const v3d_body *body, const v3d_box *box,
     }
 }
 
+/* The side of v3d_plane_along that a point is on; 0 unless it is so far off that no rounding matters. */
+static int clear_side(const v3d_point *from, const v3d_point *to, v3d_vec near, int axis)
+{
+    int u = (axis + 1) % 3, v = (axis + 2) % 3;
+    double along = (double)(to->c[u] - from->c[u]), across = (double)(to->c[v] - from->c[v]);
+    double area = along * (near.c[v] - (double)from->c[v]) - across * (near.c[u] - (double)from->c[u]);
+    double margin = 0.01 * (fabs(along) + fabs(across)); /* coordinates are below 2^41, so they err by 0.002 steps */
+    return (area > margin) - (area < -margin);
+}
+
 /*
  * Whether the triangle covers the point as seen down an axis. The point is nudged along the next axis, and far less
  * along the one after, so that it never falls on a side.
@@ -64,10 +74,13 @@ static bool covers(const v3d_triangle *triangle, const v3d_rational *point, int 
 {
     int turn = v3d_sign(triangle->normal.c[axis]);
     for (int i = 0; i < 3 && turn != 0; i++) {
-        v3d_plane side = v3d_plane_along(triangle->v[i], triangle->v[(i + 1) % 3], axis);
-        int left = v3d_rational_side(&side, point);
-        for (int nudge = 1; left == 0 && nudge < 3; nudge++)
-            left = v3d_sign(side.c[(axis + nudge) % 3]);
+        int left = clear_side(triangle->v[i], triangle->v[(i + 1) % 3], point->near, axis);
+        if (left == 0) {
+            v3d_plane side = v3d_plane_along(triangle->v[i], triangle->v[(i + 1) % 3], axis);
+            left = v3d_rational_side(&side, point);
+            for (int nudge = 1; left == 0 && nudge < 3; nudge++)
+                left = v3d_sign(side.c[(axis + nudge) % 3]);
+        }
         if (left != turn)
             return false;
     }
