@@ -4,7 +4,8 @@ set(sources
     checks/orientation.c checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/pools.c checks/ring.c
     checks/shell.c checks/solid.c checks/validate.c
     checks/between/cadastre.c checks/between/comparison.c checks/between/cover.c checks/between/groups.c
-    checks/between/ids.c checks/between/neighbours.c checks/between/packing.c checks/between/pairs.c
+    checks/between/ids.c checks/between/neighbours.c checks/between/overflow.c checks/between/packing.c
+    checks/between/pairs.c
     checks/delivery/delivery.c checks/delivery/feet.c checks/delivery/soup.c checks/delivery/surfaces.c
     checks/delivery/wholes.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c

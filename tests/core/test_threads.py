@@ -64,13 +64,20 @@ def test_a_large_mesh_is_searched_in_cells(threads):
 
         faces = []
         for i, j in product(range(left, left + size), range(top, top + size)):
-            a, b, c, d = point(i, j, 0.0004 * (i % 50 == j % 50 == 1)), point(i + 1, j), point(i + 1, j + 1), point(i, j + 1)
+            a, b, c, d = (
+                point(i, j, 0.0004 * (i % 50 == j % 50 == 1)),
+                point(i + 1, j),
+                point(i + 1, j + 1),
+                point(i, j + 1),
+            )
             faces += [[[a, b, c, d]]] if i % 12 == 0 else [[[a, b, c]], [[a, c, d]]]
         return surface(*faces, type="CompositeSurface")
 
     def errors(objects):
         found = judge_all(objects, "--threads", threads, scale=0.0001).values()
-        return Counter((e["code"], e["location"][0] // 12, e["location"][1] // 12) for it in found for e in it["errors"])
+        return Counter(
+            (e["code"], e["location"][0] // 12, e["location"][1] // 12) for it in found for e in it["errors"]
+        )
 
     whole = errors({"whole": sheet(0, 0, 156)})
     assert whole == errors({str(place): sheet(place[0] - 5, place[1] - 5, 10) for place in faults})

@@ -188,16 +188,40 @@ void v3d_group_settle(v3d_comparison *comparison, const v3d_groups *groups, cons
         const v3d_verdict *from = &group->verdicts[i];
         if (v3d_verdict_validity(from) == V3D_VALID)
             continue;
-        v3d_verdict *to =
-            v3d_held_verdict(comparison, i ? groups->partners.items[group->partners.first + i - 1] : group->host);
-        comparison->unsure += from->unchecked && !to->unchecked;
-        to->unchecked = to->unchecked ? to->unchecked : from->unchecked;
+        uint32_t solid = i ? groups->partners.items[group->partners.first + i - 1] : group->host;
+        if (from->unchecked && !v3d_held_verdict(comparison, solid)->unchecked) {
+            v3d_held_verdict(comparison, solid)->unchecked = from->unchecked;
+            comparison->unsure++;
+        }
         for (const v3d_full_error *error = from->errors.items; error < from->errors.items + from->errors.count;
              error++) {
             comparison->findings.clashes += error->base.code == V3D_FEATURES_CLASH && !error->is_echo;
-            V3D_PUSH(&comparison->arena, to->errors) = *error;
+            comparison->error_count += !groups->is_filed;
+            v3d_verdict *to = groups->is_filed ? NULL : v3d_held_verdict(comparison, solid);
+            if (to)
+                V3D_PUSH(&comparison->arena, to->errors) = *error;
+            else
+                v3d_overflow_add_error(comparison, &comparison->held.items[solid], error);
         }
     }
+}
+
+/* Some at a time, so that the errors of a whole country need not be in memory. A plan or a topology needs them there.
+ */
+static void settle_clashes(v3d_comparison *comparison, const v3d_groups *all)
+{
+    enum { GROUPS_AT_ONCE = 4096, MOST_ERRORS = 30000 };
+    for (size_t first = 0; first < all->list.count; first += GROUPS_AT_ONCE) {
+        v3d_groups some = *all;
+        some.list.items += first;
+        some.list.count = all->list.count - first < GROUPS_AT_ONCE ? all->list.count - first : GROUPS_AT_ONCE;
+        some.is_filed = comparison->error_count > MOST_ERRORS &&
+                        !v3d_solids_must_be_apart(&comparison->request.options) && v3d_overflow_is_open(comparison);
+        v3d_groups_compare(comparison, &some);
+        for (size_t i = 0; i < some.list.count; i++)
+            v3d_group_settle(comparison, &some, &some.list.items[i]);
+    }
+    v3d_overflow_flush(comparison);
 }
 
 void v3d_comparison_find_clashes(v3d_comparison *comparison, v3d_role role)
@@ -207,17 +231,14 @@ void v3d_comparison_find_clashes(v3d_comparison *comparison, v3d_role role)
     v3d_pairing pairing = {comparison, role, role};
     for (unsigned round = 0; v3d_pair_round(&pairing, round); round++) {
         v3d_groups groups = v3d_groups_of(&pairing, round > 0);
-        v3d_groups_compare(comparison, &groups);
-        for (size_t i = 0; i < groups.list.count; i++)
-            v3d_group_settle(comparison, &groups, &groups.list.items[i]);
+        settle_clashes(comparison, &groups);
     }
 }
 
 static void compare_held(void *data)
 {
     v3d_comparison *comparison = data;
-    if (comparison->file && fflush(comparison->file) != 0)
-        v3d_arena_abandon(&comparison->arena, V3D_OUT_OF_MEMORY);
+    v3d_overflow_flush(comparison);
     if (comparison->findings.is_cadastre)
         v3d_cadastre_judge(comparison);
     else
@@ -225,7 +246,7 @@ static void compare_held(void *data)
     v3d_table *table = &comparison->found;
     *table = v3d_table_new(&comparison->arena, comparison->held.count);
     for (uint32_t i = 0; i < comparison->held.count; i++) {
-        if (!comparison->held.items[i].found)
+        if (!comparison->held.items[i].found && !comparison->held.items[i].last_filed)
             continue;
         size_t slot = v3d_table_first(table, comparison->held.items[i].print);
         while (table->slots[slot] != V3D_NONE)
@@ -256,9 +277,11 @@ void v3d_comparison_apply(const v3d_comparison *comparison, v3d_arena *arena, v3
          slot = v3d_table_next(table, slot)) {
         const v3d_held_row *solid = &comparison->held.items[table->slots[slot]];
         if (solid->print == print && solid->address.fid == address.fid && solid->address.layer == address.layer) {
-            for (size_t i = 0; i < solid->found->errors.count; i++)
+            for (size_t i = 0; solid->found && i < solid->found->errors.count; i++)
                 V3D_PUSH(arena, row->verdict.errors) = solid->found->errors.items[i];
-            row->verdict.unchecked = solid->found->unchecked ? solid->found->unchecked : row->verdict.unchecked;
+            v3d_overflow_give_errors(comparison, solid, arena, &row->verdict);
+            if (solid->found && solid->found->unchecked)
+                row->verdict.unchecked = solid->found->unchecked;
             return;
         }
     }

@@ -78,7 +78,7 @@ void v3d_comparison_free(v3d_comparison *comparison);
 v3d_status v3d_comparison_add(v3d_comparison *comparison, const v3d_offered_row *offered);
 v3d_status v3d_comparison_compare(v3d_comparison *comparison);
 
-/* Runs under v3d_arena_try on the arena of the verdict, whose texts then point into the comparison. */
+/* Runs under v3d_arena_try on the arena of the verdict, whose texts may then point into the comparison. */
 void v3d_comparison_apply(const v3d_comparison *comparison, v3d_arena *arena, v3d_address address, v3d_row *row);
 
 /* What comparing found for the solid that was the `number`th to be held, from 0; NULL if nothing. */

@@ -49,7 +49,8 @@ static void compare_group(void *data, v3d_context *context, size_t thread, size_
 {
     const comparing *self = data;
     v3d_group *group = &self->groups->list.items[number];
-    v3d_arena *scratch = &context->scratch, *results = self->comparison->results.items[thread];
+    v3d_arena *scratch = &context->scratch,
+              *results = self->comparison->results.items[2 * thread + self->groups->is_filed];
     results->escape = scratch->escape;
     size_t count = v3d_range_size(group->partners) + (size_t)1;
     v3d_row_view *views = V3D_NEW(scratch, v3d_row_view, count);
@@ -84,10 +85,12 @@ static void compare_group(void *data, v3d_context *context, size_t thread, size_
 void v3d_groups_compare(v3d_comparison *comparison, v3d_groups *groups)
 {
     size_t threads = v3d_thread_count(&comparison->request.options);
-    while (comparison->results.count < threads) {
+    while (comparison->results.count < 2 * threads) {
         v3d_arena *added = V3D_ZEROED(&comparison->arena, v3d_arena, 1);
         V3D_PUSH(&comparison->arena, comparison->results) = added;
     }
+    for (size_t thread = 0; thread < threads; thread++)
+        v3d_arena_clear(comparison->results.items[2 * thread + 1]);
     comparison->context->options = comparison->request.options;
     v3d_run_tasks(comparison->context, threads, groups->list.count, compare_group, &(comparing){comparison, groups});
 }

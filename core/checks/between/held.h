@@ -22,7 +22,8 @@ typedef struct v3d_held_row {
     bool crosses; /* 180°, so that its box goes round the world */
     v3d_role role;
     double volume;
-    v3d_verdict *found; /* NULL until there is something to say */
+    v3d_verdict *found;  /* NULL until there is something to say */
+    uint64_t last_filed; /* where the last of its further errors is in the file, plus one; or 0 */
 } v3d_held_row;
 
 /* A held row, and those that it is compared with on one lattice. */
@@ -38,6 +39,7 @@ typedef struct v3d_groups {
     V3D_LIST(v3d_group) list;
     v3d_indices partners;
     double least_uncovered; /* NaN to look for clashes */
+    bool is_filed;          /* their errors go to the file */
     bool is_later_round;    /* so that the parts of each host have been compared with each other */
 } v3d_groups;
 
@@ -52,18 +54,34 @@ struct v3d_comparison {
     v3d_names parcels; /* those with a level of detail, by their origin and id */
     V3D_LIST(const char *) parcel_lods;
     FILE *(*open_file)(void);
-    FILE *file;                  /* of the packed shapes that memory has no room for; NULL until then */
-    uint64_t in_memory, in_file; /* their bytes */
+    FILE *file;                        /* of the shapes and errors that memory has no room for; NULL until then */
+    uint64_t shape_bytes, error_count; /* in memory */
+    uint64_t file_size;
     /* These two are from realloc, since an arena would keep every smaller copy. */
     V3D_LIST(v3d_held_row) held;
     V3D_LIST(v3d_box) boxes;         /* of the held rows, in millimetres */
-    V3D_LIST(v3d_arena *) results;   /* of the threads */
+    V3D_LIST(v3d_arena *) results;   /* two for each thread: what stays, and what is about to be filed */
     v3d_table found;                 /* the held rows that have a finding */
     uint64_t warped, faulty, unsure; /* 3D parcels with 203 or 204; with another error; and checked only in part */
     v3d_findings findings;
 };
 
 /* All below run under v3d_arena_try on the comparison's arena and its context's scratch arena. */
+
+/* ---- overflow.c: the temporary file ---- */
+
+/* Whether there is one, which is opened now if need be. */
+bool v3d_overflow_is_open(v3d_comparison *comparison);
+
+/* Returns where the bytes are. They can be read, on any thread, once the file is flushed. */
+uint64_t v3d_overflow_write(v3d_comparison *comparison, const void *bytes, size_t size);
+void v3d_overflow_flush(v3d_comparison *comparison);
+void *v3d_overflow_read(const v3d_comparison *comparison, v3d_arena *arena, uint64_t at, size_t size);
+
+/* For a clash, whose other texts belong to the comparison. */
+void v3d_overflow_add_error(v3d_comparison *comparison, v3d_held_row *row, const v3d_full_error *error);
+void v3d_overflow_give_errors(const v3d_comparison *comparison, const v3d_held_row *row, v3d_arena *arena,
+                              v3d_verdict *to);
 
 /* ---- packing.c: a shape in about a fifth of its size, without loss. The names of faces are left out ---- */
 

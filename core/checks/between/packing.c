@@ -1,8 +1,7 @@
 /* Most corners repeat a recent one, and the rest share many bits with the one before. */
-#include "base/system.h"
 #include "checks/between/held.h"
 
-enum { RECENT = 251, NEW_POINT = 255, LONGEST_NUMBER = 10, MOST_IN_MEMORY = 256 << 20 };
+enum { RECENT = 251, NEW_POINT = 255, LONGEST_NUMBER = 10, MOST_IN_MEMORY = 16 << 20 };
 
 typedef struct history {
     uint64_t recent[RECENT][3], last[3];
@@ -104,27 +103,16 @@ static v3d_shape *unpack(v3d_arena *arena, const unsigned char *bytes)
 void v3d_held_pack(v3d_comparison *comparison, v3d_held_row *row, const v3d_shape *shape)
 {
     const unsigned char *bytes = pack(&comparison->context->scratch, shape, &row->packed_size);
-    if (comparison->in_memory > MOST_IN_MEMORY && comparison->open_file) {
-        comparison->file = comparison->open_file();
-        comparison->open_file = NULL;
-    }
-    if (!comparison->file) {
-        row->packed = v3d_arena_copy(&comparison->arena, bytes, row->packed_size, 1);
-        comparison->in_memory += row->packed_size;
+    if (comparison->shape_bytes > MOST_IN_MEMORY && v3d_overflow_is_open(comparison)) {
+        row->packed_at = v3d_overflow_write(comparison, bytes, row->packed_size);
         return;
     }
-    row->packed_at = comparison->in_file;
-    comparison->in_file += row->packed_size;
-    if (fwrite(bytes, 1, row->packed_size, comparison->file) != row->packed_size)
-        v3d_arena_abandon(&comparison->arena, V3D_OUT_OF_MEMORY);
+    row->packed = v3d_arena_copy(&comparison->arena, bytes, row->packed_size, 1);
+    comparison->shape_bytes += row->packed_size;
 }
 
 v3d_shape *v3d_held_unpack(const v3d_comparison *comparison, const v3d_held_row *row, v3d_arena *arena)
 {
-    if (row->packed)
-        return unpack(arena, row->packed);
-    unsigned char *bytes = V3D_NEW(arena, unsigned char, row->packed_size);
-    if (!v3d_read_at(comparison->file, bytes, row->packed_size, row->packed_at))
-        v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
-    return unpack(arena, bytes);
+    return unpack(arena,
+                  row->packed ? row->packed : v3d_overflow_read(comparison, arena, row->packed_at, row->packed_size));
 }

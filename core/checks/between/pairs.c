@@ -118,7 +118,7 @@ static bool has_clash(const v3d_held_row *row)
     for (size_t i = 0; row->found && i < row->found->errors.count; i++)
         if (row->found->errors.items[i].base.code == V3D_FEATURES_CLASH)
             return true;
-    return false;
+    return row->last_filed > 0;
 }
 
 static void drop_repeats(v3d_pairing *job)

@@ -1,6 +1,8 @@
 """Overlaps between features."""
 
 import json
+import math
+import os
 import random
 from itertools import combinations
 
@@ -128,3 +130,24 @@ def test_in_a_crowd_every_solid_that_clashes_is_tagged():
     assert {other for own, other in pairs if own == "a"} == {"inside", "sliver"}
     assert document["clash"]["crowded"] == 553 and document["clash"]["pairs"] == len(pairs) / 2 < 300 * 10
     assert "Crowded: 553 solids" in valid3d("merge", "report.json").out
+
+
+def test_shapes_and_errors_that_overflow_into_a_file_come_back():
+    """Without a folder for temporary files, all stays in memory."""
+    ring = [(40 * math.cos(i * math.pi / 250), 40 * math.sin(i * math.pi / 250)) for i in range(500)]
+    pattern = city({"it": solid(prism(ring, 0, 1))})
+    document = city({f"box{i}": solid(box(i, -99, 0, i + 4.5, -98, 1)) for i in range(9000)})
+    document["geometry-templates"] = {
+        "templates": pattern["CityObjects"]["it"]["geometry"],
+        "vertices-templates": pattern["vertices"],
+    }
+    towers = {}
+    for i in range(900):
+        matrix = [1, 0, 0, 99 * min(i, 898.5), 0, 1, 0, 999, 0, 0, 1, 0, 0, 0, 0, 1]
+        instance = {"type": "GeometryInstance", "template": 0, "boundaries": [0], "transformationMatrix": matrix}
+        towers[f"tower{i}"] = {"type": "Building", "geometry": [instance]}
+    document["CityObjects"] = towers | document["CityObjects"]
+    write("a.json", document)
+    filed, held = (report("a.json", "--clash", env=os.environ | {"TMPDIR": folder}) for folder in (".", "absent"))
+    assert filed["features"] == held["features"] and filed["clash"]["pairs"] == 4 * 9000 - 10 + 1
+    assert ("tower898", "tower899") in clashes(filed)
