@@ -90,12 +90,11 @@ MARKUP = [
 
 @pytest.mark.parametrize("encoding, newline", [("UTF-8", "\n"), ("UTF-8", "\r\n"), ("ISO-8859-1", "\n")])
 def test_plain_xml_is_read_as_expat_reads_it(encoding, newline):
-    """A document type makes Expat read it all. The first members are long, since Expat always reads those."""
+    """A document type makes Expat read it all. It always reads the first member."""
     text = re.sub(' srsName=".*?"', "", (DATA / "shed.gml").read_text())
     text = text.replace("UTF-8", encoding).replace("\n", newline).encode(encoding)
     head, shed, tail = re.split(rb"(?s)(<core:cityObjectMember>.*?</core:cityObjectMember>)", text, maxsplit=1)
-    head += (shed * 5).replace(b"</bldg:Building>", b"</bldg:Building\n>")
-    assert len(head) > 1 << 14
+    head += shed.replace(b"</bldg:Building>", b"</bldg:Building\n>")
     tail = shed.replace(b"#shed-3", b"#nowhere") + tail
     chance, outcomes = random.Random(encoding + newline), set()
     for markup in MARKUP:
@@ -108,7 +107,7 @@ def test_plain_xml_is_read_as_expat_reads_it(encoding, newline):
             )
             assert quick == general, (markup, at)
             outcomes.add(len(quick["features"]))
-    assert outcomes >= {5, 7}
+    assert outcomes >= {1, 3}
 
 
 def test_the_blobs_of_a_geopackage_are_read_as_ogr_reads_them():

@@ -1,5 +1,7 @@
 /* libFuzzer's entry: a file through its reader, the checks and the sinks. VALID3D_FUZZ_NAME picks the reader. */
 #include "formats/cityjson/writer.h"
+#include "formats/gml/gml.h"
+#include "formats/xml/reading.h"
 #include "pipeline/native.h"
 #include "pipeline/pipeline.h"
 #include "report/merge.h"
@@ -128,6 +130,51 @@ static void try_well_known(const uint8_t *bytes, size_t size)
     v3d_context_free(context);
 }
 
+typedef struct parsing {
+    v3d_arena arena;
+    v3d_input *input;
+    bool needs_expat;
+    v3d_xml_file *file;
+    uint64_t hash;
+} parsing;
+
+static void hash_trees(void *data)
+{
+    parsing *job = data;
+    job->file = v3d_xml_open(&job->arena, job->input, &v3d_gml_dialect);
+    job->file->needs_expat = job->needs_expat;
+    v3d_xml_reader *reader = v3d_xml_reader_new(job->file);
+    v3d_xml_trees trees = {0};
+    v3d_notices notices = {0};
+    for (v3d_cursor cursor = {0}; v3d_xml_read(reader, &cursor, 99, &job->arena, &trees, &notices);)
+        continue;
+    job->hash = notices.count ? v3d_hash_text(1, notices.items->text) : 1;
+    for (const v3d_xml_tree *tree = trees.items; tree < trees.items + trees.count; tree++) {
+        for (const v3d_xml_node *node = tree->root; node; node = v3d_xml_next(node, tree->root, false)) {
+            job->hash = v3d_hash_text(job->hash + tree->line + 3 * node->start + 5 * node->end, node->text.at);
+            job->hash = v3d_hash_text(v3d_hash_text(job->hash, node->name->local), node->name->space);
+            for (const char **text = node->attributes; text && *text; text++)
+                job->hash = v3d_hash_text(job->hash, *text);
+        }
+    }
+}
+
+/* The scanner of plain XML must give what Expat gives. */
+static void compare_parsers(const uint8_t *bytes, size_t size)
+{
+    parsing jobs[2] = {{.needs_expat = false}, {.needs_expat = true}};
+    for (parsing *job = jobs; job < jobs + 2; job++) {
+        memory_file file = {bytes, size};
+        job->input = v3d_input_open((v3d_stream){read_memory, seek_memory, NULL, &file, size});
+        v3d_arena_try(&job->arena, NULL, hash_trees, job);
+        v3d_xml_close(job->file);
+        v3d_input_close(job->input);
+        v3d_arena_free(&job->arena);
+    }
+    if (jobs[0].hash != jobs[1].hash)
+        abort();
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
@@ -137,6 +184,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         try_well_known(bytes, size);
         return 0;
     }
+    if (name && v3d_has_suffix(name, ".gml"))
+        compare_parsers(bytes, size);
     v3d_input *input = v3d_input_open((v3d_stream){read_memory, seek_memory, NULL, &(memory_file){bytes, size}, size});
     if (name && v3d_has_suffix(name, ".report.json")) {
         try_report(input);

@@ -41,7 +41,9 @@ static void add_pair(void *data, uint32_t a, uint32_t b)
     v3d_pairing *job = data;
     if (!add_if_wanted(job, a, b) || !job->neighbours)
         return;
-    job->crowded_pairs += (++job->neighbours[a] > MOST_NEIGHBOURS) & (++job->neighbours[b] > MOST_NEIGHBOURS);
+    job->neighbours[a]++;
+    job->neighbours[b]++;
+    job->crowded_pairs += job->neighbours[a] > MOST_NEIGHBOURS && job->neighbours[b] > MOST_NEIGHBOURS;
     job->is_crowded = job->crowded_pairs > MOST_CROWDED_PAIRS;
 }
 

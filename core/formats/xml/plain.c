@@ -43,10 +43,12 @@ static size_t wide_size(const v3d_xml_scanner *scanner, const char *at)
 
 static v3d_xml_token scan_entity(v3d_xml_scanner *scanner)
 {
+    /* Each after the character that it stands for. */
     static const char *const entities[] = {"&&amp;", "<&lt;", ">&gt;", "\"&quot;", "'&apos;"};
     for (size_t i = 0; i < V3D_COUNT(entities); i++) {
-        size_t size = strlen(entities[i] + 1);
-        if (strncmp(scanner->at, entities[i] + 1, size) == 0) {
+        const char *name = entities[i] + 1;
+        size_t size = strlen(name);
+        if (strncmp(scanner->at, name, size) == 0) {
             scanner->text = (v3d_span){entities[i], entities[i] + 1};
             scanner->at += size;
             return V3D_XML_TEXT;

@@ -211,7 +211,7 @@ bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_
     reader->arena = arena;
     reader->trees = trees;
     reader->text = (v3d_text){0};
-    reader->stop_offset = cursor->offset + bytes;
+    reader->stop_offset = cursor->part ? cursor->offset + bytes : 0;
     if (!resumes || (scans && reader->parser))
         return_to(reader, *cursor);
     reader->is_sound = false; /* should the work be abandoned */

@@ -1,5 +1,5 @@
 /*
- * XML through Expat, as a stream of small trees. The format says which elements start a tree, and all else is passed
+ * XML as a stream of small trees. The format says which elements start a tree, and all else is passed
  * over. Reading can resume after any tree, which is how links are followed without holding the file in memory.
  */
 #ifndef V3D_FORMATS_XML_XML_H
@@ -57,7 +57,10 @@ v3d_xml_file *v3d_xml_open(v3d_arena *arena, v3d_input *input, const v3d_xml_dia
 v3d_xml_reader *v3d_xml_reader_new(v3d_xml_file *file);
 void v3d_xml_close(v3d_xml_file *file);
 
-/* Appends trees from the cursor on, until they span `bytes`. Returns whether more may follow. An error is fatal. */
+/*
+ * Appends trees from the cursor on, until they span `bytes`; from the start of the file, only one. Returns whether more
+ * may follow. An error is fatal.
+ */
 bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_arena *arena, v3d_xml_trees *trees,
                   v3d_notices *notices);
 

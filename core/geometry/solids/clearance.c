@@ -200,7 +200,7 @@ static int axis_to_halve(const search *job, const v3d_bounds *bounds, const v3d_
         if (size.c[axis] <= (best < 0 ? job->radius : size.c[best]))
             continue;
         for (const uint32_t *wall = walls->items; wall < walls->items + walls->count; wall++)
-            in_both += reaches(job, *wall, axis, middle, 1) & reaches(job, *wall, axis, middle, -1);
+            in_both += reaches(job, *wall, axis, middle, 1) && reaches(job, *wall, axis, middle, -1);
         best = 2 * in_both <= walls->count ? axis : best;
     }
     return best;
