@@ -24,7 +24,7 @@ enum { GUARD = 0 };
 #endif
 
 enum { ALIGNMENT = 16, FIRST_BLOCK = 4096, LARGEST_BLOCK = 1 << 20, MOST_SPARE = 8 << 20 };
-enum { VAST_ARENA = 256 << 20, VAST_BLOCK = 16 << 20 }; /* past the first, blocks are large enough for huge pages */
+enum { VAST_ARENA = 16 << 20, VAST_BLOCK = 8 << 20, HUGE_PAGE = 2 << 20 };
 
 struct v3d_block {
     v3d_block *previous;
@@ -47,10 +47,10 @@ void v3d_release(const v3d_allocator *allocator, void *memory)
 
 void v3d_ask_for_huge_pages(void *memory, size_t size)
 {
-    enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
+    enum { PAGE = 4096 };
     size_t before = (uintptr_t)memory % PAGE;
 #ifdef MADV_HUGEPAGE
-    if (size >= 2 * (size_t)HUGE_PAGE)
+    if (size >= HUGE_PAGE)
         madvise((char *)memory - before, size + before, MADV_HUGEPAGE);
 #else
     (void)before, (void)size;
@@ -102,22 +102,33 @@ static v3d_block *take_spare(v3d_arena *arena, size_t size)
     return NULL;
 }
 
+/* A large one is made of whole huge pages. */
+static v3d_block *new_block(v3d_arena *arena, size_t size)
+{
+    v3d_block *block = NULL;
+#ifdef MADV_HUGEPAGE
+    if (size > LARGEST_BLOCK && !arena->allocator.allocate) {
+        size_t whole = (sizeof *block + size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+        size = whole - sizeof *block;
+        if ((block = aligned_alloc(HUGE_PAGE, whole)))
+            v3d_ask_for_huge_pages(block, whole);
+    }
+#endif
+    if (!block && !(block = v3d_allocate(&arena->allocator, sizeof *block + size)))
+        v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
+    block->size = size;
+    POISON(block->bytes, size);
+    return block;
+}
+
 static __attribute__((noinline)) void add_block(v3d_arena *arena, size_t needed)
 {
     size_t before = arena->block ? arena->block->before + arena->block->size : 0;
     v3d_block *block = take_spare(arena, needed);
     if (!block) {
         size_t size = !arena->block ? FIRST_BLOCK : arena->size < LARGEST_BLOCK / 4 ? arena->size * 4 : LARGEST_BLOCK;
-        size = before > VAST_ARENA ? VAST_BLOCK : size;
-        if (size < needed)
-            size = needed;
-        block = v3d_allocate(&arena->allocator, sizeof *block + size);
-        if (!block)
-            v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
-        if (!arena->allocator.allocate)
-            v3d_ask_for_huge_pages(block, size);
-        block->size = size;
-        POISON(block->bytes, size);
+        size = before > VAST_ARENA ? VAST_BLOCK - sizeof *block : size;
+        block = new_block(arena, size < needed ? needed : size);
     }
     block->previous = arena->block;
     block->before = before;

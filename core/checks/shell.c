@@ -14,8 +14,6 @@ static bool check_face_count(v3d_check *check, v3d_shell *shell)
 
 static bool check_self_intersection(v3d_check *check, v3d_shell *shell)
 {
-    if (v3d_mesh_is_height_field(check->scratch, &shell->mesh))
-        return true;
     v3d_face_pairs pairs = v3d_mesh_intersections(check->context, &shell->mesh);
     if (v3d_check_report_chords(check, shell, pairs))
         return false;
@@ -46,7 +44,10 @@ static v3d_outcome check_mesh(v3d_check *check, v3d_shell *shell)
     };
     v3d_outcome outcome = V3D_PASSED;
     v3d_mesh_link(check->scratch, &shell->mesh);
-    for (size_t i = 0; i < V3D_COUNT(rules) && outcome != V3D_FAILED; i++) {
+    v3d_mark start = v3d_arena_mark(check->scratch);
+    bool is_sound = !check->has_passed && v3d_mesh_is_height_field(check->scratch, &shell->mesh);
+    v3d_arena_rewind(check->scratch, start);
+    for (size_t i = is_sound ? V3D_COUNT(rules) - 1 : 0; i < V3D_COUNT(rules) && outcome != V3D_FAILED; i++) {
         if ((rules[i].needs_solid && shell->role == V3D_OPEN_SHELL) || (i > 0 && shell->mesh.face_count == 0) ||
             (check->has_passed && !rules[i].turns_faces))
             continue;

@@ -3,6 +3,7 @@
 import gzip
 import http.client
 import json
+import random
 import time
 from pathlib import Path
 
@@ -77,7 +78,8 @@ def test_time():
 @pytest.mark.skipif(IS_SANITIZED, reason="a sanitizer cannot run under a limit on memory")
 def test_memory():
     with serving("--max-memory", "100") as port:
-        status, text = ask(port, gzip.compress(TEXT[:-2] + b" " * 150_000_000 + b"}", 1))
+        blanks = b"".join(b" " * random.Random(i).randrange(400) + b"\n" for i in range(5000))  # too varied for a bomb
+        status, text = ask(port, gzip.compress(TEXT[:-2] + blanks * 150 + b"}", 1))
         assert status == 503 and "100 MB of memory" in text and ask(port, TEXT)[0] == 200
 
 

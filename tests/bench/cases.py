@@ -167,7 +167,7 @@ def start(bench: Bench) -> None:
     """a CityJSON file of one cone, to asking GDAL for its version"""
     path = bench.input("tiny.json", shapes.document(shapes.cone(8)))
     version = Command("ogrinfo --version", ["env", "-u", "GDAL_DRIVER_PATH", "ogrinfo", "--version"])
-    bench.compare("time to GDAL's", version, bench.valid3d(path.name, "check", path), 5 * bench.runs)
+    bench.compare("time to GDAL's", version, bench.valid3d(path.name, "check", path), runs=5 * bench.runs)
 
 
 def tiles(bench: Bench) -> None:
@@ -178,7 +178,7 @@ def tiles(bench: Bench) -> None:
         bench.input(f"tiles/{number}.city.jsonl", inputs.tiled_sequence(bench.model(BAG), 1 + number % 3))
     words = bench.valid3d("", "check", folder, "--output-dir", output).words
     bench.compare(
-        "time, the second run to the first", Command("first run", words, output), Command("second run", words), 1
+        "time, the second run to the first", Command("first run", words, output), Command("second run", words), runs=1
     )
 
 

@@ -13,7 +13,7 @@ RADIUS = 500_000  # in millimetres
 
 def document(*solids: Sequence[Shell]) -> Iterator[str]:
     numbers: dict[Point, int] = {}
-    objects = {}
+    objects: dict[str, object] = {}
     for shells in solids:
         boundaries = [
             [[[numbers.setdefault(point, len(numbers)) for point in ring] for ring in face] for face in shell]

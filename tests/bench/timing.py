@@ -67,7 +67,7 @@ class Bench:
     def time(self, *commands: Command, runs: int = 0) -> list[Timing]:
         """The commands take turns, so that a slow spell of the machine hits all of them. The median run counts."""
         rounds = [[self.once(command) for command in commands] for _ in range(runs or self.runs)]
-        timings = [sorted(own, key=lambda timing: timing.seconds) for own in zip(*rounds)]
+        timings = [sorted((run[i] for run in rounds), key=lambda it: it.seconds) for i in range(len(commands))]
         results = [own[len(own) // 2] for own in timings]
         for command, median, own in zip(commands, results, timings):
             median.megabytes = max(timing.megabytes for timing in own)
@@ -97,7 +97,7 @@ class Bench:
             ratio("speed to val3dity's, 2 threads", other.seconds / two.seconds)
         return two
 
-    def compare(self, label: str, first: Command, second: Command, runs: int = 0) -> None:
+    def compare(self, label: str, first: Command, second: Command, *, runs: int = 0) -> None:
         one, other = self.time(first, second, runs=runs)
         ratio(label, other.seconds / one.seconds)
 

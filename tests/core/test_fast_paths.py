@@ -14,7 +14,7 @@ from support.models import solid, transformed, wkt
 
 
 def roofscape(chance):
-    """Triangles over a grid, each with heights of its own, and the walls between. Some fold over, or reach the ground."""
+    """Triangles over a grid, each with heights of its own, and the walls between. Some fold over, or sink."""
     size = chance.choice((1, 2, 3))
     place = {(i, j): (4 * i, 4 * j) for i in range(size + 1) for j in range(size + 1)}
     usual = {node: chance.choice((4, 6)) for node in place}

@@ -13,20 +13,19 @@ v3d_spot v3d_meeting_spot(v3d_flat a, v3d_flat b, v3d_flat c, v3d_flat d)
     return (v3d_spot){(double)c.u + share * (double)(d.u - c.u), (double)c.v + share * (double)(d.v - c.v)};
 }
 
-static bool lie_apart(int64_t a, int64_t b, int64_t c, int64_t d)
-{
-    return ((a < b ? b : a) < (c < d ? c : d)) | ((c < d ? d : c) < (a < b ? a : b));
-}
-
 static bool has_crossing(const v3d_flat *ring, uint32_t count, v3d_spot *spot)
 {
-    for (uint32_t i = 2; i < count; i++) {
+    v3d_flat low[V3D_SMALL_RING], high[V3D_SMALL_RING];
+    for (uint32_t i = 0; i < count; i++) {
         v3d_flat a = ring[i], b = ring[i + 1 < count ? i + 1 : 0];
+        low[i] = (v3d_flat){a.u < b.u ? a.u : b.u, a.v < b.v ? a.v : b.v};
+        high[i] = (v3d_flat){a.u < b.u ? b.u : a.u, a.v < b.v ? b.v : a.v};
         for (uint32_t j = i + 1 < count ? 0 : 1; j + 1 < i; j++) {
-            v3d_flat c = ring[j], d = ring[j + 1];
-            if (lie_apart(a.u, b.u, c.u, d.u) || lie_apart(a.v, b.v, c.v, d.v) || !v3d_segments_meet(a, b, c, d))
+            int64_t gaps =
+                (high[i].u - low[j].u) | (high[j].u - low[i].u) | (high[i].v - low[j].v) | (high[j].v - low[i].v);
+            if (gaps < 0 || !v3d_segments_meet(a, b, ring[j], ring[j + 1]))
                 continue;
-            *spot = v3d_meeting_spot(a, b, c, d);
+            *spot = v3d_meeting_spot(a, b, ring[j], ring[j + 1]);
             return true;
         }
     }

@@ -2,7 +2,8 @@
  * Most buildings are one floor, upright walls, and roofs that all face up. Such a shell cannot meet itself. Seen from
  * above, its walls shrink to edges, and its roofs join into a surface with the rim of the floor. A surface whose
  * triangles all turn one way, within a simple rim, covers each point once. So faces can only meet over an edge or a
- * vertex that they have in common there, and the rules for walls and columns below see to those.
+ * vertex that they have in common there, and the rules for walls and columns below see to those. A second piece, or
+ * a second fan at a vertex, would cover some point twice.
  */
 #include "geometry/shells/mesh.h"
 

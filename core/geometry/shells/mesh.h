@@ -71,7 +71,8 @@ static inline bool v3d_mesh_is_paired(const v3d_mesh *mesh, uint32_t edge)
 
 /* ---- height_field.c ---- */
 
-/* A quick test that may miss: whether no two faces meet other than in what they share. Each face must be valid. */
+/* A quick test that may miss: whether its faces, which must be valid, form one closed manifold that does not meet
+ * itself. */
 bool v3d_mesh_is_height_field(v3d_arena *arena, const v3d_mesh *mesh);
 
 /* ---- self_intersection.c ---- */

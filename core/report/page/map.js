@@ -76,7 +76,7 @@ class Plan {
 
   look(x, y, scale) {
     Object.assign(this, {x, y, scale});
-    this.due ||= requestAnimationFrame(() => this.draw());
+    this.due = this.due || requestAnimationFrame(() => this.draw());
   }
 
   choose(place) {
