@@ -12,7 +12,8 @@ jail=${VALID3D_CHROOT:-/var/cache/valid3d/unstable}
 inside() {
     # shellcheck disable=SC2016
     as_root unshare --mount sh -c 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"' \
-        "$jail" env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin CI="${CI:-}" "$@"
+        "$jail" env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin CI="${CI:-}" \
+        VALID3D_MOST_CASES="${VALID3D_MOST_CASES:-}" "$@"
 }
 
 set_up() {

@@ -21,6 +21,9 @@ set_target_properties(expat_pass PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CUR
 
 set(environment VALID3D_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1)
 if(VALID3D_SANITIZE MATCHES thread)
+    execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libtsan.so OUTPUT_VARIABLE path
+                    OUTPUT_STRIP_TRAILING_WHITESPACE)
+    list(APPEND environment VALID3D_PRELOAD=${path})
     list(APPEND environment TSAN_OPTIONS=halt_on_error=1:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp)
 elseif(VALID3D_SANITIZE MATCHES address)
     # Python and GDAL's tools load the plugin late, but the sanitizer must come first. They have leaks of their own.

@@ -1,10 +1,19 @@
 import os
+from collections import defaultdict
 
 import pytest
 
 from support import PLUGINS
 
 os.environ["GDAL_DRIVER_PATH"] = str(PLUGINS)
+
+
+def pytest_collection_modifyitems(items):
+    """CI runs all cases once. Where it repeats the tests on another build, a few of each test are spread over the rest."""
+    most, cases = int(os.environ.get("VALID3D_MOST_CASES") or len(items) or 1), defaultdict(list)
+    for item in items:
+        cases[item.path, item.originalname].append(item)
+    items[:] = [item for own in cases.values() for item in own[:: -(-len(own) // most)]] if most < len(items) else items
 
 
 @pytest.fixture(autouse=True)

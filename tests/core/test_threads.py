@@ -1,11 +1,12 @@
 """Each kind of source, in many batches on many threads. `./run test-threads` runs these under ThreadSanitizer."""
+import os
 import random
 from collections import Counter
 from itertools import product
 
 import pytest
 
-from support import as_lines, judge_all, make_layer, report, rows, write
+from support import as_lines, judge_all, make_layer, report, rows, run, write
 from support.markup import city_model, feature, gml, linked_building
 from support.models import box, building, city, house, moved, prism, rectangle, sequence, solid, surface, wkt
 from support.plans import landxml, lot
@@ -49,6 +50,17 @@ def test_threads_change_nothing(name):
         document = report(path, f"--clash={name != 'citygml'}", "--threads", threads, "-o", "out.gpkg", "--overwrite")
         results.append((document["features"], document["warnings"], rows("out.gpkg")))
     assert results[0] == results[1] and len(results[0][0]) >= 400
+
+
+@pytest.mark.parametrize("name, option", [("ogr", "REPAIR"), ("ogr", "CLASH"), ("citygml", "AS_SOLID")])
+def test_the_plugin_inside_ogr2ogr(name, option):
+    """ThreadSanitizer must be loaded before the plugin that needs it."""
+    preload = {"LD_PRELOAD": os.environ["VALID3D_PRELOAD"]} if "VALID3D_PRELOAD" in os.environ else {}
+    source = f"VALID3D:{SOURCES[name]()}"
+    for threads in 1, 5:
+        options = "-oo", f"THREADS={threads}", "-oo", f"{option}=YES"
+        run("ogr2ogr", f"{threads}.gpkg", source, *options, env=os.environ | preload)
+    assert rows("1.gpkg") == rows("5.gpkg") and len(rows("5.gpkg")) >= 1500
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -88,7 +88,8 @@ class Plan {
   draw() {
     const {clientWidth: width, clientHeight: height} = this.canvas;
     const ratio = window.devicePixelRatio;
-    const pen = Object.assign(this.canvas, {width: width * ratio, height: height * ratio}).getContext("2d");
+    Object.assign(this.canvas, {width: width * ratio, height: height * ratio});
+    const pen = this.canvas.getContext("2d", {willReadFrequently: true}); /* an emulated GPU takes minutes */
     const style = getComputedStyle(this.canvas);
     const pixel =
         (place) => [width / 2 + (place.x - this.x) * this.scale, height / 2 - (place.y - this.y) * this.scale];
