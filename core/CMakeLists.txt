@@ -39,7 +39,7 @@ set(sources
     geometry/joining/flats.c geometry/joining/joining.c geometry/joining/net.c geometry/joining/noding.c
     geometry/joining/owners.c geometry/joining/regions.c geometry/joining/walls.c
     geometry/shells/crowds.c geometry/shells/height_field.c geometry/shells/mesh.c geometry/shells/pieces.c
-    geometry/shells/self_intersection.c geometry/shells/snap.c
+    geometry/shells/plates.c geometry/shells/self_intersection.c geometry/shells/snap.c
     geometry/solids/body.c geometry/solids/clearance.c geometry/solids/contact.c geometry/solids/distance.c
     geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/region.c
     geometry/solids/slabs.c geometry/solids/slivers.c

@@ -11,7 +11,7 @@ import pytest
 
 from support import DATA, IS_SANITIZED, TOWN, make_layer, report
 from support.examples import BLOCK
-from support.models import box, city, solid, wkt
+from support.models import city, moved, prism, solid, wkt
 from support.server import ask, serving
 
 TEXT = TOWN.read_bytes()
@@ -68,7 +68,8 @@ def test_size_and_the_number_at_once():
 
 
 def test_time():
-    pile = {str(i): solid(box(i / 1000, 0, 0, 9 + i / 1000, 9, 9)) for i in range(2000)}  # 2 million clashes
+    stick = prism([(0, 0), (0.1, 0), (900.1, 900), (900, 900)], 0, 1)
+    pile = {str(i): solid(moved(stick, i / 5)) for i in range(3000)}  # 4 million pairs of boxes meet, and no solids
     with serving("--max-time", "1") as port:
         answer = ask(port, json.dumps(city(pile)), "/check?clash=yes")
         assert answer == (503, "The check took longer than the limit of 1 s.\n")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Iterable, Optional, Sequence, Union
 
 Word = Union[str, Path]
+LONG_ENOUGH = 120  # seconds; a run that long is not repeated
 
 
 @dataclass
@@ -66,9 +67,12 @@ class Bench:
 
     def time(self, *commands: Command, runs: int = 0) -> list[Timing]:
         """The commands take turns, so that a slow spell of the machine hits all of them. The median run counts."""
-        rounds = [[self.once(command) for command in commands] for _ in range(runs or self.runs)]
-        timings = [sorted((run[i] for run in rounds), key=lambda it: it.seconds) for i in range(len(commands))]
-        results = [own[len(own) // 2] for own in timings]
+        timings = [[self.once(command)] for command in commands]
+        for _ in range((runs or self.runs) - 1):
+            for command, own in zip(commands, timings):
+                if own[0].seconds < LONG_ENOUGH:
+                    own.append(self.once(command))
+        results = [sorted(own, key=lambda timing: timing.seconds)[len(own) // 2] for own in timings]
         for command, median, own in zip(commands, results, timings):
             median.megabytes = max(timing.megabytes for timing in own)
             load = f"{median.cores:6.2f} cores,{median.stolen:5.2f} stolen"

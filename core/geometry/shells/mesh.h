@@ -87,6 +87,8 @@ typedef V3D_LIST(v3d_face_pair) v3d_face_pairs;
 /* Each two faces that meet other than in edges and points that they share, in order. */
 v3d_face_pairs v3d_mesh_intersections(v3d_context *context, v3d_mesh *mesh);
 
+/* ---- plates.c ---- */
+
 /* An edge of the face `other` that runs from one vertex of `face` to another, through its interior; or V3D_NONE. */
 uint32_t v3d_mesh_find_chord(v3d_context *context, v3d_mesh *mesh, uint32_t face, uint32_t other);
 

@@ -176,7 +176,7 @@ def test_links_count_for_the_whole_file():
     levels = [member(faces([f"#s{i + 1}"] * 9, id=f"s{i}")) for i in range(12)] + [member(polygon(box()[0], "s12"))]
     surface = f"<bldg:lod2MultiSurface><gml:MultiSurface>{''.join(levels)}</gml:MultiSurface></bldg:lod2MultiSurface>"
     model = city_model(*(feature(f"b{i}", surface) for i in range(1000)))
-    document = report(write("a.gml", model), "--threads", "2", status=2, **capped(1500))
+    document = report(write("a.gml", model), "--threads", "1", status=2, **capped(1500))
     assert list(codes_by_id(document).values()) == [[907]] * 5
     assert any("the links so far expand to over 50 million" in error["info"] for error in document["dataset_errors"])
 

@@ -1,0 +1,28 @@
+/* A mesh as flat plates: whole plain faces, and the single triangles of the others. */
+#ifndef V3D_GEOMETRY_SHELLS_PLATES_H
+#define V3D_GEOMETRY_SHELLS_PLATES_H
+
+#include "geometry/shells/crowds.h"
+#include "geometry/shells/mesh.h"
+
+v3d_plate v3d_triangle_plate(const v3d_mesh *mesh, uint32_t face, uint32_t triangle);
+
+static inline v3d_box v3d_plate_box(const v3d_point *points, const v3d_plate *at)
+{
+    v3d_box box = v3d_box_at(&points[at->points[0]]);
+    for (uint32_t i = 1; i < at->count; i++)
+        v3d_box_add(&box, &points[at->points[i]]);
+    return box;
+}
+
+typedef struct v3d_plate_test {
+    v3d_context *context;
+    v3d_mesh *mesh;
+    bool is_small; /* no coordinates of plates whose boxes meet differ by 2^20 */
+} v3d_plate_test;
+
+/* Whether plates of two faces meet other than in edges and points that they share. If so, *at is where. */
+bool v3d_plates_clash(const v3d_plate_test *job, const v3d_plate *a, const v3d_box *box_a, const v3d_plate *b,
+                      const v3d_box *box_b, v3d_vec *at);
+
+#endif
