@@ -127,14 +127,15 @@ uint64_t v3d_xml_offset(const v3d_xml_reader *reader)
 
 static size_t current_size(const v3d_xml_reader *reader)
 {
-    return (size_t)(reader->scanner ? reader->scanner->at - reader->scanner->start
-                                    : XML_GetCurrentByteCount(reader->parser));
+    return reader->scanner ? (size_t)(reader->scanner->at - reader->scanner->start)
+                           : (size_t)XML_GetCurrentByteCount(reader->parser);
 }
 
 /* An end tag may have line breaks before its bracket. */
 static uint64_t line_after_tag(const v3d_xml_reader *reader)
 {
-    int at = 0, size = 0;
+    v3d_expat_offset at = 0;
+    v3d_expat_size size = 0;
     const char *held = reader->scanner ? NULL : XML_GetInputContext(reader->parser, &at, &size);
     uint64_t line = v3d_xml_line(reader);
     for (size_t i = 0; held && i + 1 < current_size(reader); i++)

@@ -11,6 +11,11 @@
 #define XML_GetCurrentLineNumber XML_GetCurrentLineNumber64
 #define XML_GetCurrentByteIndex XML_GetCurrentByteIndex64
 #define XML_GetCurrentByteCount XML_GetCurrentByteCount64
+#define XML_GetInputContext XML_GetInputContext64
+typedef int64_t v3d_expat_offset;
+typedef uint64_t v3d_expat_size;
+#else
+typedef int v3d_expat_offset, v3d_expat_size;
 #endif
 
 enum { V3D_XML_RECENT = 256 };
