@@ -14,7 +14,7 @@ bool v3d_option_describe(size_t index, v3d_option_info *info, size_t size_of_inf
         memcpy(
             info,
             &(v3d_option_info){option->name, v3d_option_type(option), option->initial, option->help, option->choices},
-            MIN(size_of_info, sizeof *info));
+            V3D_MIN(size_of_info, sizeof *info));
     return option;
 }
 

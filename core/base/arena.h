@@ -64,6 +64,8 @@ void v3d_ask_for_huge_pages(void *memory, size_t size);
 #define V3D_NEW(arena, type, count) ((type *)v3d_arena_allocate(arena, count, sizeof(type)))
 #define V3D_ZEROED(arena, type, count) ((type *)v3d_arena_zeroed(arena, count, sizeof(type)))
 #define V3D_COUNT(array) (sizeof(array) / sizeof *(array))
+#define V3D_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define V3D_MAX(a, b) ((a) < (b) ? (b) : (a))
 
 /* A growing array in an arena. All zeros is an empty list. */
 #define V3D_LIST(type)          \

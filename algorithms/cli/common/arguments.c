@@ -223,7 +223,7 @@ static void apply_profile(v3d_arguments *arguments)
                           : NULL;
     v3d_span text = file ? v3d_input_head(file) : (v3d_span){0};
     if (file)
-        note_setting(arguments, "profile text", CPLSPrintf("%.*s", (int)MIN(v3d_span_size(text), 7000), text.at));
+        note_setting(arguments, "profile text", CPLSPrintf("%.*s", (int)V3D_MIN(v3d_span_size(text), 7000), text.at));
     v3d_input_close(file);
     if (!v3d_profile_load(&arguments->options, &arguments->profile, message))
         refuse(arguments, message);

@@ -50,13 +50,13 @@ static void close_virtual(void *data)
 static ptrdiff_t read_standard_input(void *data, void *buffer, size_t size)
 {
     (void)data;
-    return read(STDIN_FILENO, buffer, (unsigned)MIN(size, MOST_READ));
+    return read(STDIN_FILENO, buffer, (unsigned)V3D_MIN(size, MOST_READ));
 }
 
 /* Without a buffer, which would only copy, and would read again after Ctrl-C has ended the wait for a pipe. */
 static ptrdiff_t read_plain(void *data, void *buffer, size_t size)
 {
-    return read(fileno(data), buffer, (unsigned)MIN(size, MOST_READ));
+    return read(fileno(data), buffer, (unsigned)V3D_MIN(size, MOST_READ));
 }
 
 static bool seek_plain(void *data, uint64_t offset)

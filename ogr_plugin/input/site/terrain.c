@@ -133,8 +133,8 @@ static void read_window(v3d_terrain *terrain, window *into)
     unsigned char *mask = terrain->mask;
     GDALRasterBandH band = GDALGetRasterBand(terrain->raster, 1);
     int left = into->column * WINDOW, top = into->row * WINDOW;
-    int width = MIN(WINDOW, GDALGetRasterBandXSize(band) - left),
-        height = MIN(WINDOW, GDALGetRasterBandYSize(band) - top);
+    int width = V3D_MIN(WINDOW, GDALGetRasterBandXSize(band) - left),
+        height = V3D_MIN(WINDOW, GDALGetRasterBandYSize(band) - top);
     into->heights = into->heights ? into->heights : CPLCalloc((size_t)WINDOW * WINDOW, sizeof(double));
     bool is_read = GDALRasterIO(band, GF_Read, left, top, width, height, into->heights, width, height, GDT_Float64, 0,
                                 WINDOW * sizeof(double)) == CE_None &&
@@ -176,7 +176,7 @@ static double raster_height(v3d_terrain *terrain, v3d_vec place)
     for (int i = 0; i < 4; i++) {
         int column = (int)floor(x - 0.5) + i % 2, row = (int)floor(y - 0.5) + i / 2;
         double weight = (1 - fabs(x - 0.5 - column)) * (1 - fabs(y - 0.5 - row));
-        double value = pixel_at(terrain, MAX(0, MIN(column, width - 1)), MAX(0, MIN(row, height - 1)));
+        double value = pixel_at(terrain, V3D_MAX(0, V3D_MIN(column, width - 1)), V3D_MAX(0, V3D_MIN(row, height - 1)));
         sum += isnan(value) ? 0 : weight * value;
         weights += isnan(value) ? 0 : weight;
     }
