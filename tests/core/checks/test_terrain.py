@@ -20,9 +20,9 @@ def raster(height=lambda x, y: 0, crs="EPSG:7415", corner=(EAST - 20, NORTH + 58
     system.SetFromUserInput(crs)
     dataset.SetSpatialRef(system)
     dataset.SetGeoTransform([corner[0], step, 0, corner[1], 0, -step])
+    dataset.GetRasterBand(1).SetNoDataValue(-9999)  # first, or GDAL may take blocks of zeros for empty ones
     values = [height(column - 19.5, 579.5 - row) for row in range(size) for column in range(size)]
     dataset.WriteRaster(0, 0, size, size, struct.pack(f"{len(values)}f", *values))
-    dataset.GetRasterBand(1).SetNoDataValue(-9999)
     return "dtm.tif"
 
 
