@@ -25,6 +25,7 @@ if(VALID3D_SANITIZE MATCHES thread)
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
     list(APPEND environment VALID3D_PRELOAD=${path})
     list(APPEND environment TSAN_OPTIONS=halt_on_error=1:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp)
+    set_tests_properties(test_api PROPERTIES ENVIRONMENT "${environment}")
 elseif(VALID3D_SANITIZE MATCHES address)
     # Python and GDAL's tools load the plugin late, but the sanitizer must come first. They have leaks of their own.
     foreach(library libasan.so libstdc++.so)
