@@ -95,6 +95,7 @@ def test_plain_xml_is_read_as_expat_reads_it(encoding, newline):
     text = text.replace("UTF-8", encoding).replace("\n", newline).encode(encoding)
     head, shed, tail = re.split(rb"(?s)(<core:cityObjectMember>.*?</core:cityObjectMember>)", text, maxsplit=1)
     head += shed.replace(b"</bldg:Building>", b"</bldg:Building\n>")
+    head = head.replace(b"<core:CityModel", b"\r\r\n<core:CityModel")
     tail = shed.replace(b"#shed-3", b"#nowhere") + tail
     chance, outcomes = random.Random(encoding + newline), set()
     for markup in MARKUP:

@@ -131,16 +131,22 @@ static size_t current_size(const v3d_xml_reader *reader)
                            : (size_t)XML_GetCurrentByteCount(reader->parser);
 }
 
+uint64_t v3d_xml_count_lines(v3d_span text)
+{
+    uint64_t count = 0;
+    for (const char *at = text.at; at < text.end; at++)
+        count += *at == '\r' || (*at == '\n' && (at == text.at || at[-1] != '\r'));
+    return count;
+}
+
 /* An end tag may have line breaks before its bracket. */
 static uint64_t line_after_tag(const v3d_xml_reader *reader)
 {
     v3d_expat_offset at = 0;
     v3d_expat_size size = 0;
     const char *held = reader->scanner ? NULL : XML_GetInputContext(reader->parser, &at, &size);
-    uint64_t line = v3d_xml_line(reader);
-    for (size_t i = 0; held && i + 1 < current_size(reader); i++)
-        line += held[at + i] == '\n' || (held[at + i] == '\r' && held[at + i + 1] != '\n');
-    return line;
+    return v3d_xml_line(reader) +
+           (held ? v3d_xml_count_lines((v3d_span){held + at, held + at + current_size(reader)}) : 0);
 }
 
 static bool begins_tree(v3d_xml_reader *reader, const v3d_xml_node *element)

@@ -83,6 +83,9 @@ struct v3d_xml_reader {
 
 void v3d_xml_refuse(v3d_xml_reader *reader, v3d_code code, const char *cause);
 
+/* As Expat counts them: each CR, LF, or both. */
+uint64_t v3d_xml_count_lines(v3d_span text);
+
 /* Where the token in hand starts. */
 uint64_t v3d_xml_line(const v3d_xml_reader *reader);
 uint64_t v3d_xml_offset(const v3d_xml_reader *reader);

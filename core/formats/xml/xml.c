@@ -68,7 +68,7 @@ static void replay(v3d_xml_reader *reader, v3d_span prolog, v3d_cursor cursor)
     reader->is_replaying = false;
     reader->fed = cursor.offset;
     reader->byte_shift = (int64_t)cursor.offset - (int64_t)opening.count;
-    reader->line_shift = (int64_t)cursor.line - 1 - (int64_t)v3d_count_lines(prolog, reader->file->input->newline);
+    reader->line_shift = (int64_t)cursor.line - 1 - (int64_t)v3d_xml_count_lines(prolog);
 }
 
 static void restart(v3d_xml_reader *reader, v3d_cursor cursor)

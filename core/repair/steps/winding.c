@@ -87,7 +87,7 @@ static void begin_fine(winding *job)
 {
     const v3d_net *net = job->net;
     job->factor = 1;
-    while (net->lattice->step.c[2] / (double)job->factor > 2e-8 &&
+    while (net->lattice->step.c[2] / (double)job->factor > 2e-8 && v3d_box_bits(&job->soup.box) < V3D_LATTICE_BITS &&
            (job->factor * 10) >> (V3D_LATTICE_BITS - 1 - v3d_box_bits(&job->soup.box)) == 0)
         job->factor *= 10;
     job->lattice = *net->lattice;
