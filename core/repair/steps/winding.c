@@ -87,8 +87,11 @@ static void begin_fine(winding *job)
 {
     const v3d_net *net = job->net;
     job->factor = 1;
-    while (net->lattice->step.c[2] / (double)job->factor > 2e-8 && v3d_box_bits(&job->soup.box) < V3D_LATTICE_BITS &&
-           (job->factor * 10) >> (V3D_LATTICE_BITS - 1 - v3d_box_bits(&job->soup.box)) == 0)
+    v3d_box reach = {0};
+    for (const v3d_point *at = net->points.items; at < net->points.items + net->points.count; at++)
+        v3d_box_add(&reach, at);
+    int spare = V3D_LATTICE_BITS - 1 - v3d_box_bits(&reach);
+    while (net->lattice->step.c[2] / (double)job->factor > 2e-8 && spare > 0 && (job->factor * 10) >> spare == 0)
         job->factor *= 10;
     job->lattice = *net->lattice;
     job->lattice.step = v3d_vec_times(net->lattice->step, 1 / (double)job->factor);
