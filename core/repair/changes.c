@@ -69,7 +69,7 @@ static double area_of(const v3d_net *net, const v3d_net_face *face)
 }
 
 /* For each face of the source that the unit has, the area that is gone. In the scratch arena. */
-static const double *areas_gone(const v3d_unit *unit)
+static const double *areas_gone(const v3d_repair_unit *unit)
 {
     const v3d_net *source = &unit->job->source;
     double *gone = V3D_ZEROED(&source->context->scratch, double, source->faces.count);
@@ -82,7 +82,7 @@ static const double *areas_gone(const v3d_unit *unit)
     return gone;
 }
 
-v3d_change v3d_unit_change(const v3d_unit *unit)
+v3d_change v3d_repair_unit_change(const v3d_repair_unit *unit)
 {
     const v3d_net *net = &unit->net, *source = &unit->job->source;
     v3d_mark mark = v3d_arena_mark(&net->context->scratch);
@@ -107,7 +107,7 @@ v3d_change v3d_unit_change(const v3d_unit *unit)
 }
 
 /* A patch does not make up for a face, as it has none of its looks. */
-static bool is_covered(const v3d_unit *unit, const v3d_box *boxes, v3d_vec place)
+static bool is_covered(const v3d_repair_unit *unit, const v3d_box *boxes, v3d_vec place)
 {
     const v3d_net *net = &unit->net;
     v3d_point point = v3d_net_round(net, place);
@@ -128,7 +128,7 @@ static bool is_covered(const v3d_unit *unit, const v3d_box *boxes, v3d_vec place
 }
 
 /* The area of the source that is now neither near the surface nor within it, from six places in each triangle. */
-static double area_lost(const v3d_unit *unit, double least)
+static double area_lost(const v3d_repair_unit *unit, double least)
 {
     static const double shares[6][2] = {{0.45, 0.45}, {0.45, 0.1}, {0.1, 0.45}, {0.1, 0.1}, {0.8, 0.1}, {0.1, 0.8}};
     const v3d_net *net = &unit->net, *source = &unit->job->source;
@@ -158,7 +158,7 @@ static double area_lost(const v3d_unit *unit, double least)
     return lost;
 }
 
-static bool has_changed_pinned(const v3d_unit *unit)
+static bool has_changed_pinned(const v3d_repair_unit *unit)
 {
     const bool *pinned = unit->job->row->form.pinned;
     size_t missing = 0;
@@ -171,9 +171,9 @@ static bool has_changed_pinned(const v3d_unit *unit)
     return missing > 0;
 }
 
-const char *v3d_unit_harm(const v3d_unit *unit)
+const char *v3d_repair_unit_harm(const v3d_repair_unit *unit)
 {
-    v3d_change change = v3d_unit_change(unit);
+    v3d_change change = v3d_repair_unit_change(unit);
     bool was_surface = unit->job->shape.must_close || unit->job->row->ties.was_surface;
     bool has_strays = v3d_code_set_has(&unit->job->codes, V3D_NON_MANIFOLD_CASE) ||
                       v3d_code_set_has(&unit->job->codes, V3D_MULTIPLE_CONNECTED_COMPONENTS) ||
@@ -193,7 +193,7 @@ const char *v3d_unit_harm(const v3d_unit *unit)
                : NULL;
 }
 
-void v3d_unit_adopt_patches(v3d_unit *unit)
+void v3d_repair_unit_adopt_patches(v3d_repair_unit *unit)
 {
     v3d_net *net = &unit->net;
     const v3d_net *source = &unit->job->source;

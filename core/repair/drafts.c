@@ -8,7 +8,7 @@ typedef struct drafting {
     V3D_LIST(v3d_lineage) lineage;
     bool is_changed;
     /* Of the unit in hand: */
-    const v3d_unit *unit;
+    const v3d_repair_unit *unit;
     v3d_links links; /* once a patch has needed them */
     double ground;   /* the height up to which a patch is on it */
 } drafting;
@@ -26,7 +26,7 @@ static bool is_same_ring(const v3d_net *a, const v3d_ring *own, const v3d_net *b
     return false;
 }
 
-bool v3d_face_is_as_it_was(const v3d_unit *unit, const v3d_net_face *face)
+bool v3d_face_is_as_it_was(const v3d_repair_unit *unit, const v3d_net_face *face)
 {
     if (v3d_face_is_new(face) || unit->job->is_unclosed[face->origin])
         return false;
@@ -56,11 +56,11 @@ static void copy_rings(drafting *job, uint32_t face)
 
 static void add_rings(drafting *job, const v3d_net_face *face)
 {
-    const v3d_job *own = job->unit->job;
+    const v3d_repair_job *own = job->unit->job;
     for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++) {
         for (uint32_t i = 0; ring->count > 0 && i < ring->count + own->shape.closed_rings; i++) {
             uint32_t point = ring->points[(own->shape.winding == V3D_CLOCKWISE ? ring->count - i : i) % ring->count];
-            add_corner(job, v3d_job_place(own, &job->unit->net.points.items[point]));
+            add_corner(job, v3d_repair_job_place(own, &job->unit->net.points.items[point]));
         }
         v3d_shape_end_ring(job->arena, job->shape);
     }
@@ -143,7 +143,7 @@ static void add_unit(drafting *job)
         v3d_shape_end_level(job->arena, job->shape, level);
 }
 
-v3d_draft v3d_units_draft(v3d_arena *arena, const v3d_unit *units, size_t count, v3d_primitive primitive)
+v3d_draft v3d_draft_of_units(v3d_arena *arena, const v3d_repair_unit *units, size_t count, v3d_primitive primitive)
 {
     v3d_arena *scratch = &units->net.context->scratch;
     v3d_mark mark = v3d_arena_mark(scratch);

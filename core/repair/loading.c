@@ -13,7 +13,7 @@ static v3d_grid grid_of(const v3d_row *row)
     return grid;
 }
 
-const v3d_lattice *v3d_jobs_lattice(v3d_context *context, v3d_job *jobs, size_t count)
+const v3d_lattice *v3d_repair_lattice(v3d_context *context, v3d_repair_job *jobs, size_t count)
 {
     const v3d_shape **shapes = V3D_NEW(&context->nets, const v3d_shape *, count);
     v3d_bounds bounds = v3d_bounds_empty();
@@ -34,7 +34,7 @@ const v3d_lattice *v3d_jobs_lattice(v3d_context *context, v3d_job *jobs, size_t 
 }
 
 /* The slot of a corner of the shape at this point, or else a free one. */
-static uint32_t *slot_at(const v3d_job *job, const v3d_point *point)
+static uint32_t *slot_at(const v3d_repair_job *job, const v3d_point *point)
 {
     uint64_t hash = (uint64_t)point->c[0] * UINT64_C(0xD6E8FEB86659FD93) +
                     (uint64_t)point->c[1] * UINT64_C(0xA0761D6478BD642F) + (uint64_t)point->c[2];
@@ -49,7 +49,7 @@ static uint32_t *slot_at(const v3d_job *job, const v3d_point *point)
 }
 
 /* A point of the source keeps its coordinates. A new one gets what reading it back will give. */
-v3d_vec v3d_job_place(const v3d_job *job, const v3d_point *point)
+v3d_vec v3d_repair_job_place(const v3d_repair_job *job, const v3d_point *point)
 {
     uint32_t corner = *slot_at(job, point);
     if (corner != V3D_NONE)
@@ -71,9 +71,10 @@ v3d_vec v3d_job_place(const v3d_job *job, const v3d_point *point)
 }
 
 /* To the unit, and with the numbers of its points shifted, to the source. Both face outward. */
-static void load_face(v3d_unit *unit, uint32_t face, const uint32_t **point_of, uint32_t first_own, uint32_t first)
+static void load_face(v3d_repair_unit *unit, uint32_t face, const uint32_t **point_of, uint32_t first_own,
+                      uint32_t first)
 {
-    v3d_job *job = unit->job;
+    v3d_repair_job *job = unit->job;
     const v3d_shape *shape = &job->shape;
     v3d_range numbers = v3d_range_at(&shape->face_ends, face);
     v3d_ring *rings[] = {V3D_NEW(unit->net.arena, v3d_ring, v3d_range_size(numbers)),
@@ -98,7 +99,7 @@ static void load_face(v3d_unit *unit, uint32_t face, const uint32_t **point_of, 
 }
 
 /* On a fine curve, a chain of near points may draw a whole pipe into a line. Those are welded later, pair by pair. */
-static v3d_snapped snap_shell(v3d_unit *unit, v3d_range slots)
+static v3d_snapped snap_shell(v3d_repair_unit *unit, v3d_range slots)
 {
     v3d_context *context = unit->net.context;
     const v3d_shape *shape = &unit->job->shape;
@@ -121,9 +122,9 @@ static v3d_snapped snap_shell(v3d_unit *unit, v3d_range slots)
     return snapped;
 }
 
-static void load_shell(v3d_unit *unit, v3d_range slots, bool is_cavity)
+static void load_shell(v3d_repair_unit *unit, v3d_range slots, bool is_cavity)
 {
-    v3d_job *job = unit->job;
+    v3d_repair_job *job = unit->job;
     v3d_context *context = unit->net.context;
     v3d_mark mark = v3d_arena_mark(&context->scratch);
     v3d_snapped snapped = snap_shell(unit, slots);
@@ -152,7 +153,7 @@ static v3d_shape as_checked(v3d_context *context, v3d_row *row)
     return v3d_check_shapes(context, &context->nets, &view, &(size_t){1}, false)->shape;
 }
 
-void v3d_job_load(v3d_job *job, v3d_context *context, const v3d_lattice *lattice)
+void v3d_repair_job_load(v3d_repair_job *job, v3d_context *context, const v3d_lattice *lattice)
 {
     v3d_arena *arena = &context->nets;
     job->shape = as_checked(context, job->row);
@@ -171,12 +172,12 @@ void v3d_job_load(v3d_job *job, v3d_context *context, const v3d_lattice *lattice
         *slot_at(job, &point) = corner;
     }
     if (!v3d_primitive_is_solid(shape->primitive)) {
-        V3D_PUSH(arena, job->units) = (v3d_unit){job, {0, (uint32_t)faces}, blank};
+        V3D_PUSH(arena, job->units) = (v3d_repair_unit){job, {0, (uint32_t)faces}, blank};
         load_shell(job->units.items, job->units.items->slots, false);
     }
     for (size_t solid = 0; solid < shape->solid_ends.count && v3d_primitive_is_solid(shape->primitive); solid++) {
         v3d_range shells = v3d_range_at(&shape->solid_ends, solid);
-        V3D_PUSH(arena, job->units) = (v3d_unit){job, v3d_range_below(&shape->shell_ends, shells), blank};
+        V3D_PUSH(arena, job->units) = (v3d_repair_unit){job, v3d_range_below(&shape->shell_ends, shells), blank};
         for (uint32_t shell = shells.first; shell < shells.end; shell++)
             load_shell(&V3D_LAST(job->units), v3d_range_at(&shape->shell_ends, shell), shell > shells.first);
     }

@@ -13,18 +13,18 @@ typedef V3D_LIST(overlap) overlaps;
 
 typedef struct parting {
     v3d_context *context;
-    V3D_LIST(v3d_unit *) units;
+    V3D_LIST(v3d_repair_unit *) units;
     const v3d_check *checks; /* one for each unit, while overlaps are sought */
     overlaps found;
 } parting;
 
 /* A part that overlaps an invalid one has had no error only because the two were not compared. */
-static bool may_change(const v3d_unit *unit)
+static bool may_change(const v3d_repair_unit *unit)
 {
     return v3d_code_set_next(&unit->job->codes, 0) && !(unit->job->row->form.limits & V3D_IS_INSTANCE);
 }
 
-static v3d_code rule_between(const v3d_job *a, const v3d_job *b)
+static v3d_code rule_between(const v3d_repair_job *a, const v3d_repair_job *b)
 {
     if (a == b)
         return a->primitive == V3D_COMPOSITE_SOLID ? V3D_INTERSECTION_SOLIDS : 0;
@@ -49,7 +49,7 @@ static void compare_units(void *data, uint32_t a, uint32_t b)
     }
 }
 
-static overlaps find_overlaps(v3d_unit **units, size_t count)
+static overlaps find_overlaps(v3d_repair_unit **units, size_t count)
 {
     v3d_context *context = (*units)->net.context;
     v3d_mark mark = v3d_arena_mark(&context->scratch);
@@ -58,7 +58,7 @@ static overlaps find_overlaps(v3d_unit **units, size_t count)
     for (size_t i = 0; i < count; i++) {
         v3d_verdict *verdict = V3D_NEW(&context->scratch, v3d_verdict, 1);
         *verdict = v3d_verdict_empty();
-        views[i] = (v3d_row_view){v3d_units_draft(&context->nets, units[i], 1, V3D_MULTI_SOLID).shape,
+        views[i] = (v3d_row_view){v3d_draft_of_units(&context->nets, units[i], 1, V3D_MULTI_SOLID).shape,
                                   units[i]->job->row->units, verdict, "", .has_passed = true};
     }
     parting job = {context, {units, count}};
@@ -88,9 +88,10 @@ static void join_units(parting *job, const v3d_net *before, const bool *takes_pa
             v3d_net_append(&all, &before[i], i);
     v3d_join(&(v3d_joining){&all, leeways, rungs, most});
     for (uint32_t i = 0; i < job->units.count; i++) {
-        v3d_unit *unit = job->units.items[i];
+        v3d_repair_unit *unit = job->units.items[i];
         unit->net = takes_part[i] ? v3d_net_extract(&all, i) : before[i];
-        has_failed[i] = takes_part[i] && (!v3d_unit_finish(unit, (v3d_parting){1}) || v3d_unit_harm(unit));
+        has_failed[i] =
+            takes_part[i] && (!v3d_repair_unit_finish(unit, (v3d_parting){1}) || v3d_repair_unit_harm(unit));
         unit->net = has_failed[i] ? before[i] : unit->net;
     }
 }
@@ -151,10 +152,10 @@ static void join_slivers(parting *job)
 /* ---- Taking away ---- */
 
 /* Exactly at first. Where the rounded cut would still overlap, a little more is taken. */
-static bool take_away(v3d_unit *unit, v3d_unit *other)
+static bool take_away(v3d_repair_unit *unit, v3d_repair_unit *other)
 {
     static const double margins[] = {0, 1.5, 3, 6, 12};
-    v3d_unit whole = *unit;
+    v3d_repair_unit whole = *unit;
     v3d_net before = unit->net;
     unit->is_cut = true;
     double step = v3d_net_least_step(&before);
@@ -165,9 +166,9 @@ static bool take_away(v3d_unit *unit, v3d_unit *other)
         v3d_keep_wound(&unit->net, &taken, step * fmax(1, margins[i] / 3));
         if (unit->net.faces.count == 0 && unit->job == other->job)
             return true;
-        v3d_unit_adopt_patches(unit);
-        if (v3d_unit_finish(unit, (v3d_parting){1 + (double)i}) && !v3d_unit_harm(unit) &&
-            find_overlaps((v3d_unit *[]){unit, other}, 2).count == 0)
+        v3d_repair_unit_adopt_patches(unit);
+        if (v3d_repair_unit_finish(unit, (v3d_parting){1 + (double)i}) && !v3d_repair_unit_harm(unit) &&
+            find_overlaps((v3d_repair_unit *[]){unit, other}, 2).count == 0)
             return true;
     }
     *unit = whole;
@@ -177,7 +178,7 @@ static bool take_away(v3d_unit *unit, v3d_unit *other)
 static bool take_overlaps_away(parting *job)
 {
     for (const overlap *at = job->found.items; at != job->found.items + job->found.count; at++) {
-        v3d_unit *pair[] = {job->units.items[at->units[0]], job->units.items[at->units[1]]};
+        v3d_repair_unit *pair[] = {job->units.items[at->units[0]], job->units.items[at->units[1]]};
         if (find_overlaps(pair, 2).count > 0 && !(may_change(pair[0]) && take_away(pair[0], pair[1])) &&
             !(may_change(pair[1]) && take_away(pair[1], pair[0])))
             return false;
@@ -190,7 +191,7 @@ static void part_units(parting *job)
 {
     job->found = job->units.count > 1 ? find_overlaps(job->units.items, job->units.count) : (overlaps){0};
     for (const overlap *at = job->found.items; at != job->found.items + job->found.count; at++) {
-        v3d_job *a = job->units.items[at->units[0]]->job, *b = job->units.items[at->units[1]]->job;
+        v3d_repair_job *a = job->units.items[at->units[0]]->job, *b = job->units.items[at->units[1]]->job;
         for (int i = 0; i < 2 && (a != b || !v3d_code_set_has(&a->codes, V3D_DUPLICATED_SOLIDS)); i++)
             v3d_code_set_add(i ? &a->codes : &b->codes, (int)rule_between(a, b));
     }
@@ -202,24 +203,24 @@ static void part_units(parting *job)
 
 /* ---- Composites ---- */
 
-static v3d_code first_error(v3d_job *job)
+static v3d_code first_error(v3d_repair_job *job)
 {
     v3d_verdict verdict = v3d_verdict_empty();
     const v3d_shape *shape =
-        v3d_units_draft(job->source.arena, job->units.items, job->units.count, job->primitive).shape;
+        v3d_draft_of_units(job->source.arena, job->units.items, job->units.count, job->primitive).shape;
     v3d_validate_together(job->source.context, job->source.arena, &(v3d_row_view){shape, job->row->units, &verdict, ""},
                           1);
     return verdict.errors.count ? verdict.errors.items->base.code : 0;
 }
 
-static void add_units(parting *job, v3d_job *from)
+static void add_units(parting *job, v3d_repair_job *from)
 {
     for (size_t i = 0; i < from->units.count && !from->refusal && v3d_primitive_is_solid(from->primitive); i++)
         V3D_PUSH(&job->context->nets, job->units) = &from->units.items[i];
 }
 
 /* Gaps are joined. Solids that are farther apart are no composite. */
-static void connect(v3d_job *composite)
+static void connect(v3d_repair_job *composite)
 {
     parting job = {composite->source.context};
     add_units(&job, composite);
@@ -238,14 +239,14 @@ static void connect(v3d_job *composite)
         composite->primitive = V3D_MULTI_SOLID;
 }
 
-void v3d_repair_overlaps(v3d_job *jobs, size_t count)
+void v3d_repair_overlaps(v3d_repair_job *jobs, size_t count)
 {
     parting job = {jobs->source.context};
     for (size_t i = 0; i < count; i++)
         if (count > 1 || jobs->primitive == V3D_COMPOSITE_SOLID)
             add_units(&job, &jobs[i]);
     part_units(&job);
-    for (v3d_job *at = jobs; at < jobs + count; at++)
+    for (v3d_repair_job *at = jobs; at < jobs + count; at++)
         if (at->primitive == V3D_COMPOSITE_SOLID && !at->refusal && may_change(at->units.items) &&
             first_error(at) == V3D_DISCONNECTED_SOLIDS)
             connect(at);

@@ -2,7 +2,7 @@
  * from. */
 #include "repair/job.h"
 
-static size_t count_solids(const v3d_job *job)
+static size_t count_solids(const v3d_repair_job *job)
 {
     v3d_arena *scratch = &job->source.context->scratch;
     v3d_mark mark = v3d_arena_mark(scratch);
@@ -13,7 +13,7 @@ static size_t count_solids(const v3d_job *job)
     return count;
 }
 
-bool v3d_job_solidifies(const v3d_job *job)
+bool v3d_repair_job_solidifies(const v3d_repair_job *job)
 {
     const v3d_row *row = job->row;
     return row->ties.is_skin && row->ties.is_pooled && !job->refusal && v3d_primitive_is_solid(job->primitive) &&
@@ -56,7 +56,7 @@ static v3d_draft select_faces(v3d_arena *arena, v3d_draft from, const v3d_shape 
     return made;
 }
 
-static v3d_keys faces_by_row(const v3d_job *job, v3d_draft draft)
+static v3d_keys faces_by_row(const v3d_repair_job *job, v3d_draft draft)
 {
     v3d_keys faces = {0};
     for (uint32_t face = 0; face < draft.shape->face_ends.count; face++)
@@ -83,9 +83,9 @@ static void pass_on_surfaces(v3d_arena *arena, const v3d_shape *was, v3d_draft d
     draft.shape->surfaces = surfaces;
 }
 
-v3d_draft v3d_job_draft(v3d_arena *results, const v3d_job *job)
+v3d_draft v3d_repair_job_draft(v3d_arena *results, const v3d_repair_job *job)
 {
-    v3d_draft draft = v3d_units_draft(results, job->units.items, job->units.count, job->primitive);
+    v3d_draft draft = v3d_draft_of_units(results, job->units.items, job->units.count, job->primitive);
     const v3d_shape *was = job->row->shape;
     draft.is_changed |=
         draft.shape->face_ends.count != was->face_ends.count || job->primitive != job->shape.primitive ||
@@ -93,7 +93,7 @@ v3d_draft v3d_job_draft(v3d_arena *results, const v3d_job *job)
                                                     draft.shape->solid_ends.count != job->shape.solid_ends.count));
     for (size_t i = 0; i < draft.shape->face_ends.count && job->row->verdict.errors.count > 0 && !was->loose; i++)
         draft.is_changed |= draft.lineage[i].face != i;
-    if (job->row->ties.is_pooled && !v3d_job_solidifies(job)) {
+    if (job->row->ties.is_pooled && !v3d_repair_job_solidifies(job)) {
         v3d_keys faces = faces_by_row(job, draft);
         draft = select_faces(results, draft, was, faces.items, faces.count);
     } else {
@@ -103,14 +103,14 @@ v3d_draft v3d_job_draft(v3d_arena *results, const v3d_job *job)
     return draft;
 }
 
-static v3d_fix fix_of(const v3d_job *job)
+static v3d_fix fix_of(const v3d_repair_job *job)
 {
     v3d_fix fix = {.codes = job->codes,
                    .before = v3d_row_own_shape(job->row),
                    .checked = job->row->shape,
                    .verdict = job->row->verdict};
     for (size_t i = 0; i < job->units.count; i++) {
-        v3d_change change = v3d_unit_change(&job->units.items[i]);
+        v3d_change change = v3d_repair_unit_change(&job->units.items[i]);
         fix.moved = fmax(fix.moved, change.moved);
         fix.added += change.added;
         fix.cut += change.cut;
@@ -119,7 +119,7 @@ static v3d_fix fix_of(const v3d_job *job)
 }
 
 /* The rows of a pool all tell its change, as they all have its verdict. */
-static void give_back(v3d_arena *results, const v3d_job *job, v3d_draft draft, v3d_row *row, v3d_fix *fix,
+static void give_back(v3d_arena *results, const v3d_repair_job *job, v3d_draft draft, v3d_row *row, v3d_fix *fix,
                       const v3d_keys *faces)
 {
     size_t first = v3d_keys_find(faces, (uint64_t)(row - job->row)),
@@ -138,10 +138,11 @@ static void give_back(v3d_arena *results, const v3d_job *job, v3d_draft draft, v
     row->treatment = V3D_AS_DELIVERED;
 }
 
-static void publish_pool(v3d_arena *results, const v3d_job *job, v3d_draft draft, v3d_fix whole, const v3d_row *end)
+static void publish_pool(v3d_arena *results, const v3d_repair_job *job, v3d_draft draft, v3d_fix whole,
+                         const v3d_row *end)
 {
     v3d_row *first = job->row;
-    bool solidifies = v3d_job_solidifies(job);
+    bool solidifies = v3d_repair_job_solidifies(job);
     v3d_keys faces = faces_by_row(job, draft);
     for (size_t i = 0; i < draft.shape->face_ends.count && solidifies; i++)
         draft.lineage[i] = in_rows(first, draft.lineage[i]);
@@ -164,8 +165,8 @@ static void publish_pool(v3d_arena *results, const v3d_job *job, v3d_draft draft
     }
 }
 
-void v3d_job_publish(v3d_arena *results, const v3d_job *job, v3d_draft draft, const v3d_verdict *verdict,
-                     const v3d_row *end)
+void v3d_repair_job_publish(v3d_arena *results, const v3d_repair_job *job, v3d_draft draft, const v3d_verdict *verdict,
+                            const v3d_row *end)
 {
     v3d_row *row = job->row;
     v3d_fix fix = fix_of(job);

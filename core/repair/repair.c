@@ -11,7 +11,7 @@ typedef struct level {
     v3d_arena *results;
     v3d_feature *feature;
     v3d_options options; /* as the user gave them */
-    V3D_LIST(v3d_job) jobs;
+    V3D_LIST(v3d_repair_job) jobs;
     const char *refusal; /* for all */
 } level;
 
@@ -30,12 +30,12 @@ static bool needs_work(const v3d_row *row)
     return row->ties.is_skin && row->ties.is_pooled && v3d_verdict_validity(&row->verdict) == V3D_VALID;
 }
 
-static bool is_in_hand(const v3d_job *job)
+static bool is_in_hand(const v3d_repair_job *job)
 {
     return needs_work(job->row) || (job->row->verdict.errors.count == 0 && v3d_code_set_next(&job->codes, 0));
 }
 
-static void heed_choice(const level *work, v3d_job *job)
+static void heed_choice(const level *work, v3d_repair_job *job)
 {
     const v3d_code_set *only = &work->options.repair.only;
     for (int code = 0; !job->refusal && (code = v3d_code_set_next(&job->codes, code));)
@@ -58,7 +58,7 @@ static bool has_invalid_copies(const level *work, const v3d_row *first)
            first->form.limits & V3D_KEEPS_TYPE;
 }
 
-static void begin_job(const level *work, v3d_job *job)
+static void begin_job(const level *work, v3d_repair_job *job)
 {
     const v3d_row *row = job->row;
     v3d_verdict_codes(&row->verdict, &job->codes);
@@ -78,12 +78,12 @@ static bool check_again(level *work, const v3d_draft *drafts, v3d_verdict *verdi
     for (size_t i = 0; i < work->jobs.count; i++) {
         views[i] = v3d_row_view_of(work->jobs.items[i].row);
         views[i].shape = drafts[i].is_changed ? drafts[i].shape : views[i].shape;
-        views[i].was_surface &= !v3d_job_solidifies(&work->jobs.items[i]);
+        views[i].was_surface &= !v3d_repair_job_solidifies(&work->jobs.items[i]);
         *(views[i].verdict = &verdicts[i]) = v3d_verdict_empty();
     }
     v3d_validate_together(work->context, work->results, views, work->jobs.count);
     for (size_t i = 0; i < work->jobs.count && !work->refusal; i++) {
-        const v3d_job *job = &work->jobs.items[i];
+        const v3d_repair_job *job = &work->jobs.items[i];
         if (v3d_verdict_validity(&verdicts[i]) != V3D_VALID &&
             (drafts[i].is_changed || v3d_verdict_validity(&job->row->verdict) == V3D_VALID))
             work->refusal = verdicts[i].errors.count
@@ -100,10 +100,10 @@ static void conclude(level *work)
     v3d_verdict *verdicts = V3D_NEW(&work->context->nets, v3d_verdict, work->jobs.count);
     bool has_changed = false;
     for (size_t i = 0; i < work->jobs.count; i++) {
-        v3d_job *job = &work->jobs.items[i];
+        v3d_repair_job *job = &work->jobs.items[i];
         heed_choice(work, job);
         if (is_in_hand(job) && !job->refusal)
-            drafts[i] = v3d_job_draft(work->results, job);
+            drafts[i] = v3d_repair_job_draft(work->results, job);
         has_changed |= drafts[i].is_changed;
     }
     work->context->options = work->options;
@@ -111,10 +111,10 @@ static void conclude(level *work)
         return;
     work->context->polls_left = 0;
     for (size_t i = 0; i < work->jobs.count; i++) {
-        v3d_job *job = &work->jobs.items[i];
+        v3d_repair_job *job = &work->jobs.items[i];
         if (is_in_hand(job) && v3d_verdict_validity(&verdicts[i]) == V3D_VALID)
-            v3d_job_publish(work->results, job, drafts[i], &verdicts[i],
-                            work->feature->rows.items + work->feature->rows.count);
+            v3d_repair_job_publish(work->results, job, drafts[i], &verdicts[i],
+                                   work->feature->rows.items + work->feature->rows.count);
         else if (job->row->verdict.errors.count > 0 &&
                  V3D_LAST(job->row->verdict.errors).base.code <= V3D_BUILDINGPARTS_OVERLAP)
             job->row->verdict = verdicts[i];
@@ -126,20 +126,20 @@ static void repair_level(void *data)
     level *work = data;
     v3d_context *context = work->context;
     context->nets.escape = context->scratch.escape;
-    const v3d_lattice *lattice = v3d_jobs_lattice(context, work->jobs.items, work->jobs.count);
+    const v3d_lattice *lattice = v3d_repair_lattice(context, work->jobs.items, work->jobs.count);
     if (!lattice) {
         work->refusal = "it lies across 180°, or is too large for the grid of its file";
         return;
     }
-    for (v3d_job *job = work->jobs.items; job < work->jobs.items + work->jobs.count; job++) {
+    for (v3d_repair_job *job = work->jobs.items; job < work->jobs.items + work->jobs.count; job++) {
         begin_job(work, job);
-        v3d_job_load(job, context, lattice);
+        v3d_repair_job_load(job, context, lattice);
     }
     context->options.checks.primitive = V3D_AUTO; /* the units say what they are */
     context->options.between.cadastre = false;
-    for (v3d_job *job = work->jobs.items; job < work->jobs.items + work->jobs.count; job++) {
+    for (v3d_repair_job *job = work->jobs.items; job < work->jobs.items + work->jobs.count; job++) {
         if (!job->refusal)
-            v3d_repair_units(job);
+            v3d_repair_each_unit(job);
         heed_choice(work, job);
     }
     v3d_repair_overlaps(work->jobs.items, work->jobs.count);
@@ -148,7 +148,7 @@ static void repair_level(void *data)
 
 static void refuse_rest(const level *work)
 {
-    for (const v3d_job *job = work->jobs.items; job < work->jobs.items + work->jobs.count; job++) {
+    for (const v3d_repair_job *job = work->jobs.items; job < work->jobs.items + work->jobs.count; job++) {
         if (job->row->fix || !needs_work(job->row) || job->row->verdict.errors.count == 0)
             continue;
         const char *refusal = job->refusal    ? job->refusal
@@ -189,7 +189,7 @@ void v3d_repair_feature(v3d_context *context, v3d_arena *results, v3d_feature *f
         for (v3d_row *row = feature->has_parts ? rows : first; row < (feature->has_parts ? end : first + 1); row++)
             if (row == first ||
                 (!row->is_judged && v3d_row_has_coordinates(row) && v3d_rows_are_parts(context, feature, first, row)))
-                V3D_PUSH(arena, work.jobs) = (v3d_job){row};
+                V3D_PUSH(arena, work.jobs) = (v3d_repair_job){row};
         run_level(&work);
         v3d_context_nets(context);
     }

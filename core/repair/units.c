@@ -16,7 +16,7 @@ static const tactic tactics[] = {
     {25, 50, {8}}, {50, 50, {4, true}}};
 
 typedef struct trial {
-    v3d_unit unit;
+    v3d_repair_unit unit;
     tactic how;
     double step, most; /* in metres */
     bool *is_blamed;   /* for each face of the source, by any trial so far */
@@ -37,7 +37,7 @@ static void note_errors(trial *work, const v3d_verdict *verdict, v3d_draft draft
     }
 }
 
-static const char *misfit(const v3d_job *job, const v3d_shape *shape)
+static const char *misfit(const v3d_repair_job *job, const v3d_shape *shape)
 {
     unsigned limits = job->row->form.limits;
     if (limits & V3D_KEEPS_TYPE && job->primitive == V3D_SOLID && shape->solid_ends.count > 1 &&
@@ -51,15 +51,15 @@ static const char *misfit(const v3d_job *job, const v3d_shape *shape)
 /* The pieces into which one solid has fallen must not overlap, as those of a composite. */
 static bool is_valid(trial *work)
 {
-    v3d_unit *unit = &work->unit;
+    v3d_repair_unit *unit = &work->unit;
     v3d_context *context = unit->net.context;
     unsigned limits = unit->job->row->form.limits;
     if (limits & (V3D_NO_HOLES | V3D_ONLY_TRIANGLES))
         v3d_simplify_faces(&unit->net, limits & V3D_ONLY_TRIANGLES);
     v3d_mark mark = v3d_arena_mark(unit->net.arena);
     v3d_draft draft =
-        v3d_units_draft(unit->net.arena, unit, 1,
-                        v3d_primitive_is_solid(unit->job->primitive) ? V3D_COMPOSITE_SOLID : unit->job->primitive);
+        v3d_draft_of_units(unit->net.arena, unit, 1,
+                           v3d_primitive_is_solid(unit->job->primitive) ? V3D_COMPOSITE_SOLID : unit->job->primitive);
     v3d_verdict verdict = v3d_verdict_empty();
     v3d_code_set ignored = context->options.checks.ignored;
     v3d_code_set_add(&context->options.checks.ignored, V3D_DISCONNECTED_SOLIDS);
@@ -79,7 +79,7 @@ static bool is_accepted(trial *work)
 {
     if (!is_valid(work))
         return false;
-    const char *harm = v3d_unit_harm(&work->unit);
+    const char *harm = v3d_repair_unit_harm(&work->unit);
     work->objection = work->objection ? work->objection : harm;
     return !harm;
 }
@@ -129,7 +129,7 @@ static bool finish(trial *work)
     return is_valid(work);
 }
 
-bool v3d_unit_finish(v3d_unit *unit, v3d_parting parting)
+bool v3d_repair_unit_finish(v3d_repair_unit *unit, v3d_parting parting)
 {
     trial work = {*unit, {.parting = parting}, v3d_net_least_step(&unit->net)};
     bool passes = finish(&work);
@@ -176,7 +176,7 @@ static bool try_solid(trial *work)
 /* One that is in pieces for good becomes a MultiSurface, if its place allows that. */
 static bool try_sheet(trial *work, bool is_last)
 {
-    v3d_job *job = work->unit.job;
+    v3d_repair_job *job = work->unit.job;
     stitch(work);
     v3d_net stitched = v3d_net_copy(&work->unit.net);
     v3d_open_pinches(&work->unit.net, work->how.parting);
@@ -245,7 +245,7 @@ static bool try_tactic(trial *work, bool is_last)
                                                                   : primitive != V3D_MULTI_SURFACE && try_solid(work));
 }
 
-static void repair_unit(v3d_unit *unit, bool *is_blamed)
+static void repair_unit(v3d_repair_unit *unit, bool *is_blamed)
 {
     v3d_arena *scratch = &unit->net.context->scratch;
     const v3d_options *options = &unit->net.context->options;
@@ -270,7 +270,7 @@ static void repair_unit(v3d_unit *unit, bool *is_blamed)
 }
 
 /* Returns whether the unit has an error of its own. */
-static bool blame_faces(const v3d_unit *unit, size_t number, bool *is_blamed)
+static bool blame_faces(const v3d_repair_unit *unit, size_t number, bool *is_blamed)
 {
     const v3d_verdict *verdict = &unit->job->row->verdict;
     bool has_any = false;
@@ -285,7 +285,7 @@ static bool blame_faces(const v3d_unit *unit, size_t number, bool *is_blamed)
     return has_any;
 }
 
-void v3d_repair_units(v3d_job *job)
+void v3d_repair_each_unit(v3d_repair_job *job)
 {
     bool *is_blamed = V3D_ZEROED(job->source.arena, bool, job->source.faces.count);
     for (size_t i = 0; i < job->units.count && !job->refusal; i++)

@@ -147,14 +147,6 @@ v3d_box v3d_segment_box(const v3d_complex *all, v3d_vec from, v3d_vec to)
     return box;
 }
 
-v3d_box *v3d_edge_boxes(const v3d_complex *all)
-{
-    v3d_box *boxes = V3D_NEW(all->arena, v3d_box, all->ends.count / 2);
-    for (uint32_t use = 0; use < all->ends.count; use += 2)
-        boxes[use / 2] = v3d_segment_box(all, v3d_use_start(all, use), v3d_use_start(all, use + 1));
-    return boxes;
-}
-
 v3d_box *v3d_face_boxes(const v3d_complex *all)
 {
     v3d_box *boxes = V3D_NEW(all->arena, v3d_box, all->face_ends.count);

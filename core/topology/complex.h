@@ -61,7 +61,6 @@ uint64_t v3d_face_signature(const v3d_complex *all, uint32_t face);
 
 /* These are widened by the reach. */
 v3d_box v3d_segment_box(const v3d_complex *all, v3d_vec from, v3d_vec to);
-v3d_box *v3d_edge_boxes(const v3d_complex *all);
 v3d_box *v3d_face_boxes(const v3d_complex *all);
 
 /* Whether two edges meet away from their ends. */

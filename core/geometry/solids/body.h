@@ -7,7 +7,7 @@
 #include "geometry/exact/triangle.h"
 #include "geometry/shells/mesh.h"
 
-typedef struct v3d_slabs v3d_slabs;
+typedef struct v3d_node_bounds v3d_node_bounds;
 
 /* All zeros is empty. It lives in the scratch arena, as must its meshes. */
 typedef struct v3d_body {
@@ -17,8 +17,8 @@ typedef struct v3d_body {
     V3D_LIST(v3d_point) points;
     uint32_t shell_count;
     v3d_box box;
-    v3d_index index;  /* without nodes in a small body */
-    v3d_slabs *slabs; /* NULL, or for each node */
+    v3d_index index;        /* without nodes in a small body */
+    v3d_node_bounds *slabs; /* NULL, or for each node */
 } v3d_body;
 
 /* Adds a closed mesh, turned inside out if `inverted`. */

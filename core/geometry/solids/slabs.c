@@ -13,7 +13,7 @@ typedef struct slab {
     v3d_int128 low, high;
 } slab;
 
-struct v3d_slabs {
+struct v3d_node_bounds {
     slab items[PER_NODE];
 };
 
@@ -75,7 +75,7 @@ void v3d_body_fit_slabs(v3d_context *context, v3d_body *body)
 {
     if (body->triangles.count <= (size_t)4 * MOST_NEIGHBOURS || !is_crowded(&context->scratch, body))
         return;
-    body->slabs = V3D_NEW(&context->scratch, v3d_slabs, body->index.node_count);
+    body->slabs = V3D_NEW(&context->scratch, v3d_node_bounds, body->index.node_count);
     for (uint32_t node = 0; node < body->index.node_count; node++) {
         fit_slabs(body, &body->index.nodes[node], body->slabs[node].items);
         v3d_context_poll(context);
