@@ -42,8 +42,8 @@ def problems(files: list[Path]) -> Iterator[str]:
     for path in files:
         is_source = path.parts[0] in ROOTS and path.suffix in (".c", ".cpp", ".h")
         is_built = (is_source and path.suffix != ".h") or path.match("test_*.py") or path.match("test_*.c")
-        listing = Path(path.parts[0], "CMakeLists.txt")
-        if is_built and str(path.relative_to(path.parts[0])) not in listing.read_text(encoding="utf-8"):
+        listing = next(above / "CMakeLists.txt" for above in path.parents if (above / "CMakeLists.txt").is_file())
+        if is_built and str(path.relative_to(listing.parent)) not in listing.read_text(encoding="utf-8"):
             yield f"{path}: it is not listed in {listing}"
         if is_source and path.parent not in order:
             yield f"{path}: its folder is not listed in docs/architecture.md"

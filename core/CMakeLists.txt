@@ -1,13 +1,5 @@
 set(sources
     base/arena.c base/binding.c base/keys.c base/names.c base/secrets.c base/text.c
-    checks/check.c checks/composite.c checks/indoor.c checks/loose.c checks/manifold.c checks/nets.c
-    checks/orientation.c checks/overlap.c checks/parcel.c checks/parts.c checks/polygon.c checks/pools.c checks/ring.c
-    checks/shell.c checks/solid.c checks/validate.c
-    checks/between/cadastre.c checks/between/comparison.c checks/between/cover.c checks/between/groups.c
-    checks/between/ids.c checks/between/neighbours.c checks/between/overflow.c checks/between/packing.c
-    checks/between/pairs.c
-    checks/delivery/delivery.c checks/delivery/feet.c checks/delivery/soup.c checks/delivery/surfaces.c
-    checks/delivery/wholes.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c
     formats/input.c formats/layout.c formats/tags.c
     formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/meanings.c formats/cityjson/objects.c
@@ -32,17 +24,6 @@ set(sources
     formats/wkb/binary.c formats/wkb/text.c formats/wkb/writer.c
     formats/xml/code_page.c formats/xml/elements.c formats/xml/markup.c formats/xml/plain.c formats/xml/start.c
     formats/xml/tree.c formats/xml/xml.c
-    geometry/exact/cells.c geometry/exact/index.c geometry/exact/lattice.c geometry/exact/rational.c
-    geometry/exact/triangle.c
-    geometry/faces/constrain.c geometry/faces/geos.c geometry/faces/plane.c geometry/faces/regroup.c
-    geometry/faces/rings.c geometry/faces/triangulation.c
-    geometry/joining/flats.c geometry/joining/joining.c geometry/joining/net.c geometry/joining/noding.c
-    geometry/joining/owners.c geometry/joining/regions.c geometry/joining/walls.c
-    geometry/shells/crowds.c geometry/shells/height_field.c geometry/shells/mesh.c geometry/shells/pieces.c
-    geometry/shells/plates.c geometry/shells/self_intersection.c geometry/shells/snap.c
-    geometry/solids/body.c geometry/solids/clearance.c geometry/solids/contact.c geometry/solids/distance.c
-    geometry/solids/fragments.c geometry/solids/interior.c geometry/solids/polytope.c geometry/solids/region.c
-    geometry/solids/slabs.c geometry/solids/slivers.c
     model/codes.c model/context.c model/cores.c model/feature.c model/fix.c model/options.c model/profile.c
     model/shape.c model/source.c model/surface.c model/verdict.c
     pipeline/native.c pipeline/pipeline.c
@@ -92,6 +73,8 @@ embed_texts(${page_files} ${VALID3D_THREE_DIR}/build/three.min.js ${VALID3D_THRE
 
 # The command, the library and the plugin link all of this, and use its inner interfaces too.
 add_library(valid3d_core STATIC ${sources})
+add_subdirectory(checks)
+add_subdirectory(geometry)
 target_include_directories(valid3d_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(valid3d_core SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/bound ${GEOS_INCLUDE_DIRS} ${PROJ_INCLUDE_DIRS})
 target_compile_definitions(valid3d_core PUBLIC $<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE> PRIVATE GEOS_USE_ONLY_R_API)

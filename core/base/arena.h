@@ -5,6 +5,7 @@
 #ifndef V3D_BASE_ARENA_H
 #define V3D_BASE_ARENA_H
 
+#include "base/invariant.h"
 #include "valid3d.h"
 
 #include <setjmp.h>
