@@ -1,28 +1,21 @@
-# What the command and the library share.
-add_library(valid3d_runs STATIC
-    cli/common/arguments.c cli/common/inputs.c cli/common/staging.c cli/common/terminal.c
-    cli/outputs/dxf_guard.c cli/outputs/embedded.c cli/outputs/lines.c cli/outputs/native.c cli/outputs/off.c
-    cli/outputs/ogr.c cli/outputs/output.c cli/outputs/outputs.c cli/outputs/topology.c cli/outputs/watched_files.c
-    cli/runs/check.c cli/runs/merge.c cli/runs/reports.c cli/runs/run.c cli/runs/tile.c cli/runs/tiles.c)
-target_link_libraries(valid3d_runs PUBLIC valid3d_ogr)
-target_include_directories(valid3d_runs PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-
 add_library(valid3d SHARED library/job.c library/tables.c)
-target_link_libraries(valid3d PRIVATE valid3d_geometry valid3d_runs)
+target_link_libraries(valid3d PRIVATE valid3d_geometry valid3d_ogr)
+target_include_directories(valid3d PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(valid3d INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/core>)
 set_target_properties(valid3d PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 BUILD_RPATH $ORIGIN)
 if(NOT VALID3D_SANITIZE AND NOT WIN32) # a function that is missing from a list of bound ones fails here
     target_link_options(valid3d PRIVATE LINKER:--no-undefined)
 endif()
 
-set(sources cli/commands.c cli/explain.c cli/main.c)
+set(sources cli/arguments.c cli/commands.c cli/explain.c cli/main.c cli/terminal.c)
 if(UNIX) # the server needs fork and rlimits
     pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.71)
-    list(APPEND sources serve/http.c serve/upload.c serve/serve.c)
+    list(APPEND sources serve/http.c serve/serve.c serve/upload.c serve/worker.c)
     embed_texts(${CMAKE_CURRENT_SOURCE_DIR}/serve/upload.html)
 endif()
 add_executable(valid3d_cli ${sources})
-target_link_libraries(valid3d_cli PRIVATE valid3d_runs $<TARGET_NAME_IF_EXISTS:PkgConfig::MICROHTTPD>)
+target_link_libraries(valid3d_cli PRIVATE valid3d_ogr $<TARGET_NAME_IF_EXISTS:PkgConfig::MICROHTTPD>)
+target_include_directories(valid3d_cli PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_options(valid3d_cli PRIVATE $<$<BOOL:${WIN32}>:-municode>)
 set_target_properties(valid3d_cli PROPERTIES OUTPUT_NAME valid3d)
 

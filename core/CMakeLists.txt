@@ -1,7 +1,7 @@
 set(sources
-    base/arena.c base/binding.c base/keys.c base/names.c base/secrets.c base/text.c
+    base/arena.c base/binding.c base/heap.c base/keys.c base/names.c base/paths.c base/secrets.c base/text.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c
-    formats/input.c formats/layout.c formats/tags.c
+    formats/input.c formats/layout.c formats/tags.c formats/writer.c
     formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/meanings.c formats/cityjson/objects.c
     formats/cityjson/page.c formats/cityjson/reader.c formats/cityjson/rewriting.c formats/cityjson/sequence.c
     formats/cityjson/writer.c
@@ -32,7 +32,7 @@ set(sources
     repair/steps/chords.c repair/steps/curtains.c repair/steps/faces.c repair/steps/holes.c repair/steps/links.c
     repair/steps/moving.c repair/steps/pinches.c repair/steps/sheets.c repair/steps/shells.c repair/steps/winding.c
     report/embedded.c report/findings.c report/hints.c report/html_report.c report/json_report.c report/map.c
-    report/merge.c report/off_file.c report/repairs.c report/summary.c report/tally.c
+    report/merge.c report/notices.c report/off_file.c report/repairs.c report/summary.c report/tally.c
     topology/complex.c topology/realise.c topology/regions.c topology/structure.c topology/wings.c
     topology/build/build.c topology/build/fitting.c topology/build/solids.c topology/build/tables.c
     topology/rules/boundaries.c topology/rules/contacts.c topology/rules/faces.c topology/rules/references.c

@@ -245,16 +245,25 @@ v3d_status v3d_geometry_from_wkt(v3d_context *context, const char *wkt, v3d_geom
     return read_geometry(context, (decoding){.data = wkt, SIZE_MAX}, geometry);
 }
 
+static size_t write_geometry(const v3d_geometry *geometry, bool as_text, char *buffer, size_t size)
+{
+    if (!geometry || geometry->status != V3D_OK)
+        return 0;
+    v3d_wkb_buffer to = {buffer, buffer ? size : 0, .as_text = as_text};
+    v3d_wkb_write_shape(&to, &geometry->shape, v3d_wkb_form_like(&geometry->shape, geometry->type));
+    if (as_text && to.count < to.size)
+        buffer[to.count] = '\0';
+    return to.count + as_text;
+}
+
 size_t v3d_geometry_wkb(const v3d_geometry *geometry, void *buffer, size_t size)
 {
-    return geometry && geometry->status == V3D_OK ? v3d_wkb_write(&geometry->shape, geometry->type, false, buffer, size)
-                                                  : 0;
+    return write_geometry(geometry, false, buffer, size);
 }
 
 size_t v3d_geometry_wkt(const v3d_geometry *geometry, char *buffer, size_t size)
 {
-    return geometry && geometry->status == V3D_OK ? v3d_wkb_write(&geometry->shape, geometry->type, true, buffer, size)
-                                                  : 0;
+    return write_geometry(geometry, true, buffer, size);
 }
 
 static void check_geometry(v3d_context *context, v3d_arena *arena, const v3d_geometry *geometry, v3d_row *row)

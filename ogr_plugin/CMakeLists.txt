@@ -1,16 +1,21 @@
 set(sources
-    input/archives.c input/blobs.c
-    input/dataset.c input/earlier.c input/esri.c input/groups.c input/keys.c input/ogr_source.c
-    input/pass.c input/preparation.c input/profiles.c input/handle.c input/readers.c input/shapes.c input/site.c
-    input/store.c input/systems.c input/wkt.c
-    input/site/terrain.c
-    input/esri/faces.c input/esri/geodatabase.c input/esri/layers.c input/esri/records.c
-    input/files/csv.c input/files/folders.c input/files/streams.c input/files/watch.c
-    input/gdal/stand_ins.c
+    engine/check.c engine/engine.c engine/finding.c engine/inputs.c engine/last_pass.c engine/merge.c engine/opened.c
+    engine/reports.c engine/run.c engine/site_passes.c engine/tile.c engine/tiles.c
+    engine/files/dxf_guard.c engine/files/staging.c engine/files/watched_files.c
+    engine/job/job.c engine/job/settings.c engine/job/settling.c
+    engine/sinks/embedded.c engine/sinks/lines.c engine/sinks/native.c engine/sinks/off.c engine/sinks/ogr.c
+    engine/sinks/sink.c engine/sinks/sinks.c engine/sinks/topology.c
+    input/blobs.c input/dataset.c input/earlier.c input/esri.c input/groups.c input/handle.c input/keys.c
+    input/ogr_source.c input/pass.c input/shapes.c input/site.c input/store.c input/systems.c input/wkt.c
+    input/esri/bytes.c input/esri/faces.c input/esri/geodatabase.c input/esri/layers.c input/esri/records.c
+    input/files/csv.c input/files/disk.c input/files/folders.c input/files/streams.c input/files/watch.c
+    input/gdal/bound.c
     input/losses/audit.c input/losses/dgn.c input/losses/dxf.c input/losses/geojson.c input/losses/gml.c
     input/losses/kml.c input/losses/losses.c
+    input/opening/archives.c input/opening/opening.c input/opening/preparation.c input/opening/readers.c
+    input/site/terrain.c
+    output/tagged.c output/writers.c
     output/between/condition.c output/between/first_pass.c
-    output/layer_report.c output/tagged.c output/writers.c
     output/layers/fields.c output/layers/geometry.c output/layers/native_layer.c output/layers/ogr_layer.c
     output/layers/records.c
     output/topology/job.c output/topology/tables.c output/topology/verdicts.c)
@@ -35,7 +40,7 @@ endif()
 
 add_library(ogr_VALID3D MODULE
     driver/cache.cpp driver/connection.cpp driver/dataset.cpp driver/driver.cpp driver/error_layer.cpp driver/layer.cpp
-    driver/tagged_layer.cpp driver/topology.cpp)
+    driver/listener.cpp driver/tagged_layer.cpp)
 target_link_libraries(ogr_VALID3D PRIVATE valid3d_ogr PkgConfig::GDAL)
 set_target_properties(ogr_VALID3D PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gdalplugins)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)

@@ -1,5 +1,5 @@
 /* valid3d explain */
-#include "cli/commands.h"
+#include "cli/cli.h"
 
 enum { WIDTH = 80, INDENT = 9 };
 
@@ -33,12 +33,8 @@ int v3d_command_explain(int count, char **words)
     }
     for (int i = 0; i < count; i++) {
         info = find_code(words[i]);
-        if (!info) {
-            v3d_print_notice(
-                NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS,
-                                    CPLSPrintf("there is no code '%.80s'; 'valid3d explain' lists them", words[i])});
-            return V3D_EXIT_FAILED;
-        }
+        if (!info)
+            return v3d_refuse_usage(v3d_say("there is no code '%.80s'; 'valid3d explain' lists them", words[i]).text);
         printf("%s%d %s: %s\n\n", i ? "\n" : "", (int)info->code, info->name, info->title);
         write_paragraph("Meaning", info->meaning);
         write_paragraph("Cause", info->cause);

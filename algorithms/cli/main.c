@@ -1,10 +1,19 @@
-#include "cli/commands.h"
+#include "cli/cli.h"
 #include "serve/serve.h"
 
 #ifdef _WIN32
 #include <fcntl.h>
 #include <io.h>
 #include <windows.h>
+#endif
+
+static const char *program;
+
+#ifndef _WIN32
+static int serve(int count, char **words)
+{
+    return v3d_serve(program, count, words);
+}
 #endif
 
 static const struct {
@@ -20,7 +29,7 @@ static const struct {
     {"stdin", v3d_command_stdin, "stdin", "Answer each line of a CityJSON sequence with its id and codes"},
     {"merge", v3d_command_merge, "merge REPORT...", "Join JSON reports into one, and sum them up"},
 #ifndef _WIN32
-    {"serve", v3d_command_serve, "serve", "Run a web page that checks uploaded files"},
+    {"serve", serve, "serve", "Run a web page that checks uploaded files"},
 #endif
     {"explain", v3d_command_explain, "explain [CODE...]", "Say what an error code means, and how to fix it"},
 };
@@ -63,7 +72,7 @@ static int list_errors(void)
 
 static int run_program(int count, char **words)
 {
-    v3d_program = words[0];
+    program = words[0];
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ); /* so that the messages of several processes do not mingle */
     const char *first = count > 1 ? words[1] : "";
     for (size_t i = 0; i < V3D_COUNT(commands); i++)
@@ -83,8 +92,7 @@ static int run_program(int count, char **words)
     if (count > 1 && may_start_check(first))
         return check_as_val3dity(count - 1, words + 1);
     if (count > 1)
-        v3d_print_notice(NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS,
-                                             CPLSPrintf("there is no command or file '%.80s'", first)});
+        v3d_refuse_usage(v3d_say("there is no command or file '%.80s'", first).text);
     write_usage(stderr);
     return V3D_EXIT_FAILED;
 }
@@ -95,17 +103,17 @@ static int run_program(int count, char **words)
 int wmain(int count, wchar_t **wide);
 int wmain(int count, wchar_t **wide)
 {
-    char **words = CPLCalloc((size_t)count + 1, sizeof *words);
+    char **words = v3d_heap_zeroed((size_t)count + 1, sizeof *words);
     for (int i = 0; i < count; i++)
         words[i] = v3d_narrow(wide[i]);
     _setmode(fileno(stdin), _O_BINARY);
     _setmode(fileno(stdout), _O_BINARY);
     setvbuf(stdout, NULL, _IOFBF, BUFSIZ); /* or a console gets each byte alone, and with that half characters */
     setvbuf(stderr, NULL, _IOFBF, BUFSIZ);
-    wchar_t program[4096] = {0};
-    GetModuleFileNameW(NULL, program, V3D_COUNT(program) - 1);
+    wchar_t own[4096] = {0};
+    GetModuleFileNameW(NULL, own, V3D_COUNT(own) - 1);
     if (!v3d_gdal_problem())
-        CPLSetConfigOption("GDAL_DATA", CPLSPrintf("%s/../share/gdal", CPLGetDirname(v3d_narrow(program))));
+        CPLSetConfigOption("GDAL_DATA", v3d_say("%s/../share/gdal", v3d_path_folder(v3d_narrow(own)).text).text);
     UINT code_page = GetConsoleOutputCP();
     SetConsoleOutputCP(CP_UTF8);
     int status = run_program(count, words);
@@ -117,10 +125,8 @@ int wmain(int count, wchar_t **wide)
 
 #else
 
-/* The stand-ins and GDAL share one heap here, so GDAL can wait until it is needed. */
 int main(int count, char **words)
 {
-    v3d_gdal.is_put_off = true;
     return run_program(count, words);
 }
 

@@ -26,8 +26,8 @@ private:
     };
 
     void addSetting(const v3d_option &option);
-    bool readSettings(v3d_options &options);
-    std::unique_ptr<GDALDataset> openInput(const v3d_options &options);
+    void readSettings(v3d_job &job);
+    void readInput(v3d_job &job);
     CPLStringList translationArguments(GDALDataset &tagged, const v3d_options &options);
     bool RunImpl(GDALProgressFunc progress, void *data) override;
 
@@ -88,39 +88,34 @@ void Check3DAlgorithm::addSetting(const v3d_option &option)
     }
 }
 
-bool Check3DAlgorithm::readSettings(v3d_options &options)
+void Check3DAlgorithm::readSettings(v3d_job &job)
 {
-    char message[V3D_MESSAGE_SIZE];
     for (Setting &setting : m_settings) {
         if (!setting.argument->IsExplicitlySet())
             continue;
-        if (setting.argument->GetType() != GAAT_STRING)
-            setting.text = setting.argument->GetType() == GAAT_REAL ? v3d_exact(setting.number).text
-                           : setting.flag                           ? "YES"
-                                                                    : "NO";
-        if (!v3d_option_apply(setting.option, setting.option->flag, setting.text.c_str(), &options, message)) {
-            Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, message});
-            return false;
-        }
+        if (setting.argument->GetType() == GAAT_REAL)
+            setting.text = v3d_exact(setting.number).text;
+        else if (setting.argument->GetType() != GAAT_STRING)
+            setting.text = setting.flag ? "YES" : "NO";
+        v3d_apply_option(&job, setting.option, setting.option->flag, setting.text.c_str());
     }
-    return true;
 }
 
 /* A dataset that the caller opened is wrapped as it is, unless it is a file that Valid3D reads better. */
-std::unique_ptr<GDALDataset> Check3DAlgorithm::openInput(const v3d_options &options)
+void Check3DAlgorithm::readInput(v3d_job &job)
 {
     std::string path = m_input.GetName();
     if (STARTS_WITH_CI(path.c_str(), V3D_PREFIX))
         path.erase(0, strlen(V3D_PREFIX));
     if (!GetReferencePathForRelativePaths().empty())
         path = GDALDataset::BuildFilename(path.c_str(), GetReferencePathForRelativePaths().c_str(), true);
-    CPLStringList openOptions(m_openOptions), drivers(m_inputFormats);
-    v3d_opening opening = {path.c_str(), options, openOptions.List(), true, drivers.List(), nullptr};
-    if (drivers.FindString("VALID3D") >= 0)
-        opening.drivers = nullptr;
+    v3d_strings_add(&job.inputs, path.c_str());
+    v3d_strings_add_all(&job.source_options, CPLStringList(m_openOptions).List());
+    CPLStringList drivers(m_inputFormats);
+    if (drivers.FindString("VALID3D") < 0)
+        v3d_strings_add_all(&job.drivers, drivers.List());
     if (m_input.GetDatasetRef() && !v3d_native_format(path.c_str()))
-        opening.handle = GDALDataset::ToHandle(m_input.GetDatasetRef());
-    return Valid3DDataset::open(opening);
+        job.table = GDALDataset::ToHandle(m_input.GetDatasetRef());
 }
 
 CPLStringList Check3DAlgorithm::translationArguments(GDALDataset &tagged, const v3d_options &options)
@@ -137,8 +132,8 @@ CPLStringList Check3DAlgorithm::translationArguments(GDALDataset &tagged, const 
             v3d_writer_layer_options(driver, OGRFeatureDefn::ToHandle(layer->GetLayerDefn()), layer->GetFIDColumn()));
         layerOptions.Assign(CSLMerge(intact.StealList(), layerOptions.List()));
     }
-    if (const char *damage = driver ? v3d_writer_damage(driver, layerOptions.List(), &options) : nullptr)
-        CPLError(CE_Warning, CPLE_NotSupported, "%s", damage);
+    if (driver)
+        v3d_warn_of_damage(driver, layerOptions.List(), &options);
     add("-f", m_format);
     add("-nln", m_outputLayer);
     for (const std::string &option : m_creationOptions)
@@ -154,14 +149,17 @@ CPLStringList Check3DAlgorithm::translationArguments(GDALDataset &tagged, const 
 
 bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
 {
-    v3d_options options = v3d_options_default();
-    options.repair.is_wanted = m_repairs;
-    std::unique_ptr<GDALDataset> tagged = readSettings(options) ? openInput(options) : nullptr;
+    Valid3DJob job = Valid3DNewJob();
+    job->options.repair.is_wanted = m_repairs;
+    readSettings(*job);
+    readInput(*job);
+    const v3d_options &options = job->options; /* which last as long as the dataset */
+    std::unique_ptr<Valid3DStream> tagged = Valid3DOpen(std::move(job));
     if (!tagged)
         return false;
     if (m_format == "stream") {
-        bool hasLayers = static_cast<Valid3DDataset &>(*tagged).keepLayers(m_inputLayers);
-        m_output.Set(std::move(tagged));
+        bool hasLayers = tagged->keepLayers(m_inputLayers);
+        m_output.Set(std::unique_ptr<GDALDataset>(std::move(tagged)));
         return hasLayers;
     }
     CPLStringList words = translationArguments(*tagged, options);
@@ -170,7 +168,7 @@ bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
     if (!translation)
         return false;
     if (progress)
-        static_cast<Valid3DDataset &>(*tagged).showProgress(progress, data);
+        tagged->showProgress(progress, data);
     GDALDatasetH source = GDALDataset::ToHandle(tagged.get()),
                  existing = GDALDataset::ToHandle(m_output.GetDatasetRef());
     GDALDatasetH written =

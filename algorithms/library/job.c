@@ -1,7 +1,5 @@
 #include "library/job.h"
 
-#include "cli/runs/run.h"
-
 #include <bound_geos.h>
 #include <bound_proj.h>
 
@@ -27,82 +25,90 @@ const char *v3d_library_problem(const char *name)
     return "it is none of GDAL, GEOS and PROJ";
 }
 
-v3d_status v3d_job_fail(v3d_job *job, v3d_status status, const char *cause)
+v3d_status v3d_client_fail(v3d_client *client, v3d_status status, const char *cause)
 {
-    if (job->status == V3D_OK) {
-        job->status = status;
-        CPLStrlcpy(job->message, cause, sizeof job->message);
+    if (client->status == V3D_OK) {
+        client->status = status;
+        client->message = v3d_say("%s", cause);
     }
-    return job->status;
+    return client->status;
 }
 
-void v3d_job_try(v3d_job *job, void (*work)(void *data), void *data)
+v3d_status v3d_job_refuse(v3d_job *job, const char *cause)
 {
-    if (v3d_arena_try(&job->scratch, NULL, work, data) != V3D_OK) {
-        v3d_job_fail(job, V3D_OUT_OF_MEMORY, "there is not enough memory");
-        v3d_job_cancel(job);
+    return job ? v3d_client_fail(v3d_client_of(job), V3D_BAD_ARGUMENT, cause) : V3D_BAD_ARGUMENT;
+}
+
+void v3d_client_try(v3d_client *client, void (*work)(void *data), void *data)
+{
+    if (v3d_arena_try(&client->scratch, NULL, work, data) != V3D_OK) {
+        v3d_client_fail(client, V3D_OUT_OF_MEMORY, "there is not enough memory");
+        v3d_job_cancel(&client->job);
     }
-    v3d_arena_clear(&job->scratch);
+    v3d_arena_clear(&client->scratch);
 }
 
-/* ---- From the run to the callbacks ---- */
+/* ---- From the engine to the callbacks ---- */
 
-static bool should_stop(void *job)
+static bool should_stop(void *client)
 {
-    return atomic_load_explicit(&((v3d_job *)job)->is_cancelled, memory_order_relaxed);
+    return atomic_load_explicit(&((v3d_client *)client)->is_cancelled, memory_order_relaxed);
 }
 
-static void show(v3d_job *job, double share)
+static void show(v3d_client *client, double share)
 {
-    if (job->on_progress && (share >= job->share + 0.002 || (share == 1 && job->share < 1)))
-        job->on_progress(job->progress_data, job->share = share);
+    if (client->on_progress && (share >= client->share + 0.002 || (share == 1 && client->share < 1)))
+        client->on_progress(client->progress_data, client->share = share);
 }
 
 static void show_preparing(void *data, double share)
 {
-    v3d_job *job = data;
-    if (!job->is_checking)
-        show(job, SHARE_OF_PREPARING * share);
+    v3d_client *client = data;
+    if (!client->is_checking)
+        show(client, SHARE_OF_PREPARING * share);
 }
 
-static void show_checking(void *data, double share)
+static void show_checking(void *data, v3d_progress progress)
 {
-    v3d_job *job = data;
-    job->share_before = job->is_checking ? job->share_before : job->share;
-    job->is_checking = true;
-    show(job, job->share_before + (0.99 - job->share_before) * share);
+    v3d_client *client = data;
+    if (progress.is_over)
+        return;
+    client->share_before = client->is_checking ? client->share_before : client->share;
+    client->is_checking = true;
+    show(client, client->share_before + (0.99 - client->share_before) * progress.share);
 }
 
-static void pass_notice(void *data, const char *file, const v3d_notice *notice)
+/* The callback gets as many as a report lists. */
+static void pass_notice(void *data, const char *file, const v3d_notice *notice, uint64_t number)
 {
-    v3d_job *job = data;
-    char text[sizeof job->message];
-    snprintf(text, sizeof text, "%s%s%s%s",
-             notice->code ? CPLSPrintf("%d %s: ", (int)notice->code, v3d_code_find((int)notice->code)->name) : "",
-             file ? file : "", file ? ": " : "", notice->text);
-    v3d_make_plain(v3d_hide_secrets(text));
+    v3d_client *client = data;
+    if (number > V3D_MOST_NOTICES && notice->severity != V3D_BROKEN_FILE)
+        return;
+    v3d_phrase told = v3d_notice_describe(file, notice);
     if (notice->severity == V3D_BROKEN_FILE)
-        v3d_job_fail(job, notice->code == V3D_WRONG_INPUT_PARAMETERS ? V3D_BAD_ARGUMENT : V3D_IO_FAILED, text);
-    if (job->on_notice)
-        job->on_notice(job->notice_data, (v3d_job_level)(V3D_JOB_WARNING + notice->severity), (int)notice->code, text);
+        v3d_client_fail(client, notice->code == V3D_WRONG_INPUT_PARAMETERS ? V3D_BAD_ARGUMENT : V3D_IO_FAILED,
+                        told.text);
+    if (client->on_notice)
+        client->on_notice(client->notice_data, (v3d_job_level)(V3D_JOB_WARNING + notice->severity), (int)notice->code,
+                          told.text);
 }
 
 static void pass_remark(void *data, const char *text)
 {
-    v3d_job *job = data;
-    if (job->on_notice)
-        job->on_notice(job->notice_data, V3D_JOB_REMARK, 0, text);
+    v3d_client *client = data;
+    if (client->on_notice)
+        client->on_notice(client->notice_data, V3D_JOB_REMARK, 0, text);
 }
 
 typedef struct delivery {
-    v3d_job *job;
+    v3d_client *client;
     const v3d_feature *feature;
     v3d_origin origin;
 } delivery;
 
 static void deliver_counted(const delivery *work, v3d_rows rows)
 {
-    v3d_arena *scratch = &work->job->scratch;
+    v3d_arena *scratch = &work->client->scratch;
     V3D_LIST(const v3d_job_error *) errors = {0};
     V3D_LIST(v3d_code) fixed = {0};
     const char *unchecked = NULL;
@@ -120,11 +126,11 @@ static void deliver_counted(const delivery *work, v3d_rows rows)
     for (int code = 0; (code = v3d_code_set_next(&fixes.codes, code));)
         V3D_PUSH(scratch, fixed) = (v3d_code)code;
     v3d_validity validity = v3d_rows_validity(rows);
-    work->job->on_feature(work->job->feature_data,
-                          &(v3d_job_feature){rows.items->object->id, rows.items->object->type, work->origin.file,
-                                             work->origin.layer, validity, validity == V3D_VALID ? NULL : unchecked,
-                                             errors.items, errors.count, v3d_rows_faces(rows), fixed.items,
-                                             fixed.count});
+    work->client->on_feature(work->client->feature_data,
+                             &(v3d_job_feature){rows.items->object->id, rows.items->object->type, work->origin.file,
+                                                work->origin.layer, validity, validity == V3D_VALID ? NULL : unchecked,
+                                                errors.items, errors.count, v3d_rows_faces(rows), fixed.items,
+                                                fixed.count});
 }
 
 static void deliver_feature(void *data)
@@ -134,132 +140,131 @@ static void deliver_feature(void *data)
         deliver_counted(work, rows);
 }
 
-static void pass_feature(void *job, const v3d_feature *feature, v3d_origin origin)
+static void pass_feature(void *client, const v3d_feature *feature, v3d_origin origin)
 {
-    v3d_job_try(job, deliver_feature, &(delivery){job, feature, origin});
+    v3d_client_try(client, deliver_feature, &(delivery){client, feature, origin});
 }
 
 /* ---- The job ---- */
 
 v3d_job *v3d_job_new(void)
 {
-    v3d_job *job = calloc(1, sizeof *job);
-    if (!job)
+    v3d_client *client = calloc(1, sizeof *client);
+    if (!client)
         return NULL;
-    job->listener = (v3d_listener){{NULL, should_stop, show_preparing, job}, show_checking, pass_notice, pass_remark};
-    job->arguments = (v3d_arguments){v3d_options_default(), .quiet = true, .listener = &job->listener};
-    return job;
+    client->job = v3d_job_default();
+    client->job.listener = (v3d_listener){.data = client,
+                                          .should_stop = should_stop,
+                                          .on_preparing = show_preparing,
+                                          .on_progress = show_checking,
+                                          .on_notice = pass_notice,
+                                          .on_remark = pass_remark};
+    return &client->job;
 }
 
 void v3d_job_free(v3d_job *job)
 {
     if (!job)
         return;
-    if (job->listener.table)
-        GDALClose(job->listener.table);
-    v3d_arguments_free(&job->arguments);
-    CSLDestroy(job->texts);
-    free((void *)job->listener.chosen.fids);
-    v3d_arena_free(&job->scratch);
-    free(job);
+    v3d_client *client = v3d_client_of(job);
+    if (job->table)
+        GDALClose(job->table);
+    free((void *)job->chosen.fids);
+    v3d_engine_release(job);
+    v3d_arena_free(&client->scratch);
+    free(client);
 }
 
-static v3d_status status_of_arguments(v3d_job *job)
+static v3d_status status_of_settings(v3d_job *job)
 {
-    if (job->arguments.error[0] && job->status == V3D_OK)
-        pass_notice(job, NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, job->arguments.error});
-    return job->status;
+    v3d_client *client = v3d_client_of(job);
+    v3d_notice notice = v3d_failure_notice(&job->failure);
+    if (v3d_has_failed(&job->failure) && client->status == V3D_OK)
+        pass_notice(client, NULL, &notice, 0);
+    return client->status;
 }
 
 v3d_status v3d_job_set_option(v3d_job *job, const char *name, const char *value)
 {
     if (!job || !name || !value)
-        return job ? v3d_job_fail(job, V3D_BAD_ARGUMENT, "an option needs a name and a value") : V3D_BAD_ARGUMENT;
-    job->texts = CSLAddString(job->texts, value);
-    value = job->texts[CSLCount(job->texts) - 1];
+        return v3d_job_refuse(job, "an option needs a name and a value");
     if (EQUAL(name, "TITLE"))
-        job->listener.title = value;
+        job->title = v3d_strings_add(&job->texts, value);
     else
-        v3d_arguments_set(&job->arguments, name, value);
-    return status_of_arguments(job);
+        v3d_apply_by_name(job, name, value);
+    return status_of_settings(job);
 }
 
 v3d_status v3d_job_add_input(v3d_job *job, const char *path)
 {
-    if (!job || !path || job->listener.table)
-        return job ? v3d_job_fail(job, V3D_BAD_ARGUMENT, "an input needs a path, and a table stands alone")
-                   : V3D_BAD_ARGUMENT;
-    v3d_arguments_add_input(&job->arguments, path);
-    return job->status;
+    if (!job || !path || job->table)
+        return v3d_job_refuse(job, "an input needs a path, and a table stands alone");
+    v3d_add_input(job, path);
+    return v3d_client_of(job)->status;
 }
 
 v3d_status v3d_job_choose(v3d_job *job, const int64_t *fids, size_t count)
 {
-    if (!job || (!fids && count > 0) || job->listener.chosen.fids)
-        return job ? v3d_job_fail(job, V3D_BAD_ARGUMENT, "features are chosen once, by an array") : V3D_BAD_ARGUMENT;
-    GIntBig *sorted = calloc(count + 1, sizeof *sorted);
-    if (!sorted)
-        return v3d_job_fail(job, V3D_OUT_OF_MEMORY, "there is not enough memory");
+    if (!job || (!fids && count > 0) || job->chosen.fids)
+        return v3d_job_refuse(job, "features are chosen once, by an array");
+    GIntBig *copy = calloc(count + 1, sizeof *copy);
+    if (!copy)
+        return v3d_client_fail(v3d_client_of(job), V3D_OUT_OF_MEMORY, "there is not enough memory");
     for (size_t i = 0; i < count; i++)
-        sorted[i] = fids[i];
-    qsort(sorted, count, sizeof *sorted, v3d_compare_fids);
-    size_t distinct = 0;
-    for (size_t i = 0; i < count; i++)
-        if (distinct == 0 || sorted[i] != sorted[distinct - 1])
-            sorted[distinct++] = sorted[i];
-    job->listener.chosen = (v3d_chosen){sorted, distinct};
-    return job->status;
+        copy[i] = fids[i];
+    job->chosen = v3d_choose(copy, count);
+    return v3d_client_of(job)->status;
 }
 
 v3d_status v3d_job_run(v3d_job *job)
 {
-    if (!job || job->has_run)
-        return job ? v3d_job_fail(job, V3D_BAD_ARGUMENT, "a job runs once") : V3D_BAD_ARGUMENT;
-    job->has_run = true;
-    v3d_arguments_settle(&job->arguments);
-    if (status_of_arguments(job) != V3D_OK)
-        return job->status;
-    if (job->listener.chosen.fids && job->arguments.output)
-        return v3d_job_fail(job, V3D_BAD_ARGUMENT, "OUTPUT gets all features, so none can be chosen");
-    v3d_run *run = v3d_run_begin(&job->arguments);
-    v3d_status status = v3d_run_check(run);
-    if (status != V3D_OK)
-        v3d_job_fail(job, status, "there is not enough memory");
-    if (!run->is_finished)
-        v3d_job_fail(job, V3D_INTERRUPTED, "it was interrupted");
-    v3d_run_end(run, V3D_OK);
-    if (job->status == V3D_OK)
-        show(job, 1);
-    return job->status;
+    if (!job || v3d_client_of(job)->has_run)
+        return v3d_job_refuse(job, "a job runs once");
+    v3d_client *client = v3d_client_of(job);
+    client->has_run = true;
+    v3d_gdal_problem(); /* the host's settings of GDAL, such as its temporary folder, hold for native formats too */
+    v3d_settle_job(job);
+    if (status_of_settings(job) != V3D_OK)
+        return client->status;
+    if (job->chosen.fids && job->output)
+        return v3d_job_refuse(job, "OUTPUT gets all features, so none can be chosen");
+    v3d_outcome outcome = v3d_engine_run(job);
+    if (outcome.status != V3D_OK)
+        v3d_client_fail(client, outcome.status, "there is not enough memory");
+    if (!outcome.is_finished)
+        v3d_client_fail(client, V3D_INTERRUPTED, "it was interrupted");
+    if (client->status == V3D_OK)
+        show(client, 1);
+    return client->status;
 }
 
 void v3d_job_cancel(v3d_job *job)
 {
     if (job)
-        atomic_store(&job->is_cancelled, true);
+        atomic_store(&v3d_client_of(job)->is_cancelled, true);
 }
 
 const char *v3d_job_message(const v3d_job *job)
 {
-    return job ? job->message : "";
+    return job ? v3d_client_of(job)->message.text : "";
 }
 
 void v3d_job_on_progress(v3d_job *job, void (*callback)(void *data, double share), void *data)
 {
-    job->on_progress = callback;
-    job->progress_data = data;
+    v3d_client_of(job)->on_progress = callback;
+    v3d_client_of(job)->progress_data = data;
 }
 
 void v3d_job_on_notice(v3d_job *job, void (*callback)(void *data, v3d_job_level level, int code, const char *text),
                        void *data)
 {
-    job->on_notice = callback;
-    job->notice_data = data;
+    v3d_client_of(job)->on_notice = callback;
+    v3d_client_of(job)->notice_data = data;
 }
 
 void v3d_job_on_feature(v3d_job *job, void (*callback)(void *data, const v3d_job_feature *feature), void *data)
 {
-    job->on_feature = callback;
-    job->feature_data = data;
+    v3d_client_of(job)->on_feature = callback;
+    v3d_client_of(job)->feature_data = data;
     job->listener.on_feature = callback ? pass_feature : NULL;
 }

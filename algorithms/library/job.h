@@ -1,15 +1,16 @@
-/* Between the files of the jobs of libvalid3d. A job is a run of the command, with callbacks for a terminal. */
+/* Between the files of the jobs of libvalid3d. They hand the engine a listener that calls the caller's callbacks. */
 #ifndef V3D_LIBRARY_JOB_H
 #define V3D_LIBRARY_JOB_H
 
-#include "cli/outputs/output.h"
+#include "engine/engine.h"
 
-struct v3d_job {
-    v3d_arguments arguments;
-    v3d_listener listener;
-    char **texts; /* that the arguments point to */
+#include <stdatomic.h>
+
+/* What the library adds to the engine's job. It is the data of that job's listener. */
+typedef struct v3d_client {
+    v3d_job job;
     v3d_status status;
-    char message[2 * V3D_MESSAGE_SIZE];
+    v3d_phrase message;
     atomic_bool is_cancelled;
     bool has_run, is_checking;
     double share, share_before; /* as last told, and when the last pass began */
@@ -21,12 +22,20 @@ struct v3d_job {
     bool (*on_layer)(void *data, const v3d_job_layer *layer);
     void (*on_row)(void *data, const v3d_job_row *row);
     void *progress_data, *notice_data, *feature_data, *row_data;
-};
+} v3d_client;
+
+static inline v3d_client *v3d_client_of(const v3d_job *job)
+{
+    return job->listener.data;
+}
 
 /* Keeps the first failure, and returns the status of the job. */
-v3d_status v3d_job_fail(v3d_job *job, v3d_status status, const char *cause);
+v3d_status v3d_client_fail(v3d_client *client, v3d_status status, const char *cause);
+
+/* The same for a call with a bad argument. The job may be NULL. */
+v3d_status v3d_job_refuse(v3d_job *job, const char *cause);
 
 /* Runs `work` on the scratch arena, which it then empties. A lack of memory ends the job. */
-void v3d_job_try(v3d_job *job, void (*work)(void *data), void *data);
+void v3d_client_try(v3d_client *client, void (*work)(void *data), void *data);
 
 #endif

@@ -27,7 +27,7 @@ static const v3d_job_field *fields_of(v3d_arena *scratch, OGRFeatureDefnH defini
 }
 
 typedef struct offer {
-    v3d_job *job;
+    v3d_client *client;
     const v3d_layer *layer;
     char *crs;
     bool is_wanted;
@@ -39,28 +39,28 @@ static void deliver_layer(void *data)
     const v3d_layer *layer = work->layer;
     v3d_job_layer offered = {layer->name,
                              work->crs,
-                             fields_of(&work->job->scratch, layer->tagged),
-                             fields_of(&work->job->scratch, layer->errors),
+                             fields_of(&work->client->scratch, layer->tagged),
+                             fields_of(&work->client->scratch, layer->errors),
                              (size_t)OGR_FD_GetFieldCount(layer->tagged),
                              (size_t)OGR_FD_GetFieldCount(layer->errors),
                              (size_t)layer->first_tag};
-    work->is_wanted = work->job->on_layer(work->job->row_data, &offered);
+    work->is_wanted = work->client->on_layer(work->client->row_data, &offered);
 }
 
 static bool offer_layer(void *data, const v3d_layer *layer)
 {
     offer work = {data, layer};
-    work.job->first_layer = work.job->layers++ - (size_t)layer->index;
+    work.client->first_layer = work.client->layers++ - (size_t)layer->index;
     OGRSpatialReferenceH system = OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(layer->errors, 0));
     if (system)
         OSRExportToWktEx(system, &work.crs, (const char *[]){"FORMAT=WKT2", NULL});
-    v3d_job_try(work.job, deliver_layer, &work);
+    v3d_client_try(work.client, deliver_layer, &work);
     CPLFree(work.crs);
     return work.is_wanted;
 }
 
 typedef struct delivery {
-    v3d_job *job;
+    v3d_client *client;
     v3d_record *record;
     OGRFeatureH feature; /* in hand */
 } delivery;
@@ -68,7 +68,7 @@ typedef struct delivery {
 /* Destroys the feature. */
 static v3d_job_row *take_row(delivery *work)
 {
-    v3d_arena *scratch = &work->job->scratch;
+    v3d_arena *scratch = &work->client->scratch;
     v3d_job_value *values = V3D_ZEROED(scratch, v3d_job_value, (size_t)OGR_F_GetFieldCount(work->feature));
     for (int i = 0; i < OGR_F_GetFieldCount(work->feature); i++) {
         v3d_job_type type = type_of(OGR_F_GetFieldDefnRef(work->feature, i));
@@ -86,7 +86,7 @@ static v3d_job_row *take_row(delivery *work)
     unsigned char *wkb = geometry ? V3D_NEW(scratch, unsigned char, size) : NULL;
     if (geometry)
         OGR_G_ExportToIsoWkb(geometry, wkbNDR, wkb);
-    v3d_job_row row = {work->job->first_layer + (size_t)work->record->layer->index, work->record->fid, values, wkb,
+    v3d_job_row row = {work->client->first_layer + (size_t)work->record->layer->index, work->record->fid, values, wkb,
                        size};
     OGR_F_Destroy(work->feature);
     work->feature = NULL;
@@ -100,7 +100,7 @@ static void deliver_row(void *data)
     v3d_job_row *row = take_row(work);
     for (v3d_job_row *last = row, *error; (work->feature = v3d_record_next_error(work->record)); last = error)
         last->next_error = error = take_row(work);
-    work->job->on_row(work->job->row_data, row);
+    work->client->on_row(work->client->row_data, row);
 }
 
 static bool concerns_chosen(v3d_chosen chosen, const v3d_record *record)
@@ -112,31 +112,22 @@ static bool concerns_chosen(v3d_chosen chosen, const v3d_record *record)
     return is_concerned;
 }
 
-static void pass_record(v3d_output *output, v3d_record *record)
+static void pass_record(void *client, v3d_record *record)
 {
-    delivery work = {output->arguments->listener->watch.data, record};
-    if (v3d_record_is_kept(record) && concerns_chosen(work.job->listener.chosen, record))
-        v3d_job_try(work.job, deliver_row, &work);
+    delivery work = {client, record};
+    if (v3d_record_is_kept(record) && concerns_chosen(work.client->job.chosen, record))
+        v3d_client_try(work.client, deliver_row, &work);
     OGR_F_Destroy(work.feature);
-}
-
-static v3d_output *new_output(const v3d_arguments *arguments)
-{
-    v3d_output *output = CPLCalloc(1, sizeof *output);
-    *output = (v3d_output){arguments, "rows", .add_record = pass_record};
-    if (arguments->output) /* each would take the geometry of a record */
-        v3d_output_fail(output, V3D_WRONG_INPUT_PARAMETERS, "a job has either a callback for rows or OUTPUT");
-    return output;
 }
 
 void v3d_job_on_rows(v3d_job *job, bool (*on_layer)(void *data, const v3d_job_layer *layer),
                      void (*on_row)(void *data, const v3d_job_row *row), void *data)
 {
-    job->on_layer = on_layer;
-    job->on_row = on_row;
-    job->row_data = data;
+    v3d_client_of(job)->on_layer = on_layer;
+    v3d_client_of(job)->on_row = on_row;
+    v3d_client_of(job)->row_data = data;
     job->listener.wants_layer = on_layer && on_row ? offer_layer : NULL;
-    job->listener.new_output = on_row ? new_output : NULL;
+    job->listener.on_record = on_row ? pass_record : NULL;
 }
 
 /* ---- A table as the input ---- */
@@ -146,7 +137,7 @@ bool v3d_job_reads_field(const v3d_job *job, const char *name)
     static const char *const always[] = {
         "id",       "gml_id",     "lod",       "parent",  "type",    "measuredHeight", "measured_height",
         "v3d_type", "v3d_layout", "v3d_codes", "v3d_msg", "v3d_area"};
-    const v3d_options *options = &job->arguments.options;
+    const v3d_options *options = &job->options;
     const char *texts[] = {options->input.group_by, options->between.exempt,
                            options->between.cadastre ? options->between.state_field : NULL,
                            options->between.cadastre ? options->between.class_field : NULL};
@@ -165,9 +156,8 @@ static OGRLayerH create_table(v3d_job *job, const char *crs)
     if (system)
         OSRSetAxisMappingStrategy(system, OAMS_TRADITIONAL_GIS_ORDER);
     v3d_register_drivers();
-    job->listener.table = is_known ? v3d_dataset_in_memory() : NULL;
-    OGRLayerH layer =
-        job->listener.table ? GDALDatasetCreateLayer(job->listener.table, "features", system, wkbUnknown, NULL) : NULL;
+    job->table = is_known ? v3d_dataset_in_memory() : NULL;
+    OGRLayerH layer = job->table ? GDALDatasetCreateLayer(job->table, "features", system, wkbUnknown, NULL) : NULL;
     if (system)
         OSRRelease(system);
     return layer;
@@ -175,26 +165,26 @@ static OGRLayerH create_table(v3d_job *job, const char *crs)
 
 v3d_status v3d_job_begin_table(v3d_job *job, const char *crs, const v3d_job_field *fields, size_t count)
 {
-    if (!job || job->arguments.inputs || (!fields && count > 0))
-        return job ? v3d_job_fail(job, V3D_BAD_ARGUMENT, "a table needs its fields, and stands alone")
-                   : V3D_BAD_ARGUMENT;
+    if (!job || job->inputs.count > 0 || (!fields && count > 0))
+        return v3d_job_refuse(job, "a table needs its fields, and stands alone");
     if (v3d_gdal_problem())
-        return v3d_job_fail(job, V3D_IO_FAILED, CPLSPrintf("a table needs GDAL, but %s", v3d_gdal_problem()));
-    v3d_arguments_add_input(&job->arguments, "table");
+        return v3d_client_fail(v3d_client_of(job), V3D_IO_FAILED,
+                               v3d_say("a table needs GDAL, but %s", v3d_gdal_problem()).text);
+    v3d_add_input(job, "table");
     CPLPushErrorHandler(CPLQuietErrorHandler);
     OGRLayerH layer = create_table(job, crs);
     if (!layer)
-        v3d_job_fail(job, V3D_BAD_ARGUMENT, CPLSPrintf("GDAL does not know the CRS '%.200s'", crs ? crs : ""));
-    for (size_t i = 0; i < count && job->status == V3D_OK; i++) {
+        v3d_job_refuse(job, v3d_say("GDAL does not know the CRS '%.200s'", crs ? crs : "").text);
+    for (size_t i = 0; i < count && v3d_client_of(job)->status == V3D_OK; i++) {
         OGRFieldDefnH field = fields[i].name && (unsigned)fields[i].type <= V3D_JOB_BOOLEAN
                                   ? OGR_Fld_Create(fields[i].name, ogr_types[fields[i].type])
                                   : NULL;
         if (!field || OGR_L_CreateField(layer, field, TRUE) != OGRERR_NONE)
-            v3d_job_fail(job, V3D_BAD_ARGUMENT, CPLSPrintf("field %d has no name or no type", (int)i));
+            v3d_job_refuse(job, v3d_say("field %d has no name or no type", (int)i).text);
         OGR_Fld_Destroy(field);
     }
     CPLPopErrorHandler();
-    return job->status;
+    return v3d_client_of(job)->status;
 }
 
 static void set_values(OGRFeatureH feature, const v3d_job_value *values)
@@ -212,21 +202,20 @@ static void set_values(OGRFeatureH feature, const v3d_job_value *values)
 
 v3d_status v3d_job_add_row(v3d_job *job, int64_t fid, const void *wkb, size_t size, const v3d_job_value *values)
 {
-    if (!job || job->status != V3D_OK || !job->listener.table || fid < 0)
-        return job ? v3d_job_fail(job, V3D_BAD_ARGUMENT, "a row needs a table, and a FID of 0 or more")
-                   : V3D_BAD_ARGUMENT;
-    OGRLayerH layer = GDALDatasetGetLayer(job->listener.table, 0);
+    if (!job || v3d_client_of(job)->status != V3D_OK || !job->table || fid < 0)
+        return v3d_job_refuse(job, "a row needs a table, and a FID of 0 or more");
+    OGRLayerH layer = GDALDatasetGetLayer(job->table, 0);
     OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(layer));
     OGRGeometryH geometry = NULL;
     CPLPushErrorHandler(CPLQuietErrorHandler);
     if (wkb && OGR_G_CreateFromWkbEx(wkb, NULL, &geometry, size) != OGRERR_NONE)
-        v3d_job_fail(job, V3D_BAD_ARGUMENT, CPLSPrintf("row " CPL_FRMT_GIB ": its WKB is malformed", (GIntBig)fid));
+        v3d_job_refuse(job, v3d_say("row " CPL_FRMT_GIB ": its WKB is malformed", (GIntBig)fid).text);
     OGR_F_SetGeometryDirectly(feature, geometry);
     OGR_F_SetFID(feature, fid);
     set_values(feature, values);
     if (OGR_L_SetFeature(layer, feature) != OGRERR_NONE)
-        v3d_job_fail(job, V3D_OUT_OF_MEMORY, "there is not enough memory");
+        v3d_client_fail(v3d_client_of(job), V3D_OUT_OF_MEMORY, "there is not enough memory");
     CPLPopErrorHandler();
     OGR_F_Destroy(feature);
-    return job->status;
+    return v3d_client_of(job)->status;
 }

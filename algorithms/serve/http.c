@@ -1,5 +1,5 @@
 /* The routes of `valid3d serve`. Each connection has a thread, which waits for its own child process. */
-#include "serve/serve.h"
+#include "serve/upload.h"
 
 #include <microhttpd.h>
 #include <stdatomic.h>
@@ -21,7 +21,7 @@ extern const char v3d_upload_html[], v3d_style_css[];
 static atomic_long busy_jobs;
 
 typedef struct request {
-    v3d_upload job;
+    v3d_upload upload;
     bool has_slot;
     time_t start;
     uint64_t received;
@@ -52,7 +52,7 @@ static enum MHD_Result send_text(struct MHD_Connection *connection, unsigned sta
 
 static enum MHD_Result send_refusal(struct MHD_Connection *connection, unsigned status, const char *message)
 {
-    return send_text(connection, status, "text/plain; charset=utf-8", CPLSPrintf("%s\n", message));
+    return send_text(connection, status, "text/plain; charset=utf-8", v3d_say("%s\n", message).text);
 }
 
 static enum MHD_Result take_argument(void *data, enum MHD_ValueKind kind, const char *name, const char *value)
@@ -64,7 +64,7 @@ static enum MHD_Result take_argument(void *data, enum MHD_ValueKind kind, const 
 
 static void end_field(request *at)
 {
-    v3d_upload_set(&at->job, at->field, at->value);
+    v3d_upload_set(&at->upload, at->field, at->value);
     at->field[0] = at->value[0] = '\0';
 }
 
@@ -77,14 +77,14 @@ static enum MHD_Result take_form_piece(void *data, enum MHD_ValueKind kind, cons
     if (offset == 0)
         end_field(at);
     if (name && strcmp(name, "file") == 0) {
-        if (offset == 0 && at->job.size > 0)
-            v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "Send one file at a time.");
-        v3d_upload_add_bytes(&at->job, file, bytes, size);
+        if (offset == 0 && at->upload.size > 0)
+            v3d_upload_refuse(&at->upload, MHD_HTTP_BAD_REQUEST, "Send one file at a time.");
+        v3d_upload_add_bytes(&at->upload, file, bytes, size);
     } else if (!name || offset + size >= sizeof at->value) {
-        v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST,
+        v3d_upload_refuse(&at->upload, MHD_HTTP_BAD_REQUEST,
                           "A field is too long or has no name. The file goes in the field 'file'.");
     } else {
-        CPLStrlcpy(at->field, name, sizeof at->field);
+        snprintf(at->field, sizeof at->field, "%s", name);
         memcpy(at->value + offset, bytes, size);
         at->value[offset + size] = '\0';
     }
@@ -100,31 +100,31 @@ static const char *header(struct MHD_Connection *connection, const char *name)
 static enum MHD_Result begin_request(struct MHD_Connection *connection, const char *url, request *at,
                                      const v3d_limits *limits)
 {
-    at->job.repairs = strcmp(url, "/repair") == 0;
-    at->job.limits = limits;
+    at->upload.repairs = strcmp(url, "/repair") == 0;
+    at->upload.limits = limits;
     at->start = time(NULL);
     uint64_t length = strtoull(header(connection, "Content-Length"), NULL, 10);
     if (length > (uint64_t)limits->size * 1000000 + FORM_ALLOWANCE)
-        v3d_upload_refuse_size(&at->job);
-    MHD_get_connection_values(connection, MHD_GET_ARGUMENT_KIND, take_argument, &at->job);
-    at->has_slot = !at->job.status && atomic_fetch_add(&busy_jobs, 1) < limits->jobs;
-    if (!at->job.status && !at->has_slot) {
+        v3d_upload_refuse_size(&at->upload);
+    MHD_get_connection_values(connection, MHD_GET_ARGUMENT_KIND, take_argument, &at->upload);
+    at->has_slot = !at->upload.status && atomic_fetch_add(&busy_jobs, 1) < limits->jobs;
+    if (!at->upload.status && !at->has_slot) {
         atomic_fetch_sub(&busy_jobs, 1);
-        v3d_upload_refuse(&at->job, MHD_HTTP_SERVICE_UNAVAILABLE,
+        v3d_upload_refuse(&at->upload, MHD_HTTP_SERVICE_UNAVAILABLE,
                           "The server is busy with other files. Try again in a moment.");
     }
     if (STARTS_WITH_CI(header(connection, "Content-Type"), "multipart/form-data") &&
         !(at->form = MHD_create_post_processor(connection, FORM_ALLOWANCE, take_form_piece, at)))
-        v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form has no boundary.");
-    bool answers_now = at->job.status && (*header(connection, "Expect") || length > MOST_DROPPED);
-    return answers_now ? send_refusal(connection, at->job.status, at->job.message) : MHD_YES;
+        v3d_upload_refuse(&at->upload, MHD_HTTP_BAD_REQUEST, "The form has no boundary.");
+    bool answers_now = at->upload.status && (*header(connection, "Expect") || length > MOST_DROPPED);
+    return answers_now ? send_refusal(connection, at->upload.status, at->upload.message) : MHD_YES;
 }
 
 static void release(request *at)
 {
     if (at->form)
         MHD_destroy_post_processor(at->form);
-    v3d_upload_end(&at->job);
+    v3d_upload_end(&at->upload);
     atomic_fetch_sub(&busy_jobs, at->has_slot);
     at->form = NULL;
     at->has_slot = false;
@@ -133,13 +133,13 @@ static void release(request *at)
 static enum MHD_Result take_body(request *at, const char *bytes, size_t size)
 {
     at->received += size;
-    if (at->job.status)
+    if (at->upload.status)
         release(at);
     else if (!at->form)
-        v3d_upload_add_bytes(&at->job, NULL, bytes, size);
+        v3d_upload_add_bytes(&at->upload, NULL, bytes, size);
     else if (MHD_post_process(at->form, bytes, size) != MHD_YES)
-        v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form is malformed.");
-    bool is_endless = at->received > (uint64_t)at->job.limits->size * 1000000 + MOST_DROPPED ||
+        v3d_upload_refuse(&at->upload, MHD_HTTP_BAD_REQUEST, "The form is malformed.");
+    bool is_endless = at->received > (uint64_t)at->upload.limits->size * 1000000 + MOST_DROPPED ||
                       time(NULL) - at->start > UPLOAD_SECONDS;
     return is_endless ? MHD_NO : MHD_YES;
 }
@@ -148,25 +148,25 @@ static enum MHD_Result take_body(request *at, const char *bytes, size_t size)
 static enum MHD_Result answer(struct MHD_Connection *connection, request *at)
 {
     if (at->form && MHD_destroy_post_processor(at->form) != MHD_YES)
-        v3d_upload_refuse(&at->job, MHD_HTTP_BAD_REQUEST, "The form is cut off.");
+        v3d_upload_refuse(&at->upload, MHD_HTTP_BAD_REQUEST, "The form is cut off.");
     at->form = NULL;
     end_field(at);
-    const char *type = at->job.repairs                   ? "application/octet-stream"
-                       : v3d_upload_wants_html(&at->job) ? "text/html; charset=utf-8"
-                                                         : "application/json";
-    int report = v3d_upload_run(&at->job);
+    const char *type = at->upload.repairs                   ? "application/octet-stream"
+                       : v3d_upload_wants_html(&at->upload) ? "text/html; charset=utf-8"
+                                                            : "application/json";
+    int report = v3d_upload_run(&at->upload);
     release(at);
     struct stat status;
     if (report < 0)
-        return send_refusal(connection, at->job.status, at->job.message);
+        return send_refusal(connection, at->upload.status, at->upload.message);
     struct MHD_Response *response =
         fstat(report, &status) == 0 ? MHD_create_response_from_fd64((uint64_t)status.st_size, report) : NULL;
     if (!response)
         close(report);
-    else if (at->job.repairs)
+    else if (at->upload.repairs)
         MHD_add_response_header(response, "Content-Disposition",
-                                CPLSPrintf("attachment; filename=\"%s\"", at->job.name));
-    return send_response(connection, at->job.status, type, response);
+                                v3d_say("attachment; filename=\"%s\"", at->upload.name).text);
+    return send_response(connection, at->upload.status, type, response);
 }
 
 static bool takes_uploads(const char *url)

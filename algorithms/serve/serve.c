@@ -1,6 +1,8 @@
 /* valid3d serve: its options, its socket and its end. */
 #include "serve/serve.h"
 
+#include "serve/upload.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <microhttpd.h>
@@ -33,9 +35,9 @@ static int write_help(void)
            "  %-24s The address to listen on (default 127.0.0.1)\n",
            "--host ADDRESS");
     for (size_t i = 0; i < V3D_COUNT(numbers); i++)
-        printf("  %-24s %s (default %ld)\n", CPLSPrintf("%s %s", numbers[i].flag, numbers[i].value), numbers[i].help,
+        printf("  %-24s %s (default %ld)\n", v3d_say("%s %s", numbers[i].flag, numbers[i].value).text, numbers[i].help,
                numbers[i].initial);
-    return V3D_EXIT_DONE;
+    return EXIT_SUCCESS;
 }
 
 static long *number_at(settings *chosen, size_t index)
@@ -43,12 +45,13 @@ static long *number_at(settings *chosen, size_t index)
     return (long *)((char *)chosen + numbers[index].offset);
 }
 
-/* Returns NULL, or else what is wrong. */
-static const char *apply(settings *chosen, const char *flag, const char *value)
+static void apply(settings *chosen, const char *flag, const char *value, v3d_failure *failure)
 {
     if (strcmp(flag, "--host") == 0) {
         chosen->host = value;
-        return *value ? NULL : "--host needs a value";
+        if (!*value)
+            v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "--host needs a value");
+        return;
     }
     for (size_t i = 0; i < V3D_COUNT(numbers); i++) {
         int64_t number = 0;
@@ -56,44 +59,51 @@ static const char *apply(settings *chosen, const char *flag, const char *value)
             continue;
         if (v3d_parse_integer(value, strchr(value, '\0'), &number) != strchr(value, '\0') ||
             number < numbers[i].least || number > numbers[i].most)
-            return CPLSPrintf("%s is '%.80s', but must be a whole number from %ld to %ld", flag, value,
-                              numbers[i].least, numbers[i].most);
+            v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "%s is '%.80s', but must be a whole number from %ld to %ld",
+                     flag, value, numbers[i].least, numbers[i].most);
         *number_at(chosen, i) = (long)number;
-        return NULL;
+        return;
     }
-    return CPLSPrintf("there is no option '%.80s'; 'valid3d serve --help' lists them", flag);
+    v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "there is no option '%.80s'; 'valid3d serve --help' lists them",
+             flag);
 }
 
-static const char *parse(settings *chosen, int count, char **words)
+static void parse(settings *chosen, int count, char **words, v3d_failure *failure)
 {
-    const char *cause = NULL;
     for (size_t i = 0; i < V3D_COUNT(numbers); i++)
         *number_at(chosen, i) = numbers[i].initial;
-    for (int i = 0; i < count && !cause; i++) {
+    for (int i = 0; i < count; i++) {
         char *flag = words[i], *equals = strchr(flag, '=');
-        if (equals)
+        const char *value = "";
+        if (equals) {
             *equals = '\0';
-        cause = apply(chosen, flag, equals ? equals + 1 : ++i < count ? words[i] : "");
+            value = equals + 1;
+        } else if (++i < count) {
+            value = words[i];
+        }
+        apply(chosen, flag, value, failure);
     }
-    return cause;
 }
 
-static const char *listen_on(const settings *chosen, int *listener)
+/* Returns the socket. */
+static int listen_on(const settings *chosen, v3d_failure *failure)
 {
     struct addrinfo *found;
-    int failure = getaddrinfo(chosen->host, CPLSPrintf("%ld", chosen->port),
-                              &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
-    if (failure)
-        return CPLSPrintf("--host '%.80s': %s", chosen->host, gai_strerror(failure));
-    *listener = socket(found->ai_family, SOCK_STREAM, 0);
-    bool listens = *listener >= 0 && fcntl(*listener, F_SETFD, FD_CLOEXEC) == 0 &&
-                   setsockopt(*listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
-                   bind(*listener, found->ai_addr, found->ai_addrlen) == 0 && listen(*listener, SOMAXCONN) == 0;
-    const char *cause =
-        listens ? NULL
-                : CPLSPrintf("port %ld of %.80s cannot be used: %s", chosen->port, chosen->host, strerror(errno));
+    int cause = getaddrinfo(chosen->host, v3d_say("%ld", chosen->port).text,
+                            &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
+    if (cause) {
+        v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "--host '%.80s': %s", chosen->host, gai_strerror(cause));
+        return -1;
+    }
+    int listener = socket(found->ai_family, SOCK_STREAM, 0);
+    bool listens = listener >= 0 && fcntl(listener, F_SETFD, FD_CLOEXEC) == 0 &&
+                   setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
+                   bind(listener, found->ai_addr, found->ai_addrlen) == 0 && listen(listener, SOMAXCONN) == 0;
+    if (!listens)
+        v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "port %ld of %.80s cannot be used: %s", chosen->port,
+                 chosen->host, strerror(errno));
     freeaddrinfo(found);
-    return cause;
+    return listener;
 }
 
 static void announce(int listener)
@@ -109,7 +119,7 @@ static void announce(int listener)
 }
 
 /* Checks in hand are finished first, so that they leave no files. */
-static const char *serve_until_signal(int listener, const v3d_limits *limits)
+static void serve_until_signal(int listener, const v3d_limits *limits, v3d_failure *failure)
 {
     sigset_t endings;
     sigemptyset(&endings);
@@ -118,27 +128,33 @@ static const char *serve_until_signal(int listener, const v3d_limits *limits)
     pthread_sigmask(SIG_BLOCK, &endings, NULL);
     signal(SIGPIPE, SIG_IGN);
     struct MHD_Daemon *daemon = v3d_http_start(listener, limits);
-    if (!daemon)
-        return "the server cannot be started";
+    if (!daemon) {
+        v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "the server cannot be started");
+        return;
+    }
     announce(listener);
     sigwait(&endings, &(int){0});
     MHD_stop_daemon(daemon);
-    return NULL;
 }
 
-int v3d_command_serve(int count, char **words)
+int v3d_serve(const char *program, int count, char **words)
 {
+    enum { WRONG_USAGE = 2 };
     if (count > 0 && (strcmp(words[0], "--help") == 0 || strcmp(words[0], "-h") == 0))
         return write_help();
-    settings chosen = {"127.0.0.1"};
-    int listener = -1;
-    char *program = strchr(v3d_program, '/') ? realpath(v3d_program, NULL) : NULL; /* checks run in another folder */
-    v3d_program = program ? program : v3d_program;
-    const char *cause = parse(&chosen, count, words);
-    cause = cause ? cause : listen_on(&chosen, &listener);
-    cause = cause ? cause : serve_until_signal(listener, &chosen.limits);
-    if (cause)
-        v3d_print_notice(NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, cause});
-    free(program);
-    return cause ? V3D_EXIT_FAILED : V3D_EXIT_DONE;
+    if (count > 0 && strcmp(words[0], V3D_WORKER_WORD) == 0)
+        return v3d_worker_run(count - 1, words + 1);
+    char *whole_path = strchr(program, '/') ? realpath(program, NULL) : NULL; /* workers run in another folder */
+    settings chosen = {"127.0.0.1", .limits.program = whole_path ? whole_path : program};
+    v3d_failure failure = {0};
+    parse(&chosen, count, words, &failure);
+    int listener = v3d_has_failed(&failure) ? -1 : listen_on(&chosen, &failure);
+    if (!v3d_has_failed(&failure))
+        serve_until_signal(listener, &chosen.limits, &failure);
+    free(whole_path);
+    if (!v3d_has_failed(&failure))
+        return EXIT_SUCCESS;
+    v3d_notice notice = v3d_failure_notice(&failure);
+    v3d_notice_write(stderr, NULL, &notice);
+    return WRONG_USAGE;
 }

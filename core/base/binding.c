@@ -1,5 +1,6 @@
 #include "base/binding.h"
 
+#include "base/paths.h"
 #include "base/system.h"
 
 #include <pthread.h>
@@ -15,17 +16,9 @@ typedef struct candidates {
     size_t count;
 } candidates;
 
-static const char *name_in(const char *path)
-{
-    const char *name = path;
-    for (; *path; path++)
-        name = *path == '/' || *path == '\\' ? path + 1 : name;
-    return name;
-}
-
 static void consider(candidates *found, const char *path)
 {
-    const char *name = path ? name_in(path) : "";
+    const char *name = path ? v3d_path_name(path) : "";
     name += strncmp(name, "lib", 3) == 0 ? 3 : 0;
     if (path && found->count < MOST_CANDIDATES && strncmp(name, found->stem, strlen(found->stem)) == 0)
         found->paths[found->count++] = strdup(path);
@@ -65,10 +58,10 @@ static char *own_path(void)
 static void *load(const char *file)
 {
     wchar_t *name = v3d_wide(file);
-    void *library =
-        name ? LoadLibraryExW(name, NULL,
-                              name_in(file) == file ? LOAD_LIBRARY_SEARCH_DEFAULT_DIRS : LOAD_WITH_ALTERED_SEARCH_PATH)
-             : NULL;
+    void *library = name ? LoadLibraryExW(name, NULL,
+                                          v3d_path_name(file) == file ? LOAD_LIBRARY_SEARCH_DEFAULT_DIRS
+                                                                      : LOAD_WITH_ALTERED_SEARCH_PATH)
+                         : NULL;
     free(name);
     return library;
 }
@@ -133,7 +126,7 @@ static bool bind_beside(v3d_binding *binding)
     char *own = own_path(), path[LONGEST_PATH];
     bool is_bound = false;
     for (const char *const *file = binding->files; own && *file && !is_bound; file++) {
-        snprintf(path, sizeof path, "%.*s%s", (int)(name_in(own) - own), own, name_in(*file));
+        snprintf(path, sizeof path, "%.*s%s", (int)(v3d_path_name(own) - own), own, v3d_path_name(*file));
         is_bound = bind_file(binding, path);
     }
     free(own);
@@ -164,8 +157,7 @@ bool v3d_bind(v3d_binding *binding)
     if (binding->state != V3D_UNTRIED)
         return binding->state == V3D_LOADED;
     pthread_mutex_lock(&lock);
-    bool is_first = binding->state == V3D_UNTRIED;
-    if (is_first) {
+    if (binding->state == V3D_UNTRIED) {
         char variable[32];
         snprintf(variable, sizeof variable, "VALID3D_%s", binding->title);
         const char *chosen = getenv(variable);
@@ -174,19 +166,13 @@ bool v3d_bind(v3d_binding *binding)
         binding->state = (chosen ? bind_file(binding, chosen) : bind_any(binding)) ? V3D_LOADED : V3D_MISSING;
     }
     pthread_mutex_unlock(&lock);
-    if (is_first && binding->state == V3D_LOADED && binding->on_load)
-        binding->on_load();
     return binding->state == V3D_LOADED;
 }
 
 v3d_function v3d_bind_function(v3d_binding *binding, size_t index)
 {
-    v3d_function stand_in = binding->stand_ins ? binding->stand_ins[index] : NULL;
-    if (!(stand_in && binding->is_put_off) && v3d_bind(binding))
+    if (v3d_bind(binding))
         return binding->functions[index];
-    if (!stand_in) {
-        fprintf(stderr, "valid3d: %s is needed, but %s\n", binding->names[index], binding->problem);
-        abort();
-    }
-    return stand_in;
+    fprintf(stderr, "valid3d: %s is needed, but %s\n", binding->names[index], binding->problem);
+    abort();
 }

@@ -8,22 +8,17 @@ function(bind_library name stem list)
     string(TOUPPER ${name} title)
     set(count 0)
     foreach(function ${functions})
-        string(APPEND macros "#define V3D_AT_${function} ${count}\n"
-                             "#define ${function} V3D_BOUND(v3d_${name}, ${function}, ${count})\n")
+        string(APPEND macros "#define ${function} V3D_BOUND(v3d_${name}, ${function}, ${count})\n")
         math(EXPR count "${count} + 1")
     endforeach()
     list(JOIN functions "\", \"" names)
     list(JOIN ARGN "\", \"" files)
-    if(name STREQUAL gdal)
-        set(declarations "extern const v3d_function v3d_gdal_stand_ins[${count}];\nvoid v3d_hand_over_to_gdal(void);\n")
-        set(members ", v3d_gdal_stand_ins, v3d_hand_over_to_gdal")
-    endif()
     file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/bound/bound_${name}.h CONTENT
-         "#pragma once\n#include \"base/binding.h\"\nextern v3d_binding v3d_${name};\n${declarations}${macros}")
+         "#pragma once\n#include \"base/binding.h\"\nextern v3d_binding v3d_${name};\n${macros}")
     file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/bound/bound_${name}.c CONTENT "#include \"bound_${name}.h\"
 static _Atomic(v3d_function) functions[${count}];
 static const char *const files[] = {\"${files}\", NULL}, *const names[] = {\"${names}\"};
-v3d_binding v3d_${name} = {\"${title}\", \"${stem}\", files, names, functions, ${count}${members}};\n")
+v3d_binding v3d_${name} = {\"${title}\", \"${stem}\", files, names, functions, ${count}};\n")
     set(sources ${sources} ${PROJECT_BINARY_DIR}/bound/bound_${name}.c PARENT_SCOPE)
 endfunction()
 

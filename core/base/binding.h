@@ -19,9 +19,6 @@ typedef struct v3d_binding {
     const char *const *names;
     _Atomic(v3d_function) *functions;
     size_t count;
-    const v3d_function *stand_ins; /* NULL, or for each function one that does without the library, or NULL */
-    void (*on_load)(void);         /* may be NULL */
-    bool is_put_off;               /* it is not loaded for what has a stand-in */
     _Atomic(enum {V3D_UNTRIED, V3D_LOADED, V3D_MISSING}) state;
     char problem[256];
 } v3d_binding;
@@ -29,7 +26,7 @@ typedef struct v3d_binding {
 /* Loads it, once. Returns whether it is there; if not, `problem` says so. */
 bool v3d_bind(v3d_binding *binding);
 
-/* Ends the process if there is neither the library nor a stand-in, as the system's loader would. */
+/* Ends the process if the library is not there, as the system's loader would. */
 v3d_function v3d_bind_function(v3d_binding *binding, size_t index);
 
 static inline v3d_function v3d_bound(v3d_binding *binding, size_t index)

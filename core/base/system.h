@@ -5,8 +5,35 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <sys/stat.h>
+
+/* What parts a path on this system. */
+#ifdef _WIN32
+#define V3D_SEPARATORS "/\\"
+#else
+#define V3D_SEPARATORS "/"
+#endif
+
+typedef enum v3d_file_kind { V3D_NO_FILE, V3D_REGULAR_FILE, V3D_FOLDER, V3D_DEVICE_OR_PIPE } v3d_file_kind;
+
+static inline v3d_file_kind v3d_file_kind_of(unsigned mode)
+{
+    if (S_ISREG(mode))
+        return V3D_REGULAR_FILE;
+    return S_ISDIR(mode) ? V3D_FOLDER : V3D_DEVICE_OR_PIPE;
+}
+
+typedef struct v3d_file_facts {
+    v3d_file_kind kind;
+    uint64_t size;
+    int64_t seconds, nanoseconds; /* when it was last changed */
+} v3d_file_facts;
+
+/* Links are followed. All zeros if there is no such file. */
+v3d_file_facts v3d_facts_on_disk(const char *path);
 
 FILE *v3d_open_file(const char *path, const char *mode);
+bool v3d_make_one_folder(const char *path);
 
 /* Replaces the XXXXXX that ends the path, and makes a folder of that name, or a file that goes when it is closed. */
 bool v3d_make_unique_folder(char *path);
@@ -14,7 +41,6 @@ FILE *v3d_open_nameless_file(char *path);
 
 /* Leaves the place in the file as it is. Returns whether all was read. */
 bool v3d_read_at(FILE *file, void *bytes, size_t size, uint64_t offset);
-bool v3d_seek(FILE *file, uint64_t offset);
 
 /* Replaces a file that is there. */
 bool v3d_rename(const char *from, const char *to);

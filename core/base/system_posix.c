@@ -5,6 +5,23 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+v3d_file_facts v3d_facts_on_disk(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return (v3d_file_facts){V3D_NO_FILE};
+    v3d_file_facts facts = {v3d_file_kind_of(status.st_mode), (uint64_t)status.st_size, status.st_mtime};
+#ifdef __linux__
+    facts.nanoseconds = status.st_mtim.tv_nsec;
+#endif
+    return facts;
+}
+
+bool v3d_make_one_folder(const char *path)
+{
+    return mkdir(path, 0777) == 0;
+}
+
 FILE *v3d_open_file(const char *path, const char *mode)
 {
     return fopen(path, mode);
@@ -29,11 +46,6 @@ FILE *v3d_open_nameless_file(char *path)
 bool v3d_read_at(FILE *file, void *bytes, size_t size, uint64_t offset)
 {
     return pread(fileno(file), bytes, size, (off_t)offset) == (ssize_t)size;
-}
-
-bool v3d_seek(FILE *file, uint64_t offset)
-{
-    return fseeko(file, (off_t)offset, SEEK_SET) == 0;
 }
 
 bool v3d_rename(const char *from, const char *to)

@@ -1,6 +1,8 @@
 #define _CRT_RAND_S
 #include "base/system.h"
 
+#include "base/paths.h"
+
 #include <direct.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -28,6 +30,27 @@ char *v3d_narrow(const wchar_t *text)
     if (narrow)
         WideCharToMultiByte(CP_UTF8, 0, text, -1, narrow, size, NULL, NULL);
     return narrow;
+}
+
+/* Windows finds nothing behind a last slash, except a root. */
+v3d_file_facts v3d_facts_on_disk(const char *path)
+{
+    bool is_root = strlen(path) == 1 || (strlen(path) == strlen("C:/") && path[1] == ':');
+    wchar_t *name = v3d_wide(is_root ? path : v3d_path_without_last_slash(path).text);
+    struct _stat64 status;
+    bool is_there = name && _wstat64(name, &status) == 0;
+    free(name);
+    if (!is_there)
+        return (v3d_file_facts){V3D_NO_FILE};
+    return (v3d_file_facts){v3d_file_kind_of(status.st_mode), (uint64_t)status.st_size, status.st_mtime};
+}
+
+bool v3d_make_one_folder(const char *path)
+{
+    wchar_t *name = v3d_wide(path);
+    bool is_made = name && _wmkdir(name) == 0;
+    free(name);
+    return is_made;
 }
 
 FILE *v3d_open_file(const char *path, const char *mode)
@@ -89,11 +112,6 @@ bool v3d_read_at(FILE *file, void *bytes, size_t size, uint64_t offset)
     _lseeki64(handle, before, SEEK_SET);
     _unlock_file(file);
     return is_read;
-}
-
-bool v3d_seek(FILE *file, uint64_t offset)
-{
-    return fseeko64(file, (off64_t)offset, SEEK_SET) == 0;
 }
 
 bool v3d_rename(const char *from, const char *to)

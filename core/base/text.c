@@ -89,6 +89,14 @@ v3d_number v3d_grouped(uint64_t value)
     return number;
 }
 
+double v3d_leading_number(const char *text)
+{
+    double value = 0;
+    while (v3d_is_space(*text))
+        text++;
+    return v3d_parse_double(text, text + strlen(text), &value) ? value : 0;
+}
+
 double v3d_power_of_ten(int exponent)
 {
     static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
@@ -296,6 +304,16 @@ char *v3d_format(v3d_arena *arena, const char *format, ...)
     char *text = v3d_format_list(arena, format, arguments);
     va_end(arguments);
     return text;
+}
+
+v3d_phrase v3d_say(const char *format, ...)
+{
+    v3d_phrase phrase;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(phrase.text, sizeof phrase.text, format, arguments);
+    va_end(arguments);
+    return phrase;
 }
 
 void v3d_text_append(v3d_arena *arena, v3d_text *text, const char *bytes, size_t length)

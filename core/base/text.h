@@ -29,6 +29,16 @@ typedef struct v3d_number {
     char text[48];
 } v3d_number;
 
+/*
+ * A message or a path, likewise by value, for where there is no arena. It has room for twice the longest path that
+ * Linux takes, so a path that is cut off here cannot be opened, and names no other file.
+ */
+typedef struct v3d_phrase {
+    char text[8192];
+} v3d_phrase;
+
+v3d_phrase v3d_say(const char *format, ...) V3D_PRINTF(1);
+
 /* Fifteen digits: the decimal that a double stands for. */
 v3d_number v3d_exact(double value);
 
@@ -47,6 +57,9 @@ v3d_number v3d_grouped(uint64_t value);
 /* Reads a finite decimal number from [text, end). Returns where it ends, or NULL if there is none. */
 const char *v3d_parse_double(const char *text, const char *end, double *value);
 const char *v3d_parse_integer(const char *text, const char *end, int64_t *value);
+
+/* The number with which the text starts, after any spaces; or else 0. */
+double v3d_leading_number(const char *text);
 
 /* Ten to a power, exact from 0 to 22. */
 double v3d_power_of_ten(int exponent);

@@ -5,6 +5,9 @@
 #include "base/text.h"
 #include "model/feature.h"
 
+/* The attribute of val3dity's extension to CityJSON, which takes the place of tags there. */
+#define V3D_VALIDATION_KEY "+val3dity-validation"
+
 /* Names have at most ten characters, and messages 254 bytes, so that Shapefiles take them. */
 enum { V3D_MESSAGE_BYTES = 254 };
 

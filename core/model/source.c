@@ -10,6 +10,18 @@ void v3d_notify(v3d_arena *arena, v3d_notices *notices, v3d_severity severity, v
     V3D_PUSH(arena, *notices) = (v3d_notice){severity, code, text};
 }
 
+void v3d_fail(v3d_failure *failure, v3d_code code, const char *format, ...)
+{
+    V3D_ASSERT(code != 0);
+    if (v3d_has_failed(failure))
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(failure->text, sizeof failure->text, format, arguments);
+    va_end(arguments);
+    failure->code = code;
+}
+
 void v3d_keep_first_cause(v3d_arena *arena, const char **cause, v3d_code *kept, v3d_code code, const char *format, ...)
 {
     if (*cause)

@@ -28,6 +28,27 @@ void v3d_notify(v3d_arena *arena, v3d_notices *notices, v3d_severity severity, v
     V3D_PRINTF(5);
 bool v3d_notices_are_fatal(const v3d_notices *notices);
 
+/* The first thing that went wrong in some work, for where there is no arena. All zeros is none. */
+typedef struct v3d_failure {
+    v3d_code code;
+    char text[V3D_MESSAGE_SIZE];
+} v3d_failure;
+
+/* Does nothing if there is a failure already, as later ones mostly follow from the first. */
+void v3d_fail(v3d_failure *failure, v3d_code code, const char *format, ...) V3D_PRINTF(3);
+
+static inline bool v3d_has_failed(const v3d_failure *failure)
+{
+    return failure->code != 0;
+}
+
+/* It points into the failure. */
+static inline v3d_notice v3d_failure_notice(const v3d_failure *failure)
+{
+    v3d_notice notice = {V3D_BROKEN_FILE, failure->code, failure->text, false};
+    return notice;
+}
+
 /* Sets the `cause` and `code` of a reader's job, from a code and a format, unless it has a cause already. */
 #define V3D_FAIL_ONCE(job, ...) v3d_keep_first_cause((job)->scratch, &(job)->cause, &(job)->code, __VA_ARGS__)
 void v3d_keep_first_cause(v3d_arena *arena, const char **cause, v3d_code *kept, v3d_code code, const char *format, ...)

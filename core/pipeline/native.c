@@ -41,8 +41,10 @@ const v3d_format_reader *v3d_format_by_extension(const char *path)
 
 const v3d_format_writer *v3d_format_writer_for(const char *name, const char *path)
 {
-    static const v3d_format_writer *const writers[] = {&v3d_citygml_writer, &v3d_obj_writer, &v3d_off_writer,
-                                                       &v3d_ply_writer, &v3d_stl_writer};
+    static const v3d_format_writer *const writers[] = {&v3d_cityjson_writer, &v3d_cityjson_sequence_writer,
+                                                       &v3d_citygml_writer,  &v3d_obj_writer,
+                                                       &v3d_off_writer,      &v3d_ply_writer,
+                                                       &v3d_stl_writer};
     for (size_t i = 0; i < V3D_COUNT(writers); i++)
         if (name ? v3d_same_word(name, writers[i]->name) : path && has_extension(path, writers[i]->extensions))
             return writers[i];

@@ -1,6 +1,6 @@
 /* Version 0.3.0 of the extension allows no keys of our own, so this is less than the JSON report. */
-#include "formats/cityjson/writer.h"
 #include "formats/json/text.h"
+#include "formats/tags.h"
 #include "formats/writer.h"
 #include "report/report.h"
 

@@ -84,6 +84,19 @@ void v3d_repairs_write(FILE *file, const v3d_tally *tally);
 void v3d_repairs_write_json(FILE *file, const v3d_tally *tally);
 void v3d_fixes_write_json(FILE *file, const v3d_fixes *fixes);
 
+/* ---- notices.c. `path` is the file that a notice is about, or NULL ---- */
+
+/* A line, as the command prints it: "valid3d: error 901 INVALID_INPUT_FILE: town.json: it is cut off". */
+void v3d_notice_write(FILE *file, const char *path, const v3d_notice *notice);
+
+/* The same for the first few of a severity, by their `number`, and for all that are fatal. Then it says that more
+ * follow. */
+enum { V3D_MOST_WRITTEN_NOTICES = 20 };
+void v3d_notice_write_unless_many(FILE *file, const char *path, const v3d_notice *notice, uint64_t number);
+
+/* For a program that shows it in its own way: "901 INVALID_INPUT_FILE: town.json: it is cut off". */
+v3d_phrase v3d_notice_describe(const char *path, const v3d_notice *notice);
+
 /* ---- off_file.c ---- */
 
 /* Writes one shell in triangles. A face that has none stays a polygon. Runs under v3d_arena_try on the scratch arena.

@@ -76,9 +76,6 @@ typedef struct v3d_regions {
 
 v3d_regions v3d_face_cut(const v3d_complex *all, uint32_t face, const uint32_t *edges, size_t count);
 
-/* Twice the signed area of a loop, as seen from the front of the face. */
-double v3d_loop_area(const v3d_complex *all, uint32_t face, const uint32_t *uses, size_t count);
-
 /* ---- wings.c ---- */
 
 /* A face, or a region of one, where it leaves an edge. */

@@ -12,7 +12,8 @@ typedef struct cutting {
     v3d_regions regions;
 } cutting;
 
-double v3d_loop_area(const v3d_complex *all, uint32_t face, const uint32_t *uses, size_t count)
+/* Twice the signed area of a loop, as seen from the front of the face. */
+static double loop_area(const v3d_complex *all, uint32_t face, const uint32_t *uses, size_t count)
 {
     return v3d_vec_dot(v3d_uses_normal(all, uses, count), all->slabs[face].normal);
 }
@@ -75,7 +76,7 @@ static void nest_loops(cutting *job)
     double *areas = V3D_NEW(job->all->arena, double, count), least = job->all->reach * job->all->reach / 100;
     for (size_t i = 0; i < count; i++) {
         v3d_range loop = v3d_range_at(&regions->loop_ends, i);
-        areas[i] = v3d_loop_area(job->all, job->face, regions->uses.items + loop.first, v3d_range_size(loop));
+        areas[i] = loop_area(job->all, job->face, regions->uses.items + loop.first, v3d_range_size(loop));
         V3D_PUSH(job->all->arena, regions->region_of) = areas[i] > least ? regions->count++ : V3D_NONE;
     }
     for (size_t i = 0; i < count; i++) {

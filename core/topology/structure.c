@@ -168,3 +168,23 @@ const char *v3d_structure_choose(const v3d_structure *it, v3d_table_name table, 
     }
     return NULL;
 }
+
+v3d_table_error *v3d_table_error_add(v3d_structure *it, v3d_code code, v3d_table_name table, uint32_t row,
+                                     const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *text = v3d_format_list(it->spare, format, arguments);
+    va_end(arguments);
+    uint32_t node = row == V3D_NONE ? row : it->anchors[table][row];
+    v3d_vec at = node == V3D_NONE ? v3d_vec_make(NAN, NAN, NAN) : it->partition->places.items[node];
+    if (table == V3D_FACES && node != V3D_NONE && !it->is_unfit[V3D_FACES][row])
+        at = v3d_complex_source(&it->all, it->all.slabs[row].centre);
+    v3d_range sides = table == V3D_SHELLS ? v3d_keys_range(&it->sides, row) : (v3d_range){0};
+    v3d_table_error *added = &V3D_PUSH(it->spare, it->errors);
+    *added =
+        (v3d_table_error){code, table, row, sides.first < sides.end ? it->sides.items[sides.first].item / 2 : V3D_NONE,
+                          at,   NAN,   NAN, text};
+    it->errors.count -= row == V3D_NONE ? it->in_scope[table] != NULL : !v3d_is_in_scope(it, table, row);
+    return added;
+}

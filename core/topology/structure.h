@@ -93,14 +93,14 @@ const char *v3d_row_name(const v3d_structure *it, v3d_table_name table, uint32_t
 /* Marks the rows whose ids a list of an option has. Returns NULL or a refusal. */
 const char *v3d_structure_choose(const v3d_structure *it, v3d_table_name table, const char *list, bool *chosen);
 
+/* The result holds until the next one. Outside the scope it is not kept. */
+v3d_table_error *v3d_table_error_add(v3d_structure *it, v3d_code code, v3d_table_name table, uint32_t row,
+                                     const char *format, ...) V3D_PRINTF(5);
+
 /* ---- rules.c ---- */
 
 /* Limits the checks to the volumes in the list and their neighbours. Returns NULL or a refusal. */
 const char *v3d_structure_limit(v3d_structure *it, const char *list);
-
-/* The result holds until the next one. Outside the scope it is not kept. */
-v3d_table_error *v3d_table_error_add(v3d_structure *it, v3d_code code, v3d_table_name table, uint32_t row,
-                                     const char *format, ...) V3D_PRINTF(5);
 
 /* Runs the blocks until one fails. Returns how many passed. */
 int v3d_structure_check(v3d_structure *it);

@@ -1,4 +1,4 @@
-#include "driver/driver.h"
+#include "driver/classes.h"
 #include "output/layers/fields.h"
 
 #include <mutex>

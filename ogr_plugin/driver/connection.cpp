@@ -1,4 +1,4 @@
-#include "driver/driver.h"
+#include "driver/classes.h"
 
 #include <algorithm>
 #include <mutex>

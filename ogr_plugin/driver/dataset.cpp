@@ -1,12 +1,12 @@
-#include "driver/driver.h"
+#include "driver/classes.h"
 
 #include <algorithm>
 
-Valid3DDataset::Valid3DDataset(v3d_dataset *dataset, const std::string &connection)
-    : m_dataset(dataset, v3d_dataset_close)
+Valid3DDataset::Valid3DDataset(Valid3DJob job, v3d_dataset *dataset, const std::string &connection)
+    : m_job(std::move(job)), m_dataset(dataset)
 {
     for (size_t i = 0; i < dataset->layers.count; i++)
-        m_layers.push_back(std::make_unique<Valid3DTaggedLayer>(dataset->layers.items[i], connection));
+        m_layers.push_back(std::make_unique<Valid3DTaggedLayer>(*m_job, dataset->layers.items[i], connection));
     for (size_t i = 0; i < dataset->layers.count && dataset->options.output.error_layer; i++)
         m_layers.push_back(std::make_unique<Valid3DErrorLayer>(dataset->layers.items[i]));
     if (source() && !dataset->ogr->only)
@@ -15,69 +15,36 @@ Valid3DDataset::Valid3DDataset(v3d_dataset *dataset, const std::string &connecti
         m_shown.push_back(layer.get());
 }
 
-std::unique_ptr<Valid3DDataset> Valid3DDataset::open(const v3d_opening &opening, const std::string &connection)
+namespace
 {
-    v3d_opening settled = opening;
-    char *profile = nullptr, message[V3D_MESSAGE_SIZE];
-    bool isSound = v3d_profile_load(&settled.options, &profile, message);
-    std::unique_ptr<char, decltype(&VSIFree)> profileText(profile, VSIFree);
-    if (!isSound) {
-        Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, message});
-        return nullptr;
-    }
-    v3d_dataset *opened = v3d_tagged_open(&settled);
-    if (!opened) {
-        Valid3DRaise(opening.path, {V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
-        return nullptr;
-    }
-    auto dataset = std::make_unique<Valid3DDataset>(opened, connection);
-    for (size_t i = 0; i < opened->notices.count; i++)
-        Valid3DRaise(opened->path, opened->notices.items[i]);
-    if (v3d_notices_are_fatal(&opened->notices) || !dataset->gatherSite() ||
-        (v3d_options_compare(&opened->options) && !dataset->compareFeatures()))
-        return nullptr;
-    if (v3d_is_cancelled(const_cast<v3d_watch *>(opened->watch))) {
+
+/* The engine has raised any other cause. */
+std::nullptr_t giveUp(const v3d_job &job)
+{
+    if (v3d_is_interrupted(&job))
         CPLError(CE_Failure, CPLE_UserInterrupt, "Interrupted");
-        return nullptr;
-    }
-    for (size_t i = 0; opened->is_borrowed && i < opened->layers.count; i++) { /* it has no handle without filters */
-        if (v3d_may_have_groups(&opened->layers.items[i]))
-            Valid3DPass(v3d_pass_plan_for(opened, static_cast<int>(i)), true).progress();
-    }
-    return dataset;
+    return nullptr;
 }
 
-/* Before any filter is set, as below. */
-bool Valid3DDataset::gatherSite()
+} // namespace
+
+std::unique_ptr<Valid3DStream> Valid3DOpen(Valid3DJob job, const std::string &connection)
 {
-    const v3d_options *options = &m_dataset->options;
-    m_site.reset(v3d_site_new(options));
-    m_dataset->site = m_site.get();
-    if (m_site && !m_site->failure.text &&
-        (v3d_site_reads_inputs(options) || v3d_wants_rule(options, V3D_DUPLICATE_ID))) {
-        v3d_site_gather(m_site.get(), m_dataset.get());
-        v3d_site_settle(m_site.get());
-    }
-    if (m_site && m_site->failure.text)
-        Valid3DRaise(nullptr, m_site->failure);
-    return !m_site || !m_site->failure.text;
+    v3d_dataset *dataset = v3d_engine_open(job.get());
+    if (!dataset)
+        return giveUp(*job);
+    return std::make_unique<Valid3DDataset>(std::move(job), dataset, connection);
 }
 
-/* Before any filter is set, so that what a feature clashes with does not depend on which are asked for. */
-bool Valid3DDataset::compareFeatures()
+GDALDataset *Valid3DOpenTables(Valid3DJob job)
 {
-    v3d_request request = v3d_pass_plan_for(m_dataset.get(), 0).request;
-    v3d_first_pass job = v3d_first_pass_begin(&request, false);
-    v3d_first_pass_add(&job, m_dataset.get(), &request);
-    m_comparison.reset(v3d_first_pass_end(&job));
-    m_dataset->comparison = m_comparison.get();
-    if (!m_comparison) {
-        Valid3DRaise(nullptr, job.failure);
-        return false;
-    }
-    if (const char *warning = v3d_not_compared(m_comparison.get()))
-        Valid3DRaise(m_dataset->path, {V3D_WARNING, {}, warning});
-    return true;
+    GDALDatasetH tables = v3d_engine_open(job.get()) ? v3d_engine_tables(job.get()) : nullptr;
+    if (!tables)
+        return giveUp(*job);
+    const std::string &counts = static_cast<Valid3DListener *>(job->listener.data)->remark;
+    if (!counts.empty())
+        GDALSetMetadataItem(tables, "VALID3D_COUNTS", counts.c_str(), nullptr);
+    return GDALDataset::FromHandle(tables);
 }
 
 void Valid3DDataset::showProgress(GDALProgressFunc progress, void *data)
@@ -116,6 +83,18 @@ V3D_CONST OGRLayer *Valid3DDataset::GetLayer(int index) V3D_CONST
     return index >= 0 && index < GetLayerCount() ? m_shown[static_cast<size_t>(index)] : nullptr;
 }
 
+std::unique_ptr<Valid3DStream> Valid3DDataset::openUnlisted(const std::string &layer) const
+{
+    Valid3DJob job = Valid3DNewJob();
+    job->options = m_dataset->options;
+    job->options.input.layer = v3d_strings_add(&job->texts, layer.c_str());
+    v3d_strings_add(&job->inputs, m_dataset->place);
+    v3d_strings_add_all(&job->source_options, v3d_strings_view(&m_dataset->source_options));
+    v3d_strings_add_all(&job->drivers, v3d_strings_view(&m_dataset->drivers));
+    job->table = m_dataset->is_borrowed ? m_dataset->ogr->whole : nullptr;
+    return Valid3DOpen(std::move(job));
+}
+
 /* A database may have a layer that it does not list, such as a view or a table under its schema's name. */
 OGRLayer *Valid3DDataset::GetLayerByName(const char *name)
 {
@@ -131,21 +110,16 @@ OGRLayer *Valid3DDataset::GetLayerByName(const char *name)
     for (size_t i = 0; found && i < m_dataset->layers.count; i++)
         if (m_dataset->layers.items[i].source == OGRLayer::ToHandle(found))
             return m_layers[i + (isErrors ? m_dataset->layers.count : 0)].get();
-    if (found && !m_unlisted[own]) {
-        v3d_opening opening = {m_dataset->place,          options,
-                               m_dataset->source_options, true,
-                               m_dataset->drivers,        m_dataset->is_borrowed ? m_dataset->ogr->whole : nullptr};
-        opening.options.input.layer = own.c_str();
-        m_unlisted[own] = open(opening);
-    }
-    return found && m_unlisted[own] ? m_unlisted[own]->m_layers[isErrors].get() : nullptr;
+    if (found && !m_unlisted[own])
+        m_unlisted[own] = openUnlisted(own);
+    return found && m_unlisted[own] ? m_unlisted[own]->GetLayer(isErrors) : nullptr;
 }
 
 int Valid3DDataset::TestCapability(const char *capability) V3D_CONST
 {
     for (const char *forwarded : {ODsCRandomLayerRead, ODsCCurveGeometries, ODsCMeasuredGeometries, ODsCZGeometries})
         if (EQUAL(capability, forwarded))
-            return !EQUAL(capability, ODsCRandomLayerRead) || v3d_dataset_is_interleaved(m_dataset.get());
+            return !EQUAL(capability, ODsCRandomLayerRead) || v3d_dataset_is_interleaved(m_dataset);
     return FALSE;
 }
 
@@ -173,10 +147,10 @@ OGRFeature *Valid3DDataset::takeInterleaved(v3d_record &record, OGRLayer **layer
 
 OGRFeature *Valid3DDataset::GetNextFeature(OGRLayer **layer, double *done, GDALProgressFunc progress, void *data)
 {
-    if (!v3d_dataset_is_interleaved(m_dataset.get()))
+    if (!v3d_dataset_is_interleaved(m_dataset))
         return GDALDataset::GetNextFeature(layer, done, progress, data);
     if (!m_pass)
-        m_pass = std::make_unique<Valid3DPass>(v3d_pass_plan_for(m_dataset.get(), -1));
+        m_pass = std::make_unique<Valid3DPass>(v3d_pass_plan_for(m_dataset, -1));
     if (layer)
         *layer = nullptr;
     OGRFeature *feature = nullptr;

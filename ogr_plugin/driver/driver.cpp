@@ -1,5 +1,5 @@
 /* Registration, and opening. */
-#include "driver/driver.h"
+#include "driver/classes.h"
 
 namespace
 {
@@ -30,23 +30,29 @@ int identify(GDALOpenInfo *info)
 }
 
 /* GDAL itself warns of options that no driver declares. QGIS passes NOLOCK, which is meant for GeoPackage. */
-bool readOptions(CSLConstList given, v3d_options &options, CPLStringList &forwarded)
+void readOptions(CSLConstList given, v3d_job &job)
 {
-    char message[V3D_MESSAGE_SIZE];
-    for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++) {
-        const char *value = CSLFetchNameValue(given, option->name);
-        if (value && !v3d_option_apply(option, option->name, value, &options, message)) {
-            Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, message});
-            return false;
-        }
-    }
+    for (size_t i = 0; const v3d_option *option = v3d_option_at(i); i++)
+        if (const char *value = CSLFetchNameValue(given, option->name))
+            v3d_apply_option(&job, option, option->name, value);
     for (CSLConstList option = given; option && *option; option++) {
         if (STARTS_WITH_CI(*option, sourcePrefix))
-            forwarded.AddString(*option + strlen(sourcePrefix));
+            v3d_strings_add(&job.source_options, *option + strlen(sourcePrefix));
         else if (STARTS_WITH_CI(*option, "NOLOCK="))
-            forwarded.AddString((std::string("@") + *option).c_str());
+            v3d_strings_add(&job.source_options, (std::string("@") + *option).c_str());
     }
-    return true;
+}
+
+Valid3DJob jobFor(const Valid3DConnection &connection)
+{
+    const char *watch = connection.options.FetchNameValue("WATCH");
+    bool isWatched = watch && STARTS_WITH(watch, "/vsimem/");
+    Valid3DJob job = Valid3DNewJob(isWatched ? watch : nullptr);
+    readOptions(connection.options.List(), *job);
+    if (watch && !isWatched)
+        v3d_fail(&job->failure, V3D_WRONG_INPUT_PARAMETERS, "WATCH must be a file in /vsimem/");
+    v3d_strings_add(&job->inputs, connection.source.c_str());
+    return job;
 }
 
 GDALDataset *openDataset(GDALOpenInfo *info)
@@ -59,27 +65,16 @@ GDALDataset *openDataset(GDALOpenInfo *info)
         return nullptr;
     }
     Valid3DConnection connection;
-    CPLStringList forwarded;
-    v3d_opening opening = {nullptr, v3d_options_default(), nullptr, true};
-    if (!connection.read(info->pszFilename, info->papszOpenOptions) ||
-        !readOptions(connection.options.List(), opening.options, forwarded))
+    if (!connection.read(info->pszFilename, info->papszOpenOptions))
         return nullptr;
-    v3d_options_settle(&opening.options);
-    opening.path = connection.source.c_str();
-    opening.source_options = forwarded.List();
-    v3d_watch watch = {connection.options.FetchNameValue("WATCH")};
-    opening.watch = watch.file ? &watch : nullptr;
-    if (watch.file && !STARTS_WITH(watch.file, "/vsimem/")) {
-        Valid3DRaise(nullptr, {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, "WATCH must be a file in /vsimem/"});
-        return nullptr;
-    }
+    Valid3DJob job = jobFor(connection);
+    if (v3d_makes_tables(job.get()))
+        return Valid3DOpenTables(std::move(job));
     std::string description = connection.describe();
-    std::unique_ptr<Valid3DDataset> dataset = Valid3DDataset::open(opening, description);
+    std::unique_ptr<Valid3DStream> dataset = Valid3DOpen(std::move(job), description);
     if (dataset && (description != V3D_PREFIX + connection.source || isAskedByName(info)))
         dataset->SetDescription(description.c_str());
-    bool makesTables =
-        opening.options.topology.verb == V3D_TOPOLOGY_BUILD || opening.options.topology.verb == V3D_TOPOLOGY_EXPORT;
-    return dataset && makesTables ? dataset->toTopology() : dataset.release();
+    return dataset.release();
 }
 
 std::string openOptionList()

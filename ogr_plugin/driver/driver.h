@@ -1,220 +1,38 @@
-/* The VALID3D driver: GDAL's classes over the datasets and passes that the command uses too. */
+/* The VALID3D driver, as the algorithms of the `gdal` program know it. Its classes are in classes.h. */
 #ifndef V3D_DRIVER_DRIVER_H
 #define V3D_DRIVER_DRIVER_H
 
+#include "engine/engine.h"
 #include "input/compat.h"
-#include "input/groups.h"
-#include "input/site.h"
-#include "output/between/first_pass.h"
-#include "output/tagged.h"
 
-#include <functional>
-#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
-/* Raises a notice as a GDAL warning, or as a failure if data was lost. */
-void Valid3DRaise(const char *path, const v3d_notice &notice);
-
-/* A pass that tells GDAL of what goes wrong. */
-class Valid3DPass
-{
-public:
-    explicit Valid3DPass(v3d_pass_plan plan, bool quiet = false);
-    ~Valid3DPass();
-    Valid3DPass(const Valid3DPass &) = delete;
-    Valid3DPass &operator=(const Valid3DPass &) = delete;
-
-    /* The record in hand: NULL before the first, and after the last. */
-    v3d_record *record() const { return m_record; }
-    v3d_record *next();
-    double progress() const;
-    bool hasFailed() const { return !m_failure.empty(); }
-
-private:
-    v3d_dataset *m_dataset;
-    const char *m_path;
-    bool m_quiet;
-    std::string m_failure;
-    v3d_pass *m_pass = nullptr;
-    v3d_record *m_record = nullptr;
+struct Valid3DJobDeleter {
+    void operator()(v3d_job *job) const;
 };
+using Valid3DJob = std::unique_ptr<v3d_job, Valid3DJobDeleter>;
 
 /*
- * The tagged features of a native layer in a temporary file, filled as far as they have been read. Once complete, it
- * serves every dataset that is open on the same file with the same options, as QGIS has several.
+ * A job whose notices are raised as GDAL's warnings and errors. `watch` is NULL, or a file in /vsimem/ that gets the
+ * progress, and whose removal stops the work.
  */
-class Valid3DCache
+Valid3DJob Valid3DNewJob(const char *watch = nullptr);
+
+/* Tagged layers that are checked as they are read. */
+class Valid3DStream : public GDALDataset
 {
 public:
-    static bool suits(const v3d_layer &layer);
-    Valid3DCache(v3d_layer &layer, const std::string &connection);
-    ~Valid3DCache();
-    Valid3DCache(const Valid3DCache &) = delete;
-    Valid3DCache &operator=(const Valid3DCache &) = delete;
-
-    bool isComplete();
-    bool isUsable();
-
-    /* The first feature from `place` on whose box meets the window, which may be NULL. */
-    OGRFeature *next(size_t &place, const OGREnvelope *window);
-
-private:
-    struct Rows;
-    struct Shared;
-    bool readOn();
-
-    v3d_layer &m_layer;
-    std::shared_ptr<Shared> m_shared;
-    std::shared_ptr<Rows> m_rows;
-    std::unique_ptr<Valid3DPass> m_pass;
-};
-
-/* What the tagged layer and the layer of errors share. */
-class Valid3DLayer : public Valid3DCompatLayer
-{
-public:
-    Valid3DLayer(v3d_layer &layer, OGRFeatureDefnH definition);
-
-    V3D_CONST OGRFeatureDefn *GetLayerDefn() V3D_CONST override { return m_definition; }
-    void ResetReading() override { m_pass.reset(); }
-    OGRFeature *GetNextFeature() override;
-    OGRErr SetIgnoredFields(V3D_FIELD_NAMES names) override;
-
-    /* If set, it is told how far reading has come, and may end it by returning false. */
-    std::function<bool(double share)> onProgress;
-
-    /* The next feature that the record gives this layer under its filters, or NULL. */
-    virtual OGRFeature *take(v3d_record &record) = 0;
-
-protected:
-    virtual std::unique_ptr<Valid3DPass> start() = 0;
-    v3d_pass_plan wholePlan() const;
-    OGRErr setFilter(int field, OGRGeometry *geometry) override;
-    OGRFeature *filter(OGRFeatureH feature, bool spatially);
-    OGRFeature *withoutIgnored(OGRFeature *feature) const;
-
-    v3d_layer &m_layer;
-    OGRFeatureDefn *m_definition;
-    bool m_ignoresFields = false;
-
-    std::unique_ptr<Valid3DPass> m_pass;
-};
-
-class Valid3DTaggedLayer final : public Valid3DLayer
-{
-public:
-    Valid3DTaggedLayer(v3d_layer &layer, const std::string &connection);
-
-    void ResetReading() override;
-    OGRFeature *GetNextFeature() override;
-    OGRErr SetIgnoredFields(V3D_FIELD_NAMES names) override;
-
-    OGRFeature *take(v3d_record &record) override;
-    OGRFeature *GetFeature(GIntBig fid) override;
-    GIntBig GetFeatureCount(int force) override;
-    OGRErr SetAttributeFilter(const char *query) override;
-    const char *GetMetadataItem(const char *name, const char *domain) override;
-    const char *GetFIDColumn() V3D_CONST override { return m_source ? m_source->GetFIDColumn() : "fid"; }
-    OGRStyleTable *GetStyleTable() override { return m_source ? m_source->GetStyleTable() : nullptr; }
-    int TestCapability(const char *capability) V3D_CONST override;
-
-private:
-    std::unique_ptr<Valid3DPass> start() override;
-    OGRErr setFilter(int field, OGRGeometry *geometry) override;
-    OGRErr extent(int field, OGREnvelope *envelope, bool force) override;
-    bool forwardsFilters() const;
-    bool isSourceFiltered() const;
-    bool needsVerdicts() const { return m_poAttrQuery || m_layer.dataset->options.output.keep != V3D_KEEP_ALL; }
-
-    OGRLayer *m_source;
-    std::unique_ptr<Valid3DPass> m_lookup; /* of GetFeature, kept because callers mostly ask in order */
-    std::unique_ptr<Valid3DCache> m_cache; /* of a native layer */
-    size_t m_cached = 0;                   /* the place in it */
-    OGREnvelope m_extent;
-    std::unique_ptr<char, void (*)(void *)> m_report{nullptr, VSIFree};
-};
-
-/* It makes a pass of its own, so that neither layer has to hold what the other has read. */
-class Valid3DErrorLayer final : public Valid3DLayer
-{
-public:
-    explicit Valid3DErrorLayer(v3d_layer &layer) : Valid3DLayer(layer, layer.errors) {}
-    ~Valid3DErrorLayer() override;
-
-    OGRFeature *take(v3d_record &record) override;
-    void ResetReading() override;
-    OGRFeature *GetNextFeature() override;
-    OGRFeature *GetFeature(GIntBig fid) override;
-    OGRErr SetAttributeFilter(const char *query) override;
-    int TestCapability(const char *capability) V3D_CONST override;
-
-private:
-    bool isWanted(v3d_record &record);
-
-    std::unique_ptr<Valid3DPass> start() override;
-    OGRErr extent(int field, OGREnvelope *envelope, bool force) override { return scanExtent(field, envelope, force); }
-
-    std::unique_ptr<v3d_handle, void (*)(v3d_handle *)> m_handle{nullptr, v3d_handle_release};
-    std::unique_ptr<v3d_condition, void (*)(v3d_condition *)> m_condition{nullptr, v3d_condition_free};
-    bool m_isWanted = false; /* by that, of the record in hand */
-    GIntBig m_count = 0;
-};
-
-class Valid3DDataset final : public GDALDataset
-{
-public:
-    /* Takes over the dataset. */
-    Valid3DDataset(v3d_dataset *dataset, const std::string &connection);
-
-    /* Raises what there is to say of the input. NULL if it cannot be read. */
-    static std::unique_ptr<Valid3DDataset> open(const v3d_opening &opening, const std::string &connection = "");
-
-    /* A new dataset with what TOPOLOGY=BUILD or EXPORT makes of this one; NULL after an error. */
-    GDALDataset *toTopology();
-
     /* As its layers are read in turn. GDAL's own progress is off whenever a layer cannot be counted quickly. */
-    void showProgress(GDALProgressFunc progress, void *data);
+    virtual void showProgress(GDALProgressFunc progress, void *data) = 0;
 
     /* Hides all other layers, unless the list is empty. Raises an error if one is not there. */
-    bool keepLayers(const std::vector<std::string> &names);
-
-    int GetLayerCount() V3D_CONST override { return static_cast<int>(m_shown.size()); }
-    V3D_CONST OGRLayer *GetLayer(int index) V3D_CONST override;
-    OGRLayer *GetLayerByName(const char *name) override;
-    int TestCapability(const char *capability) V3D_CONST override;
-    void ResetReading() override;
-    OGRFeature *GetNextFeature(OGRLayer **layer, double *done, GDALProgressFunc progress, void *data) override;
-    char **GetFileList() override;
-    std::vector<std::string> GetFieldDomainNames(CSLConstList options) const override;
-    const OGRFieldDomain *GetFieldDomain(const std::string &name) const override;
-
-private:
-    GDALDataset *source() const { return m_dataset->ogr ? GDALDataset::FromHandle(m_dataset->ogr->whole) : nullptr; }
-    OGRFeature *takeInterleaved(v3d_record &record, OGRLayer **layer);
-
-    bool gatherSite();
-    bool compareFeatures();
-
-    std::unique_ptr<v3d_site, decltype(&v3d_site_free)> m_site{nullptr, v3d_site_free};
-    std::unique_ptr<v3d_comparison, void (*)(v3d_comparison *)> m_comparison{nullptr, v3d_comparison_free};
-    std::unique_ptr<v3d_dataset, void (*)(v3d_dataset *)> m_dataset;
-    std::vector<std::unique_ptr<Valid3DLayer>> m_layers; /* the tagged ones, then those of their errors */
-    std::vector<OGRLayer *> m_shown;
-    std::map<std::string, std::unique_ptr<Valid3DDataset>> m_unlisted; /* layers that the source has only by name */
-    std::unique_ptr<Valid3DPass> m_pass;
+    virtual bool keepLayers(const std::vector<std::string> &names) = 0;
 };
 
-/* "VALID3D:{NAME=value;NAME="a;b"}:source". The options let GDAL open a dataset again from its description alone. */
-struct Valid3DConnection {
-    std::string source;
-    CPLStringList options;
-
-    /* Open options overrule those in the text. Raises an error and returns false if it is malformed. */
-    bool read(const char *text, CSLConstList openOptions);
-    std::string describe() const;
-};
+/* The one input of the job. NULL after an error. Datasets of one `connection`, unless that is empty, share a cache. */
+std::unique_ptr<Valid3DStream> Valid3DOpen(Valid3DJob job, const std::string &connection = "");
 
 /* algorithms/gdal/check3d.cpp, from GDAL 3.12 on. */
 void Valid3DDeclareAlgorithm();

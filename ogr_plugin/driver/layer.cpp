@@ -1,26 +1,5 @@
 /* What the two kinds of layer share. */
-#include "driver/driver.h"
-
-namespace
-{
-
-std::string describe(const char *path, const v3d_notice &notice)
-{
-    const v3d_code_info *info = v3d_code_find(notice.code);
-    std::string code = info ? std::to_string(notice.code) + " " + info->name + ": " : "";
-    std::string text = code + (path ? std::string(path) + ": " : "") + notice.text;
-    v3d_make_plain(v3d_hide_secrets(text.data())); /* GDAL's tools print it as it is */
-    return text.c_str();
-}
-
-} // namespace
-
-void Valid3DRaise(const char *path, const v3d_notice &notice)
-{
-    CPLError(notice.severity == V3D_BROKEN_FILE ? CE_Failure : CE_Warning,
-             notice.code == V3D_WRONG_INPUT_PARAMETERS ? CPLE_IllegalArg : CPLE_AppDefined, "%s",
-             describe(path, notice).c_str());
-}
+#include "driver/classes.h"
 
 Valid3DPass::Valid3DPass(v3d_pass_plan plan, bool quiet)
     : m_dataset(plan.dataset), m_path(plan.dataset->path), m_quiet(quiet)
@@ -29,13 +8,14 @@ Valid3DPass::Valid3DPass(v3d_pass_plan plan, bool quiet)
     plan.on_notice = [](void *data, const v3d_notice *notice) {
         auto *self = static_cast<Valid3DPass *>(data);
         if (notice->severity == V3D_BROKEN_FILE)
-            self->m_failure = describe(self->m_path, *notice);
+            self->m_failure = v3d_notice_describe(self->m_path, notice).text;
         else if (!self->m_quiet)
             Valid3DRaise(self->m_path, *notice);
     };
     m_pass = v3d_pass_start(&plan);
+    const v3d_notice noMemory = {V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"};
     if (!m_pass)
-        m_failure = describe(m_path, {V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
+        m_failure = v3d_notice_describe(m_path, &noMemory).text;
 }
 
 Valid3DPass::~Valid3DPass()

@@ -1,6 +1,4 @@
-#include "driver/driver.h"
-
-#include <algorithm>
+#include "driver/classes.h"
 
 namespace
 {
@@ -10,14 +8,13 @@ std::vector<GIntBig> readFids(const char *list)
     std::vector<GIntBig> fids;
     for (char *end = nullptr; *list; list = end + (*end != '\0'))
         fids.push_back(strtoll(list, &end, 10));
-    std::sort(fids.begin(), fids.end());
     return fids;
 }
 
 } // namespace
 
-Valid3DTaggedLayer::Valid3DTaggedLayer(v3d_layer &layer, const std::string &connection)
-    : Valid3DLayer(layer, layer.tagged), m_source(OGRLayer::FromHandle(layer.source))
+Valid3DTaggedLayer::Valid3DTaggedLayer(const v3d_job &job, v3d_layer &layer, const std::string &connection)
+    : Valid3DLayer(layer, layer.tagged), m_job(job), m_source(OGRLayer::FromHandle(layer.source))
 {
     if (m_source)
         OGRLayer::SetMetadata(m_source->GetMetadata());
@@ -111,10 +108,13 @@ const char *Valid3DTaggedLayer::GetMetadataItem(const char *name, const char *do
     ResetReading();
     const char *list = OGRLayer::GetMetadataItem("FIDS", domain);
     std::vector<GIntBig> fids = readFids(list ? list : "");
-    fids.reserve(1);
-    v3d_chosen chosen = {list ? fids.data() : nullptr, fids.size(), isSourceFiltered()};
-    m_report.reset(v3d_layer_report(&m_layer, OGRLayer::GetMetadataItem("TITLE", domain), EQUAL(name, "HTML"), chosen));
-    if (!m_report)
+    fids.reserve(1); /* an empty list chooses nothing, and no list all */
+    v3d_chosen chosen = list ? v3d_choose(fids.data(), fids.size()) : v3d_chosen{};
+    const char *title = OGRLayer::GetMetadataItem("TITLE", domain);
+    m_report.reset(v3d_engine_report(&m_job, {&m_layer, title, EQUAL(name, "HTML"), chosen, isSourceFiltered()}));
+    if (!m_report && v3d_is_interrupted(&m_job))
+        CPLError(CE_Failure, CPLE_UserInterrupt, "Interrupted");
+    else if (!m_report)
         CPLError(CE_Failure, CPLE_OutOfMemory, "there is not enough memory or temporary space for the report");
     return m_report.get();
 }

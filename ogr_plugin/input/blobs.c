@@ -22,14 +22,14 @@ static bool has_rows(GDALDatasetH file, const char *query)
 static OGRLayerH select_blobs(GDALDatasetH file, OGRLayerH table)
 {
     const char *name = OGR_L_GetName(table), *fid = OGR_L_GetFIDColumn(table), *column = OGR_L_GetGeometryColumn(table);
-    const char *names = CPLSPrintf("%.999s %.999s %.999s", name, fid, column);
-    if (!*fid || !*column || strpbrk(names, "\"'") || strlen(names) > 999 ||
-        !has_rows(file, CPLSPrintf("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = '%s'", name)) ||
+    v3d_phrase names = v3d_say("%.999s %.999s %.999s", name, fid, column);
+    if (!*fid || !*column || strpbrk(names.text, "\"'") || strlen(names.text) > 999 ||
+        !has_rows(file, v3d_say("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = '%s'", name).text) ||
         has_rows(file, "SELECT 1 FROM gpkg_metadata WHERE metadata LIKE '%lsb_on_reading=\"true\"%'"))
         return NULL;
     return GDALDatasetExecuteSQL(
         file,
-        CPLSPrintf("SELECT \"%s\" || '' AS a, ifnull(substr(\"%s\", 2), x'00') AS b FROM \"%s\"", fid, column, name),
+        v3d_say("SELECT \"%s\" || '' AS a, ifnull(substr(\"%s\", 2), x'00') AS b FROM \"%s\"", fid, column, name).text,
         NULL, NULL);
 }
 
@@ -45,7 +45,7 @@ v3d_blobs *v3d_blobs_open(const v3d_layer *layer)
     if (strcmp(dataset->format, "GPKG") != 0 || dataset->is_borrowed || dataset->options.input.sql ||
         layer->is_filtered || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__)
         return NULL;
-    v3d_blobs *blobs = CPLMalloc(sizeof *blobs);
+    v3d_blobs *blobs = v3d_heap_zeroed(1, sizeof *blobs);
     CPLPushErrorHandler(CPLQuietErrorHandler);
     *blobs = (v3d_blobs){layer, v3d_dataset_reopen(dataset)};
     OGRLayerH table = blobs->handle ? v3d_handle_layer(blobs->handle, layer->index) : NULL;
@@ -67,7 +67,7 @@ void v3d_blobs_close(v3d_blobs *blobs)
     if (blobs->rows)
         GDALDatasetReleaseResultSet(blobs->handle->whole, blobs->rows);
     v3d_handle_release(blobs->handle);
-    CPLFree(blobs);
+    free(blobs);
 }
 
 /* 0 where the text ends too soon. */

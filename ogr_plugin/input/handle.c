@@ -12,7 +12,7 @@ v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options)
     const char *sql = options->input.sql, *name = options->input.layer;
     if (!whole)
         return NULL;
-    v3d_handle *handle = CPLMalloc(sizeof *handle);
+    v3d_handle *handle = v3d_heap_zeroed(1, sizeof *handle);
     *handle = (v3d_handle){whole, .is_result = sql, .users = 1};
     if (sql && only_reads(sql))
         handle->only = GDALDatasetExecuteSQL(whole, sql, NULL, options->input.dialect);
@@ -35,7 +35,7 @@ void v3d_handle_release(v3d_handle *handle)
     if (handle->only && handle->is_result)
         GDALDatasetReleaseResultSet(handle->whole, handle->only);
     GDALReleaseDataset(handle->whole);
-    CPLFree(handle);
+    free(handle);
 }
 
 OGRLayerH v3d_handle_layer(const v3d_handle *handle, int index)

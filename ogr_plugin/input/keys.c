@@ -1,9 +1,18 @@
 /* Which group a row is in. */
 #include "input/groups.h"
 
-static char **names_in(const v3d_options *options)
+/* Those between the commas, without the spaces round them. The list ends with NULL. */
+static const char **names_in(v3d_arena *arena, const char *list)
 {
-    return CSLTokenizeString2(options->input.group_by, ",", CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES);
+    V3D_LIST(const char *) names = {0};
+    for (v3d_span item = {list}; *item.at; item.at = item.end + (*item.end == ',')) {
+        item.end = item.at + strcspn(item.at, ",");
+        v3d_span name = v3d_span_trimmed(item);
+        if (name.at < name.end)
+            V3D_PUSH(arena, names) = v3d_span_string(arena, name);
+    }
+    V3D_PUSH(arena, names) = NULL;
+    return names.items;
 }
 
 /* Returns NULL, or else the name that it lacks. */
@@ -36,7 +45,7 @@ void v3d_find_group_fields(v3d_dataset *dataset)
     v3d_arena *arena = &dataset->arena;
     if (!dataset->options.input.group_by || dataset->layers.count == 0)
         return;
-    dataset->group_names = v3d_keep_list(arena, names_in(&dataset->options));
+    dataset->group_names = names_in(arena, dataset->options.input.group_by);
     size_t first_notice = dataset->notices.count, lacking = 0;
     for (size_t i = 0; dataset->ogr && i < dataset->layers.count; i++) {
         v3d_layer *layer = &dataset->layers.items[i];
@@ -81,7 +90,8 @@ static const char *native_value(v3d_arena *arena, const v3d_row *row, const char
             return own[i][1];
     for (size_t i = 0; i < object->attributes.count; i++) {
         const v3d_attribute *at = &object->attributes.items[i];
-        if (at->kind == V3D_VALUE_NULL || !(EQUAL(name, at->name) || EQUAL(name, CPLSPrintf("attr_%.200s", at->name))))
+        if (at->kind == V3D_VALUE_NULL ||
+            !(EQUAL(name, at->name) || EQUAL(name, v3d_say("attr_%.200s", at->name).text)))
             continue;
         return at->kind >= V3D_VALUE_JSON   ? at->text
                : at->kind == V3D_VALUE_REAL ? v3d_format(arena, "%s", v3d_exact(at->real).text)
@@ -137,7 +147,7 @@ const char *v3d_group_key(v3d_arena *arena, v3d_key_reader *reader, const v3d_re
     if (has_old_parts(record->layer))
         return key_of_old_part(arena, reader, record);
     uint64_t whole = v3d_earlier_layout(&(v3d_ogr_feature){record->layer, record->source}, 0).ties.whole;
-    v3d_text_add(arena, &reader->key, whole ? CPLSPrintf("%llx", (unsigned long long)whole) : "");
+    v3d_text_add(arena, &reader->key, whole ? v3d_say("%llx", (unsigned long long)whole).text : "");
     return whole ? reader->key.items : NULL;
 }
 
@@ -160,5 +170,7 @@ bool v3d_checks_read_field(const v3d_layer *layer, int field)
 uint64_t v3d_whole_of(int64_t first_fid, const char *id, const char *lod)
 {
     uint64_t hash = v3d_hash_text(1, v3d_fixed((double)first_fid, 0).text);
-    return v3d_hash_text(v3d_hash_text(v3d_hash_text(hash, " "), id), lod ? v3d_exact(CPLAtof(lod)).text : "") | 1;
+    return v3d_hash_text(v3d_hash_text(v3d_hash_text(hash, " "), id),
+                         lod ? v3d_exact(v3d_leading_number(lod)).text : "") |
+           1;
 }

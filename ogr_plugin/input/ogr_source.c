@@ -95,7 +95,7 @@ static void CPL_STDCALL note_complaint(CPLErr level, CPLErrorNum number, const c
         level >= CE_Failure && (number == CPLE_FileIO || strstr(message, "fread(") || strstr(message, "fseek("));
     char *kept = level >= CE_Failure ? said->failure : said->warning;
     if (level >= CE_Warning && !*kept)
-        CPLStrlcpy(kept, *message ? message : "GDAL failed", sizeof said->failure);
+        snprintf(kept, sizeof said->failure, "%s", *message ? message : "GDAL failed");
 }
 
 static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, complaints *said)
@@ -143,7 +143,7 @@ static const char *complete_wkt(v3d_arena *arena, v3d_ogr_feature *read)
     read->extras = V3D_ZEROED(arena, v3d_wkt_extras, (size_t)count);
     for (int i = 0; i < count && !cause; i++)
         cause = v3d_wkt_complete(arena, read->feature, i, &read->extras[i]);
-    bool is_chosen = CSLFetchNameValue(read->layer->dataset->source_options, "GEOM_POSSIBLE_NAMES");
+    bool is_chosen = v3d_strings_value(&read->layer->dataset->source_options, "GEOM_POSSIBLE_NAMES");
     const char *stray = cause || is_chosen ? NULL : v3d_csv_stray_column(read->feature);
     return stray ? v3d_format(arena, "its WKT is in the column '%.80s', which GEOM_POSSIBLE_NAMES must name", stray)
                  : cause;
@@ -192,7 +192,7 @@ static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *bat
                     v3d_esri_file_read(reading->multipatches, &batch->arena, OGR_F_GetFID(read->feature));
             const char *cause = is_csv(reading->dataset) ? complete_wkt(&batch->arena, read) : NULL;
             if (cause && !*said.failure)
-                CPLStrlcpy(said.failure, cause, sizeof said.failure);
+                snprintf(said.failure, sizeof said.failure, "%s", cause);
             bytes += add_rows(batch, &V3D_LAST(batch->features));
             V3D_LAST(batch->features).rows.items->is_judged =
                 reading->skips_stored && v3d_store_has(read->layer->groups, OGR_F_GetFID(read->feature));

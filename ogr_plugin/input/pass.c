@@ -11,7 +11,7 @@ struct v3d_pass {
     size_t feature, row; /* the next */
     int64_t rows_before;
     double progress;
-    char **warnings; /* given so far */
+    v3d_strings warnings; /* given so far */
     v3d_record record;
     v3d_source *source;
     v3d_hints hints;
@@ -23,7 +23,7 @@ v3d_pass_plan v3d_pass_plan_for(v3d_dataset *dataset, int layer)
 {
     return (v3d_pass_plan){dataset, layer,
                            .request = {dataset->options, true, true, true, v3d_is_cancelled, (void *)dataset->watch},
-                           .shows_progress = dataset->watch != NULL};
+                           .shows_progress = v3d_shows_progress(dataset->watch)};
 }
 
 /* The last checkpoint before a row. */
@@ -103,7 +103,7 @@ void v3d_pass_stop(v3d_pass *pass)
     v3d_esri_file_close(pass->reading.multipatches);
     v3d_blobs_close(pass->reading.blobs);
     v3d_arena_free(&pass->ogr.arena);
-    CSLDestroy(pass->warnings);
+    v3d_strings_free(&pass->warnings);
     free(pass);
 }
 
@@ -113,10 +113,10 @@ static bool is_news(v3d_pass *pass, const v3d_notice *notice)
     enum { MOST_REMEMBERED = 100 };
     if (notice->severity != V3D_WARNING)
         return true;
-    if (CSLFindStringCaseSensitive(pass->warnings, notice->text) >= 0)
+    if (v3d_strings_have(&pass->warnings, notice->text))
         return false;
-    if (CSLCount(pass->warnings) < MOST_REMEMBERED)
-        pass->warnings = CSLAddString(pass->warnings, notice->text);
+    if (pass->warnings.count < MOST_REMEMBERED)
+        v3d_strings_add(&pass->warnings, notice->text);
     return true;
 }
 

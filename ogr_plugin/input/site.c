@@ -13,14 +13,13 @@ bool v3d_site_reads_inputs(const v3d_options *options)
     return v3d_site_is_own_terrain(options) || v3d_wants_rule(options, V3D_TERRAIN_GAP);
 }
 
-static void fail(v3d_site *site, v3d_code code, const char *cause)
+void v3d_site_fail(v3d_site *site, v3d_code code, const char *cause)
 {
     const char *terrain = site->context ? site->context->options.rules.terrain : NULL;
-    if (site->failure.text)
-        return;
-    CPLStrlcpy(site->message, terrain ? CPLSPrintf("terrain %.300s: %.600s", terrain, cause) : cause,
-               sizeof site->message);
-    site->failure = (v3d_notice){V3D_BROKEN_FILE, code, site->message};
+    if (terrain)
+        v3d_fail(&site->failure, code, "terrain %.300s: %.600s", terrain, cause);
+    else
+        v3d_fail(&site->failure, code, "%s", cause);
 }
 
 static v3d_address address_of(const v3d_layer *layer, int64_t fid)
@@ -66,66 +65,43 @@ static void note_ids(v3d_site *site, v3d_arena *arena, const v3d_layer *layer, i
     }
 }
 
-typedef struct gathering {
+typedef struct adding {
     v3d_site *site;
-    v3d_dataset *dataset;
-    enum { OF_INPUT, OF_RELIEF, OF_ALL_FACES } purpose;
     const v3d_record *record;
-} gathering;
+    v3d_site_use use;
+} adding;
 
-static void add_record(void *data)
+static bool is_ground(const v3d_row *row, v3d_site_use use, const v3d_options *options)
 {
-    const gathering *job = data;
-    v3d_site *site = job->site;
+    if (use == V3D_FOR_ALL_FACES)
+        return v3d_row_has_coordinates(row);
+    return v3d_row_covers(row) == V3D_TERRAIN && (use == V3D_FOR_RELIEF || v3d_site_is_own_terrain(options));
+}
+
+static void add_rows(void *data)
+{
+    const adding *at = data;
+    v3d_site *site = at->site;
+    const v3d_record *record = at->record;
     const v3d_options *options = &site->context->options;
-    for (const v3d_row *row = job->record->rows.items; row < job->record->rows.items + job->record->rows.count; row++) {
-        v3d_meaning meaning = v3d_row_covers(row);
-        bool is_ground = job->purpose == OF_ALL_FACES ? v3d_row_has_coordinates(row)
-                                                      : meaning == V3D_TERRAIN && (job->purpose == OF_RELIEF ||
-                                                                                   v3d_site_is_own_terrain(options));
-        const char *cause = is_ground ? v3d_terrain_add(site->terrain, row) : NULL;
+    bool wants_cover = v3d_is_use_of_input(at->use) && v3d_wants_rule(options, V3D_TERRAIN_GAP);
+    bool wants_ids = at->use == V3D_FOR_COVER_AND_IDS && v3d_wants_rule(options, V3D_DUPLICATE_ID);
+    for (const v3d_row *row = record->rows.items; row < record->rows.items + record->rows.count; row++) {
+        const char *cause = is_ground(row, at->use, options) ? v3d_terrain_add(site->terrain, row) : NULL;
         if (cause)
-            fail(site, V3D_WRONG_INPUT_PARAMETERS, cause);
-        if (job->purpose == OF_INPUT && meaning && v3d_wants_rule(options, V3D_TERRAIN_GAP))
-            v3d_cover_add(&site->cover, cover_address(job->record->layer, job->record->fid, row), row);
-        if (job->purpose == OF_INPUT && !site->gather_data && row == job->record->feature->rows.items &&
-            v3d_wants_rule(options, V3D_DUPLICATE_ID))
-            note_ids(site, &site->context->scratch, job->record->layer, job->record->fid, job->record->feature, NULL);
+            v3d_site_fail(site, V3D_WRONG_INPUT_PARAMETERS, cause);
+        if (wants_cover && v3d_row_covers(row))
+            v3d_cover_add(&site->cover, cover_address(record->layer, record->fid, row), row);
+        if (wants_ids && row == record->feature->rows.items)
+            note_ids(site, &site->context->scratch, record->layer, record->fid, record->feature, NULL);
     }
 }
 
-static void on_notice(void *data, const v3d_notice *notice)
+void v3d_site_add(v3d_site *site, const v3d_record *record, v3d_site_use use)
 {
-    const gathering *job = data;
-    if (job->purpose != OF_INPUT && notice->severity == V3D_BROKEN_FILE)
-        fail(job->site, notice->code, notice->text);
-}
-
-static void gather(gathering *job)
-{
-    v3d_site *site = job->site;
-    bool is_interleaved = v3d_dataset_is_interleaved(job->dataset);
-    for (size_t i = 0; i < job->dataset->layers.count && !(is_interleaved && i > 0); i++) {
-        v3d_pass_plan plan = v3d_pass_plan_for(job->dataset, is_interleaved ? -1 : (int)i);
-        plan.request.attributes = plan.request.verdicts = false;
-        plan.request.only_cover = job->purpose == OF_RELIEF || (job->purpose == OF_INPUT && site->gather_data);
-        plan.on_notice = on_notice;
-        plan.data = job;
-        v3d_pass *pass = v3d_pass_start(&plan);
-        bool is_sound = pass != NULL;
-        while (is_sound && !site->failure.text && (job->record = v3d_pass_next(pass))) {
-            is_sound = v3d_arena_try(&site->context->scratch, &site->arena, add_record, job) == V3D_OK;
-            v3d_arena_clear(&site->context->scratch);
-        }
-        if (!is_sound)
-            fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
-        v3d_pass_stop(pass);
-    }
-}
-
-void v3d_site_gather(v3d_site *site, v3d_dataset *dataset)
-{
-    gather(&(gathering){site, dataset, OF_INPUT});
+    if (v3d_arena_try(&site->context->scratch, &site->arena, add_rows, &(adding){site, record, use}) != V3D_OK)
+        v3d_site_fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
+    v3d_arena_clear(&site->context->scratch);
 }
 
 static void judge_cover(void *site)
@@ -136,60 +112,9 @@ static void judge_cover(void *site)
 void v3d_site_settle(v3d_site *site)
 {
     if (v3d_arena_try(&site->context->scratch, &site->arena, judge_cover, site) != V3D_OK)
-        fail(site, V3D_LIMIT_EXCEEDED, "the outlines of the terrain and the water cannot be compared");
+        v3d_site_fail(site, V3D_LIMIT_EXCEEDED, "the outlines of the terrain and the water cannot be compared");
     if (site->terrain && v3d_terrain_is_empty(site->terrain))
-        fail(site, V3D_WRONG_INPUT_PARAMETERS, "the input has no TIN relief");
-}
-
-static void define_nothing(v3d_dataset *dataset, const v3d_opening *opening)
-{
-    (void)dataset, (void)opening;
-}
-
-/* Of a city model only the relief is taken. Anything else is a TIN as it stands. */
-static void read_triangles(v3d_site *site, const char *path)
-{
-    v3d_opening opening = {path, v3d_options_default()};
-    opening.options.run = site->context->options.run;
-    v3d_code_set_add(&opening.options.rules.wanted, V3D_SURFACE_WRONG_DIRECTION); /* so that types are read */
-    v3d_dataset *dataset = v3d_dataset_open(&opening, define_nothing);
-    gathering job = {site, dataset, OF_RELIEF};
-    for (size_t i = 0; dataset && i < dataset->notices.count; i++)
-        on_notice(&job, &dataset->notices.items[i]);
-    if (dataset)
-        gather(&job);
-    job.purpose = OF_ALL_FACES;
-    if (dataset && v3d_terrain_is_empty(site->terrain) && !STARTS_WITH(dataset->format, "City"))
-        gather(&job);
-    if (v3d_terrain_is_empty(site->terrain))
-        fail(site, V3D_WRONG_INPUT_PARAMETERS, "it is no raster, and has no TIN");
-    v3d_dataset_close(dataset);
-}
-
-/* Some of GDAL's raster drivers would take a mesh file for a grid of points. */
-static void open_terrain(v3d_site *site, const char *path, bool is_own)
-{
-    if (v3d_gdal_problem()) {
-        fail(site, V3D_FORMAT_NOT_SUPPORTED, v3d_gdal_problem());
-        return;
-    }
-    v3d_register_drivers();
-    CPLPushErrorHandler(CPLQuietErrorHandler);
-    GDALDatasetH raster = is_own || v3d_native_format(path)
-                              ? NULL
-                              : GDALOpenEx(path, GDAL_OF_RASTER | GDAL_OF_READONLY, NULL, NULL, NULL);
-    CPLPopErrorHandler();
-    CPLErrorReset();
-    if (raster && GDALGetRasterCount(raster) == 0) {
-        GDALClose(raster);
-        raster = NULL;
-    }
-    if (raster && GDALGetGeoTransform(raster, (double[6]){0}) != CE_None)
-        fail(site, V3D_WRONG_INPUT_PARAMETERS, "the raster does not say where it lies");
-    if (!(site->terrain = v3d_terrain_new(raster, v3d_crs_to_ogr)))
-        fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
-    else if (!raster && !is_own)
-        read_triangles(site, path);
+        v3d_site_fail(site, V3D_WRONG_INPUT_PARAMETERS, "the input has no TIN relief");
 }
 
 v3d_site *v3d_site_new(const v3d_options *options)
@@ -197,15 +122,13 @@ v3d_site *v3d_site_new(const v3d_options *options)
     if (!options->rules.terrain && !v3d_wants_rule(options, V3D_TERRAIN_GAP) &&
         !v3d_wants_rule(options, V3D_DUPLICATE_ID))
         return NULL;
-    v3d_site *site = CPLCalloc(1, sizeof *site);
+    v3d_site *site = v3d_heap_zeroed(1, sizeof *site);
     if (!(site->context = v3d_context_new(NULL))) {
-        fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
+        v3d_site_fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
         return site;
     }
     site->context->options = *options;
     site->cover = (v3d_cover){site->context, &site->arena};
-    if (options->rules.terrain)
-        open_terrain(site, options->rules.terrain, v3d_site_is_own_terrain(options));
     return site;
 }
 
@@ -218,7 +141,15 @@ void v3d_site_free(v3d_site *site)
     v3d_ids_free(&site->ids);
     v3d_context_free(site->context);
     v3d_arena_free(&site->arena);
-    CPLFree(site);
+    free(site);
+}
+
+void v3d_site_complete(v3d_site *site)
+{
+    void (*gather)(void *data) = site->gather;
+    site->gather = NULL;
+    if (gather)
+        gather(site->gather_data);
 }
 
 void v3d_site_apply(v3d_site *site, v3d_arena *arena, const v3d_layer *layer, int64_t fid, const v3d_feature *feature,
@@ -229,10 +160,7 @@ void v3d_site_apply(v3d_site *site, v3d_arena *arena, const v3d_layer *layer, in
         note_ids(site, arena, layer, fid, feature, row);
     if (!v3d_wants_rule(options, V3D_TERRAIN_GAP) || !v3d_row_covers(row))
         return;
-    void (*gather_all)(void *data) = site->gather;
-    site->gather = NULL;
-    if (gather_all)
-        gather_all(site->gather_data);
+    v3d_site_complete(site);
     v3d_cover_apply(&site->cover, arena, cover_address(layer, fid, row), row);
 }
 
@@ -241,13 +169,20 @@ void v3d_site_apply(v3d_site *site, v3d_arena *arena, const v3d_layer *layer, in
 static bool layer_allows(const v3d_layer *layer, v3d_code code)
 {
     bool has_types = layer->earlier.city_type >= 0;
-    return code == V3D_PARTS_DISCONNECTED
-               ? layer->earlier.layout >= 0 || (has_types && layer->earlier.parent >= 0 && layer->type_field >= 0)
-           : code == V3D_SURFACE_WRONG_DIRECTION ? has_types || layer->lod_field >= 0 || v3d_surface_named(layer->name)
-           : code == V3D_TERRAIN_GAP             ? has_types || v3d_surface_named(layer->name)
-           : code == V3D_HEIGHT_MISMATCH         ? layer->height_field >= 0
-                                                 : code == V3D_DUPLICATE_ID && layer->id_field >= 0 &&
-                                               layer->earlier.codes < 0 && layer->group_fields.count == 0;
+    switch (code) {
+    case V3D_PARTS_DISCONNECTED:
+        return layer->earlier.layout >= 0 || (has_types && layer->earlier.parent >= 0 && layer->type_field >= 0);
+    case V3D_SURFACE_WRONG_DIRECTION:
+        return has_types || layer->lod_field >= 0 || v3d_surface_named(layer->name);
+    case V3D_TERRAIN_GAP:
+        return has_types || v3d_surface_named(layer->name);
+    case V3D_HEIGHT_MISMATCH:
+        return layer->height_field >= 0;
+    case V3D_DUPLICATE_ID:
+        return layer->id_field >= 0 && layer->earlier.codes < 0 && layer->group_fields.count == 0;
+    default:
+        return false;
+    }
 }
 
 void v3d_tell_of_unfit_rules(v3d_dataset *dataset)

@@ -1,5 +1,7 @@
 #include "input/wkt.h"
 
+#include "formats/wkb/wkb.h"
+
 static const char malformed[] = "its WKT is malformed or cut off";
 
 /* NULL if the column is not kept. */
@@ -21,29 +23,37 @@ static bool ends_with_its_bracket(const char *text)
     return !at || (*at == ')' && at[1 + strspn(at + 1, " \t\r\n")] == '\0');
 }
 
-/* SOLID Z (shell, shell) becomes GEOMETRYCOLLECTION (POLYHEDRALSURFACE Z shell, POLYHEDRALSURFACE Z shell). */
+static bool has_empty_item(const v3d_indices *ends)
+{
+    for (size_t i = 0; i < ends->count; i++)
+        if (v3d_range_size(v3d_range_at(ends, i)) == 0)
+            return true;
+    return false;
+}
+
+/*
+ * OGR has no solid. So SOLID Z (shell, shell) becomes GEOMETRYCOLLECTION (POLYHEDRALSURFACE Z shell, POLYHEDRALSURFACE
+ * Z shell), which keeps its dimensions and its measures. NULL if it is malformed.
+ */
 static const char *solids_as_collection(v3d_arena *arena, const char *text, v3d_wkt_extras *extras)
 {
-    int shell_depth = extras->primitive == V3D_SOLID ? 1 : 2, depth = 0;
-    const char *at = strchr(text, '('), *dimensions = text + strlen(shell_depth == 1 ? "SOLID" : "MULTISOLID");
-    uint32_t shells = 0;
+    v3d_wkb_reading solids = {arena};
+    v3d_wkt_read(&solids, text);
+    if (solids.cause)
+        return NULL;
+    if (solids.shape.face_ends.count == 0)
+        return "POLYHEDRALSURFACE Z EMPTY";
+    if (has_empty_item(&solids.shape.shell_ends) || has_empty_item(&solids.shape.solid_ends))
+        return NULL; /* the collection would lose it without a trace */
+    extras->primitive = solids.shape.primitive;
+    extras->solid_ends = solids.shape.solid_ends;
     v3d_text made = {0};
-    v3d_text_add(arena, &made, at ? "GEOMETRYCOLLECTION (" : "POLYHEDRALSURFACE Z EMPTY");
-    const char *start = at ? v3d_format(arena, "POLYHEDRALSURFACE %.*s", (int)(at - dimensions), dimensions) : NULL;
-    for (; at && *at; at++) {
-        depth -= *at == ')';
-        if (*at == '(' && depth == shell_depth) {
-            v3d_text_add(arena, &made, shells++ ? "," : "");
-            v3d_text_add(arena, &made, start);
-        }
-        if (depth > shell_depth || (depth == shell_depth && !strchr(", \t\r\n", *at)) ||
-            (depth < shell_depth && !strchr("(), \t\r\n", *at)))
-            v3d_text_append(arena, &made, at, 1);
-        if (*at == ')' && depth == shell_depth - 1)
-            V3D_PUSH(arena, extras->solid_ends) = shells;
-        depth += *at == '(';
+    for (size_t i = 0; i < solids.shell_texts.count; i++) {
+        v3d_text_add(arena, &made, i == 0 ? "GEOMETRYCOLLECTION (POLYHEDRALSURFACE " : ",POLYHEDRALSURFACE ");
+        v3d_text_append(arena, &made, solids.dimensions.at, v3d_span_size(solids.dimensions));
+        v3d_text_append(arena, &made, solids.shell_texts.items[i].at, v3d_span_size(solids.shell_texts.items[i]));
     }
-    v3d_text_add(arena, &made, start ? ")" : "");
+    v3d_text_add(arena, &made, ")");
     return made.items;
 }
 
@@ -60,12 +70,10 @@ const char *v3d_wkt_complete(v3d_arena *arena, OGRFeatureH feature, int field, v
         return malformed;
     if (!*text || OGR_F_GetGeomFieldRef(feature, field))
         return NULL;
-    extras->primitive = STARTS_WITH_CI(text, "SOLID")        ? V3D_SOLID
-                        : STARTS_WITH_CI(text, "MULTISOLID") ? V3D_MULTI_SOLID
-                                                             : V3D_AUTO;
-    char *rest = (char *)(extras->primitive == V3D_AUTO ? text : solids_as_collection(arena, text, extras));
+    bool is_solid = STARTS_WITH_CI(text, "SOLID") || STARTS_WITH_CI(text, "MULTISOLID");
+    char *rest = (char *)(is_solid ? solids_as_collection(arena, text, extras) : text);
     OGRGeometryH geometry = NULL;
-    if (OGR_G_CreateFromWkt(&rest, NULL, &geometry) != OGRERR_NONE)
+    if (!rest || OGR_G_CreateFromWkt(&rest, NULL, &geometry) != OGRERR_NONE)
         return malformed;
     OGR_F_SetGeomFieldDirectly(feature, field, geometry);
     return NULL;

@@ -52,16 +52,3 @@ v3d_dataset *v3d_tagged_open(const v3d_opening *opening)
 {
     return v3d_dataset_open(opening, define_dataset);
 }
-
-void v3d_each_lost_feature(const v3d_dataset *dataset, v3d_arena *arena,
-                           void (*visit)(void *data, const v3d_layer *layer, const v3d_feature *feature), void *data)
-{
-    for (const v3d_loss *at = dataset->losses.items; at < dataset->losses.items + dataset->losses.count; at++) {
-        if (at->layer >= 0)
-            continue;
-        v3d_object object = {at->place, "Unread"};
-        v3d_row row = {&object, .verdict = v3d_verdict_empty()};
-        v3d_verdict_add(arena, &row.verdict, V3D_FORMAT_NOT_SUPPORTED, at->cause);
-        visit(data, &(v3d_layer){0}, &(v3d_feature){{&row, 1, 1}});
-    }
-}

@@ -21,22 +21,29 @@ bool v3d_writer_is_database(GDALDriverH driver, const char *path)
     return prefix && STARTS_WITH_CI(path, prefix);
 }
 
+GDALDatasetH v3d_writer_open(GDALDriverH driver, const char *path)
+{
+    if (v3d_writer_is_database(driver, path))
+        return GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+    return GDALCreate(driver, path, 0, 0, 0, GDT_Unknown, NULL);
+}
+
 static bool has_extension(GDALDriverH driver, const char *path)
 {
     const char *all = GDALGetMetadataItem(driver, GDAL_DMD_EXTENSIONS, NULL);
     char **extensions = CSLTokenizeString(all ? all : "");
     bool found = false;
     for (char **extension = extensions; *extension && !found; extension++)
-        found = v3d_has_suffix(path, CPLSPrintf(".%s", *extension));
+        found = v3d_has_suffix(path, v3d_say(".%s", *extension).text);
     CSLDestroy(extensions);
     return found;
 }
 
-const char *v3d_writer_extension(GDALDriverH driver)
+const char *v3d_writer_extension(v3d_arena *arena, GDALDriverH driver)
 {
     const char *all = GDALGetMetadataItem(driver, GDAL_DMD_EXTENSION, NULL);
     all = all && *all ? all : GDALGetMetadataItem(driver, GDAL_DMD_EXTENSIONS, NULL);
-    return all && *all ? CPLSPrintf("%.*s", (int)strcspn(all, " "), all) : NULL;
+    return all && *all ? v3d_format(arena, "%.*s", (int)strcspn(all, " "), all) : NULL;
 }
 
 GDALDriverH v3d_writer_find(const char *name, const char *path)
@@ -63,7 +70,7 @@ bool v3d_writer_has_layers(GDALDriverH driver)
 static bool has_layer_option(GDALDriverH driver, const char *name)
 {
     const char *list = GDALGetMetadataItem(driver, GDAL_DS_LAYER_CREATIONOPTIONLIST, NULL);
-    return list && (strstr(list, CPLSPrintf("name='%s'", name)) || strstr(list, CPLSPrintf("name=\"%s\"", name)));
+    return list && (strstr(list, v3d_say("name='%s'", name).text) || strstr(list, v3d_say("name=\"%s\"", name).text));
 }
 
 /* File geodatabases refuse the FID 0 that many sources start with. */
@@ -90,20 +97,20 @@ static const char *damage_by(GDALDriverH driver, CSLConstList layer_options, con
     return is_driver(driver, "DXF") ? "splits solids into loose faces" : NULL;
 }
 
-const char *v3d_writer_damage(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options)
+void v3d_warn_of_damage(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options)
 {
     const char *damage = damage_by(driver, layer_options, options);
-    return damage ? CPLSPrintf("%s %s, which damages solids; GeoPackage keeps them intact",
-                               GDALGetDriverShortName(driver), damage)
-                  : NULL;
+    if (damage)
+        CPLError(CE_Warning, CPLE_NotSupported, "%s %s, which damages solids; GeoPackage keeps them intact",
+                 GDALGetDriverShortName(driver), damage);
 }
 
 /* A source may have a field of the name that the format would give its own column. */
-static const char *free_column(OGRFeatureDefnH definition, const char *wanted)
+static v3d_phrase free_column(OGRFeatureDefnH definition, const char *wanted)
 {
-    const char *name = wanted;
-    for (int number = 2; OGR_FD_GetFieldIndex(definition, name) >= 0; number++)
-        name = CPLSPrintf("%s_%d", wanted, number);
+    v3d_phrase name = v3d_say("%s", wanted);
+    for (int number = 2; OGR_FD_GetFieldIndex(definition, name.text) >= 0; number++)
+        name = v3d_say("%s_%d", wanted, number);
     return name;
 }
 
@@ -127,11 +134,11 @@ char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, 
     bool has_geometry = OGR_FD_GetGeomFieldCount(definition) > 0;
     const char *column = has_geometry ? OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : "";
     if (has_layer_option(driver, "FID") && (*fid_column || is_driver(driver, "GPKG")))
-        options = CSLSetNameValue(options, "FID", free_column(definition, *fid_column ? fid_column : "fid"));
+        options = CSLSetNameValue(options, "FID", free_column(definition, *fid_column ? fid_column : "fid").text);
     if (is_driver(driver, "CSV"))
         options = has_geometry ? CSLSetNameValue(options, "GEOMETRY", "AS_WKT") : options;
     else if (has_layer_option(driver, "GEOMETRY_NAME") && (*column || is_driver(driver, "GPKG")))
-        options = CSLSetNameValue(options, "GEOMETRY_NAME", free_column(definition, *column ? column : "geom"));
+        options = CSLSetNameValue(options, "GEOMETRY_NAME", free_column(definition, *column ? column : "geom").text);
     if (is_driver(driver, "FlatGeobuf")) /* its index reorders features, and has no place for null geometry */
         options = CSLSetNameValue(options, "SPATIAL_INDEX", "NO");
     if (is_driver(driver, "ESRI Shapefile")) {

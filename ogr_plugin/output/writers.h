@@ -10,13 +10,16 @@ CPL_C_START
 GDALDriverH v3d_writer_find(const char *name, const char *path);
 bool v3d_writer_is_database(GDALDriverH driver, const char *path);
 
-/* The usual one, without its dot; NULL if it writes no files. It holds until GDAL's next string function. */
-const char *v3d_writer_extension(GDALDriverH driver);
+/* A new file, or a database to add layers to. NULL after a CPLError. */
+GDALDatasetH v3d_writer_open(GDALDriverH driver, const char *path);
+
+/* The usual one, without its dot; NULL if it writes no files. */
+const char *v3d_writer_extension(v3d_arena *arena, GDALDriverH driver);
 bool v3d_writer_has_layers(GDALDriverH driver);
 bool v3d_writer_keeps_fids(GDALDriverH driver);
 
-/* A warning of what the format does to solids, or NULL if it keeps them. It holds until GDAL's next string function. */
-const char *v3d_writer_damage(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options);
+/* Raises a GDAL warning of what the format does to solids, unless it keeps them. */
+void v3d_warn_of_damage(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options);
 
 /* The type and the options that keep 3D geometry intact. The options are for CSLDestroy. */
 OGRwkbGeometryType v3d_writer_geometry_type(GDALDriverH driver, OGRFeatureDefnH definition);

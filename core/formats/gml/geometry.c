@@ -23,7 +23,8 @@ typedef struct destination {
 
 typedef void member_visitor(v3d_gml_decoding *job, v3d_xml_node *member, manner how, void *data);
 
-v3d_xml_node *v3d_gml_value(v3d_xml_node *property)
+/* The geometry that a property holds or links to; NULL if it has none, or the link is broken. */
+static v3d_xml_node *value_of(v3d_xml_node *property)
 {
     return !property ? NULL : property->target ? property->target : property->child;
 }
@@ -214,7 +215,7 @@ static v3d_xml_node *enter_implicit(v3d_gml_decoding *job, v3d_xml_node *implici
                       "an implicit geometry needs one reference point and a matrix of 16 numbers");
     if (job->cause)
         return NULL;
-    note_crs(job, v3d_gml_value(anchor), *how);
+    note_crs(job, value_of(anchor), *how);
     how->matrix = matrix;
     how->takes_lines = true;
     how->is_reversed ^= v3d_matrix_mirrors(matrix);

@@ -142,9 +142,6 @@ typedef struct v3d_gml_decoding {
     size_t steps;                        /* taken for this tree, so that links cannot blow it up */
 } v3d_gml_decoding;
 
-/* The geometry that a property holds or links to; NULL if it has none, or the link is broken. */
-v3d_xml_node *v3d_gml_value(v3d_xml_node *property);
-
 /* Adds a row for the geometry, or several for a mixed collection. */
 void v3d_gml_add_rows(v3d_gml_decoding *job, v3d_feature *feature, const v3d_object *object, v3d_xml_node *geometry,
                       const char *lod);

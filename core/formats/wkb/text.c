@@ -4,6 +4,7 @@
 
 /* SFCGAL's solids state their shells, and so are no loose faces. */
 enum { SOLID = 101, SOLIDS };
+enum { DEPTH_OF_SHELL = 3 };
 static const struct {
     const char *name;
     int type, depth; /* of its brackets round a list of points */
@@ -74,6 +75,7 @@ static void read_geometry(cursor *in, int nesting);
 static void read_list(cursor *in, int depth, int nesting)
 {
     int type = in->type;
+    const char *start = in->at;
     bool is_empty = take(in, "EMPTY");
     bool is_bare = !is_empty && !take(in, "(");
     if (is_bare && type == V3D_WKB_POINTS && depth == 1) {
@@ -94,6 +96,8 @@ static void read_list(cursor *in, int depth, int nesting)
     }
     if (type != V3D_WKB_COLLECTION && is_surface(in) && (depth <= 2 || type >= SOLID))
         v3d_shape_end_level(in->job->arena, &in->job->shape, depth - 1);
+    if (type >= SOLID && depth == DEPTH_OF_SHELL)
+        V3D_PUSH(in->job->arena, in->job->shell_texts) = (v3d_span){start, in->at};
 }
 
 static void read_geometry(cursor *in, int nesting)
@@ -105,8 +109,10 @@ static void read_geometry(cursor *in, int nesting)
         fail(in, V3D_HAS_ARCS);
         return;
     }
+    const char *after_name = in->at;
     bool has_z = take(in, "Z");
     in->lacks_z = take(in, "M") && !has_z;
+    in->job->dimensions = (v3d_span){after_name, in->at};
     in->type = kinds[kind].type;
     in->job->has_surface |= is_surface(in);
     if (nesting == 0)

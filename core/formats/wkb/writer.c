@@ -2,91 +2,166 @@
 
 #include <string.h>
 
+/* A header is a byte for the order, the type and a count. ISO adds 1000 to a type that has Z. */
+enum { HEADER_SIZE = 1 + 2 * sizeof(uint32_t), WITH_Z = 1000 };
+
+static const char *const names[] = {[V3D_WKB_LINE] = "LINESTRING Z ",
+                                    [V3D_WKB_POLYGON] = "POLYGON Z ",
+                                    [V3D_WKB_POLYGONS] = "MULTIPOLYGON Z ",
+                                    [V3D_WKB_COLLECTION] = "GEOMETRYCOLLECTION Z ",
+                                    [V3D_WKB_POLYHEDRON] = "POLYHEDRALSURFACE Z ",
+                                    [V3D_WKB_TIN] = "TIN Z ",
+                                    [V3D_WKB_TRIANGLE] = "TRIANGLE Z "};
+
 typedef struct writing {
     const v3d_shape *shape;
-    bool as_text;
-    char *buffer;
-    size_t size, count;
+    v3d_wkb_buffer *to;
+    const uint32_t *order; /* of the faces, or NULL for that in which they are stored */
 } writing;
 
-static void put(writing *out, const void *bytes, size_t size)
+static inline void put(v3d_wkb_buffer *to, const void *bytes, size_t size)
 {
-    if (out->count + size <= out->size)
-        memcpy(out->buffer + out->count, bytes, size);
-    out->count += size;
+    if (to->count + size <= to->size)
+        memcpy(to->bytes + to->count, bytes, size);
+    to->count += size;
 }
 
-static void put_text(writing *out, const char *text)
+static void put_text(v3d_wkb_buffer *to, const char *text)
 {
-    if (out->as_text)
-        put(out, text, strlen(text));
+    put(to, text, strlen(text));
 }
 
-/* A ring has the type 0, and no header. Text names only the types that its holder does not imply. */
-static void begin_list(writing *out, v3d_wkb_type type, const char *name, uint32_t count)
+static void begin_list(v3d_wkb_buffer *to, uint32_t count)
 {
-    put_text(out, name);
-    put_text(out, count ? "(" : "EMPTY");
-    if (!out->as_text && type) {
-        put(out, &(char){__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__}, 1);
-        put(out, &(uint32_t){1000 + type}, sizeof(uint32_t)); /* with Z */
+    if (to->as_text)
+        put_text(to, count ? "(" : "EMPTY");
+    else
+        put(to, &count, sizeof count);
+}
+
+static inline void end_item(v3d_wkb_buffer *to, bool is_last)
+{
+    if (to->as_text)
+        put_text(to, is_last ? ")" : ",");
+}
+
+/* Text names only the types that their holder does not imply. */
+static void begin_geometry(v3d_wkb_buffer *to, v3d_wkb_type type, bool is_implied, uint32_t count)
+{
+    if (!to->as_text) {
+        put(to, &(char){__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__}, 1);
+        put(to, &(uint32_t){WITH_Z + type}, sizeof(uint32_t));
+    } else if (!is_implied) {
+        put_text(to, names[type]);
     }
-    if (!out->as_text)
-        put(out, &count, sizeof count);
+    begin_list(to, count);
 }
 
-static void end_item(writing *out, bool is_last)
+static void put_point_as_text(v3d_wkb_buffer *to, const double xyz[3])
 {
-    put_text(out, is_last ? ")" : ",");
-}
-
-static void put_ring(writing *out, v3d_range corners)
-{
-    uint32_t count = v3d_range_size(corners), closed = count + (count > 0 && !out->shape->closed_rings);
-    begin_list(out, 0, "", closed);
-    for (uint32_t i = 0; i < closed; end_item(out, ++i == closed)) {
-        v3d_vec point = v3d_shape_corner(out->shape, corners.first + i % count);
-        for (int k = 0; k < 3 && out->as_text; k++) {
-            put_text(out, k ? " " : "");
-            put_text(out, v3d_lossless(point.c[k]).text);
-        }
-        if (!out->as_text)
-            put(out, point.c, sizeof point.c);
-    }
-}
-
-static void put_faces(writing *out, v3d_wkb_type type, v3d_range faces)
-{
-    begin_list(out, type,
-               type == V3D_WKB_POLYGONS ? "MULTIPOLYGON Z "
-               : type == V3D_WKB_TIN    ? "TIN Z "
-                                        : "POLYHEDRALSURFACE Z ",
-               v3d_range_size(faces));
-    for (; faces.first < faces.end; end_item(out, ++faces.first == faces.end)) {
-        v3d_range rings = v3d_range_at(&out->shape->face_ends, v3d_shape_face(out->shape, faces.first));
-        begin_list(out, type == V3D_WKB_TIN ? V3D_WKB_TRIANGLE : V3D_WKB_POLYGON, "", v3d_range_size(rings));
-        for (; rings.first < rings.end; end_item(out, ++rings.first == rings.end))
-            put_ring(out, v3d_range_at(&out->shape->ring_ends, rings.first));
+    for (int axis = 0; axis < 3; axis++) {
+        put_text(to, axis > 0 ? " " : "");
+        put_text(to, v3d_lossless(xyz[axis]).text);
     }
 }
 
-/* A collection keeps solids apart that share faces. */
-size_t v3d_wkb_write(const v3d_shape *shape, v3d_wkb_type like, bool as_text, void *buffer, size_t size)
+static inline void put_point(v3d_wkb_buffer *to, const double xyz[3], bool is_last)
 {
-    writing out = {shape, as_text, buffer, buffer ? size : 0};
-    const v3d_indices *members = shape->loose && !shape->is_sorted ? &shape->shell_ends : &shape->solid_ends;
-    bool is_connected = like ? like == V3D_WKB_POLYHEDRON || like == V3D_WKB_TIN : shape->primitive > V3D_MULTI_SURFACE;
-    v3d_wkb_type type = like == V3D_WKB_TIN ? like : is_connected ? V3D_WKB_POLYHEDRON : V3D_WKB_POLYGONS;
-    if (members->count < 2) {
-        put_faces(&out, type, (v3d_range){0, (uint32_t)shape->face_ends.count});
-    } else {
-        begin_list(&out, V3D_WKB_COLLECTION, "GEOMETRYCOLLECTION Z ", (uint32_t)members->count);
-        for (size_t i = 0; i < members->count; end_item(&out, ++i == members->count))
-            put_faces(&out, type,
-                      members == &shape->shell_ends ? v3d_range_at(members, i)
-                                                    : v3d_range_below(&shape->shell_ends, v3d_range_at(members, i)));
+    if (to->as_text)
+        put_point_as_text(to, xyz);
+    else
+        put(to, xyz, 3 * sizeof *xyz);
+    end_item(to, is_last);
+}
+
+static void put_ring(const writing *job, v3d_range corners)
+{
+    bool repeats_first = v3d_range_size(corners) > 0 && !job->shape->closed_rings;
+    begin_list(job->to, v3d_range_size(corners) + repeats_first);
+    for (uint32_t corner = corners.first; corner < corners.end; corner++)
+        put_point(job->to, v3d_shape_corner(job->shape, corner).c, corner + 1 == corners.end && !repeats_first);
+    if (repeats_first)
+        put_point(job->to, v3d_shape_corner(job->shape, corners.first).c, true);
+}
+
+static void put_face(const writing *job, v3d_wkb_type type, bool is_implied, uint32_t face)
+{
+    v3d_range rings = v3d_range_at(&job->shape->face_ends, face);
+    begin_geometry(job->to, type, is_implied, v3d_range_size(rings));
+    for (uint32_t ring = rings.first; ring < rings.end; ring++) {
+        put_ring(job, v3d_range_at(&job->shape->ring_ends, ring));
+        end_item(job->to, ring + 1 == rings.end);
     }
-    if (as_text)
-        put(&out, "", 1);
-    return out.count;
+}
+
+static void put_surface(const writing *job, v3d_wkb_type type, v3d_range slots)
+{
+    v3d_wkb_type face_type = type == V3D_WKB_TIN ? V3D_WKB_TRIANGLE : V3D_WKB_POLYGON;
+    begin_geometry(job->to, type, false, v3d_range_size(slots));
+    for (uint32_t slot = slots.first; slot < slots.end; slot++) {
+        put_face(job, face_type, true, job->order ? job->order[slot] : slot);
+        end_item(job->to, slot + 1 == slots.end);
+    }
+}
+
+static void put_collection(const writing *job, v3d_wkb_form form)
+{
+    const v3d_shape *shape = job->shape;
+    const v3d_indices *ends = form.members == V3D_WKB_SHELLS ? &shape->shell_ends : &shape->solid_ends;
+    begin_geometry(job->to, V3D_WKB_COLLECTION, false, (uint32_t)ends->count);
+    for (size_t i = 0; i < ends->count; i++) {
+        v3d_range slots = v3d_range_at(ends, i);
+        if (form.members == V3D_WKB_SOLIDS)
+            slots = v3d_range_below(&shape->shell_ends, slots);
+        put_surface(job, form.surface, slots);
+        end_item(job->to, i + 1 == ends->count);
+    }
+}
+
+void v3d_wkb_write_shape(v3d_wkb_buffer *to, const v3d_shape *shape, v3d_wkb_form form)
+{
+    writing job = {shape, to, form.as_stored ? NULL : shape->order};
+    if (form.members == V3D_WKB_NO_MEMBERS)
+        put_surface(&job, form.surface, (v3d_range){0, (uint32_t)shape->face_ends.count});
+    else
+        put_collection(&job, form);
+}
+
+void v3d_wkb_write_faces(v3d_wkb_buffer *to, const v3d_shape *shape, const uint32_t *faces, uint32_t count)
+{
+    writing job = {shape, to, faces};
+    if (count == 1)
+        put_face(&job, V3D_WKB_POLYGON, false, faces[0]);
+    else
+        put_surface(&job, V3D_WKB_POLYGONS, (v3d_range){0, count});
+}
+
+void v3d_wkb_write_line(v3d_wkb_buffer *to, const double *xyz, size_t count)
+{
+    begin_geometry(to, V3D_WKB_LINE, false, (uint32_t)count);
+    for (size_t i = 0; i < count; i++)
+        put_point(to, xyz + 3 * i, i + 1 == count);
+}
+
+size_t v3d_wkb_most_size(const v3d_shape *shape)
+{
+    size_t lists =
+        1 + shape->solid_ends.count + shape->shell_ends.count + shape->face_ends.count + shape->ring_ends.count;
+    size_t points = shape->corners.count + shape->ring_ends.count;
+    return lists * HEADER_SIZE + points * sizeof(v3d_vec);
+}
+
+v3d_wkb_form v3d_wkb_form_like(const v3d_shape *shape, v3d_wkb_type like)
+{
+    v3d_wkb_form form = {V3D_WKB_POLYGONS};
+    if (like == V3D_WKB_TIN || like == V3D_WKB_POLYHEDRON)
+        form.surface = like;
+    else if (!like && shape->primitive > V3D_MULTI_SURFACE)
+        form.surface = V3D_WKB_POLYHEDRON;
+    /* A collection keeps solids apart that share faces. Loose faces have the members that they came in as shells. */
+    if (shape->loose && !shape->is_sorted)
+        form.members = shape->shell_ends.count > 1 ? V3D_WKB_SHELLS : V3D_WKB_NO_MEMBERS;
+    else
+        form.members = shape->solid_ends.count > 1 ? V3D_WKB_SOLIDS : V3D_WKB_NO_MEMBERS;
+    return form;
 }

@@ -88,7 +88,7 @@ table *v3d_geodatabase_table_read(const v3d_esri_file *file, v3d_arena *arena)
     found->offset_size = v3d_bytes_integer(&index, 4);
     if (bytes.is_short || found->field_count == 0 || found->offset_size < 4 || found->offset_size > 6)
         return NULL;
-    return memcpy(CPLMalloc(sizeof *found), found, sizeof *found);
+    return memcpy(v3d_heap_zeroed(1, sizeof *found), found, sizeof *found);
 }
 
 /* Where rows were deleted, a bitmap after the offsets says which blocks of them are there. 0 if the row is not. */

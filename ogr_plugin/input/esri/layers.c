@@ -9,10 +9,10 @@ static v3d_esri_layer in_shapefile(v3d_arena *arena, GDALDatasetH handle, OGRLay
     OGRwkbGeometryType type = wkbFlatten(OGR_L_GetGeomType(layer));
     v3d_esri_layer found = {type == wkbPolygon || type == wkbMultiPolygon ? V3D_ESRI_POLYGONS : V3D_ESRI_MULTIPATCHES};
     const char **files = v3d_keep_list(arena, GDALGetFileList(handle));
-    if (*files && !EQUAL(CPLGetExtension(*files), "shp") && v3d_is_listed(" zip shz ", CPLGetExtension(*files)))
+    if (*files && !EQUAL(v3d_path_extension(*files), "shp") && v3d_is_listed(" zip shz ", v3d_path_extension(*files)))
         *files = v3d_format(arena, "/vsizip/{%s}/%s.shp", *files, OGR_L_GetName(layer));
     for (; *files && !found.path; files++)
-        if (EQUAL(CPLGetExtension(*files), "shp") && strcmp(CPLGetBasename(*files), OGR_L_GetName(layer)) == 0)
+        if (EQUAL(v3d_path_extension(*files), "shp") && strcmp(v3d_path_stem(*files).text, OGR_L_GetName(layer)) == 0)
             found.path = *files;
     unsigned char header[TYPE_AT + 1] = {0};
     VSILFILE *file = found.path ? VSIFOpenL(found.path, "rb") : NULL;
@@ -39,7 +39,7 @@ static GIntBig table_number(GDALDatasetH handle, const char *name)
 static v3d_esri_layer in_geodatabase(v3d_arena *arena, GDALDatasetH handle, OGRLayerH layer)
 {
     const char *name = OGR_L_GetName(layer), *place = GDALGetDescription(handle);
-    OGRLayerH answer = GDALDatasetExecuteSQL(handle, CPLSPrintf("GetLayerDefinition %s", name), NULL, NULL);
+    OGRLayerH answer = GDALDatasetExecuteSQL(handle, v3d_say("GetLayerDefinition %s", name).text, NULL, NULL);
     OGRFeatureH definition = answer ? OGR_L_GetNextFeature(answer) : NULL;
     bool is_polygons = definition ? strstr(OGR_F_GetFieldAsString(definition, 0), "esriGeometryPolygon") != NULL
                                   : wkbFlatten(OGR_L_GetGeomType(layer)) == wkbMultiPolygon;

@@ -2,7 +2,7 @@
 #ifndef V3D_INPUT_ESRI_MULTIPATCH_H
 #define V3D_INPUT_ESRI_MULTIPATCH_H
 
-#include "input/files/files.h"
+#include "input/esri/bytes.h"
 
 CPL_C_START
 
@@ -39,19 +39,8 @@ v3d_multipatch *v3d_esri_file_read(v3d_esri_file *file, v3d_arena *arena, int64_
 struct v3d_esri_file {
     VSILFILE *records, *index;
     uint64_t size;
-    struct v3d_geodatabase_table *table; /* NULL for a shapefile; for CPLFree */
+    struct v3d_geodatabase_table *table; /* NULL for a shapefile; for free */
 };
-
-/* Bytes that are read from the front. Past their end, all are zeros and `is_short` is set. */
-typedef struct v3d_bytes {
-    v3d_span rest;
-    bool is_short;
-} v3d_bytes;
-
-v3d_bytes v3d_bytes_at(v3d_arena *arena, VSILFILE *file, uint64_t offset, uint64_t size);
-void v3d_bytes_skip(v3d_bytes *bytes, uint64_t size);
-uint64_t v3d_bytes_integer(v3d_bytes *bytes, size_t size);
-double v3d_bytes_double(v3d_bytes *bytes);
 
 /* ---- geodatabase.c ---- */
 

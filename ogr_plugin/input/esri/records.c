@@ -2,34 +2,6 @@
 #include "formats/mesh/binary.h"
 #include "input/esri/multipatch.h"
 
-v3d_bytes v3d_bytes_at(v3d_arena *arena, VSILFILE *file, uint64_t offset, uint64_t size)
-{
-    char *bytes = V3D_NEW(arena, char, size + 1);
-    size_t count = VSIFSeekL(file, offset, SEEK_SET) == 0 ? VSIFReadL(bytes, 1, size, file) : 0;
-    return (v3d_bytes){{bytes, bytes + count}};
-}
-
-void v3d_bytes_skip(v3d_bytes *bytes, uint64_t size)
-{
-    bytes->is_short |= size > v3d_span_size(bytes->rest);
-    bytes->rest.at = bytes->is_short ? bytes->rest.end : bytes->rest.at + size;
-}
-
-uint64_t v3d_bytes_integer(v3d_bytes *bytes, size_t size)
-{
-    const char *at = bytes->rest.at;
-    v3d_bytes_skip(bytes, size);
-    return bytes->is_short ? 0 : v3d_binary_bits(at, size, false);
-}
-
-double v3d_bytes_double(v3d_bytes *bytes)
-{
-    uint64_t bits = v3d_bytes_integer(bytes, sizeof bits);
-    double value;
-    memcpy(&value, &bits, sizeof value);
-    return value;
-}
-
 static bool read_shape(const v3d_esri_file *file, v3d_arena *arena, int64_t fid, v3d_multipatch *patch)
 {
     enum { HEADER = 100, MULTIPATCH = 31 };
@@ -83,12 +55,12 @@ static void read_table(void *data)
 
 v3d_esri_file *v3d_esri_file_open(const char *path)
 {
-    v3d_esri_file *file = CPLCalloc(1, sizeof *file);
-    bool is_shapefile = EQUAL(CPLGetExtension(path), "shp");
+    v3d_esri_file *file = v3d_heap_zeroed(1, sizeof *file);
+    bool is_shapefile = EQUAL(v3d_path_extension(path), "shp");
     file->records = VSIFOpenL(path, "rb");
-    file->index = VSIFOpenL(CPLResetExtension(path, is_shapefile ? "shx" : "gdbtablx"), "rb");
+    file->index = VSIFOpenL(v3d_path_with_extension(path, is_shapefile ? "shx" : "gdbtablx").text, "rb");
     if (!file->index && is_shapefile)
-        file->index = VSIFOpenL(CPLResetExtension(path, "SHX"), "rb");
+        file->index = VSIFOpenL(v3d_path_with_extension(path, "SHX").text, "rb");
     if (file->records && file->index && VSIFSeekL(file->records, 0, SEEK_END) == 0)
         file->size = VSIFTellL(file->records);
     opening job = {file};
@@ -109,6 +81,6 @@ void v3d_esri_file_close(v3d_esri_file *file)
         VSIFCloseL(file->records);
     if (file->index)
         VSIFCloseL(file->index);
-    CPLFree(file->table);
-    CPLFree(file);
+    free(file->table);
+    free(file);
 }

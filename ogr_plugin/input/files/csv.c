@@ -98,36 +98,45 @@ static const char *find_header(v3d_span before, char separator, char newline, co
     return start;
 }
 
+static const char *name_of_separator(char separator)
+{
+    switch (separator) {
+    case ';':
+        return "SEMICOLON";
+    case '\t':
+        return "TAB";
+    case '|':
+        return "PIPE";
+    default:
+        return "COMMA";
+    }
+}
+
 static char **options_for(char separator, const row *data, const row *header)
 {
-    char **options = header ? NULL : CSLAddString(NULL, "HEADERS=NO"), *names = CPLStrdup("");
-    for (size_t i = 0; i < data->count; i++) {
+    char **options = header ? NULL : CSLAddString(NULL, "HEADERS=NO");
+    v3d_phrase names = {""};
+    for (size_t i = 0; i < data->count && strlen(names.text) <= 2000; i++) {
         v3d_span own = header && i < header->count ? header->fields[i] : (v3d_span){"", ""};
-        const char *name = own.at < own.end ? CPLSPrintf("%.*s", (int)fmin((double)v3d_span_size(own), 200), own.at)
-                                            : CPLSPrintf("field_%d", (int)i + 1);
-        if (!is_geometry(data->fields[i]) || EQUAL(name, "WKT") || STARTS_WITH_CI(name, "_WKT") || strlen(names) > 2000)
+        v3d_phrase name = own.at < own.end ? v3d_say("%.*s", (int)V3D_MIN(v3d_span_size(own), 200), own.at)
+                                           : v3d_say("field_%d", (int)i + 1);
+        if (!is_geometry(data->fields[i]) || EQUAL(name.text, "WKT") || STARTS_WITH_CI(name.text, "_WKT"))
             continue;
-        int plain = (int)strcspn(name, ","); /* the list knows no quotes, but does know wildcards */
-        char *longer =
-            CPLStrdup(CPLSPrintf("%s%s%.*s%s", names, *names ? "," : "", plain, name, name[plain] ? "*" : ""));
-        CPLFree(names);
-        names = longer;
+        int plain = (int)strcspn(name.text, ","); /* the list knows no quotes, but does know wildcards */
+        size_t length = strlen(names.text);
+        snprintf(names.text + length, sizeof names.text - length, "%s%.*s%s", length ? "," : "", plain, name.text,
+                 name.text[plain] ? "*" : "");
     }
-    if (*names)
-        options = CSLSetNameValue(options, V3D_FOUND_COLUMNS, names);
-    CPLFree(names);
-    return CSLSetNameValue(options, "@SEPARATOR",
-                           separator == ';'    ? "SEMICOLON"
-                           : separator == '\t' ? "TAB"
-                           : separator == '|'  ? "PIPE"
-                                               : "COMMA");
+    if (*names.text)
+        options = CSLSetNameValue(options, V3D_FOUND_COLUMNS, names.text);
+    return CSLSetNameValue(options, "@SEPARATOR", name_of_separator(separator));
 }
 
 v3d_csv_layout v3d_csv_inspect(v3d_input *input)
 {
     v3d_span head = v3d_input_head(input), text = head;
     v3d_csv_layout layout = {0};
-    row *data = CPLCalloc(2, sizeof *data), *header = data + 1;
+    row *data = v3d_heap_zeroed(2, sizeof *data), *header = data + 1;
     const char *stated = head.at + (*head.at == '"');
     bool is_stated = STARTS_WITH_CI(stated, "sep=") && stated[4];
     if (is_stated)
@@ -141,6 +150,6 @@ v3d_csv_layout v3d_csv_inspect(v3d_input *input)
     layout.has_geometry = first != NULL;
     layout.start = (size_t)((start ? start : text.at) - head.at);
     layout.options = first ? options_for(separator, data, start ? header : NULL) : NULL;
-    CPLFree(data);
+    free(data);
     return layout;
 }

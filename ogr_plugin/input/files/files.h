@@ -1,13 +1,41 @@
-/* Files, pipes, folders and archives, through GDAL's virtual file system. */
+/* Files, pipes, folders and archives, on a disk or in GDAL's virtual file system. */
 #ifndef V3D_INPUT_FILES_FILES_H
 #define V3D_INPUT_FILES_FILES_H
 
 #include "input/gdal/bound.h"
 
 CPL_C_START
+#include "base/paths.h"
 #include "base/secrets.h"
 #include "base/system.h"
 #include "pipeline/native.h"
+
+/* ---- disk.c ---- */
+
+bool v3d_is_virtual(const char *path);
+
+/* From the dearest to the cheapest, where the path is virtual. */
+v3d_file_facts v3d_facts_of(const char *path);
+v3d_file_kind v3d_kind_of(const char *path);
+bool v3d_exists(const char *path);
+
+/* By name, or else by what is on the disk. */
+bool v3d_same_file(const char *a, const char *b);
+
+/* The names in it, in no fixed order, and without "." and "..". */
+v3d_strings v3d_list_folder(const char *folder);
+
+/* With those above it. Returns whether it is there now. */
+bool v3d_make_folder(const char *path);
+
+/* On a disk. Links are removed, and not followed. */
+void v3d_empty_folder(const char *folder);
+void v3d_remove_tree(const char *path);
+
+const char *v3d_temporary_folder(void);
+
+/* A file there that has no name, and so goes when it is closed; NULL on failure. */
+FILE *v3d_temporary_file(void);
 
 /* ---- streams.c ---- */
 
@@ -22,11 +50,6 @@ uint64_t v3d_packed_size_of(const char *path);
 /* To its end, or to its failure. */
 void v3d_read_through(v3d_input *input);
 
-const char *v3d_temporary_folder(void);
-
-/* A file there that has no name, and so goes when it is closed; NULL on failure. */
-FILE *v3d_temporary_file(void);
-
 /*
  * Copies the input from `offset` on, as UTF-8, to a file of this name in a new temporary folder. Returns its path for
  * v3d_spool_remove; NULL on failure, with errno set.
@@ -37,21 +60,21 @@ void v3d_spool_remove(char *path);
 /* ---- watch.c: how a caller follows and stops the work. These take NULL for no watch ---- */
 
 typedef struct v3d_watch {
-    const char *file; /* in /vsimem/: it gets the progress, and its removal stops the work. Or NULL, and these: */
-    bool (*should_stop)(void *data);
+    bool (*should_stop)(void *data);        /* called on any thread; may be NULL */
     void (*show)(void *data, double share); /* may be NULL */
     void *data;
 } v3d_watch;
 
-const v3d_watch *v3d_watch_copy(v3d_arena *arena, const v3d_watch *watch);
+static inline bool v3d_shows_progress(const v3d_watch *watch)
+{
+    return watch && watch->show;
+}
+
 bool v3d_is_cancelled(void *watch);
 void v3d_tell_progress(const v3d_watch *watch, double share);
 v3d_input *v3d_open_watched_input(const char *path, const v3d_watch *watch);
 
 /* ---- folders.c. An archive is a folder too ---- */
-
-/* Unless GDAL has its drivers already. Native formats need none, and start sooner without. */
-void v3d_register_drivers(void);
 
 /* The native format of a file, by content; NULL if it has none, or is no file. */
 const v3d_format_reader *v3d_native_format(const char *path);
@@ -62,19 +85,8 @@ bool v3d_looks_like_cityjson(const char *path);
 /* A file geodatabase is none. */
 bool v3d_is_folder(const char *path);
 
-/* The path under which GDAL shows what is in a zip or tar archive, for CPLFree; NULL if the file is neither. */
+/* The path under which GDAL shows what is in a zip or tar archive, for free; NULL if the file is neither. */
 char *v3d_archive_path(const char *path);
-
-/* Appends in constant time, where CSLAddString counts the list first. `items` is for CSLDestroy. */
-typedef struct v3d_paths {
-    char **items;
-    size_t count;
-} v3d_paths;
-
-/* Copies and destroys a list of GDAL's. */
-const char **v3d_keep_list(v3d_arena *arena, char **list);
-
-void v3d_paths_add(v3d_paths *list, const char *path);
 
 #define V3D_PASSED_OVER "not checked, as it is in no known format"
 
@@ -85,7 +97,7 @@ struct v3d_search {
     bool (*is_left_out)(void *data, const char *path);
     void *data;
     bool native_only; /* no OGR driver is asked what a file is */
-    v3d_paths found, passed_over;
+    v3d_strings found, passed_over;
     uint64_t unpacked; /* bytes in the archive in hand and those within it */
     int archives_open;
     bool unpacks_too_far;

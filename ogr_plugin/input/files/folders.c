@@ -5,12 +5,6 @@
 
 enum { DEEPEST = 32, DEEPEST_ARCHIVE = 4 };
 
-void v3d_register_drivers(void)
-{
-    if (!v3d_gdal_problem() && GDALGetDriverCount() == 0)
-        GDALAllRegister();
-}
-
 const v3d_format_reader *v3d_native_format(const char *path)
 {
     v3d_input *input = v3d_open_input(path);
@@ -29,13 +23,8 @@ bool v3d_looks_like_cityjson(const char *path)
 
 bool v3d_is_folder(const char *path)
 {
-    VSIStatBufL status;
-    const char *bare = CPLCleanTrailingSlash(path); /* Windows finds nothing behind a slash, except a root */
-    bool is_root = !*bare || v3d_has_suffix(bare, ":");
-    return !v3d_is_standard_input(path) && !v3d_has_suffix(bare, ".gdb") &&
-           VSIStatExL(is_root || STARTS_WITH(path, "/vsi") ? path : bare, &status,
-                      VSI_STAT_EXISTS_FLAG | VSI_STAT_NATURE_FLAG) == 0 &&
-           VSI_ISDIR(status.st_mode);
+    return !v3d_is_standard_input(path) && !v3d_has_suffix(v3d_path_without_last_slash(path).text, ".gdb") &&
+           v3d_kind_of(path) == V3D_FOLDER;
 }
 
 static bool is_sidecar(const char *name)
@@ -49,50 +38,26 @@ static bool is_sidecar(const char *name)
     return name[0] == '.';
 }
 
-static int compare_names(const void *a, const void *b)
-{
-    return strcmp(*(char *const *)a, *(char *const *)b);
-}
-
 static bool has_any_suffix(const char *path, const char *suffixes)
 {
-    char *own = CPLStrdup(CPLSPrintf(".%s", CPLGetExtension(CPLCleanTrailingSlash(path))));
-    for (char *c = own; *c; c++)
+    v3d_phrase own = v3d_say(".%s", v3d_path_extension(v3d_path_without_last_slash(path).text));
+    for (char *c = own.text; *c; c++)
         *c = (char)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
-    bool is_listed = v3d_is_listed(suffixes, own);
-    CPLFree(own);
-    return is_listed;
+    return v3d_is_listed(suffixes, own.text);
 }
 
 char *v3d_archive_path(const char *path)
 {
-    VSIStatBufL status;
     bool is_tar = has_any_suffix(path, " .tar .tgz ") || v3d_has_suffix(path, ".tar.gz");
-    if (v3d_is_standard_input(path) ||
-        (!STARTS_WITH(path, "/vsi") && (VSIStatL(path, &status) != 0 || !VSI_ISREG(status.st_mode))))
+    if (v3d_is_standard_input(path) || (!v3d_is_virtual(path) && v3d_kind_of(path) != V3D_REGULAR_FILE))
         return NULL;
     v3d_input *input = v3d_open_input(path);
     v3d_span head = input ? v3d_input_head(input) : (v3d_span){0};
     bool is_zip = v3d_span_size(head) > 4 && memcmp(head.at, "PK\3\4", 4) == 0 && !v3d_format_by_content(input);
     v3d_input_close(input);
     return (is_zip || (is_tar && head.at)) && !v3d_gdal_problem()
-               ? CPLStrdup(CPLSPrintf("/vsi%s/{%s}", is_zip ? "zip" : "tar", path))
+               ? v3d_heap_text(v3d_say("/vsi%s/{%s}", is_zip ? "zip" : "tar", path).text)
                : NULL;
-}
-
-void v3d_paths_add(v3d_paths *list, const char *path)
-{
-    list->items = CPLRealloc(list->items, (list->count + 2) * sizeof *list->items);
-    list->items[list->count++] = CPLStrdup(path);
-    list->items[list->count] = NULL;
-}
-
-static void cut_paths(v3d_paths *list, size_t count)
-{
-    while (list->count > count) {
-        CPLFree(list->items[--list->count]);
-        list->items[list->count] = NULL;
-    }
 }
 
 static bool is_report(const char *path)
@@ -123,27 +88,25 @@ static void visit_dataset(v3d_search *search, const char *file)
     if (is_dataset(search, file))
         v3d_search_file(search, file);
     else
-        v3d_paths_add(&search->passed_over, file);
+        v3d_strings_add(&search->passed_over, file);
 }
 
 static void search_folder(v3d_search *search, const char *folder, int depth)
 {
-    char **names = VSIReadDir(folder);
-    if (names)
-        qsort(names, (size_t)CSLCount(names), sizeof *names, compare_names);
-    for (char **name = names; name && *name && !search->unpacks_too_far; name++) {
-        char *path = CPLStrdup(CPLFormFilename(folder, *name, NULL));
-        if (!is_sidecar(*name) && !(search->is_left_out && search->is_left_out(search->data, path))) {
-            if (!v3d_is_folder(path))
-                (search->visit ? search->visit : visit_dataset)(search, path);
-            else if (depth < DEEPEST)
-                search_folder(search, path, depth + 1);
-            else
-                v3d_paths_add(&search->passed_over, path);
-        }
-        CPLFree(path);
+    v3d_strings names = v3d_list_folder(folder);
+    v3d_strings_sort(&names);
+    for (size_t i = 0; i < names.count && !search->unpacks_too_far; i++) {
+        v3d_phrase path = v3d_path_join(folder, names.items[i]);
+        if (is_sidecar(names.items[i]) || (search->is_left_out && search->is_left_out(search->data, path.text)))
+            continue;
+        if (!v3d_is_folder(path.text))
+            (search->visit ? search->visit : visit_dataset)(search, path.text);
+        else if (depth < DEEPEST)
+            search_folder(search, path.text, depth + 1);
+        else
+            v3d_strings_add(&search->passed_over, path.text);
     }
-    CSLDestroy(names);
+    v3d_strings_free(&names);
 }
 
 void v3d_search_folder(v3d_search *search, const char *folder)
@@ -156,10 +119,9 @@ static void weigh_archive(v3d_search *search, const char *archive)
 {
     char **names = VSIReadDirRecursive(archive);
     uint64_t packed_size = v3d_packed_size_of(archive);
-    VSIStatBufL status;
     search->unpacks_too_far |= search->archives_open > DEEPEST_ARCHIVE;
     for (char **name = names; name && *name && !search->unpacks_too_far; name++) {
-        search->unpacked += VSIStatL(CPLSPrintf("%s/%s", archive, *name), &status) == 0 ? (uint64_t)status.st_size : 0;
+        search->unpacked += v3d_facts_of(v3d_say("%s/%s", archive, *name).text).size;
         search->unpacks_too_far = v3d_unpacks_too_far(packed_size, search->unpacked);
     }
     CSLDestroy(names);
@@ -173,8 +135,8 @@ void v3d_search_archive(v3d_search *search, const char *archive)
     search_folder(search, archive, 0);
     search->archives_open--;
     if (search->unpacks_too_far) {
-        cut_paths(&search->found, found);
-        cut_paths(&search->passed_over, passed_over);
+        v3d_strings_cut(&search->found, found);
+        v3d_strings_cut(&search->passed_over, passed_over);
     }
 }
 
@@ -185,21 +147,12 @@ void v3d_search_file(v3d_search *search, const char *path)
     char *archive = v3d_has_suffix(path, ".kmz") ? NULL : v3d_archive_path(path);
     if (archive)
         v3d_search_archive(search, archive);
-    CPLFree(archive);
+    free(archive);
     if (search->found.count == found || (search->archives_open == 0 && search->found.count == found + 1)) {
-        cut_paths(&search->found, found);
-        cut_paths(&search->passed_over, passed_over);
-        v3d_paths_add(&search->found, path);
+        v3d_strings_cut(&search->found, found);
+        v3d_strings_cut(&search->passed_over, passed_over);
+        v3d_strings_add(&search->found, path);
     }
     if (search->archives_open == 0)
         search->unpacked = search->unpacks_too_far = false;
-}
-
-const char **v3d_keep_list(v3d_arena *arena, char **list)
-{
-    const char **copy = V3D_ZEROED(arena, const char *, (size_t)CSLCount(list) + 1);
-    for (size_t i = 0; list && list[i]; i++)
-        copy[i] = v3d_format(arena, "%s", list[i]);
-    CSLDestroy(list);
-    return copy;
 }

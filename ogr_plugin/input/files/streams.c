@@ -90,16 +90,16 @@ uint64_t v3d_packed_size_of(const char *path)
             i = SIZE_MAX; /* they nest */
         }
     }
-    char *file = CPLStrdup(inner == path ? "" : inner);
-    VSIStatBufL status = {0};
-    for (size_t end = strlen(file); end > 0 && (VSIStatL(file, &status) != 0 || !VSI_ISREG(status.st_mode));) {
-        while (--end > 0 && file[end] != '/' && file[end] != '}')
+    /* The archive is the longest start of what is left that names a file. */
+    v3d_phrase file = v3d_say("%s", inner == path ? "" : inner);
+    for (size_t end = strlen(file.text); end > 0; file.text[end] = '\0') {
+        v3d_file_facts facts = v3d_facts_of(file.text);
+        if (facts.kind == V3D_REGULAR_FILE)
+            return facts.size;
+        while (--end > 0 && file.text[end] != '/' && file.text[end] != '}')
             continue;
-        file[end] = '\0';
-        status.st_size = 0;
     }
-    CPLFree(file);
-    return (uint64_t)status.st_size;
+    return 0;
 }
 
 v3d_input *v3d_open_input(const char *path)
@@ -107,25 +107,22 @@ v3d_input *v3d_open_input(const char *path)
     if (strcmp(path, "-") == 0)
         return v3d_input_open((v3d_stream){.read = read_standard_input, .is_idle = standard_input_is_idle});
     /* Asking for the size of a gzip file would unpack all of it. */
-    VSIStatBufL status = {0};
-    bool is_stream = v3d_is_standard_input(path);
-    if (!is_stream && !strstr(path, "/vsigzip/") && VSIStatL(path, &status) == 0) {
-        if (VSI_ISDIR(status.st_mode))
-            return NULL;
-        is_stream = !VSI_ISREG(status.st_mode);
-    }
-    if (!STARTS_WITH(path, "/vsi")) {
+    bool is_asked = !v3d_is_standard_input(path) && !strstr(path, "/vsigzip/");
+    v3d_file_facts facts = is_asked ? v3d_facts_of(path) : (v3d_file_facts){0};
+    if (facts.kind == V3D_FOLDER)
+        return NULL;
+    bool is_stream = v3d_is_standard_input(path) || facts.kind == V3D_DEVICE_OR_PIPE;
+    if (!v3d_is_virtual(path)) {
         FILE *plain = v3d_open_file(path, "rb");
-        v3d_stream stream = {read_plain, is_stream ? NULL : seek_plain, close_plain, plain,
-                             is_stream ? 0 : (uint64_t)status.st_size};
+        v3d_stream stream = {read_plain, is_stream ? NULL : seek_plain, close_plain, plain, is_stream ? 0 : facts.size};
         return plain ? v3d_input_open(stream) : NULL;
     }
     VSILFILE *file = v3d_gdal_problem() ? NULL : VSIFOpenL(path, "rb");
     if (!file)
         return NULL;
     return v3d_input_open((v3d_stream){read_virtual, is_stream ? NULL : seek_virtual, close_virtual, file,
-                                       is_stream ? 0 : (uint64_t)status.st_size,
-                                       .packed_size = v3d_packed_size_of(path), .packs_to = packs_to});
+                                       is_stream ? 0 : facts.size, .packed_size = v3d_packed_size_of(path),
+                                       .packs_to = packs_to});
 }
 
 /* Without a file, it only reads. */
@@ -146,20 +143,14 @@ void v3d_read_through(v3d_input *input)
     copy_input(input, 0, NULL);
 }
 
-const char *v3d_temporary_folder(void)
-{
-    return CPLGetConfigOption("CPL_TMPDIR", CPLGetConfigOption("TMPDIR", CPLGetConfigOption("TEMP", "/tmp")));
-}
-
 char *v3d_spool(v3d_input *input, uint64_t offset, const char *name)
 {
-    char *folder = CPLStrdup(CPLFormFilename(v3d_temporary_folder(), "valid3d-XXXXXX", NULL));
-    char *path = v3d_make_unique_folder(folder) ? CPLStrdup(CPLFormFilename(folder, name, NULL)) : NULL;
+    v3d_phrase folder = v3d_path_join(v3d_temporary_folder(), "valid3d-XXXXXX");
+    char *path = v3d_make_unique_folder(folder.text) ? v3d_heap_text(v3d_path_join(folder.text, name).text) : NULL;
     FILE *file = path ? v3d_open_file(path, "wb") : NULL;
     bool copied = file && copy_input(input, offset, file);
     copied &= file && fclose(file) == 0;
     int cause = errno;
-    CPLFree(folder);
     if (!copied)
         v3d_spool_remove(path);
     errno = cause;
@@ -168,17 +159,7 @@ char *v3d_spool(v3d_input *input, uint64_t offset, const char *name)
 
 void v3d_spool_remove(char *path)
 {
-    if (path) {
-        path[CPLGetFilename(path) - path - 1] = '\0';
-        VSIRmdirRecursive(path);
-    }
-    CPLFree(path);
-}
-
-FILE *v3d_temporary_file(void)
-{
-    char *path = CPLStrdup(CPLSPrintf("%.4000s/valid3d-XXXXXX", v3d_temporary_folder()));
-    FILE *file = v3d_open_nameless_file(path);
-    CPLFree(path);
-    return file;
+    if (path)
+        v3d_remove_tree(v3d_path_folder(path).text);
+    free(path);
 }

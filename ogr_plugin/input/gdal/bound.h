@@ -11,20 +11,44 @@
 
 #ifndef __cplusplus
 #include <bound_gdal.h>
-
-/* Loads GDAL. Returns NULL, or else why it cannot be. Ask before any function that has no stand-in. */
-static inline const char *v3d_gdal_problem(void)
-{
-    return v3d_bind(&v3d_gdal) ? NULL : v3d_gdal.problem;
-}
-
-/* Its name has changed with GDAL 3.11. */
-static inline GDALDatasetH v3d_dataset_in_memory(void)
-{
-    GDALDriverH driver = GDALGetDriverByName("MEM");
-    bool has_layers = driver && GDALGetMetadataItem(driver, GDAL_DCAP_VECTOR, NULL);
-    return GDALCreate(has_layers ? driver : GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
-}
 #endif
+
+CPL_C_START
+#include "base/heap.h"
+
+/*
+ * Loads GDAL. Returns NULL, or else why it cannot be. Ask before the first call into GDAL on any path: native formats
+ * do without it, so that they start sooner, and work where there is none.
+ */
+const char *v3d_gdal_problem(void);
+
+/* Without loading it. */
+bool v3d_gdal_is_loaded(void);
+
+/*
+ * A change to GDAL's state on this thread, such as an error handler, that holds from the beginning of the scope to its
+ * end. If GDAL is not loaded yet, `enter` waits until v3d_gdal_problem loads it, which may be never. Scopes nest.
+ */
+typedef struct v3d_gdal_scope {
+    void (*enter)(void *data);
+    void (*leave)(void *data);
+    void *data;
+    bool is_entered;
+    struct v3d_gdal_scope *outer;
+} v3d_gdal_scope;
+
+void v3d_gdal_scope_begin(v3d_gdal_scope *scope);
+void v3d_gdal_scope_end(v3d_gdal_scope *scope);
+
+/* Loads GDAL if it can, and has it register its drivers unless it has them already. */
+void v3d_register_drivers(void);
+
+GDALDatasetH v3d_dataset_in_memory(void);
+
+/* These copy and destroy a list of GDAL's, whose heap need not be ours. */
+v3d_strings v3d_strings_from_gdal(char **list);
+const char **v3d_keep_list(v3d_arena *arena, char **list);
+
+CPL_C_END
 
 #endif

@@ -54,9 +54,9 @@ static void audit_parts(v3d_audit audit, const char *folder, char **list)
     audit.handle = folder && names[0] && !names[1] ? audit.handle : NULL;
     for (; *names; names++) {
         const char *path = folder ? v3d_format(audit.arena, "%s/%s", folder, *names) : *names;
-        audit.prefix = v3d_format(audit.arena, "%s, ", CPLGetFilename(path));
+        audit.prefix = v3d_format(audit.arena, "%s, ", v3d_path_name(path));
         for (size_t i = 0; i < V3D_COUNT(formats); i++)
-            if (v3d_is_listed(formats[i].extensions, CPLGetExtension(path)))
+            if (v3d_is_listed(formats[i].extensions, v3d_path_extension(path)))
                 audit_file(audit, path, formats[i].audit);
     }
 }
@@ -90,7 +90,7 @@ void v3d_audit_dataset(v3d_audit *audit, const char *format, const char *path)
     audit->prefix = "";
     for (size_t i = 0; i < V3D_COUNT(formats) && !v3d_has_suffix(path, ".kmz"); i++)
         if (v3d_is_listed(formats[i].drivers, format))
-            audit_file(*audit, STARTS_WITH_CI(path, CPLSPrintf("%s:", format)) ? path + strlen(format) + 1 : path,
+            audit_file(*audit, STARTS_WITH_CI(path, v3d_say("%s:", format).text) ? path + strlen(format) + 1 : path,
                        formats[i].audit);
     if (v3d_has_suffix(path, ".kmz"))
         audit_kmz(audit, path);

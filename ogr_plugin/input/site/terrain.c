@@ -46,7 +46,7 @@ static double unit_of(GDALRasterBandH band, OGRSpatialReferenceH system)
 
 v3d_terrain *v3d_terrain_new(GDALDatasetH raster, v3d_system_finder *find_system)
 {
-    v3d_terrain *terrain = CPLCalloc(1, sizeof *terrain);
+    v3d_terrain *terrain = v3d_heap_zeroed(1, sizeof *terrain);
     pthread_mutex_init(&terrain->lock, NULL);
     terrain->find_system = find_system;
     terrain->raster = raster;
@@ -69,7 +69,7 @@ void v3d_terrain_free(v3d_terrain *terrain)
     if (!terrain)
         return;
     for (int i = 0; i < MOST_WINDOWS; i++)
-        CPLFree(terrain->windows[i].heights);
+        free(terrain->windows[i].heights);
     if (terrain->raster)
         GDALClose(terrain->raster);
     if (terrain->system)
@@ -77,8 +77,8 @@ void v3d_terrain_free(v3d_terrain *terrain)
     OCTDestroyCoordinateTransformation(terrain->transformation);
     v3d_context_free(terrain->soup.context);
     pthread_mutex_destroy(&terrain->lock);
-    CPLFree(terrain->definition);
-    CPLFree(terrain);
+    free(terrain->definition);
+    free(terrain);
 }
 
 /* ---- From the CRS of a row to that of the terrain ---- */
@@ -95,8 +95,8 @@ static void meet_system(v3d_terrain *terrain, const v3d_crs *crs)
     const char *definition = crs && crs->definition ? crs->definition : "";
     if (terrain->definition && strcmp(definition, terrain->definition) == 0)
         return;
-    CPLFree(terrain->definition);
-    terrain->definition = CPLStrdup(definition);
+    free(terrain->definition);
+    terrain->definition = v3d_heap_text(definition);
     OCTDestroyCoordinateTransformation(terrain->transformation);
     terrain->transformation = NULL;
     terrain->is_out_of_reach = false;
@@ -135,7 +135,7 @@ static void read_window(v3d_terrain *terrain, window *into)
     int left = into->column * WINDOW, top = into->row * WINDOW;
     int width = V3D_MIN(WINDOW, GDALGetRasterBandXSize(band) - left),
         height = V3D_MIN(WINDOW, GDALGetRasterBandYSize(band) - top);
-    into->heights = into->heights ? into->heights : CPLCalloc((size_t)WINDOW * WINDOW, sizeof(double));
+    into->heights = into->heights ? into->heights : v3d_heap_zeroed((size_t)WINDOW * WINDOW, sizeof(double));
     bool is_read = GDALRasterIO(band, GF_Read, left, top, width, height, into->heights, width, height, GDT_Float64, 0,
                                 WINDOW * sizeof(double)) == CE_None &&
                    GDALRasterIO(GDALGetMaskBand(band), GF_Read, left, top, width, height, mask, width, height, GDT_Byte,

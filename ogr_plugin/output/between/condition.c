@@ -28,13 +28,13 @@ static void make_sparse(OGRLayerH layer)
 v3d_condition *v3d_condition_new(OGRFeatureDefnH definition, const char *text)
 {
     v3d_register_drivers();
-    v3d_condition *condition = CPLCalloc(1, sizeof *condition);
+    v3d_condition *condition = v3d_heap_zeroed(1, sizeof *condition);
     CPLPushErrorHandler(CPLQuietErrorHandler);
     condition->names_geometry = v3d_text_names(text, "OGR_GEOM");
     condition->table = v3d_dataset_in_memory();
     condition->layer =
         condition->table ? GDALDatasetCreateLayer(condition->table, "rows", NULL, wkbUnknown, NULL) : NULL;
-    condition->field_of = CPLCalloc((size_t)OGR_FD_GetFieldCount(definition) + 1, sizeof(int));
+    condition->field_of = v3d_heap_zeroed((size_t)OGR_FD_GetFieldCount(definition) + 1, sizeof(int));
     for (int i = 0, count = 0; condition->layer && i < OGR_FD_GetFieldCount(definition); i++) {
         OGRFieldDefnH field = OGR_FD_GetFieldDefn(definition, i);
         bool is_added = v3d_text_names(text, OGR_Fld_GetNameRef(field)) &&
@@ -74,6 +74,6 @@ void v3d_condition_free(v3d_condition *condition)
         return;
     if (condition->table)
         GDALClose(condition->table);
-    CPLFree(condition->field_of);
-    CPLFree(condition);
+    free(condition->field_of);
+    free(condition);
 }

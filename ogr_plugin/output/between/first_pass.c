@@ -2,6 +2,8 @@
 
 #include "input/files/files.h"
 
+enum { LONGEST_VALUE = 128 };
+
 typedef struct layer_reading {
     v3d_condition *exemption;
     int state_field, class_field;
@@ -15,19 +17,11 @@ typedef struct reading {
     OGRFeatureH head; /* of that feature: a building's attributes hold for its parts */
 } reading;
 
-static void fail(v3d_first_pass *job, v3d_code code, const char *cause)
-{
-    if (job->failure.text)
-        return;
-    CPLStrlcpy(job->message, cause, sizeof job->message);
-    job->failure = (v3d_notice){V3D_BROKEN_FILE, code, job->message};
-}
-
 static void note_status(v3d_first_pass *job, v3d_status status)
 {
     if (status != V3D_OK)
-        fail(job, V3D_LIMIT_EXCEEDED,
-             status == V3D_INTERRUPTED ? "it was interrupted" : "there is not enough memory or temporary space");
+        v3d_fail(&job->failure, V3D_LIMIT_EXCEEDED, "%s",
+                 status == V3D_INTERRUPTED ? "it was interrupted" : "there is not enough memory or temporary space");
 }
 
 /* Heights may be stated or not, so only the horizontal part must be the same. */
@@ -52,10 +46,10 @@ static void check_system(v3d_first_pass *job, const v3d_dataset *dataset, const 
                 (fabs(a->horizontal / b->horizontal - 1) < 1e-9 && fabs(a->vertical / b->vertical - 1) < 1e-9 &&
                  a->is_north_first == b->is_north_first && a->is_mirrored == b->is_mirrored);
     if (!fits || (row->crs != job->agreed && !fits_system(job, row->crs)))
-        fail(job, V3D_WRONG_INPUT_PARAMETERS,
-             CPLSPrintf("%.300s: '%.100s' is in another CRS or unit than the solids before it; reproject it, or set "
-                        "SRS or --srs if it is only labelled wrongly",
-                        dataset->path, row->object->id));
+        v3d_fail(&job->failure, V3D_WRONG_INPUT_PARAMETERS,
+                 "%.300s: '%.100s' is in another CRS or unit than the solids before it; reproject it, or set "
+                 "SRS or --srs if it is only labelled wrongly",
+                 dataset->path, row->object->id);
     job->agreed = row->crs;
     job->units = row->units;
     job->has_solid = true;
@@ -66,6 +60,12 @@ static const char *text_of(OGRFeatureH feature, OGRFeatureH head, int field)
     if (field >= 0 && OGR_F_IsFieldSetAndNotNull(feature, field))
         return OGR_F_GetFieldAsString(feature, field);
     return field >= 0 && head ? text_of(head, NULL, field) : NULL;
+}
+
+/* GDAL has one buffer for all numbers as text. Returns the copy; NULL for none, or an empty one. */
+static const char *copy_text(char copy[LONGEST_VALUE], const char *text)
+{
+    return text && snprintf(copy, LONGEST_VALUE, "%s", text) > 0 ? copy : NULL;
 }
 
 static void offer(v3d_first_pass *job, const v3d_record *record, const v3d_row *row, v3d_offered_row offered)
@@ -85,18 +85,14 @@ static void add_rows(reading *at, const v3d_record *record, OGRFeatureH tagged)
     const v3d_layer *layer = record->layer;
     const layer_reading *fields = &at->layers[layer->index];
     OGRFeatureH head = at->feature->has_parts ? at->head : NULL;
-    char state[128], class_name[128]; /* GDAL has one buffer for all numbers as text */
+    char state[LONGEST_VALUE], class_name[LONGEST_VALUE];
     v3d_offered_row offered = {.address = {layer->dataset->first_layer + (uint32_t)layer->index, record->fid},
                                .is_field = record->source,
                                .origin = fields->origin};
     offered.is_exempt = fields->exemption && (v3d_condition_holds(fields->exemption, tagged) ||
                                               (head && v3d_condition_holds(fields->exemption, head)));
-    if (text_of(tagged, head, fields->state_field) &&
-        CPLStrlcpy(state, text_of(tagged, head, fields->state_field), sizeof state))
-        offered.state = state;
-    if (text_of(tagged, head, fields->class_field) &&
-        CPLStrlcpy(class_name, text_of(tagged, head, fields->class_field), sizeof class_name))
-        offered.class_name = class_name;
+    offered.state = copy_text(state, text_of(tagged, head, fields->state_field));
+    offered.class_name = copy_text(class_name, text_of(tagged, head, fields->class_field));
     for (const v3d_row *row = record->rows.items; row < record->rows.items + record->rows.count; row++)
         offer(at->job, record, row, offered);
 }
@@ -130,11 +126,11 @@ static void read_layer(reading *at, v3d_dataset *dataset, int layer, const v3d_r
                           .request = *request,
                           .on_feature = on_feature,
                           .data = at,
-                          .shows_progress = dataset->watch != NULL};
+                          .shows_progress = v3d_shows_progress(dataset->watch)};
     plan.request.attributes = options->between.cadastre || options->between.exempt;
     v3d_pass *pass = v3d_pass_start(&plan);
     note_status(at->job, pass ? V3D_OK : V3D_OUT_OF_MEMORY);
-    for (v3d_record *record; !at->job->failure.text && (record = v3d_pass_next(pass));) {
+    for (v3d_record *record; !v3d_has_failed(&at->job->failure) && (record = v3d_pass_next(pass));) {
         OGRFeatureH tagged = plan.request.attributes ? v3d_record_take_feature(record) : NULL;
         add_rows(at, record, tagged);
         if (at->head)
@@ -153,7 +149,7 @@ static layer_reading prepare_layer(v3d_first_pass *job, const v3d_layer *layer)
     layer_reading fields = {options->between.exempt ? v3d_condition_new(layer->tagged, options->between.exempt) : NULL,
                             -1, -1};
     if (options->between.exempt && !fields.exemption) {
-        CPLStrlcpy(job->condition_error, CPLGetLastErrorMsg(), sizeof job->condition_error);
+        snprintf(job->condition_error, sizeof job->condition_error, "%s", CPLGetLastErrorMsg());
         CPLErrorReset();
     }
     if (options->between.cadastre) {
@@ -164,9 +160,9 @@ static layer_reading prepare_layer(v3d_first_pass *job, const v3d_layer *layer)
     job->has_state |= fields.state_field >= 0;
     const char *file = job->names_files ? layer->dataset->path : "";
     if (layer->dataset->layers.count > 1)
-        fields.origin = CPLStrdup(CPLSPrintf("layer '%.200s'%s%.500s", layer->name, *file ? " of " : "", file));
+        fields.origin = v3d_heap_text(v3d_say("layer '%.200s'%s%.500s", layer->name, *file ? " of " : "", file).text);
     else if (*file)
-        fields.origin = CPLStrdup(file);
+        fields.origin = v3d_heap_text(file);
     return fields;
 }
 
@@ -179,7 +175,7 @@ uint32_t v3d_first_pass_add(v3d_first_pass *job, v3d_dataset *dataset, const v3d
 {
     size_t count = dataset->layers.count;
     job->agreed = NULL;
-    reading at = {job, CPLCalloc(count + 1, sizeof(layer_reading))};
+    reading at = {job, v3d_heap_zeroed(count + 1, sizeof(layer_reading))};
     note_status(job, job->comparison ? V3D_OK : V3D_OUT_OF_MEMORY);
     dataset->first_layer = job->layers;
     job->layers += (uint32_t)count;
@@ -190,9 +186,9 @@ uint32_t v3d_first_pass_add(v3d_first_pass *job, v3d_dataset *dataset, const v3d
         read_layer(&at, dataset, is_interleaved ? -1 : (int)i, request);
     for (size_t i = 0; i < count; i++) {
         v3d_condition_free(at.layers[i].exemption);
-        CPLFree(at.layers[i].origin);
+        free(at.layers[i].origin);
     }
-    CPLFree(at.layers);
+    free(at.layers);
     return dataset->first_layer;
 }
 
@@ -201,29 +197,20 @@ v3d_comparison *v3d_first_pass_end(v3d_first_pass *job)
     const v3d_options *options = &job->options;
     note_status(job, job->comparison ? V3D_OK : V3D_OUT_OF_MEMORY);
     if (options->between.exempt && job->layers > 0 && !job->has_condition)
-        fail(job, V3D_WRONG_INPUT_PARAMETERS,
-             CPLSPrintf("the condition '%.200s' fits no layer: %s", options->between.exempt, job->condition_error));
+        v3d_fail(&job->failure, V3D_WRONG_INPUT_PARAMETERS, "the condition '%.200s' fits no layer: %s",
+                 options->between.exempt, job->condition_error);
     if (options->between.cadastre && job->has_solid && !job->has_state)
-        fail(job, V3D_WRONG_INPUT_PARAMETERS,
-             CPLSPrintf("there is no field '%.200s'; STATE_FIELD or --state-field names the one that says which "
-                        "parcels are created",
-                        options->between.state_field));
+        v3d_fail(&job->failure, V3D_WRONG_INPUT_PARAMETERS,
+                 "there is no field '%.200s'; STATE_FIELD or --state-field names the one that says which "
+                 "parcels are created",
+                 options->between.state_field);
     if (job->comparison && v3d_comparison_findings(job->comparison)->refusal)
-        fail(job, V3D_WRONG_INPUT_PARAMETERS, v3d_comparison_findings(job->comparison)->refusal);
-    if (!job->failure.text)
+        v3d_fail(&job->failure, V3D_WRONG_INPUT_PARAMETERS, "%s", v3d_comparison_findings(job->comparison)->refusal);
+    if (!v3d_has_failed(&job->failure))
         note_status(job, v3d_comparison_compare(job->comparison));
     if (job->system)
         OSRRelease(job->system);
-    if (job->failure.text)
+    if (v3d_has_failed(&job->failure))
         v3d_comparison_free(job->comparison);
-    return job->failure.text ? NULL : job->comparison;
-}
-
-const char *v3d_not_compared(const v3d_comparison *comparison)
-{
-    const v3d_findings *counts = v3d_comparison_findings(comparison);
-    return counts->invalid + counts->not_solid == 0
-               ? NULL
-               : CPLSPrintf("not compared with other features: %s invalid, %s not solid",
-                            v3d_grouped(counts->invalid).text, v3d_grouped(counts->not_solid).text);
+    return v3d_has_failed(&job->failure) ? NULL : job->comparison;
 }

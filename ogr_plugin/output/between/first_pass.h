@@ -15,8 +15,8 @@ typedef struct v3d_first_pass {
     v3d_units units;
     OGRSpatialReferenceH system; /* of the first solid that has one */
     const v3d_crs *agreed;       /* the last of the dataset in hand that was found to fit */
-    v3d_notice failure;          /* no text until something went wrong */
-    char message[V3D_MESSAGE_SIZE], condition_error[V3D_MESSAGE_SIZE / 2];
+    v3d_failure failure;
+    char condition_error[V3D_MESSAGE_SIZE / 2];
 } v3d_first_pass;
 
 /* Whether a first pass is needed. Building a topology holds all solids anyway, and can do without one. */
@@ -36,9 +36,6 @@ void v3d_first_pass_offer(v3d_first_pass *job, const v3d_record *record, const v
 
 /* Compares. Returns the comparison, which the caller frees; NULL after a failure. */
 v3d_comparison *v3d_first_pass_end(v3d_first_pass *job);
-
-/* NULL, or a warning that holds until GDAL's next string function. */
-const char *v3d_not_compared(const v3d_comparison *comparison);
 
 /* ---- condition.c: OGR SQL's WHERE ---- */
 

@@ -1,105 +1,52 @@
 #include "output/layers/geometry.h"
 
+#include "formats/wkb/wkb.h"
+
 /* Geometries are built as WKB, which OGR reads several times as fast as it takes points one by one. */
-typedef struct wkb {
-    const v3d_shape *shape;
-    unsigned char *start, *at;
-} wkb;
-
-static void put(wkb *out, const void *value, size_t size)
+static v3d_wkb_buffer buffer_of(size_t size)
 {
-    memcpy(out->at, value, size);
-    out->at += size;
+    return (v3d_wkb_buffer){v3d_heap_resize(NULL, size, 1), size};
 }
 
-static void put_count(wkb *out, size_t count)
-{
-    put(out, &(uint32_t){(uint32_t)count}, sizeof(uint32_t));
-}
-
-static void put_header(wkb *out, OGRwkbGeometryType type, size_t count)
-{
-    *out->at++ = CPL_IS_LSB;
-    put_count(out, 1000 + (size_t)type); /* with Z */
-    put_count(out, count);
-}
-
-static void put_face(wkb *out, uint32_t face)
-{
-    const v3d_shape *shape = out->shape;
-    v3d_range rings = v3d_range_at(&shape->face_ends, face);
-    put_header(out, wkbPolygon, v3d_range_size(rings));
-    for (uint32_t ring = rings.first; ring < rings.end; ring++) {
-        v3d_range corners = v3d_range_at(&shape->ring_ends, ring);
-        bool closes = !shape->closed_rings && v3d_range_size(corners) > 0;
-        put_count(out, v3d_range_size(corners) + closes);
-        for (uint32_t corner = corners.first; corner < corners.end + closes; corner++)
-            put(out, &shape->vertices[shape->corners.items[corner < corners.end ? corner : corners.first]],
-                sizeof(v3d_vec));
-    }
-}
-
-static void put_faces(wkb *out, OGRwkbGeometryType type, v3d_range faces)
-{
-    put_header(out, type, v3d_range_size(faces));
-    for (uint32_t face = faces.first; face < faces.end; face++)
-        put_face(out, face);
-}
-
-static wkb begin_wkb(const v3d_shape *shape, size_t parts, size_t points)
-{
-    unsigned char *start = CPLMalloc(9 * (parts + 1) + sizeof(v3d_vec) * points);
-    return (wkb){shape, start, start};
-}
-
-static OGRGeometryH end_wkb(wkb *out)
+/* Frees the buffer. */
+static OGRGeometryH geometry_from(v3d_wkb_buffer *wkb)
 {
     OGRGeometryH geometry = NULL;
-    OGR_G_CreateFromWkbEx(out->start, NULL, &geometry, (size_t)(out->at - out->start));
-    CPLFree(out->start);
+    V3D_ASSERT(wkb->count <= wkb->size);
+    OGR_G_CreateFromWkbEx(wkb->bytes, NULL, &geometry, wkb->count);
+    free(wkb->bytes);
     return geometry;
 }
 
 OGRGeometryH v3d_shape_to_ogr(const v3d_shape *shape, int style)
 {
-    wkb out = begin_wkb(shape, shape->solid_ends.count + shape->face_ends.count + shape->ring_ends.count,
-                        shape->corners.count + shape->ring_ends.count);
-    v3d_range all = {0, (uint32_t)shape->face_ends.count};
-    if (style == V3D_AS_MULTIPOLYGON || shape->primitive <= V3D_MULTI_SURFACE) {
-        put_faces(&out, wkbMultiPolygon, all);
-    } else if (shape->primitive <= V3D_SOLID) {
-        put_faces(&out, wkbPolyhedralSurface, all);
-    } else {
-        put_header(&out, wkbGeometryCollection, shape->solid_ends.count);
-        for (size_t solid = 0; solid < shape->solid_ends.count; solid++)
-            put_faces(&out, wkbPolyhedralSurface,
-                      v3d_range_below(&shape->shell_ends, v3d_range_at(&shape->solid_ends, solid)));
+    v3d_wkb_form form = {V3D_WKB_POLYGONS, .as_stored = true};
+    if (style == V3D_AS_POLYHEDRAL && shape->primitive > V3D_MULTI_SURFACE) {
+        form.surface = V3D_WKB_POLYHEDRON;
+        form.members = shape->primitive > V3D_SOLID ? V3D_WKB_SOLIDS : V3D_WKB_NO_MEMBERS;
     }
-    return end_wkb(&out);
+    v3d_wkb_buffer wkb = buffer_of(v3d_wkb_most_size(shape));
+    v3d_wkb_write_shape(&wkb, shape, form);
+    return geometry_from(&wkb);
+}
+
+static void write_offender(v3d_wkb_buffer *wkb, const v3d_shape *shape, const v3d_full_error *error)
+{
+    if (error->base.outline_count > 0)
+        v3d_wkb_write_line(wkb, error->base.outline, error->base.outline_count);
+    else if (shape && error->faces[0] != V3D_NONE)
+        v3d_wkb_write_faces(wkb, shape, error->faces, error->faces[1] == V3D_NONE ? 1 : 2);
 }
 
 OGRGeometryH v3d_error_to_ogr(const v3d_shape *shape, const v3d_full_error *error)
 {
-    size_t points = error->base.outline_count, parts = 0, faces = 0;
-    if (points > 0) {
-        wkb out = begin_wkb(shape, 0, points);
-        put_header(&out, wkbLineString, points);
-        put(&out, error->base.outline, points * sizeof(v3d_vec));
-        return end_wkb(&out);
-    }
-    for (; shape && faces < 2 && error->faces[faces] != V3D_NONE; faces++) {
-        size_t rings = v3d_range_size(v3d_range_at(&shape->face_ends, error->faces[faces]));
-        parts += rings + 1;
-        points += rings + v3d_range_size(v3d_shape_face_corners(shape, error->faces[faces]));
-    }
-    if (faces == 0)
+    v3d_wkb_buffer measured = {0};
+    write_offender(&measured, shape, error);
+    if (measured.count == 0)
         return NULL;
-    wkb out = begin_wkb(shape, parts, points);
-    if (faces > 1)
-        put_header(&out, wkbMultiPolygon, faces);
-    for (size_t i = 0; i < faces; i++)
-        put_face(&out, error->faces[i]);
-    return end_wkb(&out);
+    v3d_wkb_buffer wkb = buffer_of(measured.count);
+    write_offender(&wkb, shape, error);
+    return geometry_from(&wkb);
 }
 
 /* Only the horizontal systems count: a height is no better for being moved between datums without their grids. */

@@ -16,9 +16,9 @@ static void set_system(OGRGeomFieldDefnH field, const v3d_crs *crs)
 static void set_apart_from_text(const v3d_layer *layer, OGRGeomFieldDefnH field)
 {
     const char *name = OGR_GFld_GetNameRef(field);
-    if (CSLFetchNameValue(layer->dataset->source_options, V3D_FOUND_COLUMNS) &&
+    if (v3d_strings_value(&layer->dataset->source_options, V3D_FOUND_COLUMNS) &&
         OGR_FD_GetFieldIndex(OGR_L_GetLayerDefn(layer->source), name) >= 0)
-        OGR_GFld_SetName(field, CPLSPrintf("geom_%.200s", name));
+        OGR_GFld_SetName(field, v3d_say("geom_%.200s", name).text);
 }
 
 /* A repaired face may be several. */

@@ -14,7 +14,7 @@ bool v3d_record_is_kept(const v3d_record *record)
 void v3d_move_feature(OGRFeatureH from, OGRFeatureH to, const int *field_of)
 {
     int count = OGR_F_GetGeomFieldCount(from), room = OGR_F_GetGeomFieldCount(to);
-    OGRGeometryH few[4], *geometries = count <= 4 ? few : CPLCalloc((size_t)count, sizeof(OGRGeometryH));
+    OGRGeometryH few[4], *geometries = count <= 4 ? few : v3d_heap_zeroed((size_t)count, sizeof(OGRGeometryH));
     for (int i = 0; i < count; i++)
         geometries[i] = OGR_F_StealGeometryEx(from, i);
     OGR_F_SetFromWithMap(to, from, TRUE, field_of);
@@ -25,7 +25,7 @@ void v3d_move_feature(OGRFeatureH from, OGRFeatureH to, const int *field_of)
             OGR_G_DestroyGeometry(geometries[i]);
     }
     if (geometries != few)
-        CPLFree(geometries);
+        free(geometries);
 }
 
 /* By a geometry of the same type where that can hold it, since the layer may be declared to have that. */

@@ -2,7 +2,7 @@
 
 v3d_topology_job *v3d_topology_begin(const v3d_request *request)
 {
-    v3d_topology_job *job = CPLCalloc(1, sizeof *job);
+    v3d_topology_job *job = v3d_heap_zeroed(1, sizeof *job);
     job->context = v3d_context_new(NULL);
     if (job->context) {
         job->context->options = request->options;
@@ -25,7 +25,7 @@ void v3d_topology_end(v3d_topology_job *job)
     v3d_context_free(job->context);
     v3d_arena_free(&job->tables);
     v3d_arena_free(&job->arena);
-    CPLFree(job);
+    free(job);
 }
 
 bool v3d_topology_try(v3d_topology_job *job, void (*work)(void *data), void *data)
@@ -144,15 +144,15 @@ bool v3d_topology_build(v3d_topology_job *job)
     return v3d_topology_try(job, build, job);
 }
 
-const char *v3d_topology_counts(const v3d_topology_job *job)
+v3d_phrase v3d_topology_counts(const v3d_topology_job *job)
 {
     const v3d_partition *made = &job->partition;
     uint64_t clusters = 0;
     for (size_t i = 0; i < made->rows[V3D_SHELLS].count; i++)
         clusters += made->rows[V3D_SHELLS].items[i].c[1] == 0 && made->rows[V3D_SHELLS].items[i].c[2] != 0;
-    return CPLSPrintf("%s nodes, %s edges, %s faces, %s volumes with the universe, %s cluster%s; %s solid%s left out",
-                      v3d_grouped(made->rows[V3D_NODES].count).text, v3d_grouped(made->rows[V3D_EDGES].count).text,
-                      v3d_grouped(made->rows[V3D_FACES].count).text, v3d_grouped(made->rows[V3D_VOLUMES].count).text,
-                      v3d_grouped(clusters).text, v3d_plural(clusters), v3d_grouped(job->refused).text,
-                      v3d_plural(job->refused));
+    return v3d_say("%s nodes, %s edges, %s faces, %s volumes with the universe, %s cluster%s; %s solid%s left out",
+                   v3d_grouped(made->rows[V3D_NODES].count).text, v3d_grouped(made->rows[V3D_EDGES].count).text,
+                   v3d_grouped(made->rows[V3D_FACES].count).text, v3d_grouped(made->rows[V3D_VOLUMES].count).text,
+                   v3d_grouped(clusters).text, v3d_plural(clusters), v3d_grouped(job->refused).text,
+                   v3d_plural(job->refused));
 }

@@ -48,8 +48,8 @@ bool v3d_topology_export(v3d_topology_job *job, GDALDatasetH target, CSLConstLis
 void v3d_topology_add(v3d_topology_job *job, const v3d_record *record);
 bool v3d_topology_build(v3d_topology_job *job);
 
-/* "48 nodes, 104 edges, ...". It holds until GDAL's next string function. */
-const char *v3d_topology_counts(const v3d_topology_job *job);
+/* "48 nodes, 104 edges, ...". */
+v3d_phrase v3d_topology_counts(const v3d_topology_job *job);
 
 /* ---- verdicts.c ---- */
 

@@ -230,4 +230,5 @@ static void end_file(v3d_rewriter *to)
         write_held(job);
 }
 
-const v3d_format_writer v3d_citygml_writer = {"CityGML", ".gml .citygml .xml ", add_batch, end_file, true};
+const v3d_format_writer v3d_citygml_writer = {"CityGML", ".gml .citygml .xml ", add_batch,
+                                              end_file,  .has_tags = true,      .reads_again = true};

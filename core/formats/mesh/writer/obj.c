@@ -159,4 +159,4 @@ static void write_obj(v3d_rewriter *to)
     v3d_write_span(to->file, job.changes->text);
 }
 
-const v3d_format_writer v3d_obj_writer = {"OBJ", ".obj ", v3d_mesh_collect, write_obj};
+const v3d_format_writer v3d_obj_writer = {"OBJ", ".obj ", v3d_mesh_collect, write_obj, .reads_again = true};

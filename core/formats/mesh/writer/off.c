@@ -62,4 +62,4 @@ static void write_off(v3d_rewriter *to)
     v3d_write_span(to->file, changes->text);
 }
 
-const v3d_format_writer v3d_off_writer = {"OFF", ".off ", v3d_mesh_collect, write_off};
+const v3d_format_writer v3d_off_writer = {"OFF", ".off ", v3d_mesh_collect, write_off, .reads_again = true};

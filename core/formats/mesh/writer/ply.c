@@ -179,4 +179,4 @@ static void write_ply(v3d_rewriter *to)
     v3d_write_span(to->file, changes->text);
 }
 
-const v3d_format_writer v3d_ply_writer = {"PLY", ".ply ", v3d_mesh_collect, write_ply};
+const v3d_format_writer v3d_ply_writer = {"PLY", ".ply ", v3d_mesh_collect, write_ply, .reads_again = true};

@@ -79,4 +79,4 @@ static void write_stl(v3d_rewriter *to)
     v3d_write_span(to->file, changes->text);
 }
 
-const v3d_format_writer v3d_stl_writer = {"STL", ".stl ", v3d_mesh_collect, write_stl};
+const v3d_format_writer v3d_stl_writer = {"STL", ".stl ", v3d_mesh_collect, write_stl, .reads_again = true};

@@ -1,0 +1,251 @@
+/* Tagged features, in any format that OGR writes. */
+#include "engine/files/watched_files.h"
+#include "engine/sinks/sinks.h"
+#include "output/layers/records.h"
+#include "output/writers.h"
+
+typedef struct target {
+    OGRLayerH layer;
+    int *field_of;
+} target;
+
+typedef struct ogr_sink {
+    v3d_sink base;
+    GDALDriverH driver;
+    bool keeps_fids;
+    bool has_solids;
+    bool may_drop_rows;  /* in silence, if they have no geometry; the first such row shows whether it does */
+    GDALDatasetH *files; /* a format without layers gets a file for each */
+    bool *in_transaction;
+    int file_count;
+    v3d_strings layer_names;
+    target *targets; /* for each layer of the input in hand: its features, then its errors */
+    size_t target_count;
+} ogr_sink;
+
+static void check_writes(ogr_sink *sink)
+{
+    int failure = v3d_take_write_failure();
+    if (failure)
+        v3d_fail(&sink->base.failure, V3D_UNKNOWN_ERROR, "it cannot be written: %s", strerror(failure));
+}
+
+static void fail_in_gdal(ogr_sink *sink, const char *what)
+{
+    check_writes(sink);
+    v3d_fail(&sink->base.failure, V3D_UNKNOWN_ERROR, "%.200s: %.600s", what, CPLGetLastErrorMsg());
+}
+
+/* tagged.shp becomes tagged_errors.shp. */
+static v3d_phrase sibling_path(const char *path, const char *suffix)
+{
+    const char *extension = v3d_path_extension(path);
+    v3d_phrase name = v3d_say("%.127s", suffix);
+    v3d_make_harmless(name.text, ".");
+    return v3d_say("%.*s%s_%s%s%s", (int)(v3d_path_name(path) - path), path, v3d_path_stem(path).text, name.text,
+                   *extension ? "." : "", extension);
+}
+
+static GDALDatasetH file_for(ogr_sink *sink, const char *suffix)
+{
+    if (sink->file_count > 0 && v3d_writer_has_layers(sink->driver))
+        return sink->files[0];
+    const char *staged = sink->base.staging.path;
+    v3d_phrase path =
+        staged ? v3d_watched_path(sink->driver, staged, v3d_dxf_guard(sink->driver)) : v3d_say("%s", sink->base.path);
+    if (sink->file_count > 0)
+        path = sibling_path(path.text, suffix);
+    GDALDatasetH file = v3d_writer_open(sink->driver, path.text);
+    if (!file)
+        return NULL;
+    size_t count = (size_t)++sink->file_count;
+    sink->files = v3d_heap_resize(sink->files, count, sizeof(GDALDatasetH));
+    sink->in_transaction = v3d_heap_resize(sink->in_transaction, count, sizeof(bool));
+    sink->in_transaction[count - 1] =
+        GDALDatasetTestCapability(file, ODsCTransactions) && GDALDatasetStartTransaction(file, FALSE) == OGRERR_NONE;
+    return sink->files[count - 1] = file;
+}
+
+/* Formats differ in whether case counts in a name, so it never does here. */
+static const char *reserve_name(ogr_sink *sink, const char *wanted)
+{
+    v3d_phrase name = v3d_say("%s", wanted);
+    for (int number = 2; CSLFindString(sink->layer_names.items, name.text) >= 0; number++)
+        name = v3d_say("%s_%d", wanted, number);
+    return v3d_strings_add(&sink->layer_names, name.text);
+}
+
+static OGRLayerH create_layer(ogr_sink *sink, GDALDatasetH file, const char *name, OGRFeatureDefnH definition,
+                              const char *fid_column)
+{
+    char **options =
+        CSLMerge(v3d_writer_layer_options(sink->driver, definition, fid_column), sink->base.job->layer_options.items);
+    if (sink->base.job->overwrite && v3d_writer_is_database(sink->driver, sink->base.job->output))
+        options = CSLSetNameValue(options, "OVERWRITE", "YES");
+    int count = OGR_FD_GetGeomFieldCount(definition);
+    OGRSpatialReferenceH system = count ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : NULL;
+    OGRLayerH layer =
+        GDALDatasetCreateLayer(file, name, system, v3d_writer_geometry_type(sink->driver, definition), options);
+    CSLDestroy(options);
+    for (int i = 1; i < count && layer; i++) {
+        if (!OGR_L_TestCapability(layer, OLCCreateGeomField) || EQUAL(GDALGetDriverShortName(sink->driver), "GPKG"))
+            v3d_fail(&sink->base.failure, V3D_WRONG_INPUT_PARAMETERS,
+                     v3d_say("layer '%.200s' has several geometry fields; use a format that takes them, such as SQLite",
+                             name)
+                         .text);
+        else if (OGR_L_CreateGeomField(layer, OGR_FD_GetGeomFieldDefn(definition, i), TRUE) != OGRERR_NONE)
+            return NULL;
+    }
+    return layer;
+}
+
+/* A format may rename a field, or have no place for any, as DXF has not. */
+static bool create_fields(const v3d_dataset *dataset, GDALDatasetH file, OGRFeatureDefnH definition, target *to)
+{
+    int count = OGR_FD_GetFieldCount(definition);
+    to->field_of = v3d_heap_zeroed((size_t)count, sizeof *to->field_of);
+    for (int i = 0; i < count; i++) {
+        OGRFieldDefnH field = OGR_FD_GetFieldDefn(definition, i);
+        const char *domain = OGR_Fld_GetDomainName(field);
+        if (*domain && dataset->ogr && GDALDatasetGetFieldDomain(dataset->ogr->whole, domain) &&
+            GDALDatasetTestCapability(file, ODsCAddFieldDomain) && !GDALDatasetGetFieldDomain(file, domain))
+            GDALDatasetAddFieldDomain(file, GDALDatasetGetFieldDomain(dataset->ogr->whole, domain), NULL);
+        int before = OGR_FD_GetFieldCount(OGR_L_GetLayerDefn(to->layer));
+        if (OGR_L_CreateField(to->layer, field, TRUE) != OGRERR_NONE && OGR_L_TestCapability(to->layer, OLCCreateField))
+            return false;
+        OGRFeatureDefnH created = OGR_L_GetLayerDefn(to->layer);
+        to->field_of[i] =
+            OGR_FD_GetFieldCount(created) > before ? before : OGR_FD_GetFieldIndex(created, OGR_Fld_GetNameRef(field));
+    }
+    return true;
+}
+
+static const char *create_target(ogr_sink *sink, const v3d_layer *from, const char *wanted, bool for_errors)
+{
+    OGRFeatureDefnH definition = for_errors ? from->errors : from->tagged;
+    target *to = &sink->targets[2 * (size_t)from->index + for_errors];
+    const char *name = reserve_name(sink, wanted);
+    GDALDatasetH file = file_for(sink, for_errors && sink->file_count == 1 ? "errors" : name);
+    if (file)
+        to->layer = create_layer(sink, file, name, definition,
+                                 from->source && !for_errors ? OGR_L_GetFIDColumn(from->source) : "");
+    if (!to->layer || !create_fields(from->dataset, file, definition, to))
+        fail_in_gdal(sink, v3d_say("layer '%.100s' cannot be created", name).text);
+    return name;
+}
+
+static void free_targets(ogr_sink *sink)
+{
+    for (size_t i = 0; i < sink->target_count; i++)
+        free(sink->targets[i].field_of);
+    free(sink->targets);
+}
+
+static void begin_dataset(v3d_sink *base, const v3d_dataset *dataset)
+{
+    ogr_sink *sink = (ogr_sink *)base;
+    free_targets(sink);
+    sink->target_count = 2 * dataset->layers.count;
+    sink->targets = v3d_heap_zeroed(sink->target_count, sizeof *sink->targets);
+    for (size_t i = 0; i < dataset->layers.count && !v3d_has_failed(&sink->base.failure); i++) {
+        const v3d_layer *layer = &dataset->layers.items[i];
+        const char *name = create_target(sink, layer, layer->name, false);
+        if (!dataset->options.output.error_layer || v3d_has_failed(&sink->base.failure))
+            continue;
+        create_target(sink, layer, EQUAL(name, layer->name) ? layer->errors_name : v3d_say("%s_errors", name).text,
+                      true);
+    }
+}
+
+/* Destroys the feature. */
+static void write_feature(ogr_sink *sink, const target *to, OGRFeatureH feature, const v3d_record *record)
+{
+    OGRFeatureH copy = OGR_F_Create(OGR_L_GetLayerDefn(to->layer));
+    v3d_move_feature(feature, copy, to->field_of);
+    OGR_F_SetFID(copy, sink->keeps_fids ? OGR_F_GetFID(feature) : OGRNullFID);
+    bool may_vanish = sink->may_drop_rows && !OGR_F_GetGeometryRef(copy);
+    GIntBig before = may_vanish ? OGR_L_GetFeatureCount(to->layer, FALSE) : 0;
+    if (!v3d_has_failed(&sink->base.failure) && OGR_L_CreateFeature(to->layer, copy) != OGRERR_NONE)
+        fail_in_gdal(sink, v3d_say("feature '%.100s' cannot be written", record->rows.items->object->id).text);
+    check_writes(sink);
+    if (may_vanish && OGR_L_GetFeatureCount(to->layer, FALSE) == before)
+        CPLError(CE_Warning, CPLE_NotSupported,
+                 "rows without geometry are left out, as this GDAL's FlatGeobuf cannot hold them");
+    sink->may_drop_rows &= !may_vanish;
+    OGR_F_Destroy(copy);
+    OGR_F_Destroy(feature);
+}
+
+static void write_record(v3d_sink *base, v3d_record *record)
+{
+    ogr_sink *sink = (ogr_sink *)base;
+    if (v3d_has_failed(&sink->base.failure))
+        return;
+    const target *to = &sink->targets[2 * (size_t)record->layer->index];
+    if (!sink->has_solids && v3d_primitive_is_solid(record->rows.items->verdict.primitive)) {
+        v3d_warn_of_damage(sink->driver, base->job->layer_options.items, &base->job->options);
+        sink->has_solids = true;
+    }
+    if (v3d_record_is_kept(record))
+        write_feature(sink, to, v3d_record_take_feature(record), record);
+    for (OGRFeatureH error; to[1].layer && (error = v3d_record_next_error(record));)
+        write_feature(sink, to + 1, error, record);
+}
+
+/* Many drivers write most of their file as they close, and can only report a failure as an error message. */
+static void close_files(ogr_sink *sink, bool keep)
+{
+    for (int i = 0; i < sink->file_count; i++) {
+        CPLErrorReset();
+        if (sink->in_transaction[i])
+            (keep ? GDALDatasetCommitTransaction : GDALDatasetRollbackTransaction)(sink->files[i]);
+        if (CPLGetLastErrorType() == CE_Failure && keep)
+            fail_in_gdal(sink, "it cannot be completed");
+        GDALClose(sink->files[i]);
+        if (CPLGetLastErrorType() == CE_Failure && keep)
+            fail_in_gdal(sink, "it cannot be completed");
+        if (keep)
+            check_writes(sink);
+    }
+    sink->file_count = 0;
+}
+
+static void commit(v3d_sink *base)
+{
+    ogr_sink *sink = (ogr_sink *)base;
+    close_files(sink, !v3d_has_failed(&sink->base.failure));
+}
+
+static void close_sink(v3d_sink *base)
+{
+    ogr_sink *sink = (ogr_sink *)base;
+    close_files(sink, false);
+    free_targets(sink);
+    v3d_strings_free(&sink->layer_names);
+    free(sink->in_transaction);
+    free(sink->files);
+}
+
+v3d_sink *v3d_ogr_sink(const v3d_job *job)
+{
+    ogr_sink *sink = v3d_heap_zeroed(1, sizeof *sink);
+    const char *path = job->output;
+    sink->base = (v3d_sink){job,
+                            path,
+                            .begin_dataset = begin_dataset,
+                            .add_record = write_record,
+                            .finish = commit,
+                            .close = close_sink,
+                            .uses_stdout = STARTS_WITH(path, "/vsistdout")};
+    v3d_register_drivers();
+    sink->driver = v3d_writer_find(job->format, path);
+    if (!sink->driver)
+        v3d_fail(&sink->base.failure, V3D_WRONG_INPUT_PARAMETERS, "%s",
+                 job->format ? "-f must name an OGR driver that can write; 'ogr2ogr --formats' lists them"
+                             : "its extension names no format; use one such as .gpkg, add -f, or see --output-dir");
+    else if (!sink->base.uses_stdout)
+        v3d_sink_reserve(&sink->base, !v3d_writer_is_database(sink->driver, path));
+    sink->keeps_fids = sink->driver && v3d_writer_keeps_fids(sink->driver);
+    sink->may_drop_rows = sink->driver && EQUAL(GDALGetDriverShortName(sink->driver), "FlatGeobuf");
+    return &sink->base;
+}

@@ -1,0 +1,84 @@
+/* The passes that gather a site: over the file of a terrain, and over the inputs themselves. */
+#include "engine/inputs.h"
+#include "input/opening/opening.h"
+
+static void fail_if_fatal(void *site, const v3d_notice *notice)
+{
+    if (notice->severity == V3D_BROKEN_FILE)
+        v3d_site_fail(site, notice->code, notice->text);
+}
+
+/* Errors in an input are left for the last pass to report. */
+static void gather_layer(v3d_site *site, v3d_dataset *dataset, int layer, v3d_site_use use)
+{
+    v3d_pass_plan plan = v3d_pass_plan_for(dataset, layer);
+    plan.request.attributes = plan.request.verdicts = false;
+    plan.request.only_cover = use == V3D_FOR_COVER || use == V3D_FOR_RELIEF;
+    plan.on_notice = v3d_is_use_of_input(use) ? NULL : fail_if_fatal;
+    plan.data = site;
+    v3d_pass *pass = v3d_pass_start(&plan);
+    if (!pass)
+        v3d_site_fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
+    for (const v3d_record *record; !v3d_has_failed(&site->failure) && (record = v3d_pass_next(pass));)
+        v3d_site_add(site, record, use);
+    v3d_pass_stop(pass);
+}
+
+void v3d_site_gather(v3d_site *site, v3d_dataset *dataset, v3d_site_use use)
+{
+    bool is_interleaved = v3d_dataset_is_interleaved(dataset);
+    for (size_t i = 0; i < dataset->layers.count && !(is_interleaved && i > 0); i++)
+        gather_layer(site, dataset, is_interleaved ? -1 : (int)i, use);
+}
+
+/* Of a city model only the relief is taken. Anything else is a TIN as it stands. */
+static void read_triangles(v3d_site *site, const char *path)
+{
+    v3d_opening opening = {path, v3d_options_default()};
+    opening.options.run = site->context->options.run;
+    v3d_code_set_add(&opening.options.rules.wanted, V3D_SURFACE_WRONG_DIRECTION); /* so that types are read */
+    v3d_dataset *dataset = v3d_dataset_open(&opening, NULL);
+    for (size_t i = 0; dataset && i < dataset->notices.count; i++)
+        fail_if_fatal(site, &dataset->notices.items[i]);
+    if (dataset)
+        v3d_site_gather(site, dataset, V3D_FOR_RELIEF);
+    if (dataset && v3d_terrain_is_empty(site->terrain) && !STARTS_WITH(dataset->format, "City"))
+        v3d_site_gather(site, dataset, V3D_FOR_ALL_FACES);
+    if (v3d_terrain_is_empty(site->terrain))
+        v3d_site_fail(site, V3D_WRONG_INPUT_PARAMETERS, "it is no raster, and has no TIN");
+    v3d_dataset_close(dataset);
+}
+
+/* Some of GDAL's raster drivers would take a mesh file for a grid of points. */
+static void open_terrain(v3d_site *site, const char *path, bool is_own)
+{
+    if (v3d_gdal_problem()) {
+        v3d_site_fail(site, V3D_FORMAT_NOT_SUPPORTED, v3d_gdal_problem());
+        return;
+    }
+    v3d_register_drivers();
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    GDALDatasetH raster = is_own || v3d_native_format(path)
+                              ? NULL
+                              : GDALOpenEx(path, GDAL_OF_RASTER | GDAL_OF_READONLY, NULL, NULL, NULL);
+    CPLPopErrorHandler();
+    CPLErrorReset();
+    if (raster && GDALGetRasterCount(raster) == 0) {
+        GDALClose(raster);
+        raster = NULL;
+    }
+    if (raster && GDALGetGeoTransform(raster, (double[6]){0}) != CE_None)
+        v3d_site_fail(site, V3D_WRONG_INPUT_PARAMETERS, "the raster does not say where it lies");
+    if (!(site->terrain = v3d_terrain_new(raster, v3d_crs_to_ogr)))
+        v3d_site_fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
+    else if (!raster && !is_own)
+        read_triangles(site, path);
+}
+
+v3d_site *v3d_site_open(const v3d_options *options)
+{
+    v3d_site *site = v3d_site_new(options);
+    if (site && !v3d_has_failed(&site->failure) && options->rules.terrain)
+        open_terrain(site, options->rules.terrain, v3d_site_is_own_terrain(options));
+    return site;
+}
