@@ -10,7 +10,7 @@ from pathlib import Path
 from support import BUILD, DATA, ROOT, TOWN, TOWN_CODES, report, rows, run, valid3d
 
 MANUAL = (ROOT / "docs" / "recipes.md").read_text()
-RECIPES = dict(re.findall(r"## (.*?)\n+```(?:sh|python)\n(.*?)```", MANUAL, re.DOTALL))
+RECIPES = dict(re.findall(r"## (.*?)\n.*?```(?:sh|python)\n(.*?)```", MANUAL, re.DOTALL))
 
 
 def cook(title, **options):
