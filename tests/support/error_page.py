@@ -11,8 +11,27 @@ from support import DATA, ROOT, codes, valid3d
 
 INTRODUCTION = """# Error codes
 
+Look up a code here to learn what it means, what usually causes it, and how to fix it. `valid3d explain 302` prints the
+same text. [Rules](rules.md#terms) explains terms such as ring, shell and cavity, and [Repair](repair.md) says which
+errors Valid3D can fix for you.
+
+| Codes | What they are about |
+|---|---|
+| [101 to 104](#101-too_few_points) | One ring |
+| [201 to 208](#201-intersection_rings) | One face, with its holes |
+| [301 to 307](#301-too_few_polygons) | A shell or a surface |
+| [401 to 405](#401-intersection_shells) | A solid, with its cavities |
+| [501 to 503](#501-intersection_solids) | The solids of a CompositeSolid |
+| [601 and 609](#601-buildingparts_overlap) | A building and its parts |
+| [651 to 663](#651-parts_disconnected) | Semantics and structure, when you [check a delivery](delivery.md) |
+| [701 to 704](#701-cells_overlap) | IndoorGML |
+| [801 to 813](#801-features_clash) | [Clashes and cadastral plans](cadastre.md) |
+| [821 and 822](#821-building_floats) | Buildings on the [terrain](delivery.md#the-terrain) |
+| [851 to 860](#851-primitive_not_unique) | The tables of a [topology](topology.md) |
+| [901 to 999](#901-invalid_input_file) | Input that cannot be read, and wrong options |
+
 Each example is a file in `autotest_data/errors`. Its picture shows the faces at fault in orange, and a dot where the
-error is reported. `tests/support/error_page.py` writes this page.
+error is reported. `tests/support/error_page.py` generates this page from the program's own texts.
 """
 WIDTH, HEIGHT, MARGIN = 240, 180, 14
 
