@@ -72,7 +72,7 @@ static void start(tiling *all, task *at)
 
 static void await_one(tiling *all)
 {
-    (void)job;
+    (void)all;
 }
 
 #else
@@ -140,7 +140,9 @@ static void await_one(tiling *all)
 static int compare_sizes(const void *left, const void *right)
 {
     const task *a = *(task *const *)left, *b = *(task *const *)right;
-    return a->tile.size != b->tile.size ? (a->tile.size < b->tile.size ? 1 : -1) : (a > b) - (a < b);
+    if (a->tile.size != b->tile.size)
+        return a->tile.size < b->tile.size ? 1 : -1;
+    return (a > b) - (a < b);
 }
 
 /* The largest go first, so that no core waits long for another at the end. */
@@ -233,19 +235,19 @@ static void sum_up(tiling *all)
         return;
     const char *title = v3d_format(all->arena, "%s tile%s", v3d_grouped(count).text, v3d_plural(count));
     v3d_run_finish(run, &run->job->options, count > 0 ? title : NULL);
+    v3d_phrase counts =
+        v3d_say("Tiles: %s checked now, %s finished earlier, %s failed", v3d_grouped(count - earlier - failed).text,
+                v3d_grouped(earlier).text, v3d_grouped(failed).text);
     if (count > 0)
-        v3d_remark(run->job, v3d_say("Tiles: %s checked now, %s finished earlier, %s failed",
-                                     v3d_grouped(count - earlier - failed).text, v3d_grouped(earlier).text,
-                                     v3d_grouped(failed).text)
-                                 .text);
+        v3d_remark(run->job, counts.text);
 }
 
 static void check_tiles(void *data)
 {
     tiling *all = data;
     const char *extension = NULL;
-    bool is_ready =
-        !v3d_has_failed(&all->run->job->failure) && prepare(all, &extension); /* a report may go into the folder */
+    /* The folder is made first, since a report may go into it. */
+    bool is_ready = !v3d_has_failed(&all->run->job->failure) && prepare(all, &extension);
     if (v3d_run_open_reports(all->run) && is_ready) {
         plan_tasks(all, extension);
         check_waiting(all);

@@ -90,9 +90,7 @@ static OGRLayerH create_layer(ogr_sink *sink, GDALDatasetH file, const char *nam
     for (int i = 1; i < count && layer; i++) {
         if (!OGR_L_TestCapability(layer, OLCCreateGeomField) || EQUAL(GDALGetDriverShortName(sink->driver), "GPKG"))
             v3d_fail(&sink->base.failure, V3D_WRONG_INPUT_PARAMETERS,
-                     v3d_say("layer '%.200s' has several geometry fields; use a format that takes them, such as SQLite",
-                             name)
-                         .text);
+                     "layer '%.200s' has several geometry fields; use a format that takes them, such as SQLite", name);
         else if (OGR_L_CreateGeomField(layer, OGR_FD_GetGeomFieldDefn(definition, i), TRUE) != OGRERR_NONE)
             return NULL;
     }

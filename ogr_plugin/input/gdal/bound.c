@@ -55,16 +55,10 @@ GDALDatasetH v3d_dataset_in_memory(void)
     return GDALCreate(has_layers ? driver : GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
 }
 
-v3d_strings v3d_strings_from_gdal(char **list)
+const char **v3d_keep_list(v3d_arena *arena, char **list)
 {
     v3d_strings own = {0};
     v3d_strings_add_all(&own, (const char *const *)list);
     CSLDestroy(list);
-    return own;
-}
-
-const char **v3d_keep_list(v3d_arena *arena, char **list)
-{
-    v3d_strings own = v3d_strings_from_gdal(list);
     return v3d_strings_keep(arena, &own);
 }

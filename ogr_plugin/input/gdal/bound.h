@@ -45,8 +45,7 @@ void v3d_register_drivers(void);
 
 GDALDatasetH v3d_dataset_in_memory(void);
 
-/* These copy and destroy a list of GDAL's, whose heap need not be ours. */
-v3d_strings v3d_strings_from_gdal(char **list);
+/* Copies and destroys a list of GDAL's. */
 const char **v3d_keep_list(v3d_arena *arena, char **list);
 
 CPL_C_END
