@@ -39,6 +39,15 @@ void writeProgress(void *data, double share)
     VSIFCloseL(file);
 }
 
+/* Only a pass counts its notices. What ends one is a failure to read, as it is for a layer. */
+void raiseNotice(void *, const char *file, const v3d_notice *notice, uint64_t number)
+{
+    if (number > 0 && notice->severity == V3D_BROKEN_FILE)
+        CPLError(CE_Failure, CPLE_FileIO, "%s", v3d_notice_describe(file, notice).text);
+    else
+        Valid3DRaise(file, *notice);
+}
+
 } // namespace
 
 void Valid3DRaise(const char *path, const v3d_notice &notice)
@@ -55,9 +64,7 @@ Valid3DJob Valid3DNewJob(const char *watch)
     listener.data = own;
     listener.should_stop = watch ? isWatchGone : nullptr;
     listener.on_preparing = watch ? writeProgress : nullptr;
-    listener.on_notice = [](void *, const char *file, const v3d_notice *notice, uint64_t) {
-        Valid3DRaise(file, *notice);
-    };
+    listener.on_notice = raiseNotice;
     listener.on_remark = [](void *data, const char *text) { static_cast<Valid3DListener *>(data)->remark = text; };
     return Valid3DJob(&own->job);
 }
