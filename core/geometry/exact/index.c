@@ -1,8 +1,27 @@
+/*
+ * Which boxes meet. The index is a linear bounding volume hierarchy: boxes are sorted along a Morton curve through
+ * their centres, and each run is split where the leading bit of its keys changes. The order only affects speed, since a
+ * node's box is that of all below it.
+ *
+ * Pairs are found by descending two nodes at once, and the boxes of two leaves are compared in vector lanes. To fit a
+ * lane, coordinates lose their low bits. That keeps their order, so boxes that meet still do, and where bits were lost,
+ * each pair found is tested again in full.
+ */
 #include "geometry/exact/index.h"
 
 #include <string.h>
 
-enum { LEAF_SIZE = 8, LANES = 8, MOST_UNINDEXED = 512, CURVE_BITS = 21, RADIX_BITS = 8 };
+enum {
+    LEAF_SIZE = 8,         /* so that the pairs of two leaves are the 64 bits of a word */
+    LANES = 8,             /* of 16 bits, in the 128-bit vectors that every processor has */
+    CURVE_BITS = 21,       /* three axes fill 63 bits of a key */
+    WIDE_LANE_BITS = 30,   /* the difference of two coordinates fits a signed lane of 32 bits */
+    NARROW_LANE_BITS = 15, /* a coordinate fits a signed lane of 16 */
+    /* Tunings, which change no result: */
+    MOST_UNINDEXED = 512, /* comparing all pairs is quadratic, but has nothing to build */
+    RADIX_BITS = 8,
+    MOST_INSERTED = 32, /* fewer keys do not repay the counters of a radix pass */
+};
 
 v3d_box v3d_boxes_enclose(const v3d_box *boxes, uint32_t count)
 {
@@ -15,11 +34,10 @@ v3d_box v3d_boxes_enclose(const v3d_box *boxes, uint32_t count)
 /* How far to shift offsets within the box so that they fit in `bits`. */
 static int shift_to_fit(const v3d_box *box, int bits)
 {
-    int needed = v3d_box_bits(box);
-    return needed > bits ? needed - bits : 0;
+    return V3D_MAX(v3d_box_bits(box) - bits, 0);
 }
 
-/* ---- Building: boxes are sorted along a Morton curve, and split where its leading bit changes ---- */
+/* ---- Building ---- */
 
 typedef struct keyed {
     uint64_t key;
@@ -50,7 +68,7 @@ static void insertion_sort(keyed *keys, uint32_t count)
 /* A radix sort from the first bit on which the keys differ. */
 static void sort_keys(keyed *keys, keyed *spare, uint32_t count)
 {
-    if (count <= 32) {
+    if (count <= MOST_INSERTED) {
         insertion_sort(keys, count);
         return;
     }
@@ -59,7 +77,8 @@ static void sort_keys(keyed *keys, keyed *spare, uint32_t count)
         differing |= keys[i].key ^ keys[0].key;
     if (!differing)
         return;
-    int top = 64 - __builtin_clzll(differing), shift = top > RADIX_BITS ? top - RADIX_BITS : 0;
+    int top = 64 - __builtin_clzll(differing);
+    int shift = V3D_MAX(top - RADIX_BITS, 0);
     uint32_t ends[(1 << RADIX_BITS) + 1] = {0}, mask = (1 << RADIX_BITS) - 1;
     for (uint32_t i = 0; i < count; i++)
         ends[(keys[i].key >> shift & mask) + 1]++;
@@ -68,15 +87,26 @@ static void sort_keys(keyed *keys, keyed *spare, uint32_t count)
     for (uint32_t i = 0; i < count; i++)
         spare[ends[keys[i].key >> shift & mask]++] = keys[i];
     memcpy(keys, spare, count * sizeof *keys);
-    for (uint32_t digit = 0, first = 0; digit <= mask; first = ends[digit++])
+    uint32_t first = 0;
+    for (uint32_t digit = 0; digit <= mask; digit++) {
         if (ends[digit] - first > 1)
             sort_keys(keys + first, spare, ends[digit] - first);
+        first = ends[digit];
+    }
+}
+
+static bool are_sorted(const keyed *keys, uint32_t count)
+{
+    for (uint32_t i = 1; i < count; i++)
+        if (keys[i - 1].key > keys[i].key)
+            return false;
+    return true;
 }
 
 static keyed *curve_order(v3d_arena *arena, const v3d_box *boxes, uint32_t count)
 {
     v3d_box all = v3d_boxes_enclose(boxes, count);
-    int shift = shift_to_fit(&all, CURVE_BITS) + 1;
+    int shift = shift_to_fit(&all, CURVE_BITS) + 1; /* one more, as centres are doubled */
     keyed *keys = V3D_NEW(arena, keyed, count);
     for (uint32_t item = 0; item < count; item++) {
         keys[item] = (keyed){0, item};
@@ -88,9 +118,11 @@ static keyed *curve_order(v3d_arena *arena, const v3d_box *boxes, uint32_t count
     v3d_mark mark = v3d_arena_mark(arena);
     sort_keys(keys, V3D_NEW(arena, keyed, count), count);
     v3d_arena_rewind(arena, mark);
+    V3D_ASSERT(are_sorted(keys, count));
     return keys;
 }
 
+/* How many of the sorted keys lack the leading bit on which they differ; half of them if they are all equal. */
 static uint32_t left_count(const keyed *keys, uint32_t count)
 {
     uint64_t differing = keys[0].key ^ keys[count - 1].key;
@@ -100,14 +132,17 @@ static uint32_t left_count(const keyed *keys, uint32_t count)
     uint32_t low = 0, high = count - 1;
     while (high - low > 1) {
         uint32_t middle = low + (high - low) / 2;
-        *(keys[middle].key & bit ? &high : &low) = middle;
+        if (keys[middle].key & bit)
+            high = middle;
+        else
+            low = middle;
     }
     return high;
 }
 
 static void build_node(v3d_index *index, const keyed *keys, v3d_node *node, uint32_t first, uint32_t count)
 {
-    *node = (v3d_node){index->boxes[keys[first].item], first, count, 0};
+    *node = (v3d_node){.box = index->boxes[keys[first].item], .first = first, .count = count};
     if (count <= LEAF_SIZE) {
         for (uint32_t i = first; i < first + count; i++) {
             index->items[i] = keys[i].item;
@@ -116,19 +151,25 @@ static void build_node(v3d_index *index, const keyed *keys, v3d_node *node, uint
         return;
     }
     uint32_t split = left_count(keys + first, count);
+    V3D_ASSERT(split > 0 && split < count);
     node->left = index->node_count;
     index->node_count += 2;
-    for (uint32_t side = 0; side < 2; side++) {
-        v3d_node *child = &index->nodes[node->left + side];
-        build_node(index, keys, child, side ? first + split : first, side ? count - split : split);
-        v3d_box_add_box(&node->box, &child->box);
-    }
+    v3d_node *left = &index->nodes[node->left], *right = left + 1;
+    build_node(index, keys, left, first, split);
+    build_node(index, keys, right, first + split, count - split);
+    v3d_box_add_box(&node->box, &left->box);
+    v3d_box_add_box(&node->box, &right->box);
 }
 
 v3d_index v3d_index_build(v3d_context *context, const v3d_box *boxes, uint32_t count)
 {
     v3d_arena *arena = &context->scratch;
-    v3d_index index = {boxes, V3D_NEW(arena, uint32_t, count), V3D_NEW(arena, v3d_node, 2 * (size_t)count), 1};
+    V3D_ASSERT(count > 0);
+    v3d_index index = {.boxes = boxes,
+                       .items = V3D_NEW(arena, uint32_t, count),
+                       .nodes =
+                           V3D_NEW(arena, v3d_node, 2 * (size_t)count), /* a binary tree has fewer forks than leaves */
+                       .node_count = 1};
     v3d_mark mark = v3d_arena_mark(arena);
     build_node(&index, curve_order(arena, boxes, count), index.nodes, 0, count);
     v3d_arena_rewind(arena, mark);
@@ -167,7 +208,7 @@ void v3d_index_search(v3d_arena *arena, const v3d_index *index, const v3d_box *b
 
 typedef int32_t wide_lanes __attribute__((vector_size(4 * LEAF_SIZE), aligned(4)));
 
-/* The boxes of one leaf, shrunk to 30 bits. A spare lane meets nothing. */
+/* The boxes of one leaf, shrunk to WIDE_LANE_BITS. A spare lane holds -1, and so meets nothing. */
 typedef struct leaf_pack {
     wide_lanes low[3], high[3];
 } leaf_pack;
@@ -190,7 +231,7 @@ static void pack_leaves(pairing *job)
     const v3d_box *all = &index->nodes->box;
     leaf_pack *pack = job->packs = V3D_NEW(&job->context->scratch, leaf_pack, index->node_count / 2 + 1);
     job->pack_of = V3D_NEW(&job->context->scratch, uint32_t, index->node_count);
-    job->shift = shift_to_fit(all, 30);
+    job->shift = shift_to_fit(all, WIDE_LANE_BITS);
     for (const v3d_node *node = index->nodes; node < index->nodes + index->node_count; node++) {
         if (node->left)
             continue;
@@ -208,7 +249,10 @@ static void pack_leaves(pairing *job)
     }
 }
 
-/* Bit 8 i + j is set where box i of `a` meets box j of `b`. */
+/*
+ * Bit 8 i + j is set where box i of `a` meets box j of `b`. Boxes are apart where one of their six gaps is negative, so
+ * the sign of all gaps or-ed together decides. A lane has only 32 bits, so the word is gathered in two halves.
+ */
 WIDEST_VECTORS static uint64_t leaves_meet(const leaf_pack *a, uint32_t count, const leaf_pack *b)
 {
     typedef uint32_t masks __attribute__((vector_size(sizeof(wide_lanes))));
@@ -217,7 +261,8 @@ WIDEST_VECTORS static uint64_t leaves_meet(const leaf_pack *a, uint32_t count, c
         wide_lanes gaps = {0};
         for (int i = 0; i < 3; i++)
             gaps |= (a->high[i][lane] - b->low[i]) | (b->high[i] - a->low[i][lane]);
-        halves[lane / 4] |= ((masks)(~gaps >> 31) & bits) << lane % 4 * 8;
+        masks row = (masks)(~gaps >> 31) & bits;
+        halves[lane / 4] |= row << (lane % 4 * LEAF_SIZE);
     }
     uint64_t met = 0;
     for (int lane = 0; lane < LEAF_SIZE; lane++)
@@ -234,10 +279,10 @@ static void pair_leaves(const pairing *job, const v3d_node *a, const v3d_node *b
         met &= UINT64_C(0x0080C0E0F0F8FCFE); /* j above i */
     v3d_context_poll(job->context);
     for (; met; met &= met - 1) {
-        uint32_t bit = (uint32_t)__builtin_ctzll(met), one = items[a->first + bit / 8],
-                 other = items[b->first + bit % 8];
+        uint32_t bit = (uint32_t)__builtin_ctzll(met);
+        uint32_t one = items[a->first + bit / LEAF_SIZE], other = items[b->first + bit % LEAF_SIZE];
         if (job->shift == 0 || v3d_boxes_meet(&job->boxes[one], &job->boxes[other]))
-            job->visit(job->data, one < other ? one : other, one < other ? other : one);
+            job->visit(job->data, V3D_MIN(one, other), V3D_MAX(one, other));
     }
 }
 
@@ -268,7 +313,7 @@ static void pair_within(const pairing *job, const v3d_node *node)
 
 typedef int16_t lanes __attribute__((vector_size(2 * LANES)));
 
-/* Eight boxes, shrunk to 15 bits. */
+/* Eight boxes, shrunk to NARROW_LANE_BITS. */
 typedef struct box_pack {
     lanes low[3], high[3];
 } box_pack;
@@ -294,7 +339,7 @@ static void pair_all(const pairing *job, uint32_t count)
 {
     box_pack packs[MOST_UNINDEXED / LANES];
     v3d_box all = v3d_boxes_enclose(job->boxes, count);
-    int shift = shift_to_fit(&all, 15);
+    int shift = shift_to_fit(&all, NARROW_LANE_BITS);
     memset(&packs[(count - 1) / LANES], 0, sizeof *packs);
     for (uint32_t b = 0; b < count; b++) {
         box_pack *own = &packs[b / LANES];
@@ -306,7 +351,8 @@ static void pair_all(const pairing *job, uint32_t count)
     for (uint32_t b = 1; b < count; b++) {
         for (uint32_t first = 0; first < b; first += LANES) {
             uint64_t met = pack_meets(&packs[first / LANES], &packs[b / LANES], b % LANES);
-            for (met &= UINT64_C(0x0101010101010101); met; met &= met - 1) {
+            met &= UINT64_C(0x0101010101010101); /* one bit of each byte */
+            for (; met; met &= met - 1) {
                 uint32_t a = first + (uint32_t)__builtin_ctzll(met) / 8;
                 if (a < b && (shift == 0 || v3d_boxes_meet(&job->boxes[a], &job->boxes[b])))
                     job->visit(job->data, a, b);
@@ -318,7 +364,11 @@ static void pair_all(const pairing *job, uint32_t count)
 void v3d_boxes_visit_pairs(v3d_context *context, const v3d_box *boxes, uint32_t count, const v3d_pair_visitor *visitor)
 {
     static const bool never = false;
-    pairing job = {context, boxes, visitor->visit, visitor->data, visitor->is_done ? visitor->is_done : &never};
+    pairing job = {.context = context,
+                   .boxes = boxes,
+                   .visit = visitor->visit,
+                   .data = visitor->data,
+                   .is_done = visitor->is_done ? visitor->is_done : &never};
     if (count > MOST_UNINDEXED) {
         job.index = v3d_index_build(context, boxes, count);
         pack_leaves(&job);

@@ -19,8 +19,8 @@ static inline v3d_box v3d_box_at(const v3d_point *p)
 static inline void v3d_box_add_box(v3d_box *box, const v3d_box *other)
 {
     for (int i = 0; i < 3; i++) {
-        box->low.c[i] = other->low.c[i] < box->low.c[i] ? other->low.c[i] : box->low.c[i];
-        box->high.c[i] = other->high.c[i] > box->high.c[i] ? other->high.c[i] : box->high.c[i];
+        box->low.c[i] = V3D_MIN(other->low.c[i], box->low.c[i]);
+        box->high.c[i] = V3D_MAX(box->high.c[i], other->high.c[i]);
     }
 }
 
@@ -30,6 +30,7 @@ static inline void v3d_box_add(v3d_box *box, const v3d_point *p)
     v3d_box_add_box(box, &other);
 }
 
+/* Six comparisons cost less than the branches that would skip some of them. */
 static inline bool v3d_boxes_meet(const v3d_box *a, const v3d_box *b)
 {
     int meet = 1;
@@ -96,7 +97,7 @@ void v3d_boxes_visit_pairs(v3d_context *context, const v3d_box *boxes, uint32_t 
 static inline void v3d_boxes_each_pair(v3d_context *context, const v3d_box *boxes, uint32_t count,
                                        void (*visit)(void *data, uint32_t a, uint32_t b), void *data)
 {
-    v3d_pair_visitor visitor = {visit, data, NULL};
+    v3d_pair_visitor visitor = {.visit = visit, .data = data};
     v3d_boxes_visit_pairs(context, boxes, count, &visitor);
 }
 

@@ -1,16 +1,29 @@
+/*
+ * Chooses the step of a lattice. The finest step follows from the range of doubles and of the predicates. Starting at a
+ * millimetre, the step is then divided by ten until every corner lies on the lattice to within half of that finest
+ * step. So data with three decimals are judged with three, and their numbers stay small.
+ */
 #include "geometry/exact/lattice.h"
 
 #include "base/text.h"
 
 #include <float.h>
 
-enum { MILLIMETRES = 3, NANOMETRES = 9, FINEST = 200 };
+enum {
+    MILLIMETRES = 3, /* decimals */
+    NANOMETRES = 9,
+    FINEST = 200,       /* keeps the scale of a shape without any size finite */
+    SPARED_DECIMALS = 5 /* of the 12 that fit. A shape of under a millimetre thus keeps 7 digits of its own size */
+};
+
+/* The largest power of ten below 2^V3D_LATTICE_BITS, which is about 1.1e12. */
+#define MOST_STEPS 1e12
 
 /* The most decimals that keep `size`, which is positive, at or below `most`. */
 static int decimals_within(double size, double most)
 {
     double decimals = floor(log10(most) - log10(size));
-    return decimals > FINEST ? FINEST : decimals < -DBL_MAX_10_EXP ? -DBL_MAX_10_EXP : (int)decimals;
+    return (int)V3D_MAX(V3D_MIN(decimals, FINEST), -DBL_MAX_10_EXP);
 }
 
 /*
@@ -26,10 +39,9 @@ static int finest_decimals(const v3d_bounds *bounds, const int bias[3])
         magnitude = fmax(magnitude, fmax(fabs(bounds->low.c[i]), fabs(bounds->high.c[i])) * factor);
     }
     int resolved = decimals_within(magnitude, 1 / (4 * DBL_EPSILON));
-    int fitting = decimals_within(extent, 1e12);
-    int useful = fitting - 5 > NANOMETRES ? fitting - 5 : NANOMETRES;
-    int finest = resolved < fitting ? resolved : fitting;
-    return finest < useful ? finest : useful;
+    int fitting = decimals_within(extent, MOST_STEPS);
+    int useful = V3D_MAX(fitting - SPARED_DECIMALS, NANOMETRES);
+    return V3D_MIN(V3D_MIN(resolved, fitting), useful);
 }
 
 static void set_decimals(v3d_lattice *lattice, int decimals, const int bias[3])
@@ -51,6 +63,12 @@ bool v3d_lattice_holds(const v3d_lattice *lattice, const v3d_shape *shape, doubl
     return true;
 }
 
+static bool keeps_predicates_exact(const v3d_lattice *lattice, const v3d_bounds *bounds)
+{
+    v3d_vec steps = v3d_vec_scaled(v3d_vec_minus(bounds->high, bounds->low), lattice->scale);
+    return fmax(steps.c[0], fmax(steps.c[1], steps.c[2])) < ldexp(1, V3D_LATTICE_BITS);
+}
+
 v3d_lattice v3d_lattice_fit(const v3d_units *units, const v3d_bounds *bounds, const v3d_shape *const *shapes,
                             size_t count)
 {
@@ -63,11 +81,18 @@ v3d_lattice v3d_lattice_fit(const v3d_units *units, const v3d_bounds *bounds, co
         bias[i] = unit.c[i] == 1 ? 0 : (int)lround(log10(unit.c[i]));
 
     v3d_lattice lattice = {.origin = bounds->low};
-    int finest = finest_decimals(bounds, bias), decimals = finest < MILLIMETRES ? finest : MILLIMETRES;
+    int finest = finest_decimals(bounds, bias);
+    int decimals = V3D_MIN(finest, MILLIMETRES);
     set_decimals(&lattice, decimals, bias);
-    for (size_t i = 0; i < count; i++)
-        while (decimals < finest && !v3d_lattice_holds(&lattice, shapes[i], 0.5 / v3d_power_of_ten(finest - decimals)))
+    for (size_t i = 0; i < count; i++) {
+        while (decimals < finest) {
+            double half_finest_step = 0.5 / v3d_power_of_ten(finest - decimals);
+            if (v3d_lattice_holds(&lattice, shapes[i], half_finest_step))
+                break;
             set_decimals(&lattice, ++decimals, bias);
+        }
+    }
     lattice.step = v3d_vec_unscaled(unit, lattice.scale);
+    V3D_ASSERT(keeps_predicates_exact(&lattice, bounds));
     return lattice;
 }

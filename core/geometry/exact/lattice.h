@@ -41,7 +41,8 @@ static inline v3d_vec v3d_lattice_source(const v3d_lattice *lattice, v3d_vec ste
 {
     v3d_vec source = v3d_vec_plus(lattice->origin, v3d_vec_unscaled(steps, lattice->scale));
     for (int i = 0; i < 2; i++)
-        source.c[i] -= source.c[i] > lattice->seam.c[i] ? 2 * lattice->seam.c[i] : 0;
+        if (source.c[i] > lattice->seam.c[i]) /* an unwrapped longitude goes back by a full turn */
+            source.c[i] -= 2 * lattice->seam.c[i];
     return source;
 }
 

@@ -1,10 +1,18 @@
+/*
+ * Points in homogeneous coordinates, as signed whole numbers of several limbs. Each predicate has a floating-point
+ * filter: it is first worked out in doubles, and exactly only if the result is too near zero for its sign to be sure.
+ */
 #include "geometry/exact/rational.h"
 
 #include <stdlib.h>
 
 _Static_assert(GMP_NUMB_BITS == 64, "limbs must have 64 bits");
 
-/* Far above the rounding errors of the few operations that it covers. */
+/*
+ * The error of a filtered sum, as a share of the sizes of its terms. A term passes through fewer than 20 roundings of
+ * 2^-53: one for each limb of a numerator and a denominator, their quotient, a coefficient, the product, and three
+ * sums. That is below 2.3e-15, and the rest is a margin.
+ */
 #define FILTER 1e-14
 
 static void set_size(v3d_wide *wide, int size, bool negative)
@@ -26,6 +34,7 @@ static void add_magnitudes(v3d_wide *sum, const v3d_wide *longer, const v3d_wide
 {
     int size = abs(longer->size);
     bool negative = longer->size < 0;
+    V3D_ASSERT(size < V3D_WIDE_LIMBS && abs(shorter->size) <= size);
     sum->limbs[size] = mpn_add(sum->limbs, longer->limbs, size, shorter->limbs, abs(shorter->size));
     set_size(sum, size + 1, negative);
 }
@@ -52,6 +61,7 @@ static void add_product(v3d_wide *sum, int sign, const v3d_wide *a, const v3d_wi
 {
     if (a->size == 0 || b->size == 0)
         return;
+    V3D_ASSERT(abs(a->size) + abs(b->size) <= V3D_WIDE_LIMBS);
     const v3d_wide *longer = abs(a->size) >= abs(b->size) ? a : b, *shorter = longer == a ? b : a;
     v3d_wide product;
     if (abs(longer->size) == 1) {
@@ -61,7 +71,8 @@ static void add_product(v3d_wide *sum, int sign, const v3d_wide *a, const v3d_wi
     } else {
         mpn_mul(product.limbs, longer->limbs, abs(longer->size), shorter->limbs, abs(shorter->size));
     }
-    set_size(&product, abs(a->size) + abs(b->size), ((a->size < 0) != (b->size < 0)) != (sign < 0));
+    bool signs_differ = (a->size < 0) != (b->size < 0);
+    set_size(&product, abs(a->size) + abs(b->size), signs_differ != (sign < 0));
     wide_add(sum, &product);
 }
 
@@ -80,7 +91,8 @@ static int wide_sign(const v3d_wide *wide)
 
 v3d_plane v3d_plane_through(const v3d_normal *normal, const v3d_point *on)
 {
-    v3d_plane plane = {{normal->c[0], normal->c[1], normal->c[2], v3d_height(normal, on, &(v3d_point){{0}})}};
+    v3d_int128 height_of_origin = v3d_height(normal, on, &(v3d_point){{0}});
+    v3d_plane plane = {.c = {normal->c[0], normal->c[1], normal->c[2], height_of_origin}};
     for (int i = 0; i < 4; i++)
         plane.near[i] = v3d_to_double(plane.c[i]);
     return plane;
@@ -104,6 +116,7 @@ static void approximate(v3d_rational *point)
 
 void v3d_rational_set(v3d_rational *point, const v3d_point *numerators, int64_t denominator)
 {
+    V3D_ASSERT(denominator > 0);
     for (int i = 0; i < 3; i++) {
         wide_set(&point->x[i], numerators->c[i]);
         point->near.c[i] = (double)numerators->c[i] / (double)denominator;
@@ -111,7 +124,11 @@ void v3d_rational_set(v3d_rational *point, const v3d_point *numerators, int64_t 
     wide_set(&point->x[3], denominator);
 }
 
-/* Whether the point where they meet fits in 128 bits, as it does in a building. */
+/*
+ * Whether the point where they meet fits in 128 bits, as it does in a building. A determinant is at most the product of
+ * the sums of its rows' sizes, and one with a column of offsets is at most that with one normal replaced by its offset,
+ * summed over the three. The bound is tested against 2^126, which leaves a factor of two for its own rounding.
+ */
 static bool are_small(const v3d_plane *const planes[3])
 {
     double normals = 1, offsets = 1;
@@ -123,7 +140,7 @@ static bool are_small(const v3d_plane *const planes[3])
     return normals * offsets < 0x1p126;
 }
 
-/* Of the columns `at`. Its terms may wrap. */
+/* The determinant of the columns `at`. Its terms may wrap, which is harmless in unsigned numbers as the total fits. */
 static v3d_int128 small_minor(const v3d_plane *const planes[3], const int at[3])
 {
     v3d_uint128 sum = 0;
@@ -135,8 +152,11 @@ static v3d_int128 small_minor(const v3d_plane *const planes[3], const int at[3])
     return (v3d_int128)sum;
 }
 
+/* For each coordinate: the columns of its minor, and the sign that this gets. */
 static const int others[4][3] = {{1, 2, 3}, {0, 2, 3}, {0, 1, 3}, {0, 1, 2}};
+static const int cofactor_signs[4] = {1, -1, 1, -1};
 
+/* Expands each along the row of `a`, so that all four share the six 2 x 2 minors of `b` and `c`. */
 static void set_wide_minors(v3d_rational *point, const v3d_plane *a, const v3d_plane *b, const v3d_plane *c)
 {
     v3d_wide rows[3][4], minors[4][4];
@@ -151,7 +171,7 @@ static void set_wide_minors(v3d_rational *point, const v3d_plane *a, const v3d_p
         }
     }
     for (int i = 0; i < 4; i++) {
-        const int *at = others[i], sign = i % 2 ? -1 : 1;
+        const int *at = others[i], sign = cofactor_signs[i];
         point->x[i].size = 0;
         add_product(&point->x[i], sign, &rows[0][at[0]], &minors[at[1]][at[2]]);
         add_product(&point->x[i], -sign, &rows[0][at[1]], &minors[at[0]][at[2]]);
@@ -163,12 +183,15 @@ static void set_wide_minors(v3d_rational *point, const v3d_plane *a, const v3d_p
 void v3d_rational_meet(v3d_rational *point, const v3d_plane *a, const v3d_plane *b, const v3d_plane *c)
 {
     const v3d_plane *const planes[3] = {a, b, c};
-    bool is_small = are_small(planes);
-    for (int i = 0; i < 4 && is_small; i++)
-        wide_set(&point->x[i], (i % 2 ? -1 : 1) * small_minor(planes, others[i]));
-    if (!is_small)
+    if (are_small(planes)) {
+        for (int i = 0; i < 4; i++)
+            wide_set(&point->x[i], cofactor_signs[i] * small_minor(planes, others[i]));
+    } else {
         set_wide_minors(point, a, b, c);
-    for (int i = 0, sign = wide_sign(&point->x[3]); i < 4; i++)
+    }
+    int sign = wide_sign(&point->x[3]);
+    V3D_ASSERT(sign != 0);
+    for (int i = 0; i < 4; i++)
         point->x[i].size *= sign;
     approximate(point);
 }
@@ -179,6 +202,7 @@ void v3d_rational_meet(v3d_rational *point, const v3d_plane *a, const v3d_plane 
  */
 void v3d_rational_inside(v3d_rational *point, const v3d_rational *const corners[3], int64_t variant)
 {
+    V3D_ASSERT(variant > 0);
     v3d_wide weights[2];
     wide_set(&weights[0], variant);
     wide_set(&weights[1], (v3d_int128)variant * variant);

@@ -1,6 +1,10 @@
 /*
- * Exact points where three planes meet. A plane's coefficients need 124 bits, such a point's 290, and a comparison of
- * two points 540. They are GMP numbers of a fixed size, so GMP never allocates, and so can never abort.
+ * Exact points where three planes meet. They are GMP numbers of a fixed size, so GMP never allocates, and so can never
+ * abort.
+ *
+ * A plane's normal needs 81 bits, and its offset 124. A determinant of three rows has six terms, which adds 3 bits. So
+ * a point's denominator needs 3 x 81 + 3 = 246 bits, or four limbs, and a numerator 2 x 81 + 124 + 3 = 289, or five.
+ * Comparing two points multiplies one by the other, which takes nine limbs, and a sum needs one more for its carry.
  */
 #ifndef V3D_GEOMETRY_EXACT_RATIONAL_H
 #define V3D_GEOMETRY_EXACT_RATIONAL_H

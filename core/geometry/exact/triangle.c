@@ -1,5 +1,10 @@
+/*
+ * Whether triangles and segments meet. Only the signs of exact areas and heights decide, and a zero is a case of its
+ * own, so touching counts and nothing rests on a tolerance. Doubles only say where.
+ */
 #include "geometry/exact/triangle.h"
 
+/* `turn` is 1 if the corners run counterclockwise, and else -1. */
 static bool holds_flat(const v3d_flat corners[3], int turn, v3d_flat p)
 {
     return v3d_orient2(corners[0], corners[1], p) != -turn && v3d_orient2(corners[1], corners[2], p) != -turn &&
@@ -13,7 +18,7 @@ static bool meets_in_plane(const v3d_triangle *triangle, const v3d_point *p, con
     v3d_flat from = v3d_flatten(p, axis), to = v3d_flatten(q, axis);
     v3d_flat corners[3] = {v3d_flatten(triangle->v[0], axis), v3d_flatten(triangle->v[1], axis),
                            v3d_flatten(triangle->v[2], axis)};
-    double entry = 0;
+    double entry = 0; /* the share of the way from p to q at which the segment has crossed all sides inwards */
     for (int i = 0; i < 3; i++) {
         v3d_int128 start = turn * v3d_area2(corners[i], corners[(i + 1) % 3], from);
         if (start >= 0)

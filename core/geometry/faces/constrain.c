@@ -1,6 +1,12 @@
 /*
  * Triangulation of large faces and faces with holes. It is written here, and not left to GEOS, because it has to be
  * exact on the lattice, Delaunay in the face's own plane, and the same for a face and its reverse.
+ *
+ * The corners are inserted one by one into a triangle that encloses them all, with Lawson's flips after each. The edges
+ * of the rings are then forced in by Sloan's method, and the triangles to the left of the rings are kept.
+ *
+ * This also judges the rings. Two that touch have corners at one place, or a corner on an edge that is being forced in.
+ * Two that cross make one such edge run into another. So if neither comes up, they are simple and apart.
  */
 #include "geometry/faces/triangulation.h"
 
@@ -17,7 +23,8 @@ typedef struct builder {
 
 static void note_contact(builder *job, v3d_spot spot)
 {
-    job->contact = job->has_contact ? job->contact : spot;
+    if (!job->has_contact)
+        job->contact = spot;
     job->has_contact = true;
 }
 
@@ -37,14 +44,17 @@ static uint32_t turn_left(const builder *job, uint32_t half)
     return job->mesh.halves[v3d_half_previous(half)].twin;
 }
 
+/*
+ * The first triangle has its right angle at `size` below and to the left of the corners. Their u and v then add up to
+ * less than 3 `size` from there, and legs of twice that keep the long side well clear of them.
+ */
 static void enclose_corners(builder *job, const v3d_polygon *polygon)
 {
     uint32_t count = polygon->corner_count;
     v3d_flat *points = V3D_NEW(&job->context->scratch, v3d_flat, count + 3), low = polygon->flat[0], high = low;
     for (uint32_t i = 0; i < count; i++) {
-        v3d_flat p = points[i] = polygon->flat[i];
-        low = (v3d_flat){p.u < low.u ? p.u : low.u, p.v < low.v ? p.v : low.v};
-        high = (v3d_flat){p.u > high.u ? p.u : high.u, p.v > high.v ? p.v : high.v};
+        points[i] = polygon->flat[i];
+        v3d_flat_enclose(&low, &high, points[i]);
     }
     int64_t size = high.u - low.u + high.v - low.v + 1;
     points[count] = (v3d_flat){low.u - size, low.v - size};
@@ -52,30 +62,48 @@ static void enclose_corners(builder *job, const v3d_polygon *polygon)
     points[count + 2] = (v3d_flat){low.u - size, low.v + 5 * size};
     job->mesh.points = points;
     for (uint32_t i = 0; i < 3; i++)
-        v3d_half_place(&job->mesh, i, (v3d_half){count + i, V3D_NONE, false});
+        v3d_half_place(&job->mesh, i, (v3d_half){.from = count + i, .twin = V3D_NONE});
     job->mesh.half_count = 3;
 }
 
-/* Walks to a triangle that holds the point, and returns its first half-edge. Varying the exit prevents cycles. */
+/* 0, 1 or 2, from the better bits of a linear congruential generator. It starts alike each time, so results repeat. */
+static uint32_t random_side(builder *job)
+{
+    job->random = job->random * 1664525 + 1013904223;
+    return (job->random >> 16) % 3;
+}
+
+/* A side of the triangle that has the point beyond it, trying from `half` on; V3D_NONE if the triangle holds it. */
+static uint32_t side_towards(const builder *job, uint32_t half, uint32_t point)
+{
+    for (int tried = 0; tried < 3; tried++) {
+        if (side_of(job, job->mesh.halves[half].from, half_to(job, half), point) < 0)
+            return half;
+        half = v3d_half_next(half);
+    }
+    return V3D_NONE;
+}
+
+/*
+ * Walks to a triangle that holds the point, and returns its first half-edge. This is the stochastic walk: trying the
+ * sides in a fixed order could circle for ever where triangles are not quite Delaunay.
+ */
 static uint32_t locate(builder *job, uint32_t point, uint32_t half)
 {
-    for (uint32_t tried = 0; tried < 3;) {
-        job->random = job->random * 1664525 + 1013904223;
-        half += (job->random >> 16) % 3 - half % 3;
-        for (tried = 0; tried < 3; tried++, half = v3d_half_next(half)) {
-            if (side_of(job, job->mesh.halves[half].from, half_to(job, half), point) < 0) {
-                half = job->mesh.halves[half].twin;
-                break;
-            }
-        }
+    for (;;) {
+        uint32_t first = v3d_half_first(half);
+        uint32_t exit = side_towards(job, first + random_side(job), point);
+        if (exit == V3D_NONE)
+            return first;
+        half = job->mesh.halves[exit].twin;
+        V3D_ASSERT(half != V3D_NONE); /* no corner is outside the enclosing triangle */
     }
-    return half - half % 3;
 }
 
 static void push_triangle(builder *job, uint32_t half)
 {
     for (uint32_t i = 0; i < 3; i++)
-        V3D_PUSH(&job->context->scratch, job->pending) = half - half % 3 + i;
+        V3D_PUSH(&job->context->scratch, job->pending) = v3d_half_first(half) + i;
 }
 
 /* Splits a triangle in three. A point on an edge leaves one of them flat, which a flip then removes. */
@@ -86,9 +114,10 @@ static void split_triangle(builder *job, uint32_t first, uint32_t point)
     uint32_t parts[3] = {first, mesh->half_count, mesh->half_count + 3};
     mesh->half_count += 6;
     for (uint32_t i = 0; i < 3; i++) {
+        uint32_t next = (i + 1) % 3, previous = (i + 2) % 3;
         v3d_half_place(mesh, parts[i], rim[i]);
-        v3d_half_place(mesh, parts[i] + 1, (v3d_half){rim[(i + 1) % 3].from, parts[(i + 1) % 3] + 2, false});
-        v3d_half_place(mesh, parts[i] + 2, (v3d_half){point, parts[(i + 2) % 3] + 1, false});
+        v3d_half_place(mesh, parts[i] + 1, (v3d_half){.from = rim[next].from, .twin = parts[next] + 2});
+        v3d_half_place(mesh, parts[i] + 2, (v3d_half){.from = point, .twin = parts[previous] + 1});
         V3D_PUSH(&job->context->scratch, job->pending) = parts[i];
     }
     for (uint32_t i = 0; i < 3; i++) {
@@ -115,7 +144,7 @@ static void insert_corner(builder *job, uint32_t corner, uint32_t near)
     split_triangle(job, first, corner);
 }
 
-/* Half of all corners are in round 0, a quarter in round 1, and so on, without any pattern. */
+/* Half of all corners are in round 0, a quarter in round 1, and so on: by the trailing zeros of a hash. */
 static int round_of(uint32_t corner, int top)
 {
     uint32_t bits = (corner ^ corner >> 16) * 0x7FEB352DU;
@@ -123,7 +152,10 @@ static int round_of(uint32_t corner, int top)
     return __builtin_ctz((bits ^ bits >> 16) | 1U << top);
 }
 
-/* Random rounds keep the flips few, whatever the shape. Going along the rings within each keeps the walks short. */
+/*
+ * A biased randomised insertion order, with the smallest round first. Random rounds keep the flips few, whatever the
+ * shape. Going along the rings within each keeps the walks short.
+ */
 static void insert_corners(builder *job)
 {
     int top = 31 - __builtin_clz(job->corner_count);
@@ -142,13 +174,22 @@ static void insert_corners(builder *job)
     }
 }
 
+/* The half-edge from a corner to a neighbour. The triangles around a corner form a full circle. */
+static uint32_t turn_to(const builder *job, uint32_t corner, uint32_t neighbour)
+{
+    uint32_t half = job->mesh.leaving[corner];
+    while (half_to(job, half) != neighbour)
+        half = turn_left(job, half);
+    return half;
+}
+
 /* For an edge that exists. The fans of the enclosing points are open, so the search turns around the other end. */
 static uint32_t find_half(const builder *job, uint32_t from, uint32_t to)
 {
-    uint32_t pivot = from < job->corner_count ? from : to, half = job->mesh.leaving[pivot];
-    while (half_to(job, half) != (pivot == from ? to : from))
-        half = turn_left(job, half);
-    return pivot == from ? half : job->mesh.halves[half].twin;
+    if (from < job->corner_count)
+        return turn_to(job, from, to);
+    V3D_ASSERT(to < job->corner_count);
+    return job->mesh.halves[turn_to(job, to, from)].twin;
 }
 
 /*
@@ -159,7 +200,7 @@ static uint32_t trace_segment(builder *job, uint32_t a, uint32_t b)
 {
     const v3d_half *halves = job->mesh.halves;
     uint32_t half = job->mesh.leaving[a];
-    for (;; half = turn_left(job, half)) {
+    for (;; half = turn_left(job, half)) { /* to the triangle through which the segment leaves a */
         uint32_t right = half_to(job, half);
         int side = side_of(job, a, b, right);
         if (side == 0 && v3d_same_way(job->mesh.points[a], job->mesh.points[b], job->mesh.points[right]))
@@ -167,7 +208,8 @@ static uint32_t trace_segment(builder *job, uint32_t a, uint32_t b)
         if (side < 0 && side_of(job, a, b, halves[v3d_half_previous(half)].from) > 0)
             break;
     }
-    for (half = v3d_half_next(half);;) {
+    half = v3d_half_next(half);
+    for (;;) { /* `half` crosses the segment from right to left */
         uint32_t twin = halves[half].twin, apex = halves[v3d_half_previous(twin)].from;
         if (halves[half].on_ring || halves[twin].on_ring) {
             const v3d_flat *at = job->mesh.points;
@@ -193,11 +235,12 @@ static void clear_crossings(builder *job, uint32_t a, uint32_t b)
             uint32_t half = find_half(job, ends[i], ends[i + 1]);
             if (v3d_half_can_flip(&job->mesh, half)) {
                 v3d_half_flip(&job->mesh, half);
-                half -= half % 3;
+                half = v3d_half_first(half);
             }
             ends[left] = job->mesh.halves[half].from;
             ends[left + 1] = half_to(job, half);
-            if (side_of(job, a, b, ends[left]) * side_of(job, a, b, ends[left + 1]) < 0)
+            bool still_crosses = side_of(job, a, b, ends[left]) * side_of(job, a, b, ends[left + 1]) < 0;
+            if (still_crosses)
                 left += 2;
         }
         job->pending.count = left;
@@ -231,28 +274,46 @@ static bool force_rings(builder *job, const v3d_polygon *polygon)
     return true;
 }
 
-/* Floods the interior from the left of a ring, and copies the triangles reached. */
+/* The triangles that a flood has reached, in that order. */
+typedef struct flood {
+    uint32_t *queue;
+    uint32_t *rank; /* for each triangle: its place in the queue, from 1; or 0 */
+    uint32_t count;
+} flood;
+
+/* Queues the half-edge's triangle if it is new. Returns the number that the half-edge has among those reached. */
+static uint32_t reach(flood *reached, uint32_t half)
+{
+    uint32_t triangle = half / 3;
+    if (!reached->rank[triangle]) {
+        reached->queue[reached->count++] = triangle;
+        reached->rank[triangle] = reached->count;
+    }
+    return 3 * (reached->rank[triangle] - 1) + half % 3;
+}
+
+/* Floods the interior from the left of a ring, and copies the triangles reached. None, if the flood gets out. */
 static v3d_triangulation keep_interior(builder *job, const v3d_polygon *polygon)
 {
     v3d_arena *arena = &job->context->scratch;
     const v3d_half *halves = job->mesh.halves;
-    v3d_triangulation kept = {polygon->flat, polygon->metric, V3D_NEW(arena, v3d_half, job->mesh.half_count), 0, NULL};
-    uint32_t *rank = V3D_ZEROED(arena, uint32_t, job->mesh.half_count / 3); /* from 1 */
-    uint32_t *queue = V3D_NEW(arena, uint32_t, job->mesh.half_count / 3), count = 0, seed = 0;
+    v3d_triangulation kept = {
+        .points = polygon->flat, .metric = polygon->metric, .halves = V3D_NEW(arena, v3d_half, job->mesh.half_count)};
+    uint32_t triangle_count = job->mesh.half_count / 3;
+    flood reached = {.queue = V3D_NEW(arena, uint32_t, triangle_count),
+                     .rank = V3D_ZEROED(arena, uint32_t, triangle_count)};
+    uint32_t seed = 0;
     while (!halves[seed].on_ring)
         seed++;
-    queue[count++] = seed / 3;
-    rank[seed / 3] = count;
-    for (; kept.half_count < 3 * count; kept.half_count++) {
-        v3d_half half = halves[3 * queue[kept.half_count / 3] + kept.half_count % 3];
-        if (half.from >= job->corner_count || half.twin == V3D_NONE)
-            return (v3d_triangulation){0};
-        if (!half.on_ring && !rank[half.twin / 3]) {
-            queue[count++] = half.twin / 3;
-            rank[half.twin / 3] = count;
+    reach(&reached, seed);
+    for (uint32_t i = 0; i < reached.count; i++) {
+        for (uint32_t side = 0; side < 3; side++) {
+            v3d_half half = halves[3 * reached.queue[i] + side];
+            if (half.from >= job->corner_count || half.twin == V3D_NONE)
+                return (v3d_triangulation){0};
+            half.twin = half.on_ring ? V3D_NONE : reach(&reached, half.twin);
+            kept.halves[kept.half_count++] = half;
         }
-        half.twin = half.on_ring ? V3D_NONE : 3 * (rank[half.twin / 3] - 1) + half.twin % 3;
-        kept.halves[kept.half_count] = half;
     }
     return kept;
 }
@@ -263,41 +324,50 @@ static bool build(builder *job, const v3d_polygon *polygon)
     size_t count = job->corner_count = polygon->corner_count;
     job->stand_in = V3D_NEW(arena, uint32_t, count);
     job->mesh.metric = polygon->metric;
-    job->mesh.halves = V3D_NEW(arena, v3d_half, 6 * count + 3);
+    job->mesh.halves = V3D_NEW(arena, v3d_half, 6 * count + 3); /* one triangle, and two more for each corner */
     job->mesh.leaving = V3D_NEW(arena, uint32_t, count + 3);
     enclose_corners(job, polygon);
     insert_corners(job);
+    V3D_ASSERT(job->has_contact || job->mesh.half_count == 6 * count + 3);
+    V3D_ASSERT(v3d_triangulation_is_sound(&job->mesh));
     return force_rings(job, polygon);
 }
 
 v3d_triangulation v3d_triangulate_by_insertion(v3d_context *context, const v3d_polygon *polygon)
 {
-    builder job = {context};
-    return build(&job, polygon) ? keep_interior(&job, polygon) : (v3d_triangulation){0};
+    builder job = {.context = context};
+    if (!build(&job, polygon))
+        return (v3d_triangulation){0};
+    return keep_interior(&job, polygon);
 }
 
 bool v3d_huge_ring_is_simple(v3d_context *context, const v3d_flat *ring, uint32_t count, v3d_spot *spot)
 {
     v3d_mark mark = v3d_arena_mark(&context->scratch);
     v3d_polygon alone = {
-        .flat = (v3d_flat *)ring, .ring_ends = {&count, 1, 1}, .corner_count = count, .metric = {1, 0, 1}};
-    builder job = {context};
+        .flat = (v3d_flat *)ring, .ring_ends = v3d_one_ring(&count), .corner_count = count, .metric = {1, 0, 1}};
+    builder job = {.context = context};
     build(&job, &alone);
     v3d_arena_rewind(&context->scratch, mark);
     *spot = job.contact;
     return !job.has_contact;
 }
 
-/* The angles on the rings' left add up to so many triangles. If all those sides are reached, then nothing else is. */
+/*
+ * By Euler's formula, a polygon of n corners and h holes has n + 2h - 2 triangles. If the flood reaches the left of
+ * every edge, and has just that many, then the rings bound one such polygon and nothing else.
+ */
 bool v3d_huge_holes_lie_apart(v3d_context *context, const v3d_polygon *polygon)
 {
     v3d_mark mark = v3d_arena_mark(&context->scratch);
-    builder job = {context};
-    v3d_triangulation inside =
-        build(&job, polygon) && !job.has_contact ? keep_interior(&job, polygon) : (v3d_triangulation){0};
+    builder job = {.context = context};
+    v3d_triangulation inside = {0};
+    if (build(&job, polygon) && !job.has_contact)
+        inside = keep_interior(&job, polygon);
     uint32_t sides = 0;
     for (uint32_t half = 0; half < inside.half_count; half++)
         sides += inside.halves[half].on_ring;
     v3d_arena_rewind(&context->scratch, mark);
-    return sides == polygon->corner_count && inside.half_count / 3 == sides + 2 * polygon->ring_ends.count - 4;
+    size_t holes = polygon->ring_ends.count - 1;
+    return sides == polygon->corner_count && inside.half_count / 3 == sides + 2 * holes - 2;
 }

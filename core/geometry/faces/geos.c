@@ -12,7 +12,7 @@ static GEOSGeometry *make_ring(GEOSContextHandle_t geos, const v3d_flat *flat, v
 {
     size_t count = v3d_range_size(ring);
     for (size_t i = 0; i <= count; i++) {
-        v3d_flat p = flat[ring.first + (i < count ? i : 0)];
+        v3d_flat p = flat[ring.first + (i < count ? i : 0)]; /* GEOS wants the first point again */
         buffer[2 * i] = (double)p.u;
         buffer[2 * i + 1] = (double)p.v;
     }
@@ -37,10 +37,13 @@ static GEOSGeometry *make_polygon(GEOSContextHandle_t geos, const v3d_polygon *p
 /* The C interface names the kind of error only in words. */
 static int code_for(const char *reason)
 {
-    return strstr(reason, "disconnected") ? V3D_POLYGON_INTERIOR_DISCONNECTED
-           : strstr(reason, "outside")    ? V3D_INNER_RING_OUTSIDE
-           : strstr(reason, "nested")     ? V3D_INNER_RINGS_NESTED
-                                          : V3D_INTERSECTION_RINGS;
+    if (strstr(reason, "disconnected"))
+        return V3D_POLYGON_INTERIOR_DISCONNECTED;
+    if (strstr(reason, "outside"))
+        return V3D_INNER_RING_OUTSIDE;
+    if (strstr(reason, "nested"))
+        return V3D_INNER_RINGS_NESTED;
+    return V3D_INTERSECTION_RINGS;
 }
 
 /* Destroys the geometry. */
@@ -51,7 +54,11 @@ static int judge(GEOSContextHandle_t geos, GEOSGeometry *geometry, v3d_spot *spo
     char *reason = NULL;
     GEOSGeometry *location = NULL;
     char valid = GEOSisValidDetail_r(geos, geometry, 0, &reason, &location);
-    int code = valid == 1 ? 0 : valid == 0 && reason && location ? code_for(reason) : GEOS_FAILED;
+    int code = GEOS_FAILED;
+    if (valid == 1)
+        code = 0;
+    else if (valid == 0 && reason && location)
+        code = code_for(reason);
     if (location) {
         GEOSGeomGetX_r(geos, location, &spot->u);
         GEOSGeomGetY_r(geos, location, &spot->v);
@@ -78,11 +85,11 @@ bool v3d_geos_ring_is_simple(v3d_context *context, const v3d_flat *ring, uint32_
 {
     /* GEOS allows a repeated point. Here it is an edge that runs along the normal, and has collapsed. */
     for (uint32_t i = 0; i < count; i++) {
-        if (v3d_flat_equal(ring[i], ring[i + 1 < count ? i + 1 : 0])) {
+        if (v3d_flat_equal(ring[i], ring[v3d_cyclic_next(i, count)])) {
             *spot = v3d_spot_at(ring[i]);
             return false;
         }
     }
-    v3d_polygon alone = {.flat = (v3d_flat *)ring, .ring_ends = {&count, 1, 1}, .corner_count = count};
+    v3d_polygon alone = {.flat = (v3d_flat *)ring, .ring_ends = v3d_one_ring(&count), .corner_count = count};
     return v3d_geos_judge_holes(context, &alone, spot) == 0;
 }

@@ -1,9 +1,27 @@
-/* The plane of a face: exact where there is one, else by least squares. */
+/*
+ * The plane of a face, and the face's image in it. Where all corners lie exactly in one plane, the image just drops an
+ * axis. Otherwise the plane is that of total least squares: through the mean of the corners, and across the eigenvector
+ * of their scatter matrix with the least eigenvalue. That normal is rounded to whole numbers, so that projecting along
+ * it is a linear map in whole numbers, and predicates on the image are still exact.
+ */
 #include "geometry/exact/index.h"
 #include "geometry/faces/polygon.h"
 
-/* The direction of projection is rounded to this many bits, and images stay exact as doubles, for GEOS. */
+/*
+ * A coordinate of the image is the difference of two products of an offset and a component of the direction. With 51
+ * bits between those two it needs 52, and is exact as a double, for GEOS. The direction takes at most 20 of them, which
+ * resolves about a microradian.
+ */
 enum { DIRECTION_BITS = 20, IMAGE_BITS = 51 };
+
+/* The exact scatter of n corners is below n² 2^80, which fits in 127 bits up to this n. */
+#define MOST_EXACT_CORNERS 0x1p23
+
+/* A rotation by less than this many radians is lost among the roundings of the matrix. */
+#define LEAST_ROTATION 1e-14
+
+/* Only a guard: Jacobi's method converges quadratically, and stops by itself once no rotation is left. */
+enum { MOST_SWEEPS = 16 };
 
 v3d_normal v3d_ring_normal(const v3d_point *points, const uint32_t *corners, uint32_t count)
 {
@@ -16,6 +34,7 @@ v3d_normal v3d_ring_normal(const v3d_point *points, const uint32_t *corners, uin
     return sum;
 }
 
+/* The first three corners that are not on a line give the plane, and the rest must lie in it. */
 static bool find_exact_plane(const v3d_polygon *polygon, v3d_normal *normal)
 {
     const v3d_point *first = v3d_polygon_point(polygon, 0), *second = first;
@@ -31,7 +50,10 @@ static bool find_exact_plane(const v3d_polygon *polygon, v3d_normal *normal)
     return true;
 }
 
-/* The sums are exact, so the plane does not depend on the order of the corners. Returns their mean offset. */
+/*
+ * The matrix is scaled by the number of corners, so that its sums are whole and exact, and the plane does not depend on
+ * the order of the corners. Returns their mean offset from the first.
+ */
 static v3d_vec scatter_matrix(const v3d_polygon *polygon, v3d_vec step, double scatter[3][3])
 {
     v3d_int128 sum[3] = {0}, products[3][3] = {{0}};
@@ -48,8 +70,9 @@ static v3d_vec scatter_matrix(const v3d_polygon *polygon, v3d_vec step, double s
     for (int i = 0; i < 3; i++) {
         mean.c[i] = v3d_to_double(sum[i]) / count * step.c[i];
         for (int j = 0; j <= i; j++) {
-            double entry = count < 0x1p23 ? v3d_to_double(products[i][j] * polygon->corner_count - sum[i] * sum[j])
-                                          : (double)products[i][j] * count - (double)sum[i] * (double)sum[j];
+            double entry = count < MOST_EXACT_CORNERS
+                               ? v3d_to_double(products[i][j] * polygon->corner_count - sum[i] * sum[j])
+                               : (double)products[i][j] * count - (double)sum[i] * (double)sum[j];
             scatter[i][j] = scatter[j][i] = entry * step.c[i] * step.c[j];
         }
     }
@@ -59,12 +82,12 @@ static v3d_vec scatter_matrix(const v3d_polygon *polygon, v3d_vec step, double s
 /* One Jacobi rotation, which clears the entry (p, q). Returns false if it was negligible already. */
 static bool rotate(double m[3][3], v3d_vec axes[3], int p, int q)
 {
-    if (fabs(m[p][q]) <= 1e-14 * fabs(m[p][p] - m[q][q]))
+    if (fabs(m[p][q]) <= LEAST_ROTATION * fabs(m[p][p] - m[q][q]))
         return false;
     double half = (m[q][q] - m[p][p]) / 2;
     double tangent = m[p][q] / (half + copysign(sqrt(half * half + m[p][q] * m[p][q]), half));
     double cosine = 1 / sqrt(1 + tangent * tangent), sine = tangent * cosine;
-    int r = 3 - p - q;
+    int r = 3 - p - q; /* the third axis */
     double rp = m[r][p], rq = m[r][q];
     m[p][p] -= tangent * m[p][q];
     m[q][q] += tangent * m[p][q];
@@ -82,15 +105,18 @@ static v3d_vec least_eigenvector(double m[3][3])
 {
     v3d_vec axes[3] = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
     double trace = m[0][0] + m[1][1] + m[2][2];
-    for (int i = 0; i < 9; i++)
-        m[i / 3][i % 3] /= trace;
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            m[i][j] /= trace;
     bool turned = true;
-    for (int sweep = 0; sweep < 16 && turned; sweep++) {
+    for (int sweep = 0; sweep < MOST_SWEEPS && turned; sweep++) {
         turned = rotate(m, axes, 0, 1);
         turned |= rotate(m, axes, 0, 2);
         turned |= rotate(m, axes, 1, 2);
     }
-    return axes[m[2][2] <= m[0][0] && m[2][2] <= m[1][1] ? 2 : m[1][1] <= m[0][0] ? 1 : 0];
+    if (m[2][2] <= m[0][0] && m[2][2] <= m[1][1])
+        return axes[2];
+    return m[1][1] <= m[0][0] ? axes[1] : axes[0];
 }
 
 v3d_plane_fit v3d_polygon_fit_plane(const v3d_polygon *polygon, v3d_vec step)
@@ -125,7 +151,8 @@ static int extent_bits(const v3d_polygon *polygon)
 static int round_direction(const v3d_polygon *polygon, v3d_vec normal, v3d_vec step, v3d_point *direction)
 {
     int spare = IMAGE_BITS - extent_bits(polygon);
-    int64_t longest = INT64_C(1) << (spare < DIRECTION_BITS ? spare : DIRECTION_BITS);
+    V3D_ASSERT(spare > 0);
+    int64_t longest = INT64_C(1) << V3D_MIN(spare, DIRECTION_BITS);
     v3d_vec steps = v3d_vec_unscaled(normal, step);
     double factor = (double)longest / fmax(fabs(steps.c[0]), fmax(fabs(steps.c[1]), fabs(steps.c[2])));
     int axis = 2;
@@ -136,6 +163,7 @@ static int round_direction(const v3d_polygon *polygon, v3d_vec normal, v3d_vec s
     }
     if (direction->c[axis] < 0)
         *direction = (v3d_point){{-direction->c[0], -direction->c[1], -direction->c[2]}};
+    V3D_ASSERT(direction->c[axis] == longest);
     return axis;
 }
 

@@ -6,7 +6,7 @@
 #include "model/context.h"
 #include "model/shape.h"
 
-/* Rings up to this size have an exact quadratic path that beats an index. */
+/* Rings up to this size take exact quadratic paths, which beat an index. It is a tuning, but must fit in a byte. */
 enum { V3D_SMALL_RING = 160 };
 
 typedef struct v3d_polygon {
@@ -22,6 +22,12 @@ typedef struct v3d_polygon {
 static inline const v3d_point *v3d_polygon_point(const v3d_polygon *polygon, uint32_t corner)
 {
     return &polygon->points[polygon->corners[corner]];
+}
+
+/* The `ring_ends` of a polygon without holes. They point to *count. */
+static inline v3d_indices v3d_one_ring(uint32_t *count)
+{
+    return (v3d_indices){.items = count, .count = 1, .capacity = 1};
 }
 
 static inline uint32_t v3d_ring_next(v3d_range ring, uint32_t corner)
@@ -88,6 +94,7 @@ v3d_vec v3d_polygon_locate(const v3d_polygon *polygon, v3d_spot spot, uint32_t e
 
 /* ---- constrain.c: GEOS compares all edges whose boxes meet, which in a huge star are most. Triangles do not ---- */
 
+/* A tuning. GEOS is quick on the usual large ring, and below this size even its worst case is bearable. */
 enum { V3D_HUGE_RING = 2000 };
 
 /* As v3d_small_ring_is_simple, for any size. */

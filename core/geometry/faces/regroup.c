@@ -1,6 +1,24 @@
+/*
+ * Which rings are holes of which. Rings are sorted by area, and each looks for the smallest larger one that lies in its
+ * plane and winds round a point just inside it. This works in doubles: it only proposes faces, which the checks then
+ * judge exactly.
+ */
 #include "geometry/faces/regroup.h"
 
 #include <stdlib.h>
+
+/*
+ * The probe of a ring lies beside its first edge. These are shares of that edge's length, and both are choices: off the
+ * middle, where symmetric rings tend to touch, and so little to the side that it is inside even a thin ring.
+ */
+#define PROBE_ALONG 0.47
+#define PROBE_ASIDE 1e-5
+
+/* The cosine of about 8°. A tiny ring may lie within the tolerance of a plane and yet stand across it. */
+#define LEAST_PARALLEL 0.99
+
+/* Areas within this factor are taken to be equal, as those of a ring and its copy are but for rounding. */
+#define SAME_AREA (1 + 1e-6)
 
 typedef struct ring {
     v3d_range corners;
@@ -14,7 +32,7 @@ typedef struct ring {
 
 static ring measure_ring(const v3d_vec *points, v3d_range corners, uint32_t number)
 {
-    ring measured = {corners, .low = {{INFINITY, INFINITY, INFINITY}}, .number = number, .host = number};
+    ring measured = {.corners = corners, .low = {{INFINITY, INFINITY, INFINITY}}, .number = number, .host = number};
     measured.high = v3d_vec_times(measured.low, -1);
     v3d_vec sum = {{0}};
     for (uint32_t i = corners.first; i + 1 < corners.end; i++) {
@@ -32,11 +50,15 @@ static ring measure_ring(const v3d_vec *points, v3d_range corners, uint32_t numb
     }
     measured.normal = v3d_vec_unit(sum);
     v3d_vec from = points[corners.first], to = points[corners.first + 1];
-    measured.inside = v3d_vec_plus(v3d_vec_between(from, to, 0.47),
-                                   v3d_vec_times(v3d_vec_cross(measured.normal, v3d_vec_minus(to, from)), 1e-5));
+    v3d_vec inward = v3d_vec_cross(measured.normal, v3d_vec_minus(to, from));
+    measured.inside = v3d_vec_plus(v3d_vec_between(from, to, PROBE_ALONG), v3d_vec_times(inward, PROBE_ASIDE));
     return measured;
 }
 
+/*
+ * The plane goes through a corner of the outer ring, which may itself be off by the tolerance, so twice that is
+ * allowed. Seen from a point, a ring turns by 2π if it is around it and else by 0, so π parts the two.
+ */
 static bool encloses(const v3d_vec *points, const ring *outer, const ring *inner, double tolerance)
 {
     for (int axis = 0; axis < 3; axis++)
@@ -51,13 +73,26 @@ static bool encloses(const v3d_vec *points, const ring *outer, const ring *inner
         v3d_vec from = v3d_vec_minus(points[i], inner->inside), to = v3d_vec_minus(points[i + 1], inner->inside);
         turned += atan2(v3d_vec_dot(outer->normal, v3d_vec_cross(from, to)), v3d_vec_dot(from, to));
     }
-    return fabs(v3d_vec_dot(outer->normal, inner->normal)) > 0.99 && turned > V3D_PI;
+    return fabs(v3d_vec_dot(outer->normal, inner->normal)) > LEAST_PARALLEL && turned > V3D_PI;
 }
 
+static int by_number(const ring *a, const ring *b)
+{
+    return a->number > b->number ? 1 : -1;
+}
+
+/* The largest first. */
 static int by_area(const void *left, const void *right)
 {
     const ring *a = left, *b = right;
-    return a->area != b->area ? (a->area < b->area) - (a->area > b->area) : (a->number > b->number) * 2 - 1;
+    if (a->area != b->area)
+        return (a->area < b->area) - (a->area > b->area);
+    return by_number(a, b);
+}
+
+static bool is_face(const ring *own)
+{
+    return own->host == own->number;
 }
 
 /* Each face in its old place, followed by its holes. */
@@ -65,8 +100,12 @@ static int by_host(const void *left, const void *right)
 {
     const ring *a = left, *b = right;
     if (a->host != b->host)
-        return (a->host > b->host) * 2 - 1;
-    return a->host == a->number ? -1 : b->host == b->number ? 1 : (a->number > b->number) * 2 - 1;
+        return (a->host > b->host) - (a->host < b->host);
+    if (is_face(a))
+        return -1;
+    if (is_face(b))
+        return 1;
+    return by_number(a, b);
 }
 
 /* The smallest ring around a ring decides. In a hole, or equal to one, it is a face again: a pane in its opening. */
@@ -77,8 +116,10 @@ static void find_hosts(const v3d_vec *points, ring *rings, uint32_t count, doubl
         uint32_t around = i;
         while (around > 0 && !encloses(points, &rings[around - 1], &rings[i], tolerance))
             around--;
-        const ring *host = around > 0 ? &rings[around - 1] : NULL;
-        if (host && host->host == host->number && host->area > rings[i].area * (1 + 1e-6))
+        if (around == 0)
+            continue;
+        const ring *host = &rings[around - 1];
+        if (is_face(host) && host->area > rings[i].area * SAME_AREA)
             rings[i].host = host->number;
     }
     qsort(rings, count, sizeof *rings, by_host);

@@ -19,6 +19,12 @@ typedef struct v3d_triangulation {
     uint32_t *leaving; /* if not NULL, kept up to date: a half-edge from each point */
 } v3d_triangulation;
 
+/* The first half-edge of the same triangle. */
+static inline uint32_t v3d_half_first(uint32_t half)
+{
+    return half - half % 3;
+}
+
 static inline uint32_t v3d_half_next(uint32_t half)
 {
     return half % 3 == 2 ? half - 2 : half + 1;
@@ -35,7 +41,7 @@ static inline uint32_t v3d_half_previous(uint32_t half)
  */
 v3d_triangulation v3d_triangulate(v3d_context *context, const v3d_polygon *polygon, bool delaunay);
 
-/* ---- Between triangulation.c and constrain.c ---- */
+/* ---- flips.c, for triangulation.c and constrain.c ---- */
 
 /* Puts a half-edge in a slot, and points its twin back at it. */
 void v3d_half_place(v3d_triangulation *mesh, uint32_t slot, v3d_half half);
@@ -48,6 +54,11 @@ void v3d_half_flip(v3d_triangulation *mesh, uint32_t half);
 
 /* Flips the pending edges, and those that this affects, until all are locally Delaunay. */
 void v3d_triangulation_improve(v3d_context *context, v3d_triangulation *mesh, v3d_indices *pending);
+
+/* For assertions: whether all triangles run counterclockwise, and twins name each other and run opposite ways. */
+bool v3d_triangulation_is_sound(const v3d_triangulation *mesh);
+
+/* ---- constrain.c ---- */
 
 /* Triangulates the corners, forces the rings in, and keeps what they enclose. */
 v3d_triangulation v3d_triangulate_by_insertion(v3d_context *context, const v3d_polygon *polygon);
