@@ -5,4 +5,4 @@ target_sources(valid3d_core PRIVATE
     shells/crowds.c shells/height_field.c shells/mesh.c shells/pieces.c shells/plates.c shells/self_intersection.c
     shells/snap.c
     solids/body.c solids/clearance.c solids/contact.c solids/distance.c solids/fragments.c solids/interior.c
-    solids/polytope.c solids/region.c solids/slabs.c solids/slivers.c)
+    solids/nearness.c solids/polytope.c solids/region.c solids/slabs.c solids/slivers.c)

@@ -63,10 +63,12 @@ bool v3d_lattice_holds(const v3d_lattice *lattice, const v3d_shape *shape, doubl
     return true;
 }
 
+/* Bounds whose size overflows a double fit no lattice, and must be refused before any predicate is asked. */
 static bool keeps_predicates_exact(const v3d_lattice *lattice, const v3d_bounds *bounds)
 {
     v3d_vec steps = v3d_vec_scaled(v3d_vec_minus(bounds->high, bounds->low), lattice->scale);
-    return fmax(steps.c[0], fmax(steps.c[1], steps.c[2])) < ldexp(1, V3D_LATTICE_BITS);
+    double longest = fmax(steps.c[0], fmax(steps.c[1], steps.c[2]));
+    return longest < ldexp(1, V3D_LATTICE_BITS) || isinf(longest);
 }
 
 v3d_lattice v3d_lattice_fit(const v3d_units *units, const v3d_bounds *bounds, const v3d_shape *const *shapes,

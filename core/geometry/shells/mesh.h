@@ -14,6 +14,8 @@ typedef struct v3d_mesh_face {
     bool flipped;        /* to be read as if its rings ran the other way */
 } v3d_mesh_face;
 
+enum { V3D_ALL_THREE = 7 }; /* a bit for each corner or side of a triangle */
+
 typedef struct v3d_mesh_triangle {
     uint32_t points[3];
     uint32_t rim; /* bit i: the side from points[i] to the next is an edge of the face, not a diagonal */
@@ -63,6 +65,12 @@ static inline bool v3d_mesh_is_free(const v3d_mesh *mesh, uint32_t edge)
     return mesh->mate[edge] == edge;
 }
 
+/* True for just one use of each segment. */
+static inline bool v3d_mesh_is_first_use(const v3d_mesh *mesh, uint32_t edge)
+{
+    return mesh->mate[edge] >= edge;
+}
+
 /* Exactly one other does. */
 static inline bool v3d_mesh_is_paired(const v3d_mesh *mesh, uint32_t edge)
 {
@@ -71,8 +79,10 @@ static inline bool v3d_mesh_is_paired(const v3d_mesh *mesh, uint32_t edge)
 
 /* ---- height_field.c ---- */
 
-/* A quick test that may miss: whether its faces, which must be valid, form one closed manifold that does not meet
- * itself. */
+/*
+ * A quick test that may miss: whether its faces, which must be valid, form one closed manifold that does not meet
+ * itself.
+ */
 bool v3d_mesh_is_height_field(v3d_arena *arena, const v3d_mesh *mesh);
 
 /* ---- self_intersection.c ---- */

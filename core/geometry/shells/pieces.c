@@ -1,14 +1,23 @@
+/*
+ * Which loose faces belong to one shell, and which shells are cavities of which. Faces are joined in disjoint sets
+ * across their edges. The sign of a piece's volume tells which way it faces, and a winding number whether it lies in
+ * another. Angles and volumes are in doubles: this only proposes shells and solids, which the checks then judge
+ * exactly.
+ */
 #include "geometry/shells/pieces.h"
-#include "geometry/exact/metric.h"
 
 #include "base/sets.h"
+#include "geometry/exact/metric.h"
+
+/* Two faces at an edge that are fewer radians apart lie on each other, as far as doubles can be trusted to tell. */
+#define LEAST_ANGLE 1e-9
 
 /* Returns the number of points left without repeats, the closing one included. */
 static uint32_t distinct_points(const uint32_t *point_of, uint32_t count, uint32_t *distinct)
 {
     uint32_t kept = 0;
     for (uint32_t i = 0; i < count; i++)
-        if (point_of[i] != point_of[i + 1 < count ? i + 1 : 0])
+        if (point_of[i] != point_of[v3d_cyclic_next(i, count)])
             distinct[kept++] = point_of[i];
     return kept;
 }
@@ -21,8 +30,8 @@ v3d_mesh v3d_mesh_unchecked(v3d_arena *arena, const v3d_shape *shape, v3d_range 
         v3d_mesh_face *face = v3d_mesh_add_face(&mesh, slot);
         v3d_range rings = v3d_range_at(&shape->face_ends, v3d_shape_face(shape, slot));
         for (uint32_t ring = rings.first; ring < rings.end; ring++) {
-            uint32_t size = v3d_range_size(v3d_range_at(&shape->ring_ends, ring)),
-                     *points = mesh.from + mesh.edge_count;
+            uint32_t size = v3d_range_size(v3d_range_at(&shape->ring_ends, ring));
+            uint32_t *points = mesh.from + mesh.edge_count;
             uint32_t count = distinct_points(point_of, size, points);
             point_of += size;
             if (ring == rings.first)
@@ -40,6 +49,7 @@ static v3d_vec point_at(const v3d_mesh *mesh, uint32_t edge)
     return v3d_vec_of(&mesh->points[mesh->from[edge]]);
 }
 
+/* The volume is that of the tetrahedra from one point of the piece to a fan of triangles over each face. */
 static void measure_piece(const v3d_mesh *mesh, v3d_piece *piece)
 {
     const v3d_point *apex = NULL;
@@ -75,17 +85,19 @@ static void mark_open(v3d_arena *arena, const v3d_mesh *mesh, const uint32_t *pi
 {
     uint32_t *uses = V3D_ZEROED(arena, uint32_t, pieces.count);
     for (uint32_t first = 0; first < mesh->edge_count; first++) {
-        if (mesh->mate[first] < first)
-            continue; /* each cycle of mates falls, except at its first edge */
+        if (!v3d_mesh_is_first_use(mesh, first))
+            continue;
         uint32_t edge = first;
-        do
-            uses[piece_of[mesh->face[edge]]]++;
-        while ((edge = mesh->mate[edge]) != first);
         do {
+            uses[piece_of[mesh->face[edge]]]++;
+            edge = mesh->mate[edge];
+        } while (edge != first);
+        do { /* each count is judged once, and cleared for the next segment */
             uint32_t piece = piece_of[mesh->face[edge]];
             pieces.items[piece].closed &= uses[piece] == 2 || uses[piece] == 0;
             uses[piece] = 0;
-        } while ((edge = mesh->mate[edge]) != first);
+            edge = mesh->mate[edge];
+        } while (edge != first);
     }
 }
 
@@ -96,7 +108,11 @@ static v3d_pieces collect_pieces(v3d_arena *arena, const v3d_mesh *mesh, uint32_
     uint32_t *piece_of = V3D_NEW(arena, uint32_t, mesh->face_count);
     for (uint32_t face = 0; face < mesh->face_count; face++) {
         uint32_t first = v3d_sets_find(sets, face);
-        piece_of[face] = first == face ? (uint32_t)pieces.count++ : piece_of[first];
+        V3D_ASSERT(first <= face);
+        if (first == face)
+            piece_of[face] = (uint32_t)pieces.count++;
+        else
+            piece_of[face] = piece_of[first];
     }
     pieces.items = V3D_ZEROED(arena, v3d_piece, pieces.count);
     if (pieces.count == 1)
@@ -104,7 +120,8 @@ static v3d_pieces collect_pieces(v3d_arena *arena, const v3d_mesh *mesh, uint32_
     for (uint32_t face = 0; face < mesh->face_count; face++)
         pieces.items[piece_of[face]].face_count++;
     for (v3d_piece *piece = pieces.items; piece < pieces.items + pieces.count; piece++)
-        *piece = (v3d_piece){V3D_NEW(arena, uint32_t, piece->face_count), .closed = true, .next_cavity = V3D_NONE};
+        *piece =
+            (v3d_piece){.faces = V3D_NEW(arena, uint32_t, piece->face_count), .closed = true, .next_cavity = V3D_NONE};
     for (uint32_t face = 0; face < mesh->face_count; face++) {
         v3d_piece *piece = &pieces.items[piece_of[face]];
         piece->faces[piece->face_count++] = face;
@@ -119,10 +136,12 @@ v3d_pieces v3d_mesh_closed_pieces(v3d_arena *arena, const v3d_mesh *mesh)
 {
     uint32_t *sets = v3d_sets_new(arena, mesh->face_count);
     for (uint32_t edge = 0; edge < mesh->edge_count; edge++)
-        if (mesh->mate[edge] < edge && v3d_mesh_is_paired(mesh, edge))
+        if (!v3d_mesh_is_first_use(mesh, edge) && v3d_mesh_is_paired(mesh, edge))
             v3d_sets_join(sets, mesh->face[edge], mesh->face[mesh->mate[edge]]);
     v3d_pieces pieces = collect_pieces(arena, mesh, sets);
-    for (size_t i = 0; i < pieces.count && pieces.count > 1; i++)
+    if (pieces.count == 1)
+        return pieces; /* whether it is closed is left to the checks */
+    for (size_t i = 0; i < pieces.count; i++)
         if (!pieces.items[i].closed)
             return (v3d_pieces){0};
     return pieces;
@@ -141,20 +160,24 @@ static v3d_vec normal_at(const v3d_mesh *mesh, uint32_t edge)
 /* The use of the segment that comes next on the empty side of its face; V3D_NONE if that cannot close the space. */
 static uint32_t next_around_void(const v3d_mesh *mesh, uint32_t edge, int sense)
 {
-    enum { MOST_USES = 32 };
+    enum { MOST_USES = 32 }; /* each use looks at all others, so this bounds quadratic work */
     v3d_vec normal = normal_at(mesh, edge), inward = v3d_vec_cross(normal, edge_vector(mesh, edge));
     uint32_t nearest = V3D_NONE, uses = 0;
     double least = INFINITY;
     for (uint32_t other = mesh->mate[edge]; other != edge; other = mesh->mate[other]) {
         v3d_vec theirs = v3d_vec_cross(normal_at(mesh, other), edge_vector(mesh, other));
         double angle = atan2(sense * v3d_vec_dot(theirs, normal), v3d_vec_dot(theirs, inward));
-        if (!(fabs(angle) > 1e-9) || ++uses > MOST_USES)
+        if (!(fabs(angle) > LEAST_ANGLE) || ++uses > MOST_USES)
             return V3D_NONE;
-        angle += angle < 0 ? 2 * V3D_PI : 0;
-        nearest = angle < least ? other : nearest;
-        least = fmin(angle, least);
+        if (angle < 0)
+            angle += 2 * V3D_PI;
+        if (angle < least) {
+            least = angle;
+            nearest = other;
+        }
     }
-    return nearest != V3D_NONE && mesh->from[nearest] != mesh->from[edge] ? nearest : V3D_NONE;
+    bool runs_back = nearest != V3D_NONE && mesh->from[nearest] != mesh->from[edge];
+    return runs_back ? nearest : V3D_NONE;
 }
 
 v3d_pieces v3d_mesh_pieces_around_voids(v3d_arena *arena, const v3d_mesh *mesh, int sense)
@@ -172,7 +195,9 @@ v3d_pieces v3d_mesh_pieces_around_voids(v3d_arena *arena, const v3d_mesh *mesh, 
         has_cavity |= sense * pieces.items[i].volume < 0;
         are_closed &= pieces.items[i].closed;
     }
-    return has_cavity && are_closed ? pieces : (v3d_pieces){0};
+    if (!has_cavity || !are_closed)
+        return (v3d_pieces){0};
+    return pieces;
 }
 
 v3d_pieces v3d_mesh_pieces_in_order(v3d_arena *arena, const v3d_mesh *mesh)
@@ -185,7 +210,10 @@ v3d_pieces v3d_mesh_pieces_in_order(v3d_arena *arena, const v3d_mesh *mesh)
         if (in_run)
             v3d_sets_join(sets, face, mesh->face[earlier]);
         waiting[edge] = !(in_run && waiting[earlier]);
-        unmatched = waiting[edge] ? unmatched + 1 : unmatched - 1;
+        if (waiting[edge])
+            unmatched++;
+        else
+            unmatched--;
         if (unmatched == 0 && edge + 1 == mesh->faces[face].edges.end)
             start = edge + 1;
     }
@@ -202,8 +230,7 @@ static double winding_number(const v3d_mesh *mesh, const v3d_piece *piece, v3d_v
             v3d_vec a = v3d_vec_unit(v3d_vec_minus(point_at(mesh, edges.first), at));
             v3d_vec b = v3d_vec_unit(v3d_vec_minus(point_at(mesh, edge), at));
             v3d_vec c = v3d_vec_unit(v3d_vec_minus(point_at(mesh, mesh->next[edge]), at));
-            angle += 2 * atan2(v3d_vec_dot(a, v3d_vec_cross(b, c)),
-                               1 + v3d_vec_dot(a, b) + v3d_vec_dot(b, c) + v3d_vec_dot(c, a));
+            angle += v3d_solid_angle(a, b, c);
         }
     }
     return angle / (4 * V3D_PI);
@@ -212,14 +239,18 @@ static double winding_number(const v3d_mesh *mesh, const v3d_piece *piece, v3d_v
 /* Just inside the face's first corner by x, y and z, which is convex. A cavity's vertices may all touch its solid. */
 static v3d_vec point_in_face(const v3d_mesh *mesh, v3d_range edges)
 {
+    /* Both are choices: off the middle, where symmetric shapes tend to touch, and so near that it is in a thin face. */
+    const double across_corner = 0.47, from_corner = 1e-3;
     uint32_t first = edges.first;
     for (uint32_t edge = edges.first; edge < edges.end; edge++)
         if (v3d_point_before(&mesh->points[mesh->from[edge]], &mesh->points[mesh->from[first]]))
             first = edge;
-    v3d_vec across = v3d_vec_between(point_at(mesh, mesh->previous[first]), point_at(mesh, mesh->next[first]), 0.47);
-    return v3d_vec_between(point_at(mesh, first), across, 1e-3);
+    v3d_vec across =
+        v3d_vec_between(point_at(mesh, mesh->previous[first]), point_at(mesh, mesh->next[first]), across_corner);
+    return v3d_vec_between(point_at(mesh, first), across, from_corner);
 }
 
+/* A winding number is 0 outside and 1 or -1 inside, so a half parts the two whatever the rounding. */
 static bool reaches_into(v3d_context *context, const v3d_mesh *mesh, const v3d_piece *inner, const v3d_piece *outer)
 {
     for (uint32_t i = 0; i < inner->face_count; i++) {
@@ -244,9 +275,12 @@ static bool is_better_host(const nesting *job, uint32_t cavity, uint32_t host, u
 {
     if (job->follows[cavity] == host || job->follows[cavity] == than)
         return job->follows[cavity] == host;
-    double size = -job->pieces[cavity].volume * V3D_TIE, ours = job->pieces[host].volume,
-           theirs = job->pieces[than].volume;
-    return (ours > size) != (theirs > size) ? ours > size : ours < theirs;
+    double size = -job->pieces[cavity].volume * V3D_TIE;
+    double ours = job->pieces[host].volume, theirs = job->pieces[than].volume;
+    bool has_room = ours > size, other_has_room = theirs > size;
+    if (has_room != other_has_room)
+        return has_room;
+    return ours < theirs;
 }
 
 static bool is_one_run(const v3d_piece *piece)
@@ -254,21 +288,34 @@ static bool is_one_run(const v3d_piece *piece)
     return piece->faces[piece->face_count - 1] - piece->faces[0] + 1 == piece->face_count;
 }
 
-static void consider_host(void *data, uint32_t a, uint32_t b)
+static void consider_host(nesting *job, uint32_t inner, uint32_t outer)
+{
+    const v3d_piece *cavity = &job->pieces[inner], *around = &job->pieces[outer];
+    bool may_fit = cavity->closed && around->volume * V3D_TIE >= -cavity->volume;
+    if (!may_fit)
+        return;
+    if (job->host[inner] != V3D_NONE && !is_better_host(job, inner, outer, job->host[inner]))
+        return;
+    if (reaches_into(job->context, job->mesh, cavity, around))
+        job->host[inner] = outer;
+}
+
+static void consider_pair(void *data, uint32_t a, uint32_t b)
 {
     nesting *job = data;
-    uint32_t inner = job->pieces[a].volume < 0 ? a : b, outer = inner == a ? b : a, *host = &job->host[inner];
-    const v3d_piece *cavity = &job->pieces[inner], *around = &job->pieces[outer];
-    if (cavity->closed && cavity->volume < 0 && around->volume * V3D_TIE >= -cavity->volume &&
-        (*host == V3D_NONE || is_better_host(job, inner, outer, *host)) &&
-        reaches_into(job->context, job->mesh, cavity, around))
-        *host = outer;
+    if (job->pieces[a].volume < 0)
+        consider_host(job, a, b);
+    else if (job->pieces[b].volume < 0)
+        consider_host(job, b, a);
 }
 
 void v3d_pieces_nest(v3d_context *context, const v3d_mesh *mesh, v3d_pieces pieces, bool in_order)
 {
-    nesting job = {context, mesh, pieces.items, V3D_NEW(&context->scratch, uint32_t, pieces.count),
-                   V3D_NEW(&context->scratch, uint32_t, pieces.count)};
+    nesting job = {.context = context,
+                   .mesh = mesh,
+                   .pieces = pieces.items,
+                   .host = V3D_NEW(&context->scratch, uint32_t, pieces.count),
+                   .follows = V3D_NEW(&context->scratch, uint32_t, pieces.count)};
     v3d_box *boxes = V3D_NEW(&context->scratch, v3d_box, pieces.count);
     for (uint32_t i = 0, solid = V3D_NONE; i < pieces.count; i++) {
         if (!in_order || !is_one_run(&pieces.items[i]))
@@ -279,10 +326,11 @@ void v3d_pieces_nest(v3d_context *context, const v3d_mesh *mesh, v3d_pieces piec
         boxes[i] = pieces.items[i].box;
         job.host[i] = V3D_NONE;
     }
-    v3d_boxes_each_pair(context, boxes, (uint32_t)pieces.count, consider_host, &job);
+    v3d_boxes_each_pair(context, boxes, (uint32_t)pieces.count, consider_pair, &job);
     for (uint32_t i = (uint32_t)pieces.count; i-- > 0;) {
         if (job.host[i] == V3D_NONE)
             continue;
+        V3D_ASSERT(job.host[job.host[i]] == V3D_NONE); /* a host faces outward, so it is no cavity */
         pieces.items[i].is_cavity = true;
         pieces.items[i].next_cavity = pieces.items[job.host[i]].next_cavity;
         pieces.items[job.host[i]].next_cavity = i;

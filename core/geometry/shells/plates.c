@@ -1,4 +1,11 @@
-/* Most pairs are settled by one lying to one side of the other's plane, so most plain faces are never triangulated. */
+/*
+ * Whether two plates meet other than in the edges and points that they share. Shared points are known by their numbers,
+ * so no geometry is needed to tell a sound contact from a clash at the same place.
+ *
+ * Most pairs are settled by one lying to one side of the other's plane: it can then meet the other only where it
+ * touches that plane, which is sound if that is a shared point or edge. So most plain faces are never triangulated. The
+ * other pairs are split into triangles, which are judged by how many corners they share.
+ */
 #include "geometry/shells/plates.h"
 
 #include "geometry/exact/triangle.h"
@@ -9,16 +16,33 @@ static uint32_t position_in(const uint32_t *points, uint32_t count, uint32_t poi
 {
     uint32_t position = V3D_NONE;
     for (uint32_t i = 0; i < count; i++)
-        position = points[i] == point ? i : position;
+        if (points[i] == point)
+            position = i;
     return position;
+}
+
+/* Whether the side from a corner to the next is an edge of the face, and not a diagonal. */
+static bool is_rim(const plate *at, uint32_t side)
+{
+    return at->triangle == V3D_NONE || (at->rim >> side & 1);
 }
 
 /* Whether the corners at two positions are joined by an edge of the face. */
 static bool is_edge(const plate *at, uint32_t i, uint32_t j)
 {
-    uint32_t low = i < j ? i : j, high = i < j ? j : i;
-    uint32_t side = high - low == 1 ? low : high - low == at->count - 1 ? high : V3D_NONE;
-    return side != V3D_NONE && (at->triangle == V3D_NONE || at->rim >> side & 1);
+    uint32_t low = V3D_MIN(i, j), high = V3D_MAX(i, j);
+    if (high - low == 1)
+        return is_rim(at, low);
+    return high - low == at->count - 1 && is_rim(at, high);
+}
+
+/* As v3d_height, for small plates. */
+static inline int64_t small_height(const v3d_normal *normal, const v3d_point *on, const v3d_point *p)
+{
+    int64_t height = (int64_t)normal->c[0] * (p->c[0] - on->c[0]) + (int64_t)normal->c[1] * (p->c[1] - on->c[1]) +
+                     (int64_t)normal->c[2] * (p->c[2] - on->c[2]);
+    V3D_ASSERT(height == v3d_height(normal, on, p));
+    return height;
 }
 
 /* Which corners of one plate lie in the plane of another, if none lie on different sides of it. */
@@ -26,17 +50,16 @@ typedef struct contact {
     uint32_t count, first, last;
 } contact;
 
-/* On a small mesh, heights fit in 64 bits. Branches cost more here than products, so the loop has none. */
+/* Whether `a` does not pass through the plane of `b`. Branches cost more here than products, so the loop has none. */
 static inline bool lies_beside(const v3d_plate_test *job, const plate *a, const plate *b, contact *in_plane)
 {
     const v3d_point *points = job->mesh->points, *on = &points[b->points[0]];
-    int64_t x = (int64_t)b->normal.c[0], y = (int64_t)b->normal.c[1], z = (int64_t)b->normal.c[2];
+
     bool above = false, below = false;
     contact found = {0};
     for (uint32_t i = 0; i < a->count; i++) {
         const v3d_point *p = &points[a->points[i]];
-        int64_t height = job->is_small ? x * (p->c[0] - on->c[0]) + y * (p->c[1] - on->c[1]) + z * (p->c[2] - on->c[2])
-                                       : v3d_sign(v3d_height(&b->normal, on, p));
+        int64_t height = job->is_small ? small_height(&b->normal, on, p) : v3d_sign(v3d_height(&b->normal, on, p));
         above |= height > 0;
         below |= height < 0;
         found.first = found.count == 0 ? i : found.first;
@@ -57,7 +80,7 @@ static inline bool stays_clear(const v3d_plate_test *job, const plate *a, const 
         return true;
     if (at.count == 2 && !is_edge(a, at.first, at.last))
         return false;
-    if (at.count == 2 && a->triangle == V3D_NONE) {
+    if (at.count == 2 && a->triangle == V3D_NONE) { /* the mesh knows the neighbour, which spares the searches below */
         const v3d_mesh *mesh = job->mesh;
         uint32_t edge = mesh->faces[a->face].edges.first + (at.last == at.first + 1 ? at.first : at.last);
         if (mesh->face[mesh->mate[edge]] == b->face)
@@ -76,24 +99,22 @@ static inline bool leans_away(const v3d_point *points, const plate *a, unsigned 
     const v3d_point *on = &points[b->points[0]];
     unsigned above = shared, below = shared;
     for (int i = 0; i < 3; i++) {
-        const v3d_point *p = &points[a->points[i]];
-        int64_t height = (int64_t)b->normal.c[0] * (p->c[0] - on->c[0]) +
-                         (int64_t)b->normal.c[1] * (p->c[1] - on->c[1]) +
-                         (int64_t)b->normal.c[2] * (p->c[2] - on->c[2]);
+        int64_t height = small_height(&b->normal, on, &points[a->points[i]]);
         above |= (unsigned)(height > 0) << i;
         below |= (unsigned)(height < 0) << i;
     }
-    return above == 7 || below == 7;
+    return above == V3D_ALL_THREE || below == V3D_ALL_THREE;
 }
 
 /* A bit for each corner of the triangle `a` that `b` has too. */
 static inline unsigned shared_corners(const plate *a, const plate *b)
 {
     unsigned shared = 0;
-    for (int i = 0; i < 3; i++)
-        shared |=
-            (unsigned)((a->points[i] == b->points[0]) | (a->points[i] == b->points[1]) | (a->points[i] == b->points[2]))
-            << i;
+    for (int i = 0; i < 3; i++) {
+        uint32_t point = a->points[i];
+        unsigned is_shared = (point == b->points[0]) | (point == b->points[1]) | (point == b->points[2]);
+        shared |= is_shared << i;
+    }
     return shared;
 }
 
@@ -105,34 +126,48 @@ static inline unsigned shared_corners(const plate *a, const plate *b)
 static inline bool lies_beyond_a_side(const v3d_point *points, const plate *a, unsigned in_a, const plate *b,
                                       unsigned in_b)
 {
-    static const uint8_t after[5][2] = {[1] = {1, 2}, [2] = {2, 0}, [4] = {0, 1}};
-    int axis = v3d_normal_axis(&a->normal), turn = v3d_sign(a->normal.c[axis]);
-    v3d_flat hub = v3d_flatten(&points[a->points[in_a / 2]], axis);
-    v3d_flat first = v3d_flatten(&points[b->points[after[in_b][0]]], axis),
-             second = v3d_flatten(&points[b->points[after[in_b][1]]], axis);
-    for (int side = 0; side < 2; side++, turn = -turn) {
-        v3d_flat tip = v3d_flatten(&points[a->points[after[in_a][side]]], axis);
-        if (v3d_orient2(hub, tip, first) == -turn && v3d_orient2(hub, tip, second) == -turn)
+    static const struct {
+        uint8_t shared, others[2];
+    } corners_for[] = {[1 << 0] = {0, {1, 2}}, [1 << 1] = {1, {2, 0}}, [1 << 2] = {2, {0, 1}}};
+    int axis = v3d_normal_axis(&a->normal), inward = v3d_sign(a->normal.c[axis]);
+    v3d_flat hub = v3d_flatten(&points[a->points[corners_for[in_a].shared]], axis);
+    v3d_flat first = v3d_flatten(&points[b->points[corners_for[in_b].others[0]]], axis);
+    v3d_flat second = v3d_flatten(&points[b->points[corners_for[in_b].others[1]]], axis);
+    for (int side = 0; side < 2; side++) {
+        v3d_flat tip = v3d_flatten(&points[a->points[corners_for[in_a].others[side]]], axis);
+        if (v3d_orient2(hub, tip, first) == -inward && v3d_orient2(hub, tip, second) == -inward)
             return true;
+        inward = -inward; /* `a` lies on the other hand of its second side */
     }
     return false;
+}
+
+/* For a triangle and the bits of two of its corners: whether those are joined by an edge of the face. */
+static inline bool is_shared_side_rim(const plate *triangle, unsigned shared)
+{
+    static const uint8_t side_for[] = {[1 | 2] = 0, [2 | 4] = 1, [4 | 1] = 2};
+    return is_rim(triangle, side_for[shared]);
 }
 
 /* The usual ways in which two triangles of a small mesh are sound neighbours. */
 static inline bool are_plainly_clear(const v3d_point *points, const plate *a, const plate *b)
 {
     unsigned in_a = shared_corners(a, b), in_b = shared_corners(b, a);
-    if (in_a & (in_a - 1))
-        return in_a != 7 && leans_away(points, a, in_a, b) && is_edge(a, in_a == 6, in_a == 3 ? 1 : 2) &&
-               is_edge(b, in_b == 6, in_b == 3 ? 1 : 2);
-    return (unsigned)leans_away(points, a, in_a, b) | (unsigned)leans_away(points, b, in_b, a) ||
-           (in_a && lies_beyond_a_side(points, a, in_a, b, in_b));
+    bool shares_several = in_a & (in_a - 1);
+    if (shares_several)
+        return in_a != V3D_ALL_THREE && leans_away(points, a, in_a, b) && is_shared_side_rim(a, in_a) &&
+               is_shared_side_rim(b, in_b);
+    /* Working out both costs less than a branch that cannot be predicted. */
+    bool a_leans = leans_away(points, a, in_a, b), b_leans = leans_away(points, b, in_b, a);
+    if (a_leans | b_leans)
+        return true;
+    return in_a != 0 && lies_beyond_a_side(points, a, in_a, b, in_b);
 }
 
 static v3d_triangle triangle_of(const v3d_point *points, const plate *triangle)
 {
     const uint32_t *at = triangle->points;
-    return (v3d_triangle){triangle->normal, {&points[at[0]], &points[at[1]], &points[at[2]]}};
+    return (v3d_triangle){.normal = triangle->normal, .v = {&points[at[0]], &points[at[1]], &points[at[2]]}};
 }
 
 /* For triangles with a side in common, opposite their corners `tip_a` and `tip_b`: does one lie on the other? */
@@ -160,17 +195,24 @@ static bool triangles_clash(const v3d_point *points, const plate *a, const plate
         return v3d_triangle_meets_segment(&second, first.v[(in_a[0] + 1) % 3], first.v[(in_a[0] + 2) % 3], at) ||
                v3d_triangle_meets_segment(&first, second.v[(in_b[0] + 1) % 3], second.v[(in_b[0] + 2) % 3], at);
     *at = v3d_vec_between(v3d_vec_of(first.v[in_a[0]]), v3d_vec_of(first.v[in_a[1]]), 0.5);
-    return shared == 3 || !is_edge(a, in_a[0], in_a[1]) || !is_edge(b, in_b[0], in_b[1]) ||
-           is_folded(&first, 3 - in_a[0] - in_a[1], &second, 3 - in_b[0] - in_b[1]);
+    if (shared == 3 || !is_edge(a, in_a[0], in_a[1]) || !is_edge(b, in_b[0], in_b[1]))
+        return true; /* they are the same, or touch along a diagonal, which is inside a face */
+    uint32_t tip_a = 3 - in_a[0] - in_a[1], tip_b = 3 - in_b[0] - in_b[1];
+    return is_folded(&first, tip_a, &second, tip_b);
 }
 
 plate v3d_triangle_plate(const v3d_mesh *mesh, uint32_t face, uint32_t triangle)
 {
     const uint32_t *at = mesh->triangles[triangle].points;
-    v3d_normal normal = mesh->faces[face].plain
-                            ? mesh->faces[face].normal
-                            : v3d_normal_of(&mesh->points[at[0]], &mesh->points[at[1]], &mesh->points[at[2]]);
-    return (plate){normal, at, 3, face, triangle, mesh->triangles[triangle].rim};
+    v3d_normal normal = mesh->faces[face].normal;
+    if (!mesh->faces[face].plain)
+        normal = v3d_normal_of(&mesh->points[at[0]], &mesh->points[at[1]], &mesh->points[at[2]]);
+    return (plate){.normal = normal,
+                   .points = at,
+                   .count = 3,
+                   .face = face,
+                   .triangle = triangle,
+                   .rim = mesh->triangles[triangle].rim};
 }
 
 /* Splits the larger plate into its triangles until the pair is settled. */
@@ -180,9 +222,12 @@ bool v3d_plates_clash(const v3d_plate_test *job, const plate *a, const v3d_box *
     const v3d_point *points = job->mesh->points;
     if (a->count > b->count)
         return v3d_plates_clash(job, b, box_b, a, box_a, at);
-    if (b->count == 3 && job->is_small ? are_plainly_clear(points, a, b)
-                                       : stays_clear(job, a, b) || stays_clear(job, b, a))
+    if (b->count == 3 && job->is_small) {
+        if (are_plainly_clear(points, a, b))
+            return false;
+    } else if (stays_clear(job, a, b) || stays_clear(job, b, a)) {
         return false;
+    }
     if (b->count == 3)
         return triangles_clash(points, a, b, at);
     v3d_range triangles = v3d_mesh_triangles(job->context, job->mesh, b->face);
@@ -203,8 +248,10 @@ static bool leads_inside(const v3d_point *points, const plate *own, uint32_t i, 
     v3d_flat from = v3d_flatten(triangle.v[i], axis), to = v3d_flatten(target, axis);
     int past_first = turn * v3d_orient2(from, v3d_flatten(triangle.v[(i + 1) % 3], axis), to);
     int before_second = turn * v3d_orient2(from, to, v3d_flatten(triangle.v[(i + 2) % 3], axis));
-    return v3d_triangle_side(&triangle, target) == 0 && past_first >= (int)(own->rim >> i & 1) &&
-           before_second >= (int)(own->rim >> (i + 2) % 3 & 1);
+    /* Along a diagonal it is inside the face, and along an edge it is not. */
+    bool clears_first = past_first > 0 || (past_first == 0 && !is_rim(own, i));
+    bool clears_second = before_second > 0 || (before_second == 0 && !is_rim(own, (i + 2) % 3));
+    return clears_first && clears_second && v3d_triangle_side(&triangle, target) == 0;
 }
 
 static bool is_chord(v3d_context *context, v3d_mesh *mesh, uint32_t face, uint32_t from, uint32_t to)
@@ -221,16 +268,21 @@ static bool is_chord(v3d_context *context, v3d_mesh *mesh, uint32_t face, uint32
     return false;
 }
 
+static bool has_vertex(const v3d_mesh *mesh, uint32_t face, uint32_t point)
+{
+    v3d_range edges = mesh->faces[face].edges;
+    return position_in(mesh->from + edges.first, v3d_range_size(edges), point) != V3D_NONE;
+}
+
 uint32_t v3d_mesh_find_chord(v3d_context *context, v3d_mesh *mesh, uint32_t face, uint32_t other)
 {
-    v3d_range own = mesh->faces[face].edges, edges = mesh->faces[other].edges;
+    v3d_range edges = mesh->faces[other].edges;
     for (uint32_t edge = edges.first; edge < edges.end; edge++) {
         uint32_t from = mesh->from[edge], to = v3d_mesh_to(mesh, edge);
         v3d_context_poll(context);
-        if (v3d_mesh_is_paired(mesh, edge) &&
-            position_in(mesh->from + own.first, v3d_range_size(own), from) != V3D_NONE &&
-            position_in(mesh->from + own.first, v3d_range_size(own), to) != V3D_NONE &&
-            (is_chord(context, mesh, face, from, to) || is_chord(context, mesh, face, to, from)))
+        if (!v3d_mesh_is_paired(mesh, edge) || !has_vertex(mesh, face, from) || !has_vertex(mesh, face, to))
+            continue;
+        if (is_chord(context, mesh, face, from, to) || is_chord(context, mesh, face, to, from))
             return edge;
     }
     return V3D_NONE;

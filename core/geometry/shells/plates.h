@@ -15,10 +15,16 @@ static inline v3d_box v3d_plate_box(const v3d_point *points, const v3d_plate *at
     return box;
 }
 
+/*
+ * Where no plate's box has a side of more bits, heights fit in 64. A component of a normal is twice an area, so it is
+ * below 2^39. Corners of plates whose boxes meet differ by less than 2^20. Three such products stay below 2^61.
+ */
+enum { V3D_SMALL_PLATE_BITS = 19 };
+
 typedef struct v3d_plate_test {
     v3d_context *context;
     v3d_mesh *mesh;
-    bool is_small; /* no coordinates of plates whose boxes meet differ by 2^20 */
+    bool is_small; /* all plates are within V3D_SMALL_PLATE_BITS */
 } v3d_plate_test;
 
 /* Whether plates of two faces meet other than in edges and points that they share. If so, *at is where. */

@@ -1,4 +1,9 @@
-/* Finds faces of one mesh that meet where they should not, among the plates whose boxes meet. */
+/*
+ * Finds faces of one mesh that meet where they should not. The mesh is taken apart into flat plates, crowds.c proposes
+ * the pairs that may meet, and plates.c decides each exactly. A large mesh is first sorted into cells. All cores look
+ * for the cells that have any such pair, and one thread then lists the pairs of those, so the result does not depend on
+ * the number of cores.
+ */
 #include "geometry/exact/cells.h"
 #include "geometry/shells/plates.h"
 #include "model/cores.h"
@@ -25,14 +30,19 @@ typedef struct search {
 static void visit_pair(void *data, uint32_t a, uint32_t b)
 {
     search *job = data;
-    bool swaps = job->plates[a].face > job->plates[b].face;
-    uint32_t low = swaps ? b : a, high = swaps ? a : b;
-    const plate *first = &job->plates[low], *second = &job->plates[high];
+    if (job->plates[a].face > job->plates[b].face) {
+        uint32_t later = a;
+        a = b;
+        b = later;
+    }
+    const plate *first = &job->plates[a], *second = &job->plates[b];
+    if (first->face == second->face || job->has_enough)
+        return; /* the triangles of one face do not even overlap in its plane */
     v3d_vec at;
-    /* The triangles of one face do not even overlap in its plane. */
-    if (first->face != second->face && !job->has_enough &&
-        v3d_plates_clash(&job->test, first, &job->boxes[low], second, &job->boxes[high], &at))
-        V3D_PUSH(&job->context->scratch, job->found) = (v3d_face_pair){first->face, second->face, at};
+    if (!v3d_plates_clash(&job->test, first, &job->boxes[a], second, &job->boxes[b], &at))
+        return;
+    V3D_PUSH(&job->context->scratch, job->found) =
+        (v3d_face_pair){.first = first->face, .second = second->face, .at = at};
     job->has_enough = job->found.count >= job->enough;
 }
 
@@ -53,7 +63,11 @@ static bool give_plate(const plating *all, uint32_t number, plate *given)
         return true;
     }
     const v3d_mesh_face *face = &mesh->faces[number];
-    *given = (plate){face->normal, mesh->from + face->edges.first, v3d_range_size(face->edges), number, V3D_NONE, 0};
+    *given = (plate){.normal = face->normal,
+                     .points = mesh->from + face->edges.first,
+                     .count = v3d_range_size(face->edges),
+                     .face = number,
+                     .triangle = V3D_NONE};
     return face->plain;
 }
 
@@ -75,15 +89,18 @@ static void search_plates(search *job, const plating *all, const uint32_t *numbe
     job->boxes = V3D_NEW(&job->context->scratch, v3d_box, count);
     job->plate_count = 0;
     for (uint32_t i = 0; i < count; i++) {
-        if (!give_plate(all, numbers ? numbers[i] : i, &job->plates[job->plate_count]))
+        plate *given = &job->plates[job->plate_count];
+        if (!give_plate(all, numbers ? numbers[i] : i, given))
             continue;
-        v3d_box box = job->boxes[job->plate_count] = v3d_plate_box(job->mesh->points, &job->plates[job->plate_count]);
-        bits = v3d_box_bits(&box) > bits ? v3d_box_bits(&box) : bits;
-        job->plate_count++;
+        v3d_box box = v3d_plate_box(job->mesh->points, given);
+        bits = V3D_MAX(bits, v3d_box_bits(&box));
+        job->boxes[job->plate_count++] = box;
     }
-    job->test = (v3d_plate_test){job->context, job->mesh, bits < 20};
-    v3d_crowd_each_pair(job->context, &(v3d_crowd){job->mesh->points, job->plates, job->boxes, job->plate_count},
-                        &(v3d_pair_visitor){visit_pair, job, &job->has_enough});
+    job->test = (v3d_plate_test){.context = job->context, .mesh = job->mesh, .is_small = bits <= V3D_SMALL_PLATE_BITS};
+    v3d_crowd crowd = {
+        .points = job->mesh->points, .plates = job->plates, .boxes = job->boxes, .count = job->plate_count};
+    v3d_pair_visitor visitor = {.visit = visit_pair, .data = job, .is_done = &job->has_enough};
+    v3d_crowd_each_pair(job->context, &crowd, &visitor);
 }
 
 static void search_cell(search *job, const plating *all, size_t cell)
@@ -96,7 +113,7 @@ static void clear_cell(void *data, v3d_context *context, size_t thread, size_t c
 {
     (void)thread;
     const plating *all = data;
-    search job = {context, all->mesh, .enough = 1};
+    search job = {.context = context, .mesh = all->mesh, .enough = 1};
     search_cell(&job, all, cell);
     all->is_clear[cell] = job.found.count == 0;
 }
@@ -119,10 +136,11 @@ static void search_mesh(search *job)
 {
     v3d_arena *scratch = &job->context->scratch;
     v3d_mesh *mesh = job->mesh;
-    plating all = {mesh};
+    plating all = {.mesh = mesh};
     for (uint32_t face = 0; face < mesh->face_count; face++) {
-        for (uint32_t t = mesh->faces[face].triangles.first;
-             t < mesh->faces[face].triangles.end && !mesh->faces[face].plain; t++) {
+        if (mesh->faces[face].plain)
+            continue;
+        for (uint32_t t = mesh->faces[face].triangles.first; t < mesh->faces[face].triangles.end; t++) {
             V3D_PUSH(scratch, all.triangles) = t;
             V3D_PUSH(scratch, all.faces) = face;
         }
@@ -140,13 +158,13 @@ static int compare_pairs(const void *left, const void *right)
 {
     const v3d_face_pair *a = left, *b = right;
     if (a->first != b->first)
-        return a->first < b->first ? -1 : 1;
+        return (a->first > b->first) - (a->first < b->first);
     return (a->second > b->second) - (a->second < b->second);
 }
 
 v3d_face_pairs v3d_mesh_intersections(v3d_context *context, v3d_mesh *mesh)
 {
-    search job = {context, mesh, .enough = MOST_PAIRS};
+    search job = {.context = context, .mesh = mesh, .enough = MOST_PAIRS};
     search_mesh(&job);
     if (job.found.count < 2)
         return job.found;

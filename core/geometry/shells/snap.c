@@ -1,3 +1,11 @@
+/*
+ * Snapping is single-linkage clustering: the points that become one are the connected components of "closer than the
+ * tolerance". Unlike snapping to a grid or to the first point seen, that depends neither on where the shape lies nor on
+ * the order of its corners.
+ *
+ * Equal lattice points are merged first, by hashing. Close ones are then joined in disjoint sets, from the pairs whose
+ * boxes meet, or in a large shell by descending two nodes of an index at once.
+ */
 #include "geometry/shells/snap.h"
 
 #include "base/sets.h"
@@ -5,7 +13,13 @@
 #include "geometry/exact/cells.h"
 #include "model/cores.h"
 
+/* Tunings, which change no result: up to so many points all pairs are compared, and so many vertices are cached. */
 enum { MOST_UNINDEXED = 512, MOST_RECENT = 1 << 15 };
+
+/* Most formats use a vertex several times, and soon again. A cache of these spares rounding and hashing it anew. */
+typedef struct recent_vertex {
+    uint32_t vertex, point;
+} recent_vertex;
 
 static uint32_t find_or_add(const v3d_table *table, v3d_snapped *snapped, v3d_point p)
 {
@@ -16,7 +30,8 @@ static uint32_t find_or_add(const v3d_table *table, v3d_snapped *snapped, v3d_po
         if (v3d_point_equal(&snapped->points[table->slots[slot]], &p))
             return table->slots[slot];
     snapped->points[snapped->point_count] = p;
-    return table->slots[slot] = snapped->point_count++;
+    table->slots[slot] = snapped->point_count++;
+    return table->slots[slot];
 }
 
 static void merge_equal(v3d_arena *arena, const v3d_lattice *lattice, const v3d_shape *shape, v3d_range slots,
@@ -24,17 +39,18 @@ static void merge_equal(v3d_arena *arena, const v3d_lattice *lattice, const v3d_
 {
     v3d_table table = v3d_table_new(arena, snapped->corner_count);
     uint32_t *point_of = snapped->point_of;
-    /* Most formats use a vertex several times, and soon again. Each entry is one of those, and its point. */
     size_t mask = table.mask / 4 & (MOST_RECENT - 1);
-    uint32_t(*recent)[2] = memset(V3D_NEW(arena, uint32_t, 2 * (mask + 1)), 0xFF, 2 * (mask + 1) * sizeof(uint32_t));
+    recent_vertex *recent = V3D_NEW(arena, recent_vertex, mask + 1);
+    memset(recent, 0xFF, (mask + 1) * sizeof *recent); /* V3D_NONE */
     for (uint32_t slot = slots.first; slot < slots.end; slot++) {
         v3d_range corners = v3d_shape_face_corners(shape, v3d_shape_face(shape, slot));
         for (uint32_t corner = corners.first; corner < corners.end; corner++) {
-            uint32_t vertex = shape->corners.items[corner], *known = recent[vertex & mask];
-            if (known[0] != vertex)
-                known[1] = find_or_add(&table, snapped, v3d_lattice_point(lattice, shape->vertices[vertex]));
-            known[0] = vertex;
-            *point_of++ = known[1];
+            uint32_t vertex = shape->corners.items[corner];
+            recent_vertex *known = &recent[vertex & mask];
+            if (known->vertex != vertex)
+                known->point = find_or_add(&table, snapped, v3d_lattice_point(lattice, shape->vertices[vertex]));
+            known->vertex = vertex;
+            *point_of++ = known->point;
         }
     }
 }
@@ -69,7 +85,7 @@ static bool boxes_are_close(const clustering *job, const v3d_box *a, const v3d_b
     v3d_point gap, zero = {{0}};
     for (int i = 0; i < 3; i++) {
         int64_t above = a->low.c[i] - b->high.c[i], below = b->low.c[i] - a->high.c[i];
-        gap.c[i] = above > 0 ? above : below > 0 ? below : 0;
+        gap.c[i] = V3D_MAX(V3D_MAX(above, below), 0);
     }
     return is_close(job, &zero, &gap);
 }
@@ -85,9 +101,11 @@ static bool are_one(const clustering *job, uint32_t a, uint32_t b)
 static void join_leaves(clustering *job, const v3d_node *a, const v3d_node *b)
 {
     v3d_context_poll(job->context);
-    for (uint32_t i = a->first; i < a->first + a->count; i++)
-        for (uint32_t j = a == b ? i + 1 : b->first; j < b->first + b->count; j++)
+    for (uint32_t i = a->first; i < a->first + a->count; i++) {
+        uint32_t first_other = a == b ? i + 1 : b->first;
+        for (uint32_t j = first_other; j < b->first + b->count; j++)
             join_if_close(job, job->index.items[i], job->index.items[j]);
+    }
 }
 
 /* Skipping nodes that are already one keeps a dense cloud from costing a comparison for each two of its points. */
@@ -122,6 +140,7 @@ static void join_within(clustering *job, uint32_t at)
         job->united[at] &= v3d_sets_find(job->sets, items[i]) == v3d_sets_find(job->sets, items[0]);
 }
 
+/* A box from the point up to its reach. Two of these meet wherever the points are within reach of each other. */
 static bool give_reach(const void *data, uint32_t point, v3d_box *box)
 {
     const clustering *job = data;
@@ -149,11 +168,12 @@ static void probe_cell(void *data, v3d_context *context, size_t thread, size_t n
     (void)thread;
     const probe *all = data;
     const uint32_t *starts = all->cells.starts + number, count = starts[1] - starts[0];
-    probe cell = {all->job, .has_close = all->has_close + number, all->cells.items + starts[0]};
+    probe cell = {.job = all->job, .has_close = all->has_close + number, .items = all->cells.items + starts[0]};
     v3d_box *boxes = V3D_NEW(&context->scratch, v3d_box, count);
     for (uint32_t i = 0; i < count; i++)
         give_reach(cell.job, cell.items[i], &boxes[i]);
-    v3d_boxes_visit_pairs(context, boxes, count, &(v3d_pair_visitor){note_if_close, &cell, cell.has_close});
+    v3d_pair_visitor visitor = {.visit = note_if_close, .data = &cell, .is_done = cell.has_close};
+    v3d_boxes_visit_pairs(context, boxes, count, &visitor);
 }
 
 /* Few large meshes have any, and that there are none can be found on all cores. */
@@ -163,7 +183,7 @@ static bool may_have_clusters(const clustering *job, uint32_t count)
         return true;
     v3d_arena *arena = &job->context->scratch;
     v3d_box box = v3d_box_widened(v3d_points_enclose(job->points, count), &job->reach);
-    probe all = {job, v3d_cells_of(arena, box, count, give_reach, job)};
+    probe all = {.job = job, .cells = v3d_cells_of(arena, box, count, give_reach, job)};
     all.has_close = V3D_ZEROED(arena, bool, all.cells.count);
     v3d_share_tasks(job->context, all.cells.count, probe_cell, &all);
     return all.cells.count == 0 || memchr(all.has_close, true, all.cells.count);
@@ -193,7 +213,7 @@ static void merge_close(v3d_context *context, v3d_vec step, v3d_snapped *snapped
         return; /* no two lattice points are that close */
     clustering job = {.context = context, .points = snapped->points, .step = step, .limit = tolerance * tolerance};
     for (int i = 0; i < 3; i++)
-        job.reach.c[i] = (int64_t)fmin(tolerance / step.c[i] + 1, 0x1p41);
+        job.reach.c[i] = (int64_t)fmin(tolerance / step.c[i] + 1, V3D_WIDEST_MARGIN);
     if (!may_have_clusters(&job, snapped->point_count))
         return;
     job.sets = v3d_sets_new(&context->scratch, snapped->point_count);
@@ -222,6 +242,7 @@ v3d_snapped v3d_snap(v3d_context *context, const v3d_lattice *lattice, const v3d
     snapped.point_of = V3D_NEW(arena, uint32_t, snapped.corner_count);
     v3d_mark mark = v3d_arena_mark(arena);
     merge_equal(arena, lattice, shape, slots, &snapped);
+    V3D_ASSERT(snapped.point_count <= snapped.corner_count);
     v3d_arena_rewind(arena, mark);
     merge_close(context, lattice->step, &snapped);
     v3d_arena_rewind(arena, mark);

@@ -39,6 +39,9 @@ typedef enum v3d_place {
 /* Where a point lies, exactly. If it is a point of the triangle `on`, the answer holds for an area of that triangle. */
 v3d_place v3d_body_locate(v3d_arena *arena, const v3d_body *body, const v3d_rational *point, const v3d_triangle *on);
 
+/* Whether a position in steps is strictly inside. It is first rounded to a small fraction of a step. */
+bool v3d_body_holds(v3d_arena *arena, const v3d_body *body, v3d_vec at);
+
 /* How often the shells 0 and 1 wind round the space on either side of a triangle. They may cross themselves. */
 typedef struct v3d_windings {
     int behind[2], before[2];
@@ -60,7 +63,7 @@ static inline v3d_point v3d_steps_covering(double metres, v3d_vec step)
 {
     v3d_point steps;
     for (int i = 0; i < 3; i++)
-        steps.c[i] = (int64_t)fmin(ceil(metres * V3D_TIE / step.c[i]), 0x1p41);
+        steps.c[i] = (int64_t)fmin(ceil(metres * V3D_TIE / step.c[i]), V3D_WIDEST_MARGIN);
     return steps;
 }
 

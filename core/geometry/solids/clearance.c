@@ -3,11 +3,19 @@
  * search starts with a box around the overlap, and carves away what is too close to a triangle: first the flat prisms
  * over the triangles, by their own planes, and then the rounded rims, by tangent planes. Where there are many
  * triangles, the box is halved first. The work follows their number, and not the radius.
+ *
+ * Only places that cannot hold the centre are carved away, so if nothing is left, no ball fits. A centre that is found
+ * is checked against every triangle. Rims are carved a little too thin, so something may be left that holds no centre
+ * either. The search is then repeated with finer rims, and what survives the finest is taken to fit.
  */
 #include "geometry/solids/polytope.h"
 #include "geometry/solids/region.h"
 
-enum { PRISM_SIDES = 5, SUBSTEPS = 1 << 12, FEW_WALLS = 12, DEEPEST_CARVING = 400 };
+/* The sides of the prism over a wall: two along its plane, and then one on each of its edges. */
+enum { FRONT, BACK, FIRST_EDGE, PRISM_SIDES = FIRST_EDGE + 3 };
+
+/* Tunings. So few walls are carved without halving first. Past that depth of recursion, every other step halves. */
+enum { FEW_WALLS = 12, DEEPEST_CARVING = 400 };
 
 typedef struct search {
     v3d_context *context;
@@ -16,11 +24,12 @@ typedef struct search {
     v3d_point origin;
     v3d_vec step;
     V3D_LIST(v3d_metric_triangle) walls;
-    double radius, slack;
+    double radius;
+    double slack;             /* a corner that is nearer to a plane is on it */
     double leniency;          /* rims are carved this share of the radius too thin, so that a few planes cover them */
     const v3d_region *region; /* in place of the bodies, or NULL */
     int depth;
-    bool unsure; /* what was left over may only be due to that */
+    bool unsure; /* something was left over, which may only be due to the leniency */
 } search;
 
 static double distance_to(const search *job, uint32_t wall, v3d_vec p)
@@ -36,19 +45,6 @@ static bool is_clear(const search *job, v3d_vec p)
     return true;
 }
 
-bool v3d_body_holds(v3d_arena *arena, const v3d_body *body, v3d_vec at)
-{
-    v3d_point numerators;
-    for (int i = 0; i < 3; i++) {
-        if (!(at.c[i] >= (double)body->box.low.c[i] && at.c[i] <= (double)body->box.high.c[i]))
-            return false;
-        numerators.c[i] = llround(at.c[i] * SUBSTEPS);
-    }
-    v3d_rational point;
-    v3d_rational_set(&point, &numerators, SUBSTEPS);
-    return v3d_body_locate(arena, body, &point, NULL) == V3D_INSIDE;
-}
-
 static bool is_in_both(const search *job, v3d_vec p)
 {
     v3d_vec at = v3d_vec_plus(v3d_vec_of(&job->origin), v3d_vec_unscaled(p, job->step));
@@ -61,17 +57,22 @@ static bool is_in_both(const search *job, v3d_vec p)
 static v3d_half_space prism_outside(const search *job, uint32_t wall, int side, double margin)
 {
     const v3d_metric_triangle *triangle = &job->walls.items[wall];
-    v3d_vec normal = side < 2 ? v3d_vec_times(triangle->normal, side ? -1 : 1) : triangle->outward[side - 2];
-    return (v3d_half_space){normal, v3d_vec_dot(normal, triangle->v[side < 2 ? 0 : side - 2]) +
-                                        (side < 2 ? job->radius : margin)};
+    if (side >= FIRST_EDGE) {
+        v3d_vec outward = triangle->outward[side - FIRST_EDGE];
+        return (v3d_half_space){outward, v3d_vec_dot(outward, triangle->v[side - FIRST_EDGE]) + margin};
+    }
+    v3d_vec normal = v3d_vec_times(triangle->normal, side == BACK ? -1 : 1);
+    return (v3d_half_space){normal, v3d_vec_dot(normal, triangle->v[0]) + job->radius};
 }
 
 static bool may_meet_prism(const search *job, const v3d_polytope *polytope, uint32_t wall, double margin)
 {
-    for (int side = 0; side < PRISM_SIDES; side++)
-        if (!v3d_polytope_enters(polytope, v3d_half_space_opposite(prism_outside(job, wall, side, margin)),
-                                 2 * job->slack))
+    for (int side = FRONT; side < PRISM_SIDES; side++) {
+        v3d_half_space inside = v3d_half_space_opposite(prism_outside(job, wall, side, margin));
+        /* Clipping leaves corners up to one slack beyond a plane, so a prism that was carved away is not met again. */
+        if (!v3d_polytope_enters(polytope, inside, 2 * job->slack))
             return false;
+    }
     return true;
 }
 
@@ -91,8 +92,8 @@ static bool is_screened(const search *job, const v3d_polytope *polytope, v3d_vec
     if (distance <= job->radius)
         return false;
     v3d_vec towards = v3d_vec_times(offset, -1 / distance);
-    return !v3d_polytope_enters(polytope,
-                                (v3d_half_space){towards, v3d_vec_dot(towards, centre) + distance - job->radius}, 0);
+    v3d_half_space within_radius = {towards, v3d_vec_dot(towards, centre) + distance - job->radius};
+    return !v3d_polytope_enters(polytope, within_radius, 0);
 }
 
 /* The walls that may come within the radius of a polytope. */
@@ -121,7 +122,8 @@ static surroundings look_around(const search *job, const v3d_polytope *polytope,
             near.nearest = *wall;
         }
         bool crosses = !near.is_crossed && may_cross(job, polytope, *wall);
-        if ((!crosses && distance >= to_prism) || !may_meet_prism(job, polytope, *wall, 0))
+        bool tells_nothing_new = !crosses && distance >= to_prism;
+        if (tells_nothing_new || !may_meet_prism(job, polytope, *wall, 0))
             continue;
         near.is_crossed |= crosses;
         if (distance < to_prism) {
@@ -170,7 +172,7 @@ static bool search_beyond(search *job, v3d_polytope *polytope, v3d_half_space sp
 
 static bool search_around_prism(search *job, v3d_polytope polytope, const surroundings *near)
 {
-    for (int side = 0; side < PRISM_SIDES; side++)
+    for (int side = FRONT; side < PRISM_SIDES; side++)
         if (search_beyond(job, &polytope, prism_outside(job, near->nearest_prism, side, 0), near->walls, V3D_NONE))
             return true;
     return false;
@@ -184,6 +186,13 @@ static bool reaches(const search *job, uint32_t wall, int axis, double middle, i
     return (sign * v[0].c[axis] >= least) | (sign * v[1].c[axis] >= least) | (sign * v[2].c[axis] >= least);
 }
 
+static int longest_axis(v3d_vec size)
+{
+    if (size.c[0] > fmax(size.c[1], size.c[2]))
+        return 0;
+    return size.c[1] > size.c[2] ? 1 : 2;
+}
+
 /*
  * The axis across which the polytope is best halved, or -1 if too many walls would be in both halves. The planes of a
  * convex surface each carve off only their own triangle, so deep down it is halved whatever that costs.
@@ -191,17 +200,21 @@ static bool reaches(const search *job, uint32_t wall, int axis, double middle, i
 static int axis_to_halve(const search *job, const v3d_bounds *bounds, const v3d_indices *walls)
 {
     v3d_vec size = v3d_vec_minus(bounds->high, bounds->low);
-    int best = -1;
     if (job->depth > DEEPEST_CARVING && job->depth % 2)
-        return size.c[0] > fmax(size.c[1], size.c[2]) ? 0 : size.c[1] > size.c[2] ? 1 : 2;
+        return longest_axis(size);
+    int best = -1;
+    double longest = job->radius; /* halving a shorter side would part no walls */
     for (int axis = 0; axis < 3; axis++) {
+        if (size.c[axis] <= longest)
+            continue;
         double middle = bounds->low.c[axis] + size.c[axis] / 2;
         size_t in_both = 0;
-        if (size.c[axis] <= (best < 0 ? job->radius : size.c[best]))
-            continue;
         for (const uint32_t *wall = walls->items; wall < walls->items + walls->count; wall++)
             in_both += reaches(job, *wall, axis, middle, 1) && reaches(job, *wall, axis, middle, -1);
-        best = 2 * in_both <= walls->count ? axis : best;
+        if (2 * in_both <= walls->count) {
+            best = axis;
+            longest = size.c[axis];
+        }
     }
     return best;
 }
@@ -225,20 +238,25 @@ static bool search_halves(search *job, v3d_polytope polytope, v3d_indices walls,
     return false;
 }
 
+/*
+ * Whether the centre of a ball lies in the polytope. Only `walls` can be near it, and the rim of `except` has just been
+ * carved from it.
+ */
 static bool holds_centre(search *job, v3d_polytope polytope, v3d_indices walls, uint32_t except)
 {
-    bool is_crowded = polytope.corners.count > 0 && walls.count > FEW_WALLS;
-    v3d_bounds bounds = is_crowded ? v3d_polytope_bounds(&polytope) : v3d_bounds_empty();
-    int axis = is_crowded ? axis_to_halve(job, &bounds, &walls) : -1;
-    if (axis >= 0)
-        return search_halves(job, polytope, walls, except, axis, (bounds.low.c[axis] + bounds.high.c[axis]) / 2);
+    if (polytope.corners.count > 0 && walls.count > FEW_WALLS) {
+        v3d_bounds bounds = v3d_polytope_bounds(&polytope);
+        int axis = axis_to_halve(job, &bounds, &walls);
+        if (axis >= 0)
+            return search_halves(job, polytope, walls, except, axis, (bounds.low.c[axis] + bounds.high.c[axis]) / 2);
+    }
     while (polytope.corners.count > 0) {
         v3d_context_poll(job->context);
         v3d_vec centre = v3d_polytope_centre(&polytope), corner;
         surroundings near = look_around(job, &polytope, centre, &walls, except);
         bool is_in = (near.clearance > job->radius || !near.is_crossed) && is_in_both(job, centre);
         if (!is_in && !near.is_crossed)
-            return false;
+            return false; /* all of it is outside */
         if (is_in && near.clearance > job->radius && is_clear(job, centre))
             return true;
         if (near.nearest == V3D_NONE) {
@@ -248,7 +266,7 @@ static bool holds_centre(search *job, v3d_polytope polytope, v3d_indices walls, 
         v3d_vec offset = farthest_corner(job, &polytope, near.nearest, &corner);
         double reach = v3d_vec_length(offset);
         if (reach <= job->radius + 4 * job->slack)
-            return false;
+            return false; /* all of it is too near that wall, allowing for the slack of clipping and of prisms */
         if (near.nearest_prism != V3D_NONE)
             return search_around_prism(job, polytope, &near);
         v3d_vec away = v3d_vec_times(offset, 1 / reach);
@@ -275,9 +293,11 @@ static v3d_indices gather_walls(search *job, const v3d_box *box)
 }
 
 /* Most cases are clear-cut, and end with the coarsest rims. */
-static bool search_box(search *job, v3d_vec size, v3d_indices walls)
+static bool search_box(search *job, v3d_vec size, double radius, v3d_indices walls)
 {
     static const double leniencies[] = {0.1, 0.01, 0.001, 0.0001};
+    /* A choice: hundreds of roundings of the largest coordinate, and far less than the finest leniency. */
+    job->slack = 1e-13 * v3d_vec_length(size) + 1e-8 * radius;
     v3d_vec margin = v3d_vec_make(job->radius, job->radius, job->radius);
     v3d_polytope box = v3d_polytope_box(job->arena, margin, v3d_vec_minus(size, margin));
     job->unsure = true;
@@ -293,28 +313,35 @@ static bool search_box(search *job, v3d_vec size, v3d_indices walls)
 bool v3d_overlap_holds_ball(v3d_context *context, const v3d_body *a, const v3d_body *b, const v3d_contact *contact,
                             double radius, v3d_vec step)
 {
-    search job = {context, &context->scratch, {a, b}, contact->box.low, step, .radius = radius * V3D_TIE};
+    search job = {.context = context,
+                  .arena = &context->scratch,
+                  .bodies = {a, b},
+                  .origin = contact->box.low,
+                  .step = step,
+                  .radius = radius * V3D_TIE};
     v3d_vec size = v3d_metric_offset(&contact->box.low, &contact->box.high, step);
     if (fmin(contact->width, fmin(size.c[0], fmin(size.c[1], size.c[2]))) <= 2 * job.radius)
         return false;
-    job.slack = 1e-13 * v3d_vec_length(size) + 1e-8 * radius;
     v3d_mark mark = v3d_arena_mark(job.arena);
     v3d_indices walls = gather_walls(&job, &contact->box);
     v3d_vec likely = v3d_vec_scaled(v3d_vec_minus(contact->at, v3d_vec_of(&job.origin)), step);
-    bool fits = (is_clear(&job, likely) && is_in_both(&job, likely)) || search_box(&job, size, walls);
+    bool fits = (is_clear(&job, likely) && is_in_both(&job, likely)) || search_box(&job, size, radius, walls);
     v3d_arena_rewind(job.arena, mark);
     return fits;
 }
 
 bool v3d_region_holds_ball(v3d_context *context, const v3d_region *region, const v3d_box *box, double radius)
 {
-    search job = {context,      &context->scratch,          .origin = box->low,
-                  region->step, .radius = radius * V3D_TIE, .region = region};
-    v3d_vec size = v3d_metric_offset(&box->low, &box->high, region->step),
-            origin = v3d_vec_scaled(v3d_vec_of(&box->low), region->step);
+    search job = {.context = context,
+                  .arena = &context->scratch,
+                  .origin = box->low,
+                  .step = region->step,
+                  .radius = radius * V3D_TIE,
+                  .region = region};
+    v3d_vec size = v3d_metric_offset(&box->low, &box->high, region->step);
+    v3d_vec origin = v3d_vec_scaled(v3d_vec_of(&box->low), region->step);
     if (fmin(size.c[0], fmin(size.c[1], size.c[2])) <= 2 * job.radius)
         return false;
-    job.slack = 1e-13 * v3d_vec_length(size) + 1e-8 * radius;
     v3d_mark mark = v3d_arena_mark(job.arena);
     v3d_indices walls = {0};
     for (size_t i = 0; i < region->walls.count; i++) {
@@ -325,44 +352,7 @@ bool v3d_region_holds_ball(v3d_context *context, const v3d_region *region, const
         for (int k = 0; k < 3; k++)
             V3D_LAST(job.walls).v[k] = v3d_vec_minus(V3D_LAST(job.walls).v[k], origin);
     }
-    bool fits = search_box(&job, size, walls);
+    bool fits = search_box(&job, size, radius, walls);
     v3d_arena_rewind(job.arena, mark);
     return fits;
-}
-
-bool v3d_bodies_are_near(v3d_context *context, const v3d_body *a, const v3d_body *b, double gap, v3d_vec step)
-{
-    v3d_arena *arena = &context->scratch;
-    v3d_mark mark = v3d_arena_mark(arena);
-    v3d_point margin = v3d_steps_covering(gap, step);
-    v3d_box reach = v3d_box_widened(b->box, &margin);
-    v3d_indices ours = {0}, theirs = {0};
-    v3d_body_search(arena, a, &reach, &ours);
-    bool is_near = false;
-    for (size_t i = 0; i < ours.count && !is_near; i++) {
-        const v3d_triangle *triangle = &a->triangles.items[ours.items[i]];
-        v3d_metric_triangle first = v3d_metric_triangle_of(triangle, triangle->v[0], step);
-        reach = v3d_box_widened(a->boxes.items[ours.items[i]], &margin);
-        v3d_body_search(arena, b, &reach, &theirs);
-        v3d_context_poll(context);
-        for (size_t j = 0; j < theirs.count && !is_near; j++) {
-            v3d_metric_triangle second =
-                v3d_metric_triangle_of(&b->triangles.items[theirs.items[j]], triangle->v[0], step);
-            is_near = v3d_triangles_distance(&first, &second) <= gap * V3D_TIE;
-        }
-    }
-    v3d_arena_rewind(arena, mark);
-    return is_near;
-}
-
-double v3d_body_distance(v3d_context *context, const v3d_body *body, v3d_vec at, v3d_vec step)
-{
-    if (v3d_body_holds(v3d_context_brief(context), body, at))
-        return 0;
-    double least = INFINITY;
-    for (size_t i = 0; i < body->triangles.count; i++) {
-        v3d_metric_triangle triangle = v3d_metric_triangle_of(&body->triangles.items[i], &(v3d_point){{0}}, step);
-        least = fmin(least, v3d_vec_length(v3d_triangle_offset(&triangle, v3d_vec_scaled(at, step))));
-    }
-    return least;
 }

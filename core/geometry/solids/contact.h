@@ -35,21 +35,17 @@ v3d_contact v3d_relate(v3d_context *context, const v3d_body *a, const v3d_body *
  */
 bool v3d_bodies_are_parted(const v3d_body *a, const v3d_body *b, double width, v3d_vec step);
 
-/* How far a ray goes, in doubles, before it leaves through the triangle; infinite if it does not. */
-double v3d_triangle_exit_distance(const v3d_triangle *triangle, v3d_vec from, v3d_vec direction);
-
 /* Where an area of the triangle lies. The fragment must have been cut by the other solid. */
 v3d_place v3d_fragment_place(v3d_arena *arena, const v3d_triangle *triangle, const v3d_fragment *fragment,
                              const v3d_body *other);
 
 /* ---- clearance.c: under a tolerance ---- */
 
-/* For a position in steps, which is first rounded to a small fraction of one. */
-bool v3d_body_holds(v3d_arena *arena, const v3d_body *body, v3d_vec at);
-
 /* Whether a ball of more than `radius` metres fits in both solids. The radius is resolved to 0.01%. */
 bool v3d_overlap_holds_ball(v3d_context *context, const v3d_body *a, const v3d_body *b, const v3d_contact *contact,
                             double radius, v3d_vec step);
+
+/* ---- nearness.c ---- */
 
 /* For solids that are apart: whether the gap between them is at most `gap` metres somewhere. */
 bool v3d_bodies_are_near(v3d_context *context, const v3d_body *a, const v3d_body *b, double gap, v3d_vec step);

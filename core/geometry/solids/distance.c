@@ -1,3 +1,7 @@
+/*
+ * The point of a triangle that is nearest to another is its foot in the plane, unless that lies beyond a side. Then it
+ * is on one of the sides that it lies beyond.
+ */
 #include "geometry/solids/distance.h"
 
 v3d_metric_triangle v3d_metric_triangle_of(const v3d_triangle *exact, const v3d_point *origin, v3d_vec step)
@@ -15,7 +19,11 @@ static v3d_vec segment_offset(v3d_vec from, v3d_vec to, v3d_vec p)
 {
     v3d_vec along = v3d_vec_minus(to, from), offset = v3d_vec_minus(p, from);
     double share = v3d_vec_dot(offset, along) / v3d_vec_dot(along, along);
-    return v3d_vec_minus(offset, v3d_vec_times(along, share < 0 ? 0 : share > 1 ? 1 : share));
+    if (share < 0)
+        share = 0;
+    else if (share > 1)
+        share = 1;
+    return v3d_vec_minus(offset, v3d_vec_times(along, share));
 }
 
 v3d_vec v3d_triangle_offset(const v3d_metric_triangle *triangle, v3d_vec p)

@@ -1,6 +1,9 @@
 /*
- * Cuts a triangle by the planes of those that it meets. Every corner is kept as the meeting of three input planes, so
- * numbers do not grow however often a fragment is cut.
+ * Cuts a triangle by the planes of those that it meets: a binary space partition of that one triangle. A plane cuts
+ * farther than its triangle reaches, which makes more fragments than are needed, but keeps them all convex. A blade is
+ * only passed on to the fragments that its triangle's box meets.
+ *
+ * Every corner is kept as the meeting of three input planes, so numbers do not grow however often a fragment is cut.
  */
 #include "geometry/solids/body.h"
 
@@ -41,7 +44,8 @@ static bool must_cut(const v3d_triangle *triangle, const v3d_triangle *other, v3
     if (theirs.front == 3 || theirs.behind == 3)
         return false;
     sides ours = sides_of(triangle, other);
-    bool in_a_line = (theirs.front && theirs.behind) || theirs.front + theirs.behind == 1;
+    bool passes_through = theirs.front && theirs.behind, stands_on_side = theirs.front + theirs.behind == 1;
+    bool in_a_line = passes_through || stands_on_side;
     bool may_cut = in_a_line && ours.front && ours.behind;
     v3d_vec at;
     if ((!may_cut && cut->touches) || !v3d_triangles_meet(triangle, other, &at))
@@ -55,7 +59,7 @@ static uncut whole_triangle(v3d_arena *arena, const v3d_triangle *triangle)
 {
     v3d_plane *planes = V3D_NEW(arena, v3d_plane, 4);
     v3d_rational *points = V3D_NEW(arena, v3d_rational, 3);
-    v3d_fragment whole = {&planes[3], V3D_NEW(arena, v3d_fragment_corner, 3), 3};
+    v3d_fragment whole = {.plane = &planes[3], .corners = V3D_NEW(arena, v3d_fragment_corner, 3), .count = 3};
     int axis = v3d_normal_axis(&triangle->normal);
     planes[3] = v3d_plane_through(&triangle->normal, triangle->v[0]);
     for (int i = 0; i < 3; i++) {
@@ -63,23 +67,27 @@ static uncut whole_triangle(v3d_arena *arena, const v3d_triangle *triangle)
         v3d_rational_set(&points[i], triangle->v[i], 1);
         whole.corners[i] = (v3d_fragment_corner){&points[i], &planes[i]};
     }
-    return (uncut){whole};
+    return (uncut){.fragment = whole};
 }
 
 /* The part on one side. `crossings` has the point where each side of the fragment passes through the blade. */
 static v3d_fragment half_of(v3d_arena *arena, const v3d_fragment *whole, const int *signs, int kept,
                             const v3d_rational *const *crossings, const v3d_plane *plane)
 {
-    v3d_fragment half = {whole->plane, V3D_NEW(arena, v3d_fragment_corner, whole->count + 1), 0};
+    v3d_fragment half = {.plane = whole->plane, .corners = V3D_NEW(arena, v3d_fragment_corner, whole->count + 1)};
     for (uint32_t i = 0; i < whole->count; i++) {
         v3d_fragment_corner corner = whole->corners[i];
-        bool leaves = signs[(i + 1) % whole->count] == -kept;
-        if (signs[i] != -kept)
-            half.corners[half.count++] =
-                (v3d_fragment_corner){corner.point, signs[i] == 0 && leaves ? plane : corner.side};
+        /* Where the outline leaves the kept side, it goes on along the blade. */
+        bool leaves = signs[v3d_cyclic_next(i, whole->count)] == -kept;
+        const v3d_plane *from_blade = leaves ? plane : corner.side;
+        if (signs[i] == kept)
+            half.corners[half.count++] = corner;
+        else if (signs[i] == 0)
+            half.corners[half.count++] = (v3d_fragment_corner){.point = corner.point, .side = from_blade};
         if (crossings[i])
-            half.corners[half.count++] = (v3d_fragment_corner){crossings[i], leaves ? plane : corner.side};
+            half.corners[half.count++] = (v3d_fragment_corner){.point = crossings[i], .side = from_blade};
     }
+    V3D_ASSERT(half.count >= 3 && half.count <= whole->count + 1);
     return half;
 }
 
@@ -97,10 +105,11 @@ static bool split(v3d_arena *arena, const v3d_fragment *whole, const v3d_plane *
         return false;
     const v3d_rational **crossings = V3D_ZEROED(arena, const v3d_rational *, whole->count);
     for (uint32_t i = 0; i < whole->count; i++) {
-        if (signs[i] * signs[(i + 1) % whole->count] >= 0)
+        if (signs[i] * signs[v3d_cyclic_next(i, whole->count)] >= 0)
             continue;
         v3d_rational *crossing = V3D_NEW(arena, v3d_rational, 1);
         v3d_rational_meet(crossing, whole->plane, whole->corners[i].side, plane);
+        V3D_ASSERT(v3d_rational_side(plane, crossing) == 0);
         crossings[i] = crossing;
     }
     halves[0] = half_of(arena, whole, signs, 1, crossings, plane);
@@ -110,9 +119,11 @@ static bool split(v3d_arena *arena, const v3d_fragment *whole, const v3d_plane *
 
 static uncut with_blades_near(v3d_arena *arena, v3d_fragment fragment, const uncut *from)
 {
-    uncut part = {fragment, V3D_NEW(arena, const blade *, from->blade_count), 0};
+    uncut part = {.fragment = fragment, .blades = V3D_NEW(arena, const blade *, from->blade_count)};
+    if (from->blade_count == 0)
+        return part;
     v3d_box box = v3d_box_around(fragment.corners[0].point->near);
-    for (uint32_t i = 1; i < fragment.count && from->blade_count > 0; i++) {
+    for (uint32_t i = 1; i < fragment.count; i++) {
         v3d_box corner = v3d_box_around(fragment.corners[i].point->near);
         v3d_box_add_box(&box, &corner);
     }
@@ -135,10 +146,10 @@ static const blade *take_blade(uncut *part)
 static bool is_parted_from(const v3d_triangle *a, const v3d_triangle *b, int axis)
 {
     for (int i = 0; i < 3; i++) {
+        v3d_flat from = v3d_flatten(a->v[i], axis), to = v3d_flatten(a->v[(i + 1) % 3], axis);
         int inside = 0;
         for (int k = 0; k < 3; k++)
-            inside += v3d_orient2(v3d_flatten(a->v[i], axis), v3d_flatten(a->v[(i + 1) % 3], axis),
-                                  v3d_flatten(b->v[k], axis)) == v3d_sign(a->normal.c[axis]);
+            inside += v3d_orient2(from, to, v3d_flatten(b->v[k], axis)) == v3d_sign(a->normal.c[axis]);
         if (inside == 0)
             return true;
     }
@@ -150,6 +161,7 @@ static void add_blade(v3d_arena *arena, uncut *part, v3d_plane plane, const v3d_
     part->blades[part->blade_count++] = v3d_arena_copy(arena, &(blade){plane, box}, 1, sizeof(blade));
 }
 
+/* Makes blades of the sides of `other`, if it overlaps the triangle in its plane. */
 static void add_sides(v3d_arena *arena, uncut *part, const v3d_triangle *triangle, const v3d_triangle *other,
                       const v3d_box *box)
 {
@@ -162,6 +174,27 @@ static void add_sides(v3d_arena *arena, uncut *part, const v3d_triangle *triangl
         add_blade(arena, part, v3d_plane_along(other->v[i], other->v[(i + 1) % 3], axis), box);
 }
 
+/* Cuts the part until it has no blades left, and then the halves that this has set aside. */
+static void apply_blades(v3d_context *context, v3d_arena *arena, uncut part, v3d_cut *cut)
+{
+    V3D_LIST(uncut) pending = {0};
+    for (;;) {
+        v3d_context_poll(context);
+        while (part.blade_count > 0) {
+            v3d_fragment halves[2];
+            if (!split(arena, &part.fragment, &take_blade(&part)->plane, halves))
+                continue;
+            uncut other = with_blades_near(arena, halves[1], &part);
+            V3D_PUSH(arena, pending) = other;
+            part = with_blades_near(arena, halves[0], &part);
+        }
+        V3D_PUSH(arena, cut->fragments) = part.fragment;
+        if (pending.count == 0)
+            return;
+        part = pending.items[--pending.count];
+    }
+}
+
 v3d_cut v3d_triangle_cut(v3d_context *context, v3d_arena *arena, const v3d_triangle *triangle, const v3d_box *box,
                          const v3d_body *body, uint32_t own)
 {
@@ -172,29 +205,18 @@ v3d_cut v3d_triangle_cut(v3d_context *context, v3d_arena *arena, const v3d_trian
     else
         v3d_body_search(arena, body, box, &near);
     uncut part = whole_triangle(arena, triangle);
-    part.blades = V3D_NEW(arena, const blade *, near.count *(own == V3D_ALL_SHELLS ? 3 : 1));
+    size_t most_blades = own == V3D_ALL_SHELLS ? 3 * near.count : near.count;
+    part.blades = V3D_NEW(arena, const blade *, most_blades);
     for (size_t i = 0; i < near.count; i++) {
         const v3d_triangle *other = &body->triangles.items[near.items[i]];
+        const v3d_box *other_box = &body->boxes.items[near.items[i]];
         if (body->shell_of.items[near.items[i]] != own && must_cut(triangle, other, &cut))
-            add_blade(arena, &part, v3d_plane_through(&other->normal, other->v[0]), &body->boxes.items[near.items[i]]);
+            add_blade(arena, &part, v3d_plane_through(&other->normal, other->v[0]), other_box);
         else if (own == V3D_ALL_SHELLS)
-            add_sides(arena, &part, triangle, other, &body->boxes.items[near.items[i]]);
+            add_sides(arena, &part, triangle, other, other_box);
     }
-    V3D_LIST(uncut) pending = {0};
-    for (;; part = pending.items[--pending.count]) {
-        v3d_context_poll(context);
-        while (part.blade_count > 0) {
-            v3d_fragment halves[2];
-            if (!split(arena, &part.fragment, &take_blade(&part)->plane, halves))
-                continue;
-            uncut other = with_blades_near(arena, halves[1], &part);
-            V3D_PUSH(arena, pending) = other;
-            part = with_blades_near(arena, halves[0], &part);
-        }
-        V3D_PUSH(arena, cut.fragments) = part.fragment;
-        if (pending.count == 0)
-            return cut;
-    }
+    apply_blades(context, arena, part, &cut);
+    return cut;
 }
 
 void v3d_fragment_inside(const v3d_fragment *fragment, int64_t variant, v3d_rational *point)

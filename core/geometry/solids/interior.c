@@ -23,14 +23,25 @@ typedef struct gluing {
     uint32_t *sheets, *clusters;
 } gluing;
 
+/* The first axis on which its ends differ. All sides on one line get the same. */
+static void choose_axis(side *own)
+{
+    own->axis = 0;
+    while (own->axis < 2 && v3d_rational_compare(own->to, own->from, own->axis) == 0)
+        own->axis++;
+    own->direction = v3d_rational_compare(own->to, own->from, own->axis);
+    V3D_ASSERT(own->direction != 0);
+}
+
 static void add_fragment(gluing *job, const v3d_fragment *fragment, uint32_t shell)
 {
     v3d_arena *arena = &job->context->scratch;
     for (uint32_t i = 0; i < fragment->count; i++) {
-        side added = {(uint32_t)job->fragments.count, fragment->corners[i].point,
-                      fragment->corners[(i + 1) % fragment->count].point, .plane = fragment->corners[i].side};
-        while (!(added.direction = v3d_rational_compare(added.to, added.from, added.axis)) && added.axis < 2)
-            added.axis++;
+        side added = {.fragment = (uint32_t)job->fragments.count,
+                      .from = fragment->corners[i].point,
+                      .to = fragment->corners[v3d_cyclic_next(i, fragment->count)].point,
+                      .plane = fragment->corners[i].side};
+        choose_axis(&added);
         v3d_box box = v3d_box_around(added.from->near), end = v3d_box_around(added.to->near);
         v3d_box_add_box(&box, &end);
         V3D_PUSH(arena, job->sides) = added;
@@ -55,9 +66,10 @@ static void match_sides(void *data, uint32_t a, uint32_t b)
 {
     gluing *job = data;
     side *first = &job->sides.items[a], *second = &job->sides.items[b];
-    if (first->axis == second->axis && first->direction != second->direction &&
-        comes_before(first, first->from, second->from) && comes_before(first, second->to, first->to) &&
-        holds(first->plane, second) && holds(job->fragments.items[first->fragment].plane, second)) {
+    if (first->axis != second->axis || first->direction == second->direction)
+        return;
+    bool spans_overlap = comes_before(first, first->from, second->from) && comes_before(first, second->to, first->to);
+    if (spans_overlap && holds(first->plane, second) && holds(job->fragments.items[first->fragment].plane, second)) {
         V3D_PUSH(&job->context->scratch, first->opposite) = b;
         V3D_PUSH(&job->context->scratch, second->opposite) = a;
     }
@@ -75,7 +87,9 @@ static int side_of(const gluing *job, uint32_t fragment, uint32_t of)
 static bool is_reached_first(const gluing *job, uint32_t start, uint32_t a, uint32_t b)
 {
     int half_a = side_of(job, a, start), half_b = side_of(job, b, start);
-    return half_a != half_b ? half_a < half_b : side_of(job, a, b) < 0;
+    if (half_a != half_b)
+        return half_a < half_b;
+    return side_of(job, a, b) < 0;
 }
 
 /* Joins the side to its neighbour just past a point on its line. */
@@ -86,8 +100,8 @@ static void join_after(gluing *job, const side *own, const v3d_rational *point)
     uint32_t next = V3D_NONE;
     for (size_t i = 0; i < own->opposite.count; i++) {
         const side *other = &job->sides.items[own->opposite.items[i]];
-        if (!comes_before(own, point, other->to) && comes_before(own, point, other->from) &&
-            (next == V3D_NONE || is_reached_first(job, own->fragment, other->fragment, next)))
+        bool runs_past_point = !comes_before(own, point, other->to) && comes_before(own, point, other->from);
+        if (runs_past_point && (next == V3D_NONE || is_reached_first(job, own->fragment, other->fragment, next)))
             next = other->fragment;
     }
     if (next == V3D_NONE)
@@ -100,24 +114,33 @@ static void join_after(gluing *job, const side *own, const v3d_rational *point)
 static void join_side(gluing *job, const side *own)
 {
     join_after(job, own, own->from);
-    for (size_t i = 0; i < own->opposite.count && own->opposite.count > 1; i++) {
+    if (own->opposite.count <= 1)
+        return;
+    for (size_t i = 0; i < own->opposite.count; i++) {
         v3d_context_poll(job->context);
         join_after(job, own, job->sides.items[own->opposite.items[i]].from);
         join_after(job, own, job->sides.items[own->opposite.items[i]].to);
     }
 }
 
+static uint32_t cluster_of(gluing *job, uint32_t fragment)
+{
+    return v3d_sets_find(job->clusters, job->shell_of.items[fragment]);
+}
+
+/* Each sheet of a cluster after its first is one more part. */
 static uint32_t count_parts(gluing *job, uint32_t shell_count, v3d_vec *at)
 {
     v3d_arena *arena = &job->context->scratch;
     uint32_t *sizes = V3D_ZEROED(arena, uint32_t, job->fragments.count), parts = 1, smallest = V3D_NONE;
     uint32_t *sheet_counts = V3D_ZEROED(arena, uint32_t, shell_count);
-    for (uint32_t i = 0; i < job->fragments.count; i++)
-        if (sizes[v3d_sets_find(job->sheets, i)]++ == 0)
-            parts += sheet_counts[v3d_sets_find(job->clusters, job->shell_of.items[i])]++ > 0;
     for (uint32_t i = 0; i < job->fragments.count; i++) {
-        if (sizes[i] > 0 && sizes[i] < smallest &&
-            sheet_counts[v3d_sets_find(job->clusters, job->shell_of.items[i])] > 1) {
+        bool starts_sheet = ++sizes[v3d_sets_find(job->sheets, i)] == 1;
+        if (starts_sheet && ++sheet_counts[cluster_of(job, i)] > 1)
+            parts++;
+    }
+    for (uint32_t i = 0; i < job->fragments.count; i++) {
+        if (sizes[i] > 0 && sizes[i] < smallest && sheet_counts[cluster_of(job, i)] > 1) {
             smallest = sizes[i];
             *at = v3d_fragment_centre(&job->fragments.items[i]);
         }

@@ -1,18 +1,26 @@
+/*
+ * Clips a convex polyhedron by a plane. Each face is clipped as Sutherland and Hodgman do, and the points in the plane
+ * become a new face. Faces share no corners, so there is no structure for rounding to make inconsistent.
+ */
 #include "geometry/solids/polytope.h"
 
 v3d_polytope v3d_polytope_box(v3d_arena *arena, v3d_vec low, v3d_vec high)
 {
+    static const int round_square[4][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
+    const v3d_vec ends[2] = {low, high};
     v3d_polytope polytope = {0};
-    for (int face = 0; face < 6; face++) {
-        int axis = face / 2, across = (axis + 1) % 3, up = (axis + 2) % 3;
-        for (int corner = 0; corner < 4; corner++) {
-            v3d_vec at;
-            at.c[axis] = (face % 2 ? high : low).c[axis];
-            at.c[across] = (corner == 1 || corner == 2 ? high : low).c[across];
-            at.c[up] = (corner >= 2 ? high : low).c[up];
-            V3D_PUSH(arena, polytope.corners) = at;
+    for (int axis = 0; axis < 3; axis++) {
+        int across = (axis + 1) % 3, up = (axis + 2) % 3;
+        for (int end = 0; end < 2; end++) {
+            for (int corner = 0; corner < 4; corner++) {
+                v3d_vec at;
+                at.c[axis] = ends[end].c[axis];
+                at.c[across] = ends[round_square[corner][0]].c[across];
+                at.c[up] = ends[round_square[corner][1]].c[up];
+                V3D_PUSH(arena, polytope.corners) = at;
+            }
+            V3D_PUSH(arena, polytope.face_ends) = (uint32_t)polytope.corners.count;
         }
-        V3D_PUSH(arena, polytope.face_ends) = (uint32_t)polytope.corners.count;
     }
     return polytope;
 }
@@ -36,8 +44,8 @@ v3d_bounds v3d_polytope_bounds(const v3d_polytope *polytope)
     v3d_bounds bounds = v3d_bounds_empty();
     for (const v3d_vec *at = polytope->corners.items; at < polytope->corners.items + polytope->corners.count; at++) {
         for (int i = 0; i < 3; i++) {
-            bounds.low.c[i] = at->c[i] < bounds.low.c[i] ? at->c[i] : bounds.low.c[i];
-            bounds.high.c[i] = at->c[i] > bounds.high.c[i] ? at->c[i] : bounds.high.c[i];
+            bounds.low.c[i] = V3D_MIN(at->c[i], bounds.low.c[i]);
+            bounds.high.c[i] = V3D_MAX(bounds.high.c[i], at->c[i]);
         }
     }
     return bounds;
@@ -45,6 +53,7 @@ v3d_bounds v3d_polytope_bounds(const v3d_polytope *polytope)
 
 v3d_vec v3d_polytope_centre(const v3d_polytope *polytope)
 {
+    V3D_ASSERT(polytope->corners.count > 0);
     v3d_vec sum = {{0}};
     for (size_t i = 0; i < polytope->corners.count; i++)
         sum = v3d_vec_plus(sum, polytope->corners.items[i]);
@@ -59,14 +68,18 @@ typedef struct spoke {
 /* Not the angle, but it grows with that, and is much cheaper. */
 static double turn_towards(double x, double y)
 {
-    return x == 0 && y == 0 ? 0 : copysign(1 - x / (fabs(x) + fabs(y)), y);
+    if (x == 0 && y == 0)
+        return 0;
+    return copysign(1 - x / (fabs(x) + fabs(y)), y);
 }
 
 /* The new face is ordered by angle and not by adjacency, so that no rounding can leave it unclosed. */
 static void add_cap(v3d_arena *arena, v3d_polytope *polytope, v3d_vecs rim, v3d_vec normal, double slack)
 {
-    v3d_vec centre = v3d_polytope_centre(&(v3d_polytope){rim});
-    v3d_vec across = v3d_vec_cross(normal, fabs(normal.c[0]) < 0.6 ? v3d_vec_make(1, 0, 0) : v3d_vec_make(0, 1, 0));
+    v3d_vec centre = v3d_polytope_centre(&(v3d_polytope){.corners = rim});
+    /* Any axis will do that is well off the normal. Either x or y is then at least 36° from it. */
+    v3d_vec aside = fabs(normal.c[0]) < 0.6 ? v3d_vec_make(1, 0, 0) : v3d_vec_make(0, 1, 0);
+    v3d_vec across = v3d_vec_cross(normal, aside);
     v3d_vec up = v3d_vec_cross(normal, across);
     spoke *spokes = V3D_NEW(arena, spoke, rim.count);
     for (size_t i = 0; i < rim.count; i++) {
@@ -97,6 +110,7 @@ static void clip_face(v3d_arena *arena, const v3d_vec *corners, uint32_t count, 
         if (start == 0)
             V3D_PUSH(arena, *rim) = from;
         if (start * end < 0) {
+            /* From the inner end, so that both faces at the edge get the very same point. */
             v3d_vec crossing = start > 0 ? v3d_vec_between(from, to, start / (start - end))
                                          : v3d_vec_between(to, from, end / (end - start));
             V3D_PUSH(arena, part->corners) = crossing;
