@@ -16,8 +16,10 @@ static const char *face_id(const v3d_check *check, uint32_t slot)
 const char *v3d_check_face_name(const v3d_check *check, uint32_t slot)
 {
     const char *id = face_id(check, slot);
-    return id ? v3d_format(check->scratch, "face %d '%s'", v3d_check_face_number(check, slot), id)
-              : v3d_format(check->scratch, "face %d", v3d_check_face_number(check, slot));
+    int number = v3d_check_face_number(check, slot);
+    if (id)
+        return v3d_format(check->scratch, "face %d '%s'", number, id);
+    return v3d_format(check->scratch, "face %d", number);
 }
 
 /* Names a solid or shell only where there are several. */
@@ -34,14 +36,15 @@ static void describe_member(const v3d_check *check, uint32_t slot, v3d_text *tex
     }
 }
 
-/* To about a millimetre, in whatever unit the source has. */
+/* To about a millimetre, in whatever unit the source has: that is 3 decimals of a metre, and 8 of a degree. */
 static void describe_location(const v3d_check *check, v3d_vec source, v3d_text *text)
 {
     v3d_text_add(check->results, text, "near");
     for (int i = 0; i < 3; i++) {
         double metres = check->lattice->step.c[i] * check->lattice->scale.c[i];
+        int decimals = metres > 10 ? 8 : 3;
         v3d_text_add(check->results, text, " ");
-        v3d_text_add(check->results, text, v3d_fixed(source.c[i], metres > 10 ? 8 : 3).text);
+        v3d_text_add(check->results, text, v3d_fixed(source.c[i], decimals).text);
     }
 }
 
@@ -71,7 +74,7 @@ v3d_full_error *v3d_check_report(v3d_check *check, v3d_code code, uint32_t slot,
 
     v3d_vec source = v3d_lattice_source(check->lattice, at);
     v3d_text detail = {0};
-    V3D_RESERVE(check->results, detail, 128);
+    V3D_RESERVE(check->results, detail, 128); /* room for most messages */
     v3d_text_add(check->results, &detail, finding);
     v3d_text_add(check->results, &detail, " (");
     describe_member(check, slot, &detail);
@@ -90,10 +93,12 @@ v3d_outcome v3d_check_report_empty(v3d_check *check, const char *what, uint32_t 
         return V3D_UNFIT;
     v3d_text member = {0};
     describe_member(check, slot, &member);
-    add_error(check, V3D_EMPTY_PRIMITIVE, slot,
-              member.count
-                  ? v3d_format(check->results, "the %s is empty (%.*s)", what, (int)member.count - 2, member.items)
-                  : v3d_format(check->results, "the %s is empty", what));
+    const char *detail;
+    if (member.count > 0) /* without the ", " at its end */
+        detail = v3d_format(check->results, "the %s is empty (%.*s)", what, (int)member.count - 2, member.items);
+    else
+        detail = v3d_format(check->results, "the %s is empty", what);
+    add_error(check, V3D_EMPTY_PRIMITIVE, slot, detail);
     return V3D_FAILED;
 }
 

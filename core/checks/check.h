@@ -8,7 +8,9 @@
 #include "geometry/joining/net.h"
 #include "geometry/solids/contact.h"
 
-/* Solids piled on one spot overlap in every pair. Past this many pairs, only those that tell something new are listed.
+/*
+ * Solids piled on one spot overlap in every pair. Past this many pairs, only those that tell something new are listed.
+ * The number is a choice that bounds time and memory.
  */
 enum { V3D_MOST_PAIRS = 10000 };
 
@@ -49,7 +51,7 @@ typedef enum v3d_outcome {
 
 static inline v3d_outcome v3d_worse(v3d_outcome a, v3d_outcome b)
 {
-    return a > b ? a : b;
+    return V3D_MAX(a, b);
 }
 
 /* A code that is not wanted is ignored: the checks work around it where they can, and go on. */
@@ -100,8 +102,7 @@ typedef struct v3d_raw_face {
 
 /* ---- ring.c: 101 to 104 ---- */
 
-/* Collects the face's rings, without closing or repeated points. The polygon has no rings if ignored errors left none.
- */
+/* Collects the face's rings, without closing or repeated points. Ignored errors may leave the polygon no rings. */
 v3d_outcome v3d_check_ring_points(v3d_check *check, const v3d_raw_face *face, v3d_polygon *polygon);
 v3d_outcome v3d_check_rings_simple(v3d_check *check, uint32_t slot, const v3d_polygon *polygon, bool collapsed);
 
@@ -175,8 +176,7 @@ bool v3d_check_exceeds_tolerance(const v3d_check *check, const v3d_body *a, cons
 /* Whether two solids overlap by more than the tolerance. If so, sets *contact. */
 bool v3d_check_find_overlap(const v3d_check *check, const v3d_body *a, const v3d_body *b, v3d_contact *contact);
 
-/* The same for all solids of two shapes as wholes, where they have several: thin members may add up to a thick whole.
- */
+/* The same for all solids of two shapes as wholes, where they have several: thin members may add up to a thick one. */
 bool v3d_check_find_joint_overlap(const v3d_check *a, const v3d_check *b, v3d_contact *contact);
 v3d_full_error *v3d_check_report_overlap(v3d_check *check, v3d_code code, const v3d_contact *contact, const char *first,
                                          const char *second);

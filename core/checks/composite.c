@@ -1,4 +1,7 @@
-/* The solids of one geometry, and for a CompositeSolid, how they lie: 501 to 503. */
+/*
+ * The solids of one geometry, and for a CompositeSolid, how they lie: 501 to 503. Each two whose boxes meet are related
+ * exactly. They must not overlap, and those that share an area are joined in disjoint sets, of which one must be left.
+ */
 #include "base/sets.h"
 #include "checks/check.h"
 
@@ -31,8 +34,9 @@ static void report_pair(v3d_check *check, const v3d_solid *a, const v3d_solid *b
 static bool are_joined(const v3d_check *check, const v3d_body *a, const v3d_body *b, const v3d_contact *contact)
 {
     double gap = 2 * check->context->options.checks.overlap_tol;
-    return contact->relation >= V3D_SHARING_AREA ||
-           (gap > 0 && (contact->touches || v3d_bodies_are_near(check->context, a, b, gap, check->lattice->step)));
+    if (contact->relation >= V3D_SHARING_AREA)
+        return true;
+    return gap > 0 && (contact->touches || v3d_bodies_are_near(check->context, a, b, gap, check->lattice->step));
 }
 
 static void compare_solids(void *data, uint32_t a, uint32_t b)
@@ -73,7 +77,7 @@ static void check_joined(v3d_check *check, uint32_t *joined)
 static void check_composite(v3d_check *check, bool is_complete)
 {
     uint32_t count = (uint32_t)check->solids.count;
-    composite job = {check, v3d_sets_new(check->scratch, count)};
+    composite job = {.check = check, .joined = v3d_sets_new(check->scratch, count)};
     v3d_point margin = v3d_steps_covering(check->context->options.checks.overlap_tol, check->lattice->step);
     v3d_box *boxes = V3D_NEW(check->scratch, v3d_box, count);
     for (uint32_t i = 0; i < count; i++)

@@ -1,4 +1,8 @@
-/* The cells of an indoor model, and their graph: 701 to 704. */
+/*
+ * The cells of an indoor model, and their graph: 701 to 704. The graph is the dual of the cells: each state lies in its
+ * cell, each transition joins cells that touch, and every link has one that leads back. Geometry is only judged for a
+ * valid cell whose links are sound, so that one fault gives one error.
+ */
 #include "checks/check.h"
 
 typedef struct model {
@@ -13,7 +17,14 @@ typedef struct model {
 static v3d_vec point_of(const model *job, const v3d_graph_node *state)
 {
     v3d_vec point = state->point;
-    return job->feature->rows.items[state->row].was_swapped ? v3d_vec_make(point.c[1], point.c[0], point.c[2]) : point;
+    if (job->feature->rows.items[state->row].was_swapped)
+        return v3d_vec_make(point.c[1], point.c[0], point.c[2]);
+    return point;
+}
+
+static v3d_vec steps_of(const model *job, const v3d_graph_node *state, const v3d_lattice *lattice)
+{
+    return v3d_vec_scaled(v3d_vec_minus(point_of(job, state), lattice->origin), lattice->scale);
 }
 
 static void report_link(model *job, const v3d_graph_node *node, const char *kind, const char *name, const char *error)
@@ -31,36 +42,59 @@ static void report_link(model *job, const v3d_graph_node *node, const char *kind
         added->base.location[i] = at.c[i];
 }
 
-static bool links_back(const v3d_graph_node *node, uint32_t to, bool by_dual)
+/* A cell and its state are each other's dual. States and transitions connect. */
+typedef enum linkage { DUAL, CONNECTS } linkage;
+
+typedef struct links {
+    const v3d_link *items;
+    size_t count;
+} links;
+
+static links links_of(const v3d_graph_node *node, linkage by)
 {
-    for (size_t i = 0; i < node->connects.count && !by_dual; i++)
-        if (node->connects.items[i].target == to)
+    if (by == DUAL)
+        return (links){&node->dual, node->dual.name != NULL};
+    return (links){node->connects.items, node->connects.count};
+}
+
+static bool links_back(const v3d_graph_node *node, uint32_t to, linkage by)
+{
+    links own = links_of(node, by);
+    for (size_t i = 0; i < own.count; i++)
+        if (own.items[i].target == to)
             return true;
-    return by_dual && node->dual.name && node->dual.target == to;
+    return false;
+}
+
+static bool has_dual(const v3d_graph_node *node)
+{
+    return node->dual.name && node->dual.target != V3D_NONE;
 }
 
 /* Every link from one kind of node to another leads somewhere, and back. */
 static void check_links(model *job, const v3d_graph_nodes *from, const char *kind, const v3d_graph_nodes *to,
-                        const char *missing, bool by_dual)
+                        const char *missing, linkage by)
 {
     for (uint32_t i = 0; i < from->count; i++) {
         const v3d_graph_node *node = &from->items[i];
-        const v3d_link *links = by_dual ? &node->dual : node->connects.items;
-        for (size_t j = 0; j < (by_dual ? node->dual.name != NULL : node->connects.count); j++)
-            if (links[j].target == V3D_NONE || !links_back(&to->items[links[j].target], i, by_dual))
-                report_link(job, node, kind, links[j].name,
-                            links[j].target == V3D_NONE ? missing : "does not link back");
+        links own = links_of(node, by);
+        for (size_t j = 0; j < own.count; j++) {
+            const v3d_link *link = &own.items[j];
+            if (link->target == V3D_NONE)
+                report_link(job, node, kind, link->name, missing);
+            else if (!links_back(&to->items[link->target], i, by))
+                report_link(job, node, kind, link->name, "does not link back");
+        }
     }
 }
 
 /* The check of a state's cell, if the two agree that they belong together, and the cell is a valid solid. */
 static v3d_check *cell_of(const model *job, uint32_t state)
 {
-    const v3d_link *dual = state == V3D_NONE ? NULL : &job->graph->states.items[state].dual;
-    if (!dual || !dual->name || dual->target == V3D_NONE ||
-        !links_back(&job->graph->cells.items[dual->target], state, true))
+    if (state == V3D_NONE || !has_dual(&job->graph->states.items[state]))
         return NULL;
-    return job->check_of[job->graph->cells.items[dual->target].row];
+    const v3d_graph_node *cell = &job->graph->cells.items[job->graph->states.items[state].dual.target];
+    return links_back(cell, state, DUAL) ? job->check_of[cell->row] : NULL;
 }
 
 static void check_dual_vertex(model *job, uint32_t number)
@@ -69,9 +103,9 @@ static void check_dual_vertex(model *job, uint32_t number)
     v3d_check *check = cell_of(job, number);
     if (!check || !state->has_point || !v3d_check_wants(check, V3D_DUAL_VERTEX_OUTSIDE_CELL))
         return;
-    v3d_vec at = v3d_vec_scaled(v3d_vec_minus(point_of(job, state), check->lattice->origin), check->lattice->scale);
-    double distance = INFINITY,
-           tolerance = fmax(job->context->options.checks.overlap_tol, job->context->options.checks.snap_tol);
+    v3d_vec at = steps_of(job, state, check->lattice);
+    double distance = INFINITY;
+    double tolerance = fmax(job->context->options.checks.overlap_tol, job->context->options.checks.snap_tol);
     for (size_t i = 0; i < check->solids.count; i++)
         distance =
             fmin(distance, v3d_body_distance(job->context, &check->solids.items[i].body, at, check->lattice->step));
@@ -83,16 +117,21 @@ static void check_dual_vertex(model *job, uint32_t number)
     error->base.tolerance = tolerance;
 }
 
+/* Under a tolerance each boundary is fuzzy, so solids within twice that of each other touch. */
+static bool solids_touch(const v3d_check *check, const v3d_body *a, const v3d_body *b)
+{
+    double gap = 2 * check->context->options.checks.overlap_tol;
+    if (v3d_relate(check->context, a, b, check->lattice->step).relation != V3D_APART)
+        return true;
+    return gap > 0 && v3d_bodies_are_near(check->context, a, b, gap, check->lattice->step);
+}
+
 static bool cells_touch(const v3d_check *a, const v3d_check *b)
 {
-    double gap = 2 * a->context->options.checks.overlap_tol;
-    for (size_t i = 0; i < a->solids.count * b->solids.count; i++) {
-        const v3d_body *first = &a->solids.items[i / b->solids.count].body,
-                       *second = &b->solids.items[i % b->solids.count].body;
-        if (v3d_relate(a->context, first, second, a->lattice->step).relation != V3D_APART ||
-            (gap > 0 && v3d_bodies_are_near(a->context, first, second, gap, a->lattice->step)))
-            return true;
-    }
+    for (size_t i = 0; i < a->solids.count; i++)
+        for (size_t j = 0; j < b->solids.count; j++)
+            if (solids_touch(a, &a->solids.items[i].body, &b->solids.items[j].body))
+                return true;
     return false;
 }
 
@@ -107,10 +146,9 @@ static void check_transition(model *job, const v3d_graph_node *transition)
         return;
     for (int i = 0; i < 2; i++) {
         const v3d_graph_node *state = &job->graph->states.items[transition->connects.items[i].target];
-        const v3d_lattice *lattice = ends[i]->lattice;
-        v3d_vec at = state->has_point
-                         ? v3d_vec_scaled(v3d_vec_minus(point_of(job, state), lattice->origin), lattice->scale)
-                         : v3d_vec_of(ends[i]->solids.items->body.triangles.items->v[0]);
+        v3d_vec at = v3d_vec_of(ends[i]->solids.items->body.triangles.items->v[0]);
+        if (state->has_point)
+            at = steps_of(job, state, ends[i]->lattice);
         v3d_full_error *error =
             v3d_check_report(ends[i], V3D_PRIMAL_DUAL_ADJACENCIES_INCONSISTENT, V3D_NONE, at,
                              "transition '%s' leads to '%s', which it does not touch", transition->id, ends[!i]->name);
@@ -122,32 +160,39 @@ static void check_transition(model *job, const v3d_graph_node *transition)
 /* Layers divide the same space in different ways, as rooms and radio cells do, so only cells of one are compared. */
 static void assign_layers(model *job)
 {
-    for (const v3d_graph_node *cell = job->graph->cells.items; cell < job->graph->cells.items + job->graph->cells.count;
-         cell++)
-        if (job->check_of[cell->row] && cell->dual.name && cell->dual.target != V3D_NONE)
-            job->check_of[cell->row]->layer = job->graph->states.items[cell->dual.target].layer;
-        else if (job->check_of[cell->row])
-            job->check_of[cell->row]->layer = cell->layer;
+    const v3d_dual_graph *graph = job->graph;
+    for (size_t i = 0; i < graph->cells.count; i++) {
+        const v3d_graph_node *cell = &graph->cells.items[i];
+        v3d_check *check = job->check_of[cell->row];
+        if (check)
+            check->layer = has_dual(cell) ? graph->states.items[cell->dual.target].layer : cell->layer;
+    }
 }
 
 void v3d_check_indoor(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_check *checks, size_t count)
 {
     const v3d_dual_graph *graph = feature->graph;
-    model job = {context, results, feature, graph, V3D_ZEROED(&context->scratch, v3d_check *, feature->rows.count)};
+    model job = {.context = context,
+                 .results = results,
+                 .feature = feature,
+                 .graph = graph,
+                 .check_of = V3D_ZEROED(&context->scratch, v3d_check *, feature->rows.count)};
     for (size_t i = 0, row = 0; i < count; i++) {
         while (&feature->rows.items[row].verdict != checks[i].verdict)
             row++;
-        job.check_of[row] = checks[i].verdict->errors.count == 0 && checks[i].solids.count > 0 ? &checks[i] : NULL;
+        V3D_ASSERT(row < feature->rows.count);
+        if (checks[i].verdict->errors.count == 0 && checks[i].solids.count > 0)
+            job.check_of[row] = &checks[i];
     }
     assign_layers(&job);
     if (count > 0 && v3d_check_wants(checks, V3D_CELLS_OVERLAP))
         v3d_check_parts(checks, count, V3D_CELLS_OVERLAP);
     for (uint32_t i = 0; i < graph->states.count; i++)
         check_dual_vertex(&job, i);
-    check_links(&job, &graph->cells, "cell", &graph->states, "is no state", true);
-    check_links(&job, &graph->states, "state", &graph->cells, "is no cell", true);
-    check_links(&job, &graph->states, "state", &graph->transitions, "is no transition", false);
-    check_links(&job, &graph->transitions, "transition", &graph->states, "is no state", false);
+    check_links(&job, &graph->cells, "cell", &graph->states, "is no state", DUAL);
+    check_links(&job, &graph->states, "state", &graph->cells, "is no cell", DUAL);
+    check_links(&job, &graph->states, "state", &graph->transitions, "is no transition", CONNECTS);
+    check_links(&job, &graph->transitions, "transition", &graph->states, "is no state", CONNECTS);
     for (size_t i = 0; i < graph->transitions.count; i++)
         check_transition(&job, &graph->transitions.items[i]);
 }

@@ -1,9 +1,18 @@
 /*
  * Simple Features have no solid type, so a source may give only loose faces. This decides which primitive they are
- * meant as, and sorts them into shells and solids.
+ * meant as, and sorts them into shells and solids. Whether they are meant as a solid rests on what they look like, and
+ * never on whether they would be valid as one, so a broken solid is not passed as a surface.
  */
 #include "checks/check.h"
 #include "geometry/shells/pieces.h"
+
+enum { LEAST_FACES = 4 }; /* of a closed shell: those of a tetrahedron */
+
+/*
+ * A face within this many radians of upright is a wall, and faces both up and down. It is a choice: a millimetre in a
+ * metre, so that rounding does not tilt a wall.
+ */
+#define UPRIGHT 1e-3
 
 typedef struct sorting {
     v3d_check *check;
@@ -24,11 +33,11 @@ static bool looks_like_solid(const v3d_check *check, const v3d_mesh *mesh, bool 
     bool up = false, down = false;
     for (uint32_t face = 0; face < mesh->face_count && !(up && down); face++) {
         v3d_vec normal = v3d_metric_normal(&mesh->faces[face].normal, check->lattice->step);
-        double lean = 1e-3 * v3d_vec_length(normal); /* a wall counts as both */
+        double lean = UPRIGHT * v3d_vec_length(normal);
         up |= normal.c[2] > -lean;
         down |= normal.c[2] < lean;
     }
-    bool is_joined = mesh->face_count >= 4 && shared > alone;
+    bool is_joined = mesh->face_count >= LEAST_FACES && shared > alone;
     return up && down && (is_joined || takes_loose_walls);
 }
 
@@ -71,26 +80,40 @@ static void add_nested(sorting *job, const v3d_mesh *mesh, v3d_pieces pieces)
     }
 }
 
-/* Where one solid is called for, the largest piece bounds it. A closed piece that lies in it or faces inward is a
- * cavity. */
+/* Of two that are equally large, one that faces outward. */
+static const v3d_piece *largest_piece(v3d_pieces pieces)
+{
+    const v3d_piece *largest = pieces.items;
+    for (const v3d_piece *piece = pieces.items + 1; piece < pieces.items + pieces.count; piece++)
+        if (fabs(piece->volume) > fabs(largest->volume) || (piece->volume > 0 && piece->volume == -largest->volume))
+            largest = piece;
+    return largest;
+}
+
+static bool is_cavity_of(const v3d_piece *piece, const v3d_piece *outer)
+{
+    if (piece == outer)
+        return false;
+    bool faces_inward = piece->closed && piece->volume < 0;
+    return faces_inward || (piece->face_count >= LEAST_FACES && v3d_box_holds(&outer->box, &piece->box));
+}
+
+/*
+ * Where one solid is called for, the largest piece bounds it. A piece that lies in its box or faces inward is a cavity,
+ * and any other is a stray part of the outer shell.
+ */
 static void add_one_solid(sorting *job, const v3d_mesh *mesh, v3d_pieces pieces)
 {
-    const v3d_piece *outer = pieces.items;
-    for (size_t i = 1; i < pieces.count; i++)
-        if (fabs(pieces.items[i].volume) > fabs(outer->volume) ||
-            (pieces.items[i].volume > 0 && pieces.items[i].volume == -outer->volume))
-            outer = &pieces.items[i];
-    for (int cavities = 0; cavities < 2; cavities++) {
-        for (const v3d_piece *piece = pieces.items; piece < pieces.items + pieces.count; piece++) {
-            bool is_cavity = piece != outer && ((piece->closed && piece->volume < 0) ||
-                                                (piece->face_count >= 4 && v3d_box_holds(&outer->box, &piece->box)));
-            if (is_cavity == cavities)
-                add_faces(job, mesh, piece);
-            if (is_cavity && cavities)
-                end_shell(job);
-        }
-        if (!cavities)
+    const v3d_piece *outer = largest_piece(pieces), *end = pieces.items + pieces.count;
+    for (const v3d_piece *piece = pieces.items; piece < end; piece++)
+        if (!is_cavity_of(piece, outer))
+            add_faces(job, mesh, piece);
+    end_shell(job);
+    for (const v3d_piece *piece = pieces.items; piece < end; piece++) {
+        if (is_cavity_of(piece, outer)) {
+            add_faces(job, mesh, piece);
             end_shell(job);
+        }
     }
     end_solid(job);
 }
@@ -100,7 +123,8 @@ static void apply_winding(v3d_shape *shape, v3d_pieces pieces)
 {
     double largest = 0;
     for (size_t i = 0; i < pieces.count; i++)
-        largest = fabs(pieces.items[i].volume) > fabs(largest) ? pieces.items[i].volume : largest;
+        if (fabs(pieces.items[i].volume) > fabs(largest))
+            largest = pieces.items[i].volume;
     if (shape->winding == V3D_EITHER_WINDING && largest != 0)
         shape->winding = largest > 0 ? V3D_COUNTERCLOCKWISE : V3D_CLOCKWISE;
     for (v3d_piece *piece = pieces.items; piece < pieces.items + pieces.count; piece++) {
@@ -115,15 +139,15 @@ static void apply_winding(v3d_shape *shape, v3d_pieces pieces)
 static void add_solids(sorting *job, const v3d_mesh *mesh)
 {
     v3d_arena *scratch = job->check->scratch;
-    /* Solids that share faces can only be told apart by the order of the faces. That needs a source that says so. */
+
     v3d_pieces pieces = v3d_mesh_closed_pieces(scratch, mesh);
     v3d_winding winding = job->check->shape.winding;
     if (pieces.count == 0 && winding != V3D_CLOCKWISE && winding != V3D_UNDIRECTED)
         pieces = v3d_mesh_pieces_around_voids(scratch, mesh, 1);
     if (pieces.count == 0 && winding != V3D_COUNTERCLOCKWISE && winding != V3D_UNDIRECTED)
         pieces = v3d_mesh_pieces_around_voids(scratch, mesh, -1);
+    /* Solids that share faces can only be told apart by the order of the faces. That needs a source that says so. */
     if (pieces.count == 0 && job->primitive != V3D_AUTO)
-
         pieces = v3d_mesh_pieces_in_order(scratch, mesh);
     apply_winding(&job->check->shape, pieces);
     if (pieces.count <= 1)
@@ -149,7 +173,8 @@ static bool add_members(sorting *job)
     }
     /* Where the source states the whole, each member is one solid. */
     v3d_primitive whole = job->primitive;
-    job->primitive = whole == V3D_AUTO ? V3D_AUTO : V3D_SOLID;
+    if (whole != V3D_AUTO)
+        job->primitive = V3D_SOLID;
     for (size_t i = 0; i < count; i++)
         add_solids(job, &members[i]);
     job->primitive = whole == V3D_AUTO ? V3D_MULTI_SOLID : whole;
@@ -175,10 +200,13 @@ void v3d_check_sort_faces(v3d_check *check, v3d_primitive wanted)
     v3d_shape *shape = &check->shape;
     uint32_t count = (uint32_t)shape->face_ends.count;
     sorting job = {.check = check, .primitive = wanted, .order = V3D_NEW(check->scratch, uint32_t, count)};
-    bool has_enough = count >= 4 || shape->must_close || check->context->options.checks.as_solid;
+    bool has_enough = count >= LEAST_FACES || shape->must_close || check->context->options.checks.as_solid;
     bool may_be_solid = wanted == V3D_AUTO ? has_enough : v3d_primitive_is_solid(wanted);
-    if (may_be_solid && !(shape->collection && wanted != V3D_SOLID && add_members(&job)))
-        add_pooled(&job);
+    if (may_be_solid) {
+        bool has_members = shape->collection && wanted != V3D_SOLID;
+        if (!has_members || !add_members(&job))
+            add_pooled(&job);
+    }
     if (job.solid_ends.count == 0) {
         job.slot_count = count;
         end_shell(&job);
@@ -186,6 +214,7 @@ void v3d_check_sort_faces(v3d_check *check, v3d_primitive wanted)
     }
     if (job.primitive == V3D_AUTO)
         job.primitive = shape->connected ? V3D_COMPOSITE_SURFACE : V3D_MULTI_SURFACE;
+    V3D_ASSERT(job.slot_count == count); /* every face is in exactly one shell */
     shape->primitive = job.primitive;
     shape->loose = true;
     shape->order = job.shell_ends.count > 1 ? job.order : NULL;

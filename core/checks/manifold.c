@@ -1,4 +1,8 @@
-/* How the faces of a shell hang together: 303, 305 and 302. */
+/*
+ * How the faces of a shell hang together: 303, 305 and 302. A surface is a manifold if no edge has more than two faces,
+ * and the faces at each vertex form one fan. These rules only follow the links of the mesh, and ask nothing of the
+ * geometry.
+ */
 #include "base/sets.h"
 #include "checks/check.h"
 
@@ -31,8 +35,11 @@ static bool check_edges(v3d_check *check, const v3d_mesh *mesh, bool *marked)
         if (mesh->mate[mesh->mate[edge]] == edge || seen[edge])
             continue;
         uint32_t uses = 0;
-        for (uint32_t use = edge; !seen[use]; use = mesh->mate[use], uses++)
+        for (uint32_t use = edge; !seen[use]; use = mesh->mate[use]) {
             seen[use] = true;
+            uses++;
+        }
+        V3D_ASSERT(uses > 2);
         holds = false;
         marked[mesh->from[edge]] = marked[v3d_mesh_to(mesh, edge)] = true;
         if (v3d_check_wants(check, V3D_NON_MANIFOLD_CASE))
@@ -48,11 +55,14 @@ static bool check_edges(v3d_check *check, const v3d_mesh *mesh, bool *marked)
 static bool walk_fan(const v3d_mesh *mesh, uint32_t point, uint32_t exit, bool *seen)
 {
     while (v3d_mesh_is_paired(mesh, exit)) {
-        uint32_t rows = mesh->mate[exit], corner = mesh->from[rows] == point ? rows : mesh->next[rows];
+        uint32_t entry = mesh->mate[exit];
+        bool enters_by_leaving_edge = mesh->from[entry] == point;
+        uint32_t corner = enters_by_leaving_edge ? entry : mesh->next[entry];
+        V3D_ASSERT(mesh->from[corner] == point);
         if (seen[corner])
             return true;
         seen[corner] = true;
-        exit = corner == rows ? mesh->previous[corner] : corner;
+        exit = enters_by_leaving_edge ? mesh->previous[corner] : corner;
     }
     return false;
 }
@@ -74,8 +84,8 @@ static bool check_vertices(v3d_check *check, const v3d_shell *shell, const bool 
         if (seen[corner] || marked[point])
             continue;
         seen[corner] = true;
-        at[point].any_closed |=
-            walk_fan(mesh, point, corner, seen) || walk_fan(mesh, point, mesh->previous[corner], seen);
+        if (walk_fan(mesh, point, corner, seen) || walk_fan(mesh, point, mesh->previous[corner], seen))
+            at[point].any_closed = true;
         if (++at[point].count == 2)
             V3D_PUSH(check->scratch, pinched) = corner;
     }
@@ -125,7 +135,7 @@ bool v3d_check_connected(v3d_check *check, v3d_shell *shell)
     v3d_mesh *mesh = &shell->mesh;
     uint32_t *pieces = v3d_sets_new(check->scratch, mesh->face_count), count = mesh->face_count;
     for (uint32_t edge = 0; edge < mesh->edge_count && count > 1; edge++)
-        if (mesh->mate[edge] < edge)
+        if (!v3d_mesh_is_first_use(mesh, edge))
             count -= v3d_sets_join(pieces, mesh->face[edge], mesh->face[mesh->mate[edge]]);
     if (count <= 1 || !v3d_check_wants(check, V3D_MULTIPLE_CONNECTED_COMPONENTS))
         return count <= 1;
@@ -149,9 +159,11 @@ typedef struct rim {
     uint32_t *path, *edges;
 } rim;
 
-static uint32_t rim_point(const v3d_mesh *mesh, uint32_t edge, bool far_end)
+/* An edge as its face is to be read. */
+static v3d_arc rim_arc(const v3d_mesh *mesh, uint32_t edge)
 {
-    return mesh->faces[mesh->face[edge]].flipped != far_end ? v3d_mesh_to(mesh, edge) : mesh->from[edge];
+    v3d_arc arc = {mesh->from[edge], v3d_mesh_to(mesh, edge)};
+    return mesh->faces[mesh->face[edge]].flipped ? v3d_arc_reversed(arc) : arc;
 }
 
 /* The path from `first` to `last`. Only an ignored 303 or 307 can leave it open. */
@@ -175,11 +187,12 @@ static void trace_holes(v3d_check *check, rim *job, uint32_t start)
     job->path[0] = start;
     job->position[start] = 0;
     while (job->leaving[job->path[length]] != V3D_NONE) {
-        uint32_t edge = job->leaving[job->path[length]], to = rim_point(job->mesh, edge, true);
+        uint32_t edge = job->leaving[job->path[length]], to = rim_arc(job->mesh, edge).to;
         job->leaving[job->path[length]] = job->another[edge];
         job->edges[length++] = edge;
         job->path[length] = to;
-        if (job->position[to] < length && job->path[job->position[to]] == to) {
+        bool is_on_path = job->position[to] < length && job->path[job->position[to]] == to;
+        if (is_on_path) {
             report_hole(check, job, job->position[to], length);
             length = job->position[to];
         }
@@ -199,18 +212,19 @@ bool v3d_check_closed(v3d_check *check, v3d_shell *shell)
     if (free_count == 0 || !v3d_check_wants(check, V3D_SHELL_NOT_CLOSED))
         return free_count == 0;
 
-    rim job = {mesh,
-               V3D_NEW(check->scratch, uint32_t, mesh->point_count),
-               V3D_NEW(check->scratch, uint32_t, mesh->edge_count),
-               V3D_ZEROED(check->scratch, uint32_t, mesh->point_count),
-               V3D_NEW(check->scratch, uint32_t, free_count + 1),
-               V3D_NEW(check->scratch, uint32_t, free_count)};
+    rim job = {.mesh = mesh,
+               .leaving = V3D_NEW(check->scratch, uint32_t, mesh->point_count),
+               .another = V3D_NEW(check->scratch, uint32_t, mesh->edge_count),
+               .position = V3D_ZEROED(check->scratch, uint32_t, mesh->point_count),
+               .path = V3D_NEW(check->scratch, uint32_t, free_count + 1),
+               .edges = V3D_NEW(check->scratch, uint32_t, free_count)};
     memset(job.leaving, 0xFF, mesh->point_count * sizeof *job.leaving);
     for (uint32_t edge = 0; edge < mesh->edge_count; edge++) {
         if (!v3d_mesh_is_free(mesh, edge))
             continue;
-        job.another[edge] = job.leaving[rim_point(mesh, edge, false)];
-        job.leaving[rim_point(mesh, edge, false)] = edge;
+        uint32_t from = rim_arc(mesh, edge).from;
+        job.another[edge] = job.leaving[from];
+        job.leaving[from] = edge;
     }
     for (uint32_t point = 0; point < mesh->point_count; point++)
         while (job.leaving[point] != V3D_NONE)

@@ -1,13 +1,19 @@
-/* Which way the faces of a shell turn: 307 and 405. */
+/*
+ * Which way the faces of a shell turn: 307 and 405. The direction of one face is spread to its neighbours, breadth
+ * first. If an edge still disagrees after that, the surface is one-sided. Otherwise the faces fall into two camps, and
+ * the smaller is at fault. Once all agree, the sign of the enclosed volume, which is exact, says whether they face out.
+ */
 #include "checks/check.h"
 
 /* Faces that turn the same way run along their common edge in opposite directions. */
 static bool disagrees(const v3d_mesh *mesh, uint32_t edge)
 {
     uint32_t mate = mesh->mate[edge];
-    return v3d_mesh_is_paired(mesh, edge) &&
-           (mesh->from[edge] == mesh->from[mate]) ==
-               (mesh->faces[mesh->face[edge]].flipped == mesh->faces[mesh->face[mate]].flipped);
+    if (!v3d_mesh_is_paired(mesh, edge))
+        return false;
+    bool run_alike = mesh->from[edge] == mesh->from[mate];
+    bool are_read_alike = mesh->faces[mesh->face[edge]].flipped == mesh->faces[mesh->face[mate]].flipped;
+    return run_alike == are_read_alike;
 }
 
 static uint32_t first_disagreement(const v3d_mesh *mesh)
@@ -56,6 +62,7 @@ static uint32_t spread_orientation(v3d_mesh *mesh, uint32_t *queue, bool *reache
             if (reached[neighbour] || !v3d_mesh_is_paired(mesh, edge))
                 continue;
             mesh->faces[neighbour].flipped = disagrees(mesh, edge);
+            V3D_ASSERT(!disagrees(mesh, edge));
             reached[neighbour] = true;
             queue[count++] = neighbour;
         }
@@ -118,13 +125,15 @@ bool v3d_check_shell_direction(v3d_check *check, v3d_shell *shell)
         check->shape.winding = volume > 0 ? V3D_COUNTERCLOCKWISE : V3D_CLOCKWISE;
     bool is_right = check->shape.winding == V3D_CLOCKWISE ? volume <= 0 : volume >= 0;
     if (is_right || !v3d_check_wants(check, V3D_WRONG_ORIENTATION_SHELL)) {
-        for (uint32_t face = 0; face < mesh->face_count && volume < 0; face++)
-            mesh->faces[face].flipped ^= true;
+        if (volume < 0)
+            for (uint32_t face = 0; face < mesh->face_count; face++)
+                mesh->faces[face].flipped ^= true;
         return true;
     }
+    const char *how =
+        shell->role == V3D_INNER_SHELL ? "the cavity's faces point into the solid" : "all faces point inwards";
     v3d_check_report(check, V3D_WRONG_ORIENTATION_SHELL, V3D_NONE, v3d_mesh_face_centre(check->context, mesh, 0), "%s",
-                     shell->role == V3D_INNER_SHELL ? "the cavity's faces point into the solid"
-                                                    : "all faces point inwards")
+                     how)
         ->base.value = -shell->volume;
     return false;
 }

@@ -1,4 +1,8 @@
-/* Overlap between two solids, under the overlap tolerance. Composites and parts share it. */
+/*
+ * Overlap between two solids, under the overlap tolerance. Composites, parts and clashes share it. Two solids that are
+ * each shrunk by the tolerance still overlap exactly if a ball of that radius fits in both. So no solid is ever shrunk:
+ * the ball is looked for, and a slab of twice the tolerance that holds the overlap rules it out.
+ */
 #include "checks/check.h"
 #include "geometry/solids/region.h"
 
@@ -6,9 +10,11 @@ bool v3d_check_exceeds_tolerance(const v3d_check *check, const v3d_body *a, cons
                                  const v3d_contact *contact)
 {
     double tolerance = check->context->options.checks.overlap_tol;
-    return contact->relation >= V3D_OVERLAPPING &&
-           (tolerance == 0 || contact->relation == V3D_IDENTICAL ||
-            v3d_overlap_holds_ball(check->context, a, b, contact, tolerance, check->lattice->step));
+    if (contact->relation < V3D_OVERLAPPING)
+        return false;
+    if (tolerance == 0 || contact->relation == V3D_IDENTICAL)
+        return true;
+    return v3d_overlap_holds_ball(check->context, a, b, contact, tolerance, check->lattice->step);
 }
 
 bool v3d_check_find_overlap(const v3d_check *check, const v3d_body *a, const v3d_body *b, v3d_contact *contact)
@@ -30,8 +36,10 @@ static void add_overlapping(const v3d_check *own, const v3d_check *other, v3d_re
             if ((overlaps && !largest) || v3d_bodies_are_parted(&a->body, &b->body, 0, region->step))
                 continue;
             v3d_contact contact = v3d_relate(own->context, &a->body, &b->body, region->step);
-            overlaps |= contact.relation >= V3D_OVERLAPPING;
-            if (largest && contact.relation >= V3D_OVERLAPPING && contact.volume >= largest->volume)
+            if (contact.relation < V3D_OVERLAPPING)
+                continue;
+            overlaps = true;
+            if (largest && contact.volume >= largest->volume)
                 *largest = contact;
         }
         if (overlaps)
@@ -51,7 +59,7 @@ bool v3d_check_find_joint_overlap(const v3d_check *a, const v3d_check *b, v3d_co
     if (region.own > 0)
         add_overlapping(b, a, &region, NULL);
     if (region.bodies.count < 3)
-        return false;
+        return false; /* one against one has been judged already */
     v3d_region_trace(a->context, &region);
     if (v3d_region_split(a->context, &region, tolerance).thick == 0)
         return false;

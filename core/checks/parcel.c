@@ -9,11 +9,12 @@ static void count_topology(v3d_check *check, v3d_range slots, const v3d_snapped 
     v3d_mesh faces = v3d_mesh_unchecked(check->scratch, &check->shape, slots, snapped);
     counts->vertices += snapped->point_count;
     for (uint32_t edge = 0; edge < faces.edge_count; edge++)
-        counts->edges += faces.mate[edge] >= edge;
-    for (uint32_t face = 0; closed && face < closed->face_count; face++)
+        counts->edges += v3d_mesh_is_first_use(&faces, edge);
+    if (!closed)
+        return;
+    for (uint32_t face = 0; face < closed->face_count; face++)
         v3d_mesh_triangles(check->context, closed, face);
-    if (closed)
-        counts->genus += (2 - (int64_t)closed->point_count + closed->triangle_count / 2) / 2;
+    counts->genus += (2 - (int64_t)closed->point_count + closed->triangle_count / 2) / 2;
 }
 
 /* A parcel with several faces and some height is meant as a solid, however open it is. Terrain is not. */

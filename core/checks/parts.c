@@ -1,4 +1,8 @@
-/* The parts of a building, bridge or tunnel, at one level of detail, or the cells of an indoor model. */
+/*
+ * The parts of a building, bridge or tunnel, at one level of detail, or the cells of an indoor model, must not overlap.
+ * First each two solids whose boxes meet are compared. Then shapes of several solids are compared as wholes, since
+ * overlaps that are each within the tolerance may add up to one that is not.
+ */
 #include "checks/check.h"
 
 typedef struct part {
@@ -18,8 +22,9 @@ static const char *name_of(const part *own, const part *other)
     const char *name = v3d_format(check->scratch, "'%s'", check->name);
     if (check->name == other->check->name)
         name = v3d_format(check->scratch, "%s geometry %d", name, check->number);
-    return check->shape.solid_ends.count > 1 ? v3d_format(check->scratch, "%s solid %d", name, own->solid->number)
-                                             : name;
+    if (check->shape.solid_ends.count > 1)
+        name = v3d_format(check->scratch, "%s solid %d", name, own->solid->number);
+    return name;
 }
 
 static v3d_full_error *report_part(const part *own, const part *other, const v3d_contact *contact)
@@ -36,8 +41,9 @@ static v3d_full_error *report_part(const part *own, const part *other, const v3d
 /* The solids of one geometry have had their own rules, and an object's surfaces may well be the skin of its solid. */
 static bool are_exempt(const v3d_check *a, const v3d_check *b)
 {
-    return a == b || (a->layer && b->layer && a->layer != b->layer) ||
-           (a->name == b->name && (a->was_surface || b->was_surface));
+    bool are_in_two_layers = a->layer && b->layer && a->layer != b->layer;
+    bool may_be_skin = a->name == b->name && (a->was_surface || b->was_surface);
+    return a == b || are_in_two_layers || may_be_skin;
 }
 
 static void compare_parts(void *data, uint32_t a, uint32_t b)
@@ -76,22 +82,38 @@ static void compare_wholes(const part *first, const part *second)
     }
 }
 
+/* The first solid of a shape stands for all of it. */
+static bool leads_shape(const part *own)
+{
+    return own->solid == own->check->solids.items;
+}
+
+/* Each two shapes once, of which at least one has several solids. */
+static void compare_all_wholes(const whole *job)
+{
+    const part *end = job->parts.items + job->parts.count;
+    for (const part *a = job->parts.items; a < end; a++) {
+        if (!leads_shape(a) || a->check->solids.count == 1)
+            continue;
+        for (const part *b = job->parts.items; b < end; b++)
+            if (leads_shape(b) && (b > a || b->check->solids.count == 1))
+                compare_wholes(V3D_MIN(a, b), V3D_MAX(a, b));
+    }
+}
+
 void v3d_check_parts(v3d_check *checks, size_t count, v3d_code code)
 {
     v3d_arena *scratch = checks->scratch;
     whole job = {0};
     V3D_LIST(v3d_box) boxes = {0};
     for (v3d_check *check = checks; check < checks + count; check++) {
-        for (size_t i = 0; i < check->solids.count && check->verdict->errors.count == 0; i++) {
-            V3D_PUSH(scratch, job.parts) = (part){check, &check->solids.items[i], code};
+        if (check->verdict->errors.count > 0)
+            continue;
+        for (size_t i = 0; i < check->solids.count; i++) {
+            V3D_PUSH(scratch, job.parts) = (part){.check = check, .solid = &check->solids.items[i], .code = code};
             V3D_PUSH(scratch, boxes) = check->solids.items[i].body.box;
         }
     }
     v3d_boxes_each_pair(checks->context, boxes.items, (uint32_t)boxes.count, compare_parts, &job);
-    for (const part *a = job.parts.items; a < job.parts.items + job.parts.count; a++) {
-        bool is_composite = a->solid == a->check->solids.items && a->check->solids.count > 1;
-        for (const part *b = job.parts.items; is_composite && b < job.parts.items + job.parts.count; b++)
-            if (b->solid == b->check->solids.items && (b > a || b->check->solids.count == 1))
-                compare_wholes(a < b ? a : b, a < b ? b : a);
-    }
+    compare_all_wholes(&job);
 }

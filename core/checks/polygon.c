@@ -1,7 +1,15 @@
-/* The polygon level: 203, then the rings' 104, then 208, 202, 201 and 205 to 207, and last 204. */
+/*
+ * The polygon level. Each rule rests on those before it. A face must lie near its plane (203) for its image there to
+ * mean anything. In that image its rings must be simple (104) to have a direction (208), and to lie rightly to each
+ * other (202, 201 and 205 to 207). Only then can it be triangulated, to find folds (204). A face that is exactly flat
+ * has none, so a small one without holes is never triangulated here.
+ */
 #include "checks/check.h"
 
 #include <stdlib.h>
+
+/* Cosines only pass over angles that are clearly too small. This margin is a choice, far above their rounding. */
+#define COSINE_MARGIN 1e-12
 
 static bool check_distance_to_plane(v3d_check *check, uint32_t slot, const v3d_polygon *polygon,
                                     const v3d_plane_fit *fit)
@@ -25,8 +33,10 @@ static v3d_spot ring_start(const v3d_polygon *polygon, uint32_t ring)
 
 static bool check_hole_directions(v3d_check *check, uint32_t slot, const v3d_polygon *polygon)
 {
+    if (!v3d_check_wants(check, V3D_ORIENTATION_RINGS_SAME))
+        return true;
     bool outer = v3d_ring_is_counterclockwise(polygon->flat, v3d_range_at(&polygon->ring_ends, 0));
-    for (uint32_t i = 1; i < polygon->ring_ends.count && v3d_check_wants(check, V3D_ORIENTATION_RINGS_SAME); i++) {
+    for (uint32_t i = 1; i < polygon->ring_ends.count; i++) {
         if (v3d_ring_is_counterclockwise(polygon->flat, v3d_range_at(&polygon->ring_ends, i)) != outer)
             continue;
         v3d_check_report_spot(check, V3D_ORIENTATION_RINGS_SAME, slot, polygon, ring_start(polygon, i),
@@ -34,6 +44,20 @@ static bool check_hole_directions(v3d_check *check, uint32_t slot, const v3d_pol
         return false;
     }
     return true;
+}
+
+static const char *describe_holes(v3d_code code)
+{
+    switch (code) {
+    case V3D_POLYGON_INTERIOR_DISCONNECTED:
+        return "rings that touch cut off a part of the face";
+    case V3D_INNER_RING_OUTSIDE:
+        return "an inner ring lies outside the outer ring";
+    case V3D_INNER_RINGS_NESTED:
+        return "an inner ring lies inside another";
+    default:
+        return "two rings cross or run along each other";
+    }
 }
 
 static v3d_outcome check_hole_positions(v3d_check *check, uint32_t slot, const v3d_polygon *polygon)
@@ -45,14 +69,10 @@ static v3d_outcome check_hole_positions(v3d_check *check, uint32_t slot, const v
     if (polygon->corner_count >= V3D_HUGE_RING && v3d_huge_holes_lie_apart(check->context, polygon))
         return V3D_PASSED;
     v3d_spot spot;
-    int code = v3d_geos_judge_holes(check->context, polygon, &spot);
+    v3d_code code = (v3d_code)v3d_geos_judge_holes(check->context, polygon, &spot);
     if (code == 0)
         return V3D_PASSED;
-    const char *detail = code == V3D_POLYGON_INTERIOR_DISCONNECTED ? "rings that touch cut off a part of the face"
-                         : code == V3D_INNER_RING_OUTSIDE          ? "an inner ring lies outside the outer ring"
-                         : code == V3D_INNER_RINGS_NESTED          ? "an inner ring lies inside another"
-                                                                   : "two rings cross or run along each other";
-    return v3d_check_report_spot(check, (v3d_code)code, slot, polygon, spot, detail);
+    return v3d_check_report_spot(check, code, slot, polygon, spot, describe_holes(code));
 }
 
 typedef struct tilt {
@@ -66,10 +86,13 @@ static double angle_between(v3d_vec a, v3d_vec b)
     return atan2(v3d_vec_length(v3d_vec_cross(a, b)), v3d_vec_dot(a, b));
 }
 
+/* The most tilted first. */
 static int compare_tilts(const void *left, const void *right)
 {
     const tilt *a = left, *b = right;
-    return a->angle != b->angle ? (a->angle < b->angle) - (a->angle > b->angle) : (a->half > b->half) * 2 - 1;
+    if (a->angle != b->angle)
+        return (a->angle < b->angle) - (a->angle > b->angle);
+    return a->half > b->half ? 1 : -1;
 }
 
 /* Two normals differ by no more than the sum of their tilts, so only the most tilted need comparing. */
@@ -83,7 +106,7 @@ static double widest_angle(v3d_context *context, tilt *tilts, uint32_t count, v3
     for (uint32_t i = 0; i < count; i++) {
         v3d_context_poll(context);
         for (uint32_t j = i + 1; j < count && tilts[i].angle + tilts[j].angle > widest; j++) {
-            if (v3d_vec_dot(tilts[i].normal, tilts[j].normal) > cosine + 1e-12)
+            if (v3d_vec_dot(tilts[i].normal, tilts[j].normal) > cosine + COSINE_MARGIN)
                 continue;
             double angle = angle_between(tilts[i].normal, tilts[j].normal);
             if (angle > widest) {
@@ -101,6 +124,7 @@ static const v3d_point *point_at(const v3d_polygon *polygon, const v3d_triangula
     return v3d_polygon_point(polygon, triangles->halves[half].from);
 }
 
+/* No two triangles may differ by more than the tolerance. None can if all are within half of it from the plane. */
 static bool check_folds(v3d_check *check, uint32_t slot, const v3d_polygon *polygon, const v3d_plane_fit *fit,
                         const v3d_triangulation *triangles)
 {
@@ -111,13 +135,15 @@ static bool check_folds(v3d_check *check, uint32_t slot, const v3d_polygon *poly
     for (uint32_t t = 0; t < count; t++) {
         v3d_normal normal = v3d_normal_of(point_at(polygon, triangles, 3 * t), point_at(polygon, triangles, 3 * t + 1),
                                           point_at(polygon, triangles, 3 * t + 2));
-        tilts[t] = (tilt){v3d_vec_unit(v3d_metric_normal(&normal, check->lattice->step)), 0, 3 * t};
+        tilts[t] = (tilt){.normal = v3d_vec_unit(v3d_metric_normal(&normal, check->lattice->step)), .half = 3 * t};
         double cosine = fabs(v3d_vec_dot(tilts[t].normal, fit->direction));
-        least_cosine = cosine < least_cosine ? cosine : least_cosine;
+        least_cosine = V3D_MIN(cosine, least_cosine);
     }
-    if (least_cosine > cos(limit / 2) + 1e-12)
+    if (least_cosine > cos(limit / 2) + COSINE_MARGIN)
         return true;
-    v3d_vec mean = v3d_vec_times(fit->direction, v3d_vec_dot(tilts[0].normal, fit->direction) < 0 ? -1 : 1);
+    v3d_vec mean = fit->direction;
+    if (v3d_vec_dot(tilts[0].normal, mean) < 0)
+        mean = v3d_vec_times(mean, -1);
     double degrees = widest_angle(check->context, tilts, count, mean, limit, &worst) * 180 / V3D_PI;
     if (worst == V3D_NONE)
         return true;
@@ -170,7 +196,8 @@ static v3d_normal measure(v3d_check *check, const v3d_polygon *polygon)
         outer = v3d_ring_normal(polygon->points, polygon->corners + ring.first, v3d_range_size(ring));
         area += v3d_vec_length(v3d_metric_normal(&outer, check->lattice->step)) * (i == 0 ? 0.5 : -0.5);
     }
-    check->verdict->area += area > 0 ? area : 0;
+    if (area > 0)
+        check->verdict->area += area;
     return outer;
 }
 
@@ -182,8 +209,8 @@ static v3d_outcome check_polygon(v3d_check *check, const v3d_raw_face *face, v3d
     if (outcome != V3D_PASSED || polygon.ring_ends.count == 0)
         return outcome;
 
-    bool plain = polygon.corner_count == 3 && !v3d_normal_is_zero(&normal);
-    if (!plain) {
+    bool is_sound_triangle = polygon.corner_count == 3 && !v3d_normal_is_zero(&normal);
+    if (!is_sound_triangle) {
         v3d_plane_fit fit = v3d_polygon_fit_plane(&polygon, check->lattice->step);
         if (!check_distance_to_plane(check, face->slot, &polygon, &fit))
             return V3D_FAILED;
@@ -197,6 +224,7 @@ static v3d_outcome check_polygon(v3d_check *check, const v3d_raw_face *face, v3d
             return check_triangulated(check, face->slot, &polygon, &fit, mesh);
     }
     if (mesh) {
+        V3D_ASSERT(!v3d_normal_is_zero(&normal));
         v3d_mesh_face *added = v3d_mesh_add_face(mesh, face->slot);
         added->plain = true;
         added->normal = normal;

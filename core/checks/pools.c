@@ -36,14 +36,18 @@ static bool is_sibling(const v3d_options *options, const v3d_row *row)
 void v3d_feature_find_ties(const v3d_options *options, v3d_feature *feature)
 {
     v3d_row *rows = feature->rows.items;
+    uint32_t part = 0;
     for (size_t i = 0; i < feature->rows.count; i++) {
-        rows[i].ties.part = i == 0 ? 0 : rows[i - 1].ties.part + (rows[i].object != rows[i - 1].object);
+        if (i > 0 && rows[i].object != rows[i - 1].object)
+            part++;
+        rows[i].ties.part = part;
         rows[i].ties.was_surface = is_surface(&rows[i]);
         rows[i].ties.is_skin = may_be_skin(&rows[i]) && !has_solid_beside(feature, i);
     }
     for (size_t i = 0; i < feature->rows.count; i++) {
-        bool is_settled = rows[i].ties.has_siblings || !is_sibling(options, &rows[i]);
-        for (size_t k = i + 1; k < feature->rows.count && !is_settled; k++)
+        if (rows[i].ties.has_siblings || !is_sibling(options, &rows[i]))
+            continue;
+        for (size_t k = i + 1; k < feature->rows.count; k++)
             if (is_sibling(options, &rows[k]) && v3d_same_lod(rows[i].lod, rows[k].lod))
                 rows[i].ties.has_siblings = rows[k].ties.has_siblings = true;
     }
@@ -67,22 +71,36 @@ static int compare_prints(const void *a, const void *b)
     return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
-/* Exporters write a building's MultiSurface and its boundary surfaces as two copies of the same polygons. */
-static bool is_copy(pooling *job, const v3d_shape *shape, uint32_t face)
+/* A sum of hashes of the outer ring's corners, so it is the same wherever that starts and whichever way it runs. */
+static uint64_t print_of(const v3d_shape *shape, uint32_t face)
 {
     v3d_range corners = v3d_range_at(&shape->ring_ends, v3d_range_at(&shape->face_ends, face).first);
     uint64_t print = v3d_range_size(v3d_shape_face_corners(shape, face));
     for (uint32_t corner = corners.first + shape->closed_rings; corner < corners.end; corner++) {
+        v3d_vec place = v3d_vec_plus(v3d_shape_corner(shape, corner), v3d_vec_make(0, 0, 0)); /* turns -0 into 0 */
         uint64_t bits[3], hash = 0;
-        memcpy(bits, v3d_vec_plus(v3d_shape_corner(shape, corner), v3d_vec_make(0, 0, 0)).c, sizeof bits);
+        memcpy(bits, place.c, sizeof bits);
         for (int axis = 0; axis < 3; axis++) {
             hash = (hash ^ bits[axis]) * UINT64_C(0x9E3779B97F4A7C15);
             hash ^= hash >> 31;
         }
         print += hash;
     }
+    return print;
+}
+
+/* Exporters write a building's MultiSurface and its boundary surfaces as two copies of the same polygons. */
+static bool is_copy(pooling *job, const v3d_shape *shape, uint32_t face)
+{
+    uint64_t print = print_of(shape, face);
     V3D_PUSH(job->scratch, job->prints) = print;
     return job->known > 0 && bsearch(&print, job->prints.items, job->known, sizeof print, compare_prints);
+}
+
+static void add_corner(pooling *job, const v3d_shape *from, uint32_t corner)
+{
+    V3D_PUSH(job->results, job->shape->corners) = (uint32_t)job->vertices.count;
+    V3D_PUSH(job->results, job->vertices) = v3d_shape_corner(from, corner);
 }
 
 static void add_face(pooling *job, const v3d_shape *from, uint32_t face)
@@ -90,38 +108,47 @@ static void add_face(pooling *job, const v3d_shape *from, uint32_t face)
     v3d_range rings = v3d_range_at(&from->face_ends, face);
     for (uint32_t ring = rings.first; ring < rings.end; ring++) {
         v3d_range corners = v3d_range_at(&from->ring_ends, ring);
-        bool closes = !from->closed_rings && v3d_range_size(corners) > 0;
-        for (uint32_t corner = corners.first; corner < corners.end + closes; corner++) {
-            V3D_PUSH(job->results, job->shape->corners) = (uint32_t)job->vertices.count;
-            V3D_PUSH(job->results, job->vertices) =
-                v3d_shape_corner(from, corner < corners.end ? corner : corners.first);
-        }
+        for (uint32_t corner = corners.first; corner < corners.end; corner++)
+            add_corner(job, from, corner);
+        if (!from->closed_rings && v3d_range_size(corners) > 0)
+            add_corner(job, from, corners.first);
         v3d_shape_end_ring(job->results, job->shape);
     }
     v3d_shape_end_face(job->results, job->shape);
     V3D_PUSH(job->results, job->names) = from->face_names ? from->face_names[face] : NULL;
 }
 
-static void add_row(pooling *job, v3d_row *first, v3d_row *row)
+static void add_faces(pooling *job, const v3d_row *first, const v3d_row *row)
 {
     const v3d_shape *from = row->shape;
-    row->ties.first_face = (uint32_t)job->shape->face_ends.count;
-    for (uint32_t face = 0; from && face < from->face_ends.count; face++) {
+    for (uint32_t face = 0; face < from->face_ends.count; face++) {
         bool has_rings = v3d_range_size(v3d_range_at(&from->face_ends, face)) > 0;
         if (row->ties.is_skin && has_rings && is_copy(job, from, face))
             continue;
         add_face(job, from, face);
+        bool is_pinned = row->form.pinned && row->form.pinned[face];
         V3D_PUSH(job->results, job->surfaces) = from->surfaces ? from->surfaces[face] : NULL;
-        V3D_PUSH(job->results, job->sources) = (v3d_lineage){(uint32_t)(row - first), face};
-        job->has_pinned |= V3D_PUSH(job->results, job->pinned) = row->form.pinned && row->form.pinned[face];
+        V3D_PUSH(job->results, job->sources) = (v3d_lineage){.row = (uint32_t)(row - first), .face = face};
+        V3D_PUSH(job->results, job->pinned) = is_pinned;
+        job->has_pinned |= is_pinned;
     }
-    if (job->prints.count > job->known)
-        qsort(job->prints.items, job->known = job->prints.count, sizeof(uint64_t), compare_prints);
+    if (job->prints.count > job->known) {
+        job->known = job->prints.count;
+        qsort(job->prints.items, job->known, sizeof(uint64_t), compare_prints);
+    }
+}
+
+static void add_row(pooling *job, v3d_row *first, v3d_row *row)
+{
+    const v3d_shape *from = row->shape;
+    row->ties.first_face = (uint32_t)job->shape->face_ends.count;
     if (from) {
-        job->shape->winding = from->winding > job->shape->winding ? from->winding : job->shape->winding;
+        add_faces(job, first, row);
+        job->shape->winding = V3D_MAX(job->shape->winding, from->winding); /* the later ones promise less */
         first->form.limits |= row->form.limits;
         job->shape->must_close |= row->ties.is_skin || from->must_close;
-        first->units = first->ties.own_shape ? first->units : row->units;
+        if (!first->ties.own_shape)
+            first->units = row->units;
     }
     row->ties.own_shape = from;
     row->ties.is_pooled = true;
@@ -142,8 +169,8 @@ static bool is_in_pool(const v3d_options *options, const v3d_row *row)
 
 static void make_pool(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_row *first)
 {
-    pooling job = {results, &context->scratch, V3D_NEW(results, v3d_shape, 1)};
-    *job.shape = (v3d_shape){first->ties.pool_primitive, .loose = true, .closed_rings = true};
+    pooling job = {.results = results, .scratch = &context->scratch, .shape = V3D_NEW(results, v3d_shape, 1)};
+    *job.shape = (v3d_shape){.primitive = first->ties.pool_primitive, .loose = true, .closed_rings = true};
     for (v3d_row *row = first; row < feature->rows.items + feature->rows.count && row->object == first->object; row++)
         if (is_in_pool(&context->options, row) && v3d_same_lod(row->lod, first->lod))
             add_row(&job, first, row);
@@ -154,8 +181,11 @@ static void make_pool(v3d_context *context, v3d_arena *results, v3d_feature *fea
     job.shape->face_names = job.names.items;
     job.shape->surfaces = job.surfaces.items;
     first->ties.sources = job.sources.items;
-    first->shape = job.shape->face_ends.count > 0 ? job.shape : first->shape;
-    first->verdict.unchecked = job.shape->face_ends.count > 0 ? NULL : first->verdict.unchecked;
+    V3D_ASSERT(job.sources.count == job.shape->face_ends.count && job.names.count == job.shape->face_ends.count);
+    if (job.shape->face_ends.count > 0) {
+        first->shape = job.shape;
+        first->verdict.unchecked = NULL;
+    }
 }
 
 void v3d_feature_pool_rows(v3d_context *context, v3d_arena *results, v3d_feature *feature)

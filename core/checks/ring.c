@@ -1,4 +1,9 @@
-/* The ring level: 101, 103, 102 and 104. */
+/*
+ * The ring level: too few points (101), not closed (103), a repeated point (102), and crossing or touching itself
+ * (104). Points have been snapped, so the first three only compare their numbers. The usual sound ring is recognised
+ * while its corners are collected, and only another goes through the rules one by one, to find the first that it
+ * breaks.
+ */
 #include "checks/check.h"
 
 /* One ring of a face, as the source lists it. */
@@ -12,8 +17,9 @@ static raw_ring ring_of(const v3d_check *check, const v3d_raw_face *face, v3d_ra
 {
     const v3d_indices *ends = &check->shape.ring_ends;
     v3d_range corners = v3d_range_at(ends, rings.first + number);
-    return (raw_ring){face->point_of + (corners.first - v3d_range_at(ends, rings.first).first), v3d_range_size(corners),
-                      number};
+    uint32_t face_start = v3d_range_at(ends, rings.first).first;
+    return (raw_ring){
+        .point_of = face->point_of + (corners.first - face_start), .count = v3d_range_size(corners), .number = number};
 }
 
 static const char *ring_name(v3d_check *check, uint32_t number)
@@ -28,7 +34,7 @@ static bool is_closed(raw_ring ring)
 
 static bool is_too_short(const v3d_check *check, raw_ring ring)
 {
-    return ring.count < (check->shape.closed_rings ? 4U : 3U);
+    return ring.count < 3U + check->shape.closed_rings;
 }
 
 static bool check_length(v3d_check *check, const v3d_raw_face *face, raw_ring ring)
@@ -36,8 +42,11 @@ static bool check_length(v3d_check *check, const v3d_raw_face *face, raw_ring ri
     if (!is_too_short(check, ring))
         return true;
     bool has_points = v3d_range_size(v3d_shape_face_corners(&check->shape, v3d_shape_face(&check->shape, face->slot)));
-    v3d_vec at = has_points ? v3d_vec_of(&face->points[ring.count ? ring.point_of[0] : face->point_of[0]])
-                            : v3d_vec_make(0, 0, 0);
+    v3d_vec at = {{0}};
+    if (ring.count > 0)
+        at = v3d_vec_of(&face->points[ring.point_of[0]]);
+    else if (has_points)
+        at = v3d_vec_of(&face->points[face->point_of[0]]);
     v3d_check_report(check, V3D_TOO_FEW_POINTS, face->slot, at, "%s has %u point%s", ring_name(check, ring.number),
                      ring.count, v3d_plural(ring.count))
         ->base.value = ring.count;
@@ -75,7 +84,7 @@ static bool check_repeats(v3d_check *check, const v3d_raw_face *face, raw_ring r
     if (is_too_short(check, ring))
         return true;
     for (uint32_t i = 0; i < ring.count - check->shape.closed_rings; i++) {
-        uint32_t next = i + 1 < ring.count ? i + 1 : 0;
+        uint32_t next = v3d_cyclic_next(i, ring.count);
         if (ring.point_of[i] != ring.point_of[next])
             continue;
         double distance = source_distance(check, face, &ring.point_of[i], &ring.point_of[next]);
@@ -102,8 +111,10 @@ static bool collect_ring(const v3d_check *check, raw_ring ring, v3d_polygon *pol
         count += ring.point_of[i] != ring.point_of[i - 1];
     }
     bool distinct = count == ring.count;
-    count -= count > 1 && is_closed(ring);
-    polygon->ring_ends.items[polygon->ring_ends.count++] = polygon->corner_count += count;
+    if (count > 1 && is_closed(ring))
+        count--;
+    polygon->corner_count += count;
+    polygon->ring_ends.items[polygon->ring_ends.count++] = polygon->corner_count;
     return distinct && is_closed(ring) == check->shape.closed_rings;
 }
 
@@ -127,10 +138,13 @@ v3d_outcome v3d_check_ring_points(v3d_check *check, const v3d_raw_face *face, v3
     if (sound)
         return V3D_PASSED;
 
-    for (size_t rule = 0; rule < V3D_COUNT(rules); rule++)
-        for (uint32_t i = 0; i < ring_count && v3d_check_wants(check, rules[rule].code); i++)
+    for (size_t rule = 0; rule < V3D_COUNT(rules); rule++) {
+        if (!v3d_check_wants(check, rules[rule].code))
+            continue;
+        for (uint32_t i = 0; i < ring_count; i++)
             if (!rules[rule].holds(check, face, ring_of(check, face, rings, i)))
                 return V3D_FAILED;
+    }
     if (is_too_short(check, ring_of(check, face, rings, 0)))
         polygon->ring_ends.count = 0;
     return V3D_PASSED;
@@ -148,6 +162,15 @@ v3d_outcome v3d_check_report_spot(v3d_check *check, v3d_code code, uint32_t slot
     return V3D_FAILED;
 }
 
+static bool is_simple(v3d_context *context, const v3d_flat *ring, uint32_t count, v3d_spot *spot)
+{
+    if (count <= V3D_SMALL_RING)
+        return v3d_small_ring_is_simple(ring, count, spot);
+    if (count >= V3D_HUGE_RING)
+        return v3d_huge_ring_is_simple(context, ring, count, spot);
+    return v3d_geos_ring_is_simple(context, ring, count, spot);
+}
+
 v3d_outcome v3d_check_rings_simple(v3d_check *check, uint32_t slot, const v3d_polygon *polygon, bool collapsed)
 {
     for (uint32_t i = 0; i < polygon->ring_ends.count; i++) {
@@ -155,9 +178,7 @@ v3d_outcome v3d_check_rings_simple(v3d_check *check, uint32_t slot, const v3d_po
         const v3d_flat *flat = polygon->flat + ring.first;
         uint32_t count = v3d_range_size(ring);
         v3d_spot spot = v3d_spot_at(*flat);
-        if (!collapsed && (count <= V3D_SMALL_RING  ? v3d_small_ring_is_simple(flat, count, &spot)
-                           : count >= V3D_HUGE_RING ? v3d_huge_ring_is_simple(check->context, flat, count, &spot)
-                                                    : v3d_geos_ring_is_simple(check->context, flat, count, &spot)))
+        if (!collapsed && is_simple(check->context, flat, count, &spot))
             continue;
         const char *how = collapsed || count <= 3 ? "has collapsed to a line" : "crosses or touches itself";
         return v3d_check_report_spot(check, V3D_RING_SELF_INTERSECTION, slot, polygon, spot,

@@ -1,4 +1,8 @@
-/* The solid level: how the shells of one solid lie. 401 to 404. */
+/*
+ * The solid level: how the shells of one solid lie, 401 to 404. What each shell encloses is taken as a solid by itself,
+ * and those are related exactly. A cavity must lie inside the outer shell and outside the other cavities, and may touch
+ * them only in points and lines. Such contacts can still cut the interior apart, which is tested last.
+ */
 #include "checks/check.h"
 
 typedef struct shells {
@@ -11,9 +15,11 @@ typedef struct shells {
 static void report_shells(shells *job, v3d_code code, uint32_t other, uint32_t cavity, v3d_vec at, const char *how)
 {
     v3d_check *check = job->check;
-    job->outcome = v3d_worse(job->outcome, v3d_check_wants(check, code) ? V3D_FAILED : V3D_UNFIT);
-    if (!v3d_check_wants(check, code))
+    if (!v3d_check_wants(check, code)) {
+        job->outcome = v3d_worse(job->outcome, V3D_UNFIT);
         return;
+    }
+    job->outcome = V3D_FAILED;
     const char *name = other == 0 ? "the outer shell" : v3d_format(check->scratch, "shell %u", other);
     v3d_full_error *error = v3d_check_report(check, code, V3D_NONE, at, "shell %u %s %s", cavity, how, name);
     error->base.shell = (int)cavity;
@@ -57,7 +63,7 @@ static void check_inside_outer(shells *job, uint32_t cavity)
 static void check_cavities_apart(void *data, uint32_t a, uint32_t b)
 {
     shells *job = data;
-    uint32_t first = a + 1, second = b + 1;
+    uint32_t first = a + 1, second = b + 1; /* the outer shell was left out of the boxes */
     if (job->check->verdict->errors.count >= V3D_MOST_PAIRS)
         return;
     v3d_contact contact =
@@ -84,8 +90,10 @@ static v3d_outcome check_interior(v3d_check *check, const v3d_body *body, const 
 static v3d_outcome check_cavities(v3d_check *check, v3d_shell *all, uint32_t count, const v3d_body *body)
 {
     v3d_mark mark = v3d_arena_mark(check->scratch);
-    shells job = {check, V3D_ZEROED(check->scratch, v3d_body, count), V3D_ZEROED(check->scratch, bool, count),
-                  V3D_PASSED};
+    shells job = {.check = check,
+                  .enclosed = V3D_ZEROED(check->scratch, v3d_body, count),
+                  .touching = V3D_ZEROED(check->scratch, bool, count),
+                  .outcome = V3D_PASSED};
     v3d_box *boxes = V3D_NEW(check->scratch, v3d_box, count);
     for (uint32_t i = 0; i < count; i++) {
         v3d_body_add_shell(check->context, &job.enclosed[i], &all[i].mesh, i > 0);
@@ -132,6 +140,7 @@ v3d_outcome v3d_check_solid(v3d_check *check, v3d_range range, bool wants_body, 
         v3d_check_skip(check, "how the shells of a solid lie");
     if (outcome != V3D_PASSED)
         return outcome;
+    V3D_ASSERT(count > 0 && all[0].role == V3D_OUTER_SHELL);
     for (uint32_t i = 0; i < count; i++) {
         solid->volume += i == 0 ? all[i].volume : -all[i].volume;
         if (wants_body || count > 1)

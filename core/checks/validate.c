@@ -1,9 +1,27 @@
+/*
+ * Takes shapes through the levels of checks. It admits those whose coordinates can be judged, puts all that will be
+ * compared on one lattice, and settles which primitive each is. The solids of one level of detail of a feature are
+ * checked together, so that the rule for parts can use their bodies.
+ */
 #include "checks/validate.h"
 
 #include "checks/check.h"
 
 /* Far beyond any coordinate system, yet small enough for every product of coordinates to stay finite. */
 #define LARGEST_COORDINATE 1e15
+
+/*
+ * In metres. Rounding to a step up to this, or up to the snap tolerance, is accepted. It is a choice, which lets
+ * through every decimal step of a millimetre or less, and none of a centimetre.
+ */
+#define COARSEST_STEP 0.005
+
+/*
+ * In steps: a corner so near a lattice point is on it. Both are choices. The first must show that a coarse lattice
+ * moves nothing, and the second only that the corners round to the points that they had before.
+ */
+#define EXACTLY_ON 1e-6
+#define SURELY_ON 1e-3
 
 static double largest_coordinate(const v3d_bounds *bounds)
 {
@@ -38,8 +56,8 @@ static bool admit(v3d_arena *results, const v3d_row_view *view, v3d_bounds *boun
 static bool is_resolved(v3d_check *check)
 {
     double step = fmax(check->lattice->step.c[0], fmax(check->lattice->step.c[1], check->lattice->step.c[2]));
-    if (step <= fmax(check->context->options.checks.snap_tol, 0.005) ||
-        v3d_lattice_holds(check->lattice, &check->shape, 1e-6))
+    if (step <= fmax(check->context->options.checks.snap_tol, COARSEST_STEP) ||
+        v3d_lattice_holds(check->lattice, &check->shape, EXACTLY_ON))
         return true;
     v3d_verdict_add(
         check->results, check->verdict, V3D_LIMIT_EXCEEDED,
@@ -60,7 +78,8 @@ static void settle_primitive(v3d_check *check)
         check->verdict->primitive = shape->primitive = shape->solid_ends.count > 1 ? V3D_MULTI_SOLID : V3D_SOLID;
         return;
     }
-    bool fits = wanted == shape->primitive || (shape->primitive > V3D_SOLID && wanted > V3D_SOLID);
+    bool are_sets_of_solids = shape->primitive > V3D_SOLID && wanted > V3D_SOLID;
+    bool fits = wanted == shape->primitive || are_sets_of_solids;
     check->verdict->arrangement.is_guessed = wanted == V3D_AUTO;
     if ((shape->loose && !shape->is_sorted) || !fits)
         v3d_check_sort_faces(check, wanted);
@@ -73,8 +92,9 @@ static void note_arrangement(v3d_check *check)
 {
     const v3d_shape *shape = &check->shape;
     v3d_arrangement *noted = &check->verdict->arrangement;
-    for (uint32_t slot = 0; shape->order && slot < shape->face_ends.count; slot++)
-        noted->is_shuffled |= shape->order[slot] != slot;
+    if (shape->order)
+        for (uint32_t slot = 0; slot < shape->face_ends.count; slot++)
+            noted->is_shuffled |= shape->order[slot] != slot;
     noted->must_close = shape->must_close;
     if (noted->is_shuffled || (shape->shell_ends.count == 1 && shape->solid_ends.count == 1))
         return;
@@ -92,7 +112,8 @@ static void check_shape(v3d_check *check, bool has_siblings)
     }
     if (!is_resolved(check))
         return;
-    check->has_passed = check->has_passed && v3d_lattice_holds(check->lattice, &check->shape, 1e-3);
+    if (check->has_passed && !v3d_lattice_holds(check->lattice, &check->shape, SURELY_ON))
+        check->has_passed = false; /* this lattice moves its corners, so it must pass again */
     settle_primitive(check);
     note_arrangement(check);
 
@@ -111,17 +132,24 @@ static v3d_vec unwrap(v3d_check *checks, const v3d_shape **shapes, size_t count,
 {
     v3d_vec seams = {{0}};
     double seam = v3d_units_seam(units, bounds);
-    v3d_bounds narrow = v3d_bounds_empty();
-    v3d_shape **copies = seam ? V3D_NEW(checks->scratch, v3d_shape *, count) : NULL;
-    for (size_t i = 0; copies && i < count; i++)
-        v3d_bounds_add_shape(&narrow, copies[i] = v3d_shape_unwrapped(checks->scratch, &checks[i].shape, units, seam));
-    double width = narrow.high.c[units->is_north_first] - narrow.low.c[units->is_north_first];
-    if (!copies || width <= 0 || width > seam / 90)
+    if (seam == 0)
         return seams;
-    for (size_t i = 0; i < count; i++)
-        checks[i].shape = *(shapes[i] = copies[i]);
+    v3d_bounds narrow = v3d_bounds_empty();
+    v3d_shape **copies = V3D_NEW(checks->scratch, v3d_shape *, count);
+    for (size_t i = 0; i < count; i++) {
+        copies[i] = v3d_shape_unwrapped(checks->scratch, &checks[i].shape, units, seam);
+        v3d_bounds_add_shape(&narrow, copies[i]);
+    }
+    int axis = units->is_north_first; /* of longitudes */
+    double width = narrow.high.c[axis] - narrow.low.c[axis], two_degrees = seam / 90;
+    if (width <= 0 || width > two_degrees)
+        return seams;
+    for (size_t i = 0; i < count; i++) {
+        shapes[i] = copies[i];
+        checks[i].shape = *copies[i];
+    }
     *bounds = narrow;
-    seams.c[units->is_north_first] = seam;
+    seams.c[axis] = seam;
     return seams;
 }
 
@@ -139,9 +167,18 @@ v3d_check *v3d_check_shapes(v3d_context *context, v3d_arena *results, const v3d_
         if (!admit(results, view, &bounds))
             continue;
         shapes[admitted] = view->shape;
-        checks[admitted] =
-            (v3d_check){context,    scratch,      results,           lattice,          *view->shape, view->verdict,
-                        view->name, view->number, view->was_surface, view->has_passed, .solid = -1,  .shell = -1};
+        checks[admitted] = (v3d_check){.context = context,
+                                       .scratch = scratch,
+                                       .results = results,
+                                       .lattice = lattice,
+                                       .shape = *view->shape,
+                                       .verdict = view->verdict,
+                                       .name = view->name,
+                                       .number = view->number,
+                                       .was_surface = view->was_surface,
+                                       .has_passed = view->has_passed,
+                                       .solid = -1,
+                                       .shell = -1};
         if (view->units.is_mirrored && view->shape->winding == V3D_COUNTERCLOCKWISE)
             checks[admitted].shape.winding = V3D_CLOCKWISE;
         admitted++;
@@ -169,14 +206,20 @@ void v3d_validate_together(v3d_context *context, v3d_arena *results, const v3d_r
 
 v3d_row_view v3d_row_view_of(v3d_row *row)
 {
-    return (v3d_row_view){row->shape, row->units, &row->verdict, row->object->id, row->number, row->ties.was_surface};
+    return (v3d_row_view){.shape = row->shape,
+                          .units = row->units,
+                          .verdict = &row->verdict,
+                          .name = row->object->id,
+                          .number = row->number,
+                          .was_surface = row->ties.was_surface};
 }
 
 static bool has_solids(const v3d_context *context, const v3d_row *row)
 {
     v3d_primitive wanted = (v3d_primitive)context->options.checks.primitive;
-    return v3d_primitive_is_solid(wanted == V3D_AUTO ? row->shape->primitive : wanted) ||
-           (wanted == V3D_AUTO && row->shape->must_close);
+    if (wanted != V3D_AUTO)
+        return v3d_primitive_is_solid(wanted);
+    return v3d_primitive_is_solid(row->shape->primitive) || row->shape->must_close;
 }
 
 bool v3d_rows_are_parts(const v3d_context *context, const v3d_feature *feature, const v3d_row *a, const v3d_row *b)
@@ -194,11 +237,12 @@ static size_t gather_level(const v3d_context *context, v3d_feature *feature, siz
                            v3d_row_view *views)
 {
     v3d_row *rows = feature->rows.items;
-    bool compares = feature->has_parts && has_solids(context, &rows[first]);
     size_t count = 0;
-    for (size_t i = first; i < (compares ? feature->rows.count : first + 1); i++) {
-        if (i > first &&
-            (taken[i] || !is_pending(&rows[i]) || !v3d_rows_are_parts(context, feature, &rows[first], &rows[i])))
+    views[count++] = v3d_row_view_of(&rows[first]);
+    if (!feature->has_parts || !has_solids(context, &rows[first]))
+        return count;
+    for (size_t i = first + 1; i < feature->rows.count; i++) {
+        if (taken[i] || !is_pending(&rows[i]) || !v3d_rows_are_parts(context, feature, &rows[first], &rows[i]))
             continue;
         taken[i] = true;
         views[count++] = v3d_row_view_of(&rows[i]);
@@ -208,9 +252,9 @@ static size_t gather_level(const v3d_context *context, v3d_feature *feature, siz
 
 static void require_geometry(v3d_context *context, v3d_arena *results, v3d_feature *feature)
 {
-    if (context->options.checks.require_geometry && feature->lacks_geometry && feature->rows.count > 0 &&
-        !feature->rows.items->is_judged &&
-        !v3d_code_set_has(&context->options.checks.ignored, V3D_CITYOBJECT_HAS_NO_GEOMETRY))
+    bool is_required = context->options.checks.require_geometry &&
+                       !v3d_code_set_has(&context->options.checks.ignored, V3D_CITYOBJECT_HAS_NO_GEOMETRY);
+    if (is_required && feature->lacks_geometry && feature->rows.count > 0 && !feature->rows.items->is_judged)
         v3d_verdict_add(results, &feature->rows.items[0].verdict, V3D_CITYOBJECT_HAS_NO_GEOMETRY,
                         "neither it nor a part of it has a geometry of its own");
 }
@@ -230,20 +274,26 @@ static void validate_indoor(v3d_context *context, v3d_arena *results, v3d_featur
         v3d_check_indoor(context, results, feature, checks, count);
 }
 
+static void validate_levels(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_row_view *views)
+{
+    bool *taken = V3D_ZEROED(&context->scratch, bool, feature->rows.count);
+    for (size_t i = 0; i < feature->rows.count; i++)
+        if (!taken[i] && is_pending(&feature->rows.items[i]))
+            v3d_validate_together(context, results, views, gather_level(context, feature, i, taken, views));
+}
+
 void v3d_validate_feature(v3d_context *context, v3d_arena *results, v3d_feature *feature)
 {
     v3d_mark mark = v3d_arena_mark(&context->scratch);
     v3d_row_view *views = V3D_NEW(&context->scratch, v3d_row_view, feature->rows.count);
-    bool *taken = V3D_ZEROED(&context->scratch, bool, feature->rows.count);
     if (feature->has_parts && !feature->is_restored)
         v3d_feature_find_ties(&context->options, feature);
     v3d_feature_pool_rows(context, results, feature);
     bool is_indoor = feature->graph || (feature->rows.count > 0 && feature->rows.items->ties.is_cell);
     if (is_indoor)
         validate_indoor(context, results, feature, views);
-    for (size_t i = 0; i < feature->rows.count && !is_indoor; i++)
-        if (!taken[i] && is_pending(&feature->rows.items[i]))
-            v3d_validate_together(context, results, views, gather_level(context, feature, i, taken, views));
+    else
+        validate_levels(context, results, feature, views);
     for (v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++)
         if (row->verdict.turned)
             row->shape = v3d_shape_turned(results, row->shape, row->verdict.turned);

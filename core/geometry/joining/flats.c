@@ -1,20 +1,34 @@
-/* From a warped face to triangles, and from triangles to few flat faces. */
+/*
+ * From a warped face to triangles, and from triangles to few flat faces. A small face is first tried as two halves,
+ * along each of its diagonals. Otherwise it is triangulated, and the triangles are merged again greedily, across the
+ * flattest edges first. The net's judge passes every half and every union, so the heuristics only decide how many faces
+ * there are.
+ */
 #include "base/sets.h"
 #include "geometry/faces/triangulation.h"
 #include "geometry/joining/net.h"
 
-/* Spanning takes cubic time, and trying every diagonal too. Merging checks the whole face again for each triangle. */
-enum { MOST_SPANNED = 300, MOST_HALVED = 40, MOST_MERGED_CORNERS = 1000 };
+/*
+ * Choices that bound the work. Spanning takes cubic time, and trying every diagonal too. Merging checks the whole face
+ * again for each triangle, and a union that fails may pass in a later round, once its neighbours have grown.
+ */
+enum { MOST_SPANNED = 300, MOST_HALVED = 40, MOST_MERGED_CORNERS = 1000, MERGING_ROUNDS = 3 };
+
+static bool is_simple_ring(v3d_context *context, const v3d_flat *ring, uint32_t count)
+{
+    v3d_spot spot;
+    if (count < 3)
+        return false;
+    if (count <= V3D_SMALL_RING)
+        return v3d_small_ring_is_simple(ring, count, &spot);
+    return v3d_huge_ring_is_simple(context, ring, count, &spot);
+}
 
 static bool is_simple(v3d_context *context, const v3d_polygon *polygon)
 {
-    v3d_spot spot;
     for (size_t i = 0; i < polygon->ring_ends.count; i++) {
         v3d_range ring = v3d_range_at(&polygon->ring_ends, i);
-        uint32_t count = v3d_range_size(ring);
-        if (count < 3 ||
-            !(count <= V3D_SMALL_RING ? v3d_small_ring_is_simple(polygon->flat + ring.first, count, &spot)
-                                      : v3d_huge_ring_is_simple(context, polygon->flat + ring.first, count, &spot)))
+        if (!is_simple_ring(context, polygon->flat + ring.first, v3d_range_size(ring)))
             return false;
     }
     return true;
@@ -24,7 +38,7 @@ v3d_indices v3d_face_triangles(const v3d_net *net, const v3d_net_face *face)
 {
     v3d_arena *scratch = &net->context->scratch;
     v3d_indices corners = {0}, triangles = {0};
-    v3d_polygon polygon = {net->points.items};
+    v3d_polygon polygon = {.points = net->points.items};
     for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++) {
         for (uint32_t i = 0; i < ring->count; i++)
             V3D_PUSH(scratch, corners) = ring->points[i];
@@ -43,25 +57,33 @@ v3d_indices v3d_face_triangles(const v3d_net *net, const v3d_net_face *face)
         (v3d_polygon_duplicate_ring(&polygon) || v3d_geos_judge_holes(net->context, &polygon, &(v3d_spot){0})))
         return triangles;
     v3d_triangulation made = v3d_triangulate(net->context, &polygon, true);
-    for (uint32_t half = 0; half < made.half_count; half++)
-        V3D_PUSH(scratch, triangles) =
-            polygon.corners[made.halves[polygon.reversed ? half + 2 - 2 * (half % 3) : half].from];
+    for (uint32_t first = 0; first < made.half_count; first += 3) {
+        for (uint32_t i = 0; i < 3; i++) {
+            uint32_t corner = polygon.reversed ? 2 - i : i;
+            V3D_PUSH(scratch, triangles) = polygon.corners[made.halves[first + corner].from];
+        }
+    }
     return triangles;
 }
 
 /* ---- Spanning a ring ---- */
 
+/* The cheapest triangles over the corners from one to another: their cost, and the apex of that on the chord. */
 typedef struct span {
     double cost;
     uint32_t apex;
 } span;
 
-/* Among equal areas, the shorter diagonals win. */
+/* Among equal areas, the shorter diagonals win. Their weight is a choice: above rounding, and small beside an area. */
 static double triangle_cost(const v3d_net *net, uint32_t a, uint32_t b, uint32_t c)
 {
+    const double diagonal_weight = 1e-4;
     v3d_ring ring = {(uint32_t[]){a, b, c}, 3};
     double area = v3d_vec_length(v3d_rings_normal(net, &ring, 1));
-    return area > 0 ? area + 1e-4 * v3d_net_distance(net, a, c) * v3d_net_distance(net, a, c) : INFINITY;
+    if (!(area > 0))
+        return INFINITY;
+    double diagonal = v3d_net_distance(net, a, c);
+    return area + diagonal_weight * diagonal * diagonal;
 }
 
 static void list_span(const v3d_net *net, const v3d_ring *ring, const span *spans, v3d_arc side, v3d_indices *triangles)
@@ -77,10 +99,16 @@ static void list_span(const v3d_net *net, const v3d_ring *ring, const span *span
 
 static bool is_among(const v3d_keys *keys, uint64_t key)
 {
-    size_t at = keys ? v3d_keys_find(keys, key) : 0;
-    return keys && at < keys->count && keys->items[at].key == key;
+    if (!keys)
+        return false;
+    size_t at = v3d_keys_find(keys, key);
+    return at < keys->count && keys->items[at].key == key;
 }
 
+/*
+ * The minimum-weight triangulation by dynamic programming, as Barequet and Sharir use it to fill holes. A chord has one
+ * triangle, which leaves two shorter runs of corners, so the runs are solved from the shortest up.
+ */
 v3d_indices v3d_ring_span(const v3d_net *net, const v3d_ring *ring, const v3d_keys *taken)
 {
     v3d_indices triangles = {0};
@@ -92,23 +120,27 @@ v3d_indices v3d_ring_span(const v3d_net *net, const v3d_ring *ring, const v3d_ke
         for (uint32_t from = 0, to = width; to < count; from++, to++) {
             span *best = &spans[from * count + to];
             best->cost = INFINITY;
-            if (width + 1 < count && is_among(taken, v3d_edge_key((v3d_arc){ring->points[from], ring->points[to]})))
+            bool is_diagonal = width + 1 < count;
+            if (is_diagonal && is_among(taken, v3d_edge_key((v3d_arc){ring->points[from], ring->points[to]})))
                 continue;
             for (uint32_t apex = from + 1; apex < to; apex++) {
                 double cost = spans[from * count + apex].cost + spans[apex * count + to].cost +
                               triangle_cost(net, ring->points[from], ring->points[apex], ring->points[to]);
-                *best = cost < best->cost ? (span){cost, apex} : *best;
+                if (cost < best->cost)
+                    *best = (span){.cost = cost, .apex = apex};
             }
         }
         v3d_context_poll(net->context);
     }
     if (isfinite(spans[count - 1].cost))
         list_span(net, ring, spans, (v3d_arc){0, count - 1}, &triangles);
+    V3D_ASSERT(triangles.count == 0 || triangles.count == 3 * (size_t)(count - 2));
     return triangles;
 }
 
 void v3d_net_add_triangles(v3d_net *net, v3d_net_face like, const v3d_indices *triangles)
 {
+    V3D_ASSERT(triangles->count % 3 == 0);
     for (size_t i = 0; i < triangles->count; i += 3)
         v3d_net_add_face(net, like, &(v3d_ring){triangles->items + i, 3}, 1);
 }
@@ -143,13 +175,23 @@ static bool merge_pair(v3d_net *net, size_t a, size_t b)
     return merges;
 }
 
+/* Whether the sorted uses at i and i + 1 are the only two of their edge. */
+static bool starts_pair(const v3d_keys *uses, size_t i)
+{
+    uint64_t edge = uses->items[i].key;
+    bool is_first = i == 0 || uses->items[i - 1].key != edge;
+    bool has_third = i + 2 < uses->count && uses->items[i + 2].key == edge;
+    return is_first && uses->items[i + 1].key == edge && !has_third;
+}
+
 /* The pairs of faces across each edge, the flattest first. An item is the position of the first in `uses`. */
 static v3d_keys find_hinges(const v3d_net *net, size_t first, v3d_keys *uses)
 {
     v3d_arena *scratch = &net->context->scratch;
     v3d_vec *normals = V3D_NEW(scratch, v3d_vec, net->faces.count - first);
     v3d_arcs arcs = {0};
-    for (size_t face = first; face < net->faces.count; face++, arcs.count = 0) {
+    for (size_t face = first; face < net->faces.count; face++) {
+        arcs.count = 0;
         normals[face - first] = v3d_face_slab(net, &net->faces.items[face]).normal;
         v3d_face_arcs(net, &net->faces.items[face], &arcs);
         for (size_t i = 0; i < arcs.count; i++)
@@ -158,14 +200,10 @@ static v3d_keys find_hinges(const v3d_net *net, size_t first, v3d_keys *uses)
     v3d_keys_sort(uses);
     v3d_keys hinges = {0};
     for (uint32_t i = 0; i + 1 < uses->count; i++) {
-        const v3d_keyed *use = &uses->items[i];
+        uint32_t a = uses->items[i].item, b = uses->items[i + 1].item;
         const v3d_net_face *faces = net->faces.items + first;
-        bool is_pair = use[0].key == use[1].key && (i == 0 || use[-1].key != use->key) &&
-                       (i + 2 == uses->count || use[2].key != use->key);
-        if (is_pair && faces[use[0].item].origin == faces[use[1].item].origin &&
-            faces[use[0].item].owner == faces[use[1].item].owner)
-            V3D_PUSH(scratch, hinges) =
-                (v3d_keyed){v3d_key_of(-v3d_vec_dot(normals[use[0].item], normals[use[1].item])), i};
+        if (starts_pair(uses, i) && faces[a].origin == faces[b].origin && faces[a].owner == faces[b].owner)
+            V3D_PUSH(scratch, hinges) = (v3d_keyed){v3d_key_of(-v3d_vec_dot(normals[a], normals[b])), i};
     }
     v3d_keys_sort(&hinges);
     return hinges;
@@ -177,13 +215,16 @@ void v3d_net_merge_faces(v3d_net *net, size_t first)
     v3d_mark mark = v3d_arena_mark(scratch);
     v3d_keys uses = {0}, hinges = find_hinges(net, first, &uses);
     uint32_t *sets = v3d_sets_new(scratch, net->faces.count - first);
-    for (int round = 0, merged = 1; round < 3 && merged > 0; round++) {
-        merged = 0;
+    bool has_merged = true;
+    for (int round = 0; round < MERGING_ROUNDS && has_merged; round++) {
+        has_merged = false;
         for (const v3d_keyed *hinge = hinges.items; hinge < hinges.items + hinges.count; hinge++) {
-            uint32_t a = v3d_sets_find(sets, uses.items[hinge->item].item),
-                     b = v3d_sets_find(sets, uses.items[hinge->item + 1].item);
-            if (a != b && merge_pair(net, first + (a < b ? a : b), first + (a < b ? b : a)))
-                merged += v3d_sets_join(sets, a, b);
+            uint32_t a = v3d_sets_find(sets, uses.items[hinge->item].item);
+            uint32_t b = v3d_sets_find(sets, uses.items[hinge->item + 1].item);
+            if (a != b && merge_pair(net, first + V3D_MIN(a, b), first + V3D_MAX(a, b))) {
+                v3d_sets_join(sets, a, b);
+                has_merged = true;
+            }
             v3d_context_poll(net->context);
         }
     }
@@ -192,10 +233,14 @@ void v3d_net_merge_faces(v3d_net *net, size_t first)
 
 /* ---- Flattening ---- */
 
-/* How far the two halves that a diagonal leaves are warped; infinite unless both are valid, and face the same way. */
+/*
+ * How far the two halves that a diagonal leaves are warped and folded; infinite unless both are valid, and face the
+ * same way. A slab only comes close to the least-squares plane, so it rules out no more than twice the tolerance, which
+ * spares the judge the hopeless ones.
+ */
 static double try_halves(const v3d_net *net, const v3d_ring halves[2])
 {
-    v3d_net_face faces[] = {{&halves[0], 1}, {&halves[1], 1}};
+    v3d_net_face faces[] = {{.rings = &halves[0], .ring_count = 1}, {.rings = &halves[1], .ring_count = 1}};
     v3d_slab a = v3d_face_slab(net, &faces[0]), b = v3d_face_slab(net, &faces[1]);
     double most = 2 * net->context->options.checks.planarity_d2p_tol, cosine = v3d_vec_dot(a.normal, b.normal);
     if (cosine <= 0 || a.warp > most || b.warp > most || net->judge(net, &faces[0]) || net->judge(net, &faces[1]))
@@ -208,12 +253,13 @@ static bool halve(v3d_net *net, v3d_net_face face)
     uint32_t count = face.rings->count, twice[2 * MOST_HALVED];
     if (face.ring_count > 1 || count > MOST_HALVED)
         return false;
-    for (uint32_t i = 0; i < 2 * count; i++)
+    for (uint32_t i = 0; i < 2 * count; i++) /* so that each half is one run */
         twice[i] = face.rings->points[i % count];
     v3d_ring best[2] = {{0}};
     double least = INFINITY;
     for (uint32_t from = 0; from < count; from++) {
-        for (uint32_t to = from + 2; to < count - (from == 0); to++) {
+        uint32_t end = from == 0 ? count - 1 : count; /* the last corner is a neighbour of the first */
+        for (uint32_t to = from + 2; to < end; to++) {
             v3d_ring halves[] = {{twice + from, to - from + 1}, {twice + to, count - (to - from) + 1}};
             double warp = try_halves(net, halves);
             if (warp < least)
@@ -221,9 +267,11 @@ static bool halve(v3d_net *net, v3d_net_face face)
             least = fmin(least, warp);
         }
     }
-    for (int i = 0; i < 2 && isfinite(least); i++)
-        v3d_net_add_face(net, face, &best[i], 1);
-    return isfinite(least);
+    if (!isfinite(least))
+        return false;
+    v3d_net_add_face(net, face, &best[0], 1);
+    v3d_net_add_face(net, face, &best[1], 1);
+    return true;
 }
 
 bool v3d_net_flatten_face(v3d_net *net, uint32_t number)

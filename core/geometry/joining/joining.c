@@ -1,40 +1,12 @@
+/*
+ * The order of the steps. Welding and noding move the surface, which can bring more within reach, so they are repeated
+ * until nothing moves. Cutting walls makes new edges, which must be noded in turn. Faces are flattened last, since
+ * every step may warp them.
+ */
 #include "geometry/joining/joining.h"
 
+/* Choices that bound the work. What is still unjoined after them is left for the caller's checks to find. */
 enum { MOST_ROUNDS = 8, MOST_WALL_ROUNDS = 4 };
-
-void v3d_joining_look(v3d_joining *job)
-{
-    const v3d_net *net = job->net;
-    v3d_arena *scratch = &net->context->scratch;
-    job->owners = (v3d_owners){0};
-    job->point_rungs = V3D_ZEROED(scratch, uint8_t, net->points.count);
-    job->widest = 0;
-    while (job->slack.count < net->points.count)
-        V3D_PUSH(net->arena, job->slack) = 0;
-    for (const v3d_net_face *face = net->faces.items; face < net->faces.items + net->faces.count; face++) {
-        uint8_t rung = job->rungs ? job->rungs[face->owner] : 0;
-        job->widest = fmax(job->widest, job->leeways[rung].reach);
-        for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++) {
-            for (const uint32_t *point = ring->points; point < ring->points + ring->count; point++) {
-                v3d_owners_add(scratch, &job->owners, *point, face->owner);
-                job->point_rungs[*point] = rung > job->point_rungs[*point] ? rung : job->point_rungs[*point];
-            }
-        }
-    }
-}
-
-bool v3d_joining_reaches(const v3d_joining *job, const uint32_t *points, size_t count, double distance)
-{
-    uint8_t rung = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (job->is_free && points[i] < job->known && !job->is_free[points[i]])
-            return false;
-        rung = job->point_rungs[points[i]] > rung ? job->point_rungs[points[i]] : rung;
-    }
-    const v3d_leeway *leeway = &job->leeways[rung];
-    return distance < V3D_OWN_REACH ||
-           (distance <= leeway->reach * V3D_TIE && (leeway->yields || !v3d_owners_share(&job->owners, points, count)));
-}
 
 void v3d_join_edges(v3d_joining *job)
 {
@@ -64,10 +36,12 @@ static void flatten_changed(v3d_net *net)
 {
     v3d_mark mark = v3d_arena_mark(&net->context->scratch);
     const uint32_t *twins = v3d_net_twins(net);
-    for (uint32_t face = 0, count = (uint32_t)net->faces.count; face < count; face++)
-        if (net->faces.items[face].is_changed && net->faces.items[face].ring_count > 0 &&
-            net->judge(net, &net->faces.items[face]))
-            flatten_with_twin(net, face, twins[face]);
+    uint32_t count = (uint32_t)net->faces.count; /* the parts that are added are valid */
+    for (uint32_t number = 0; number < count; number++) {
+        const v3d_net_face *face = &net->faces.items[number];
+        if (face->is_changed && face->ring_count > 0 && net->judge(net, face) != 0)
+            flatten_with_twin(net, number, twins[number]);
+    }
     v3d_arena_rewind(&net->context->scratch, mark);
     v3d_net_sweep(net);
 }
@@ -78,7 +52,8 @@ void v3d_join(v3d_joining *job)
     for (int round = 0; round < MOST_WALL_ROUNDS && has_changed; round++) {
         v3d_join_edges(job);
         has_changed = v3d_cut_walls(job);
-        has_changed |= round == 0 && v3d_withdraw_corners(job);
+        if (round == 0 && v3d_withdraw_corners(job))
+            has_changed = true;
     }
     flatten_changed(job->net);
 }

@@ -37,6 +37,13 @@ void v3d_join_edges(v3d_joining *job);
 /* Corners, edges and faces. A face that is no longer valid is split into valid ones. */
 void v3d_join(v3d_joining *job);
 
+/* ---- reach.c ---- */
+
+static inline uint8_t v3d_joining_rung(const v3d_joining *job, const v3d_net_face *face)
+{
+    return job->rungs ? job->rungs[face->owner] : 0;
+}
+
 /* Sets the members for one step, in the scratch arena. */
 void v3d_joining_look(v3d_joining *job);
 

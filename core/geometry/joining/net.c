@@ -25,7 +25,11 @@ static v3d_ring *copy_rings(v3d_arena *arena, const v3d_ring *rings, size_t coun
 
 void v3d_net_add_face(v3d_net *net, v3d_net_face like, const v3d_ring *rings, size_t count)
 {
-    v3d_net_face added = {copy_rings(net->arena, rings, count), (uint32_t)count, like.owner, like.origin, true};
+    v3d_net_face added = {.rings = copy_rings(net->arena, rings, count),
+                          .ring_count = (uint32_t)count,
+                          .owner = like.owner,
+                          .origin = like.origin,
+                          .is_changed = true};
     V3D_PUSH(net->arena, net->faces) = added;
 }
 
@@ -77,8 +81,10 @@ static void take_face(v3d_net *net, const v3d_net *from, v3d_net_face face, uint
         rings[ring] = (v3d_ring){points, face.rings[ring].count};
         for (uint32_t i = 0; i < rings[ring].count; i++) {
             uint32_t point = face.rings[ring].points[i];
-            points[i] = images[point] =
-                images[point] == V3D_NONE ? v3d_net_add_point(net, from->points.items[point]) : images[point];
+            V3D_ASSERT(point < from->points.count);
+            if (images[point] == V3D_NONE)
+                images[point] = v3d_net_add_point(net, from->points.items[point]);
+            points[i] = images[point];
         }
     }
     face.rings = rings;
@@ -90,8 +96,8 @@ static void take_faces(v3d_net *net, const v3d_net *from, uint32_t wanted, uint3
 {
     v3d_arena *scratch = &net->context->scratch;
     v3d_mark mark = v3d_arena_mark(scratch);
-    uint32_t *images =
-        memset(V3D_NEW(scratch, uint32_t, from->points.count), 0xFF, from->points.count * sizeof *images);
+    uint32_t *images = V3D_NEW(scratch, uint32_t, from->points.count);
+    memset(images, 0xFF, from->points.count * sizeof *images);
     for (size_t i = 0; i < from->faces.count; i++) {
         if (wanted != V3D_NONE && from->faces.items[i].owner != wanted)
             continue;
@@ -108,7 +114,7 @@ void v3d_net_append(v3d_net *net, const v3d_net *other, uint32_t owner)
 
 v3d_net v3d_net_extract(const v3d_net *net, uint32_t owner)
 {
-    v3d_net own = {net->context, net->arena, net->lattice, net->judge};
+    v3d_net own = {.context = net->context, .arena = net->arena, .lattice = net->lattice, .judge = net->judge};
     take_faces(&own, net, owner, 0);
     return own;
 }
@@ -130,23 +136,27 @@ v3d_vec v3d_rings_normal(const v3d_net *net, const v3d_ring *rings, size_t count
     return sum;
 }
 
+static v3d_vec mean_corner(const v3d_net *net, const v3d_net_face *face)
+{
+    v3d_vec mean = {{0}};
+    double count = 0;
+    for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++) {
+        for (uint32_t i = 0; i < ring->count; i++) {
+            count++;
+            mean = v3d_vec_between(mean, v3d_net_place(net, ring->points[i]), 1 / count);
+        }
+    }
+    return mean;
+}
+
 v3d_slab v3d_face_slab(const v3d_net *net, const v3d_net_face *face)
 {
     v3d_vec normal = v3d_rings_normal(net, face->rings, face->ring_count);
-    v3d_slab slab = {.area = v3d_vec_length(normal) / 2};
+    v3d_slab slab = {.centre = mean_corner(net, face), .area = v3d_vec_length(normal) / 2};
     slab.normal = slab.area > 0 ? v3d_vec_unit(normal) : v3d_vec_make(0, 0, 1);
-    double count = 0;
-    for (int pass = 0; pass < 2; pass++) {
-        for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++) {
-            for (uint32_t i = 0; i < ring->count; i++) {
-                v3d_vec place = v3d_net_place(net, ring->points[i]);
-                if (pass == 0)
-                    slab.centre = v3d_vec_between(slab.centre, place, 1 / ++count);
-                else
-                    slab.warp = fmax(slab.warp, fabs(v3d_slab_height(&slab, place)));
-            }
-        }
-    }
+    for (const v3d_ring *ring = face->rings; ring < face->rings + face->ring_count; ring++)
+        for (uint32_t i = 0; i < ring->count; i++)
+            slab.warp = fmax(slab.warp, fabs(v3d_slab_height(&slab, v3d_net_place(net, ring->points[i]))));
     return slab;
 }
 
@@ -157,7 +167,7 @@ v3d_box v3d_net_box(const v3d_net *net, const uint32_t *points, size_t count, do
         v3d_box_add(&box, &net->points.items[points[i]]);
     v3d_point steps;
     for (int i = 0; i < 3; i++)
-        steps.c[i] = (int64_t)fmin(ceil(margin / net->lattice->step.c[i]), 0x1p41);
+        steps.c[i] = (int64_t)fmin(ceil(margin / net->lattice->step.c[i]), V3D_WIDEST_MARGIN);
     return v3d_box_widened(box, &steps);
 }
 
@@ -166,32 +176,43 @@ v3d_box v3d_face_box(const v3d_net *net, const v3d_net_face *face, double margin
     return v3d_net_box(net, face->rings->points, face->rings->count, margin);
 }
 
+/* Appends the points that take the place of the arc's start. */
+typedef void arc_rewriter(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indices *to);
+
+static bool is_same_ring(const v3d_ring *ring, const v3d_indices *points)
+{
+    if (points->count != ring->count)
+        return false;
+    return points->count == 0 || memcmp(points->items, ring->points, points->count * sizeof(uint32_t)) == 0;
+}
+
 /* Has `rewrite` list the points of each ring anew. A face changes only if one of them differs. */
-static void rewrite_rings(v3d_net *net,
-                          void (*rewrite)(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indices *to),
-                          const void *data)
+static void rewrite_rings(v3d_net *net, arc_rewriter *rewrite, const void *data)
 {
     v3d_arena *scratch = &net->context->scratch;
     v3d_indices points = {0};
     for (v3d_net_face *face = net->faces.items; face < net->faces.items + net->faces.count; face++) {
-        v3d_ring *rings = NULL;
+        v3d_ring *copies = NULL; /* other nets may share the face's rings */
         for (uint32_t i = 0; i < face->ring_count; i++) {
             const v3d_ring *ring = &face->rings[i];
             points.count = 0;
             for (uint32_t corner = 0; corner < ring->count; corner++)
                 rewrite(scratch, v3d_ring_arc(ring, corner), data, &points);
-            if (points.count == ring->count &&
-                (points.count == 0 || memcmp(points.items, ring->points, points.count * sizeof(uint32_t)) == 0))
+            if (is_same_ring(ring, &points))
                 continue;
-            rings = rings ? rings : v3d_arena_copy(net->arena, face->rings, face->ring_count, sizeof *rings);
-            rings[i] = (v3d_ring){v3d_arena_copy(net->arena, points.items, points.count, sizeof(uint32_t)),
-                                  (uint32_t)points.count};
+            if (!copies)
+                copies = v3d_arena_copy(net->arena, face->rings, face->ring_count, sizeof *copies);
+            copies[i].points = v3d_arena_copy(net->arena, points.items, points.count, sizeof(uint32_t));
+            copies[i].count = (uint32_t)points.count;
         }
-        face->is_changed |= rings != NULL;
-        face->rings = rings ? rings : face->rings;
+        if (copies) {
+            face->rings = copies;
+            face->is_changed = true;
+        }
     }
 }
 
+/* The stops of each edge are listed from its lower point to its higher. */
 static void split_arc(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indices *to)
 {
     const v3d_keys *chains = data;
@@ -199,8 +220,10 @@ static void split_arc(v3d_arena *arena, v3d_arc arc, const void *data, v3d_indic
     while (end < chains->count && chains->items[end].key == v3d_edge_key(arc))
         end++;
     V3D_PUSH(arena, *to) = arc.from;
-    for (size_t i = first; i < end; i++)
-        V3D_PUSH(arena, *to) = chains->items[arc.from < arc.to ? i : end - 1 - (i - first)].item;
+    for (size_t i = 0; i < end - first; i++) {
+        size_t stop = arc.from < arc.to ? first + i : end - 1 - i;
+        V3D_PUSH(arena, *to) = chains->items[stop].item;
+    }
 }
 
 void v3d_net_split_edges(v3d_net *net, v3d_keys *stops)
@@ -217,7 +240,7 @@ void v3d_net_split_edges(v3d_net *net, v3d_keys *stops)
         if (along.count == 0 || V3D_LAST(along).item != stop->item)
             V3D_PUSH(scratch, along) = (v3d_keyed){v3d_key_of(share), stop->item};
         if (at + 1 < stops->count && stop[1].key == stop->key)
-            continue;
+            continue; /* the edge has more stops */
         v3d_keys_sort(&along);
         for (size_t i = 0; i < along.count; i++)
             V3D_PUSH(scratch, chains) = (v3d_keyed){stop->key, along.items[i].item};

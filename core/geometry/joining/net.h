@@ -63,7 +63,12 @@ static inline v3d_arc v3d_arc_of_key(uint64_t key)
 
 static inline v3d_arc v3d_ring_arc(const v3d_ring *ring, uint32_t i)
 {
-    return (v3d_arc){ring->points[i], ring->points[i + 1 < ring->count ? i + 1 : 0]};
+    return (v3d_arc){ring->points[i], ring->points[v3d_cyclic_next(i, ring->count)]};
+}
+
+static inline bool v3d_arcs_share_end(v3d_arc a, v3d_arc b)
+{
+    return a.from == b.from || a.from == b.to || a.to == b.from || a.to == b.to;
 }
 
 /* In metres from the origin of the lattice. */
@@ -95,8 +100,7 @@ static inline double v3d_slab_height(const v3d_slab *slab, v3d_vec point)
 v3d_point v3d_net_round(const v3d_net *net, v3d_vec place);
 uint32_t v3d_net_add_point(v3d_net *net, v3d_point point);
 
-/* Appends a face with the owner and origin of `like`, and copies of the rings. Pointers to faces then no longer hold.
- */
+/* Appends a face with the owner and origin of `like`, and copies of the rings. Pointers to faces no longer hold. */
 void v3d_net_add_face(v3d_net *net, v3d_net_face like, const v3d_ring *rings, size_t count);
 void v3d_net_turn_face(v3d_net *net, v3d_net_face *face);
 
@@ -134,6 +138,16 @@ void v3d_net_map_points(v3d_net *net, const uint32_t *images);
 typedef struct v3d_view {
     v3d_point u, v;
 } v3d_view;
+
+/*
+ * A unit vector across a unit normal; level unless the normal is within about 45° of upright. The axis that it is made
+ * from is thus at least 44° from the normal.
+ */
+static inline v3d_vec v3d_vec_across(v3d_vec normal)
+{
+    v3d_vec aside = fabs(normal.c[2]) < 0.7 ? v3d_vec_make(0, 0, 1) : v3d_vec_make(0, 1, 0);
+    return v3d_vec_unit(v3d_vec_cross(aside, normal));
+}
 
 /* From the side that the normal points to. */
 v3d_view v3d_view_along(const v3d_net *net, v3d_vec normal);

@@ -1,4 +1,11 @@
-/* Corners that are near become one point, and edges are split where points lie near them or where they cross. */
+/*
+ * Corners that are near become one point, and edges are split where points lie near them or where they cross.
+ *
+ * Pairs of points are welded in order, the nearest first, and each is measured anew between the points that its two
+ * have become. So a chain of near points does not collapse into one. Every change adds what it moves to the slack of
+ * the point that it leaves, and is refused if that would pass the bound. By the triangle inequality, the surface then
+ * stays within the bound of where it was.
+ */
 #include "base/sets.h"
 #include "geometry/joining/joining.h"
 
@@ -9,24 +16,32 @@ typedef struct welding {
     v3d_keys order; /* of the pairs, the nearest first */
 } welding;
 
+/*
+ * The key is the distance, with its last bits replaced by a point's number, so that ties do not depend on the index. A
+ * double keeps 36 bits, or about 11 digits, without those.
+ */
 static void note_pair(void *data, uint32_t a, uint32_t b)
 {
+    const uint64_t last_bits = 0xFFFF;
     welding *work = data;
     v3d_arena *scratch = &work->job->net->context->scratch;
     v3d_arc pair = {work->points.items[a], work->points.items[b]};
+    uint64_t distance = v3d_key_of(v3d_net_distance(work->job->net, pair.from, pair.to));
     V3D_PUSH(scratch, work->pairs) = pair;
     V3D_PUSH(scratch, work->order) =
-        (v3d_keyed){v3d_key_of(v3d_net_distance(work->job->net, pair.from, pair.to)), (uint32_t)work->pairs.count - 1};
+        (v3d_keyed){(distance & ~last_bits) | (pair.from & last_bits), (uint32_t)work->pairs.count - 1};
 }
 
 /* The earlier point stays. Points within the snap tolerance are one to every check, so they are always welded. */
 static bool weld(v3d_joining *job, uint32_t *sets, v3d_arc pair)
 {
-    uint32_t a = v3d_sets_find(sets, pair.from), b = v3d_sets_find(sets, pair.to), kept = a < b ? a : b,
-             gone = a < b ? b : a;
+    uint32_t a = v3d_sets_find(sets, pair.from), b = v3d_sets_find(sets, pair.to);
+    uint32_t kept = V3D_MIN(a, b), gone = V3D_MAX(a, b);
     double distance = v3d_net_distance(job->net, a, b), slack = job->slack.items[gone] + distance;
+    if (a == b || slack > job->bound)
+        return false;
     bool must = distance < job->net->context->options.checks.snap_tol / V3D_TIE;
-    if (a == b || slack > job->bound || !(must || v3d_joining_reaches(job, (uint32_t[]){a, b}, 2, distance)))
+    if (!must && !v3d_joining_reaches(job, (uint32_t[]){a, b}, 2, distance))
         return false;
     job->slack.items[kept] = fmax(job->slack.items[kept], slack);
     v3d_owners_pass_on(&job->net->context->scratch, &job->owners, gone, kept);
@@ -39,7 +54,7 @@ bool v3d_weld_points(v3d_joining *job)
     v3d_arena *scratch = &net->context->scratch;
     v3d_mark mark = v3d_arena_mark(scratch);
     v3d_joining_look(job);
-    welding work = {job};
+    welding work = {.job = job};
     v3d_box *boxes = V3D_NEW(scratch, v3d_box, net->points.count);
     for (uint32_t point = 0; point < job->owners.first.count; point++) {
         if (job->owners.first.items[point] == V3D_NONE)
@@ -48,15 +63,16 @@ bool v3d_weld_points(v3d_joining *job)
         V3D_PUSH(scratch, work.points) = point;
     }
     v3d_boxes_each_pair(net->context, boxes, (uint32_t)work.points.count, note_pair, &work);
-    for (size_t i = 0; i < work.order.count; i++) /* so that ties do not depend on the index */
-        work.order.items[i].key = (work.order.items[i].key & ~UINT64_C(0xFFFF)) | (work.pairs.items[i].from & 0xFFFF);
+
     v3d_keys_sort(&work.order);
     uint32_t *sets = v3d_sets_new(scratch, net->points.count);
     bool has_welded = false;
     for (size_t i = 0; i < work.order.count; i++)
         has_welded |= weld(job, sets, work.pairs.items[work.order.items[i].item]);
-    for (uint32_t point = 0; point < net->points.count; point++)
+    for (uint32_t point = 0; point < net->points.count; point++) {
+        V3D_ASSERT(sets[point] <= point); /* so its parent already names the set */
         sets[point] = sets[sets[point]];
+    }
     if (has_welded)
         v3d_net_map_points(net, sets);
     v3d_arena_rewind(scratch, mark);
@@ -86,12 +102,16 @@ static bool try_stop(noding *work, v3d_arc edge, uint32_t point)
     const v3d_net *net = job->net;
     if (point == edge.from || point == edge.to)
         return false;
-    double share, distance = v3d_segment_distance(v3d_net_place(net, edge.from), v3d_net_place(net, edge.to),
-                                                  v3d_net_place(net, point), &share);
-    if (distance > job->widest * V3D_TIE + V3D_OWN_REACH || ends_slack(job, edge) + distance > job->bound ||
-        fmax(v3d_net_distance(net, edge.from, point), v3d_net_distance(net, edge.to, point)) >=
-            v3d_net_distance(net, edge.from, edge.to) ||
-        !v3d_joining_reaches(job, (uint32_t[]){point, edge.from, edge.to}, 3, distance))
+    double share;
+    double distance = v3d_segment_distance(v3d_net_place(net, edge.from), v3d_net_place(net, edge.to),
+                                           v3d_net_place(net, point), &share);
+    bool is_beyond_any_reach = distance > job->widest * V3D_TIE + V3D_OWN_REACH;
+    if (is_beyond_any_reach || ends_slack(job, edge) + distance > job->bound)
+        return false;
+    double longer_part = fmax(v3d_net_distance(net, edge.from, point), v3d_net_distance(net, edge.to, point));
+    if (longer_part >= v3d_net_distance(net, edge.from, edge.to))
+        return false;
+    if (!v3d_joining_reaches(job, (uint32_t[]){point, edge.from, edge.to}, 3, distance))
         return false;
     V3D_PUSH(work->scratch, work->stops) = (v3d_keyed){v3d_edge_key(edge), point};
     work->moves |= distance >= V3D_OWN_REACH;
@@ -120,7 +140,7 @@ static void meet_edges(void *data, uint32_t first, uint32_t second)
     v3d_arc a = work->edges.items[first], b = work->edges.items[second];
     int stops =
         try_stop(work, a, b.from) + try_stop(work, a, b.to) + try_stop(work, b, a.from) + try_stop(work, b, a.to);
-    if (stops > 0 || a.from == b.from || a.from == b.to || a.to == b.from || a.to == b.to)
+    if (stops > 0 || v3d_arcs_share_end(a, b))
         return;
     v3d_vec at;
     double gap = crossing_gap(work->job->net, a, b, &at);
@@ -132,12 +152,14 @@ static void add_crossing(noding *work, v3d_arc a, v3d_arc b)
 {
     v3d_joining *job = work->job;
     v3d_vec at = {{0}};
-    double slack = crossing_gap(job->net, a, b, &at) / 2 + v3d_vec_length(job->net->lattice->step) / 2 +
-                   fmax(ends_slack(job, a), ends_slack(job, b));
+    double to_middle = crossing_gap(job->net, a, b, &at) / 2;
+    double rounding = v3d_vec_length(job->net->lattice->step) / 2;
+    double slack = to_middle + rounding + fmax(ends_slack(job, a), ends_slack(job, b));
     if (slack > job->bound)
         return;
     uint32_t point = v3d_net_add_point(job->net, v3d_net_round(job->net, at));
     V3D_PUSH(job->net->arena, job->slack) = slack;
+    V3D_ASSERT(job->slack.count == job->net->points.count);
     V3D_PUSH(work->scratch, work->stops) = (v3d_keyed){v3d_edge_key(a), point};
     V3D_PUSH(work->scratch, work->stops) = (v3d_keyed){v3d_edge_key(b), point};
     work->moves = true;
@@ -156,6 +178,7 @@ static void add_slack(const noding *work)
     }
 }
 
+/* Each once, from its lower point to its higher. */
 static v3d_arcs edges_of(const v3d_net *net)
 {
     v3d_arena *scratch = &net->context->scratch;
@@ -170,8 +193,10 @@ static v3d_arcs edges_of(const v3d_net *net)
         size_t slot = v3d_table_first(&table, key);
         while (table.slots[slot] != V3D_NONE && v3d_arc_key(arcs.items[table.slots[slot]]) != key)
             slot = v3d_table_next(&table, slot);
-        if (table.slots[slot] == V3D_NONE)
-            arcs.items[table.slots[slot] = count++] = v3d_arc_of_key(key);
+        if (table.slots[slot] == V3D_NONE) {
+            table.slots[slot] = count;
+            arcs.items[count++] = v3d_arc_of_key(key);
+        }
     }
     arcs.count = count;
     v3d_arena_rewind(scratch, mark);
@@ -184,7 +209,7 @@ bool v3d_node_edges(v3d_joining *job)
     v3d_arena *scratch = &net->context->scratch;
     v3d_mark mark = v3d_arena_mark(scratch);
     v3d_joining_look(job);
-    noding work = {job, scratch, edges_of(net)};
+    noding work = {.job = job, .scratch = scratch, .edges = edges_of(net)};
     v3d_box *boxes = V3D_NEW(scratch, v3d_box, work.edges.count);
     for (size_t i = 0; i < work.edges.count; i++)
         boxes[i] = v3d_net_box(net, (uint32_t[]){work.edges.items[i].from, work.edges.items[i].to}, 2, job->widest / 2);

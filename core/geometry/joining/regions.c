@@ -1,6 +1,12 @@
-/* From arcs in a plane to faces. */
+/*
+ * From arcs in a plane to faces, as the faces of a planar graph are traced. Taking the sharpest left turn at every
+ * point keeps one region on the left, so each path goes once round that. Loops that run counterclockwise are outer
+ * rings, and the others are holes. Every arc is taken exactly once, so the boundary is kept even where the arcs are
+ * tangled.
+ */
 #include "geometry/joining/net.h"
 
+/* A coefficient is at most 2^17, once it is doubled. Three products with coordinates below 2^41 stay below 2^60. */
 enum { VIEW_BITS = 16 };
 
 static v3d_point whole_direction(v3d_vec direction, v3d_vec step)
@@ -15,8 +21,7 @@ static v3d_point whole_direction(v3d_vec direction, v3d_vec step)
 v3d_view v3d_view_along(const v3d_net *net, v3d_vec normal)
 {
     normal = v3d_vec_length(normal) > 0 ? v3d_vec_unit(normal) : v3d_vec_make(0, 0, 1);
-    v3d_vec u =
-        v3d_vec_unit(v3d_vec_cross(fabs(normal.c[2]) < 0.7 ? v3d_vec_make(0, 0, 1) : v3d_vec_make(0, 1, 0), normal));
+    v3d_vec u = v3d_vec_across(normal);
     return (v3d_view){whole_direction(u, net->lattice->step),
                       whole_direction(v3d_vec_cross(normal, u), net->lattice->step)};
 }
@@ -39,6 +44,9 @@ v3d_flat v3d_view_middle(const v3d_net *net, const v3d_view *view, v3d_arc arc)
     return (v3d_flat){a.u / 2 + b.u / 2, a.v / 2 + b.v / 2};
 }
 
+/*
+ * By the parity of the edges that cross a ray along u. An end on the ray counts as below it, so no corner counts twice.
+ */
 int v3d_rings_locate(const v3d_net *net, const v3d_view *view, const v3d_ring *rings, size_t count, v3d_flat point)
 {
     bool is_inside = false;
@@ -49,7 +57,8 @@ int v3d_rings_locate(const v3d_net *net, const v3d_view *view, const v3d_ring *r
             int side = v3d_orient2(a, b, point);
             if (side == 0 && !v3d_same_way(point, a, b))
                 return 0;
-            is_inside ^= (a.v > point.v) != (b.v > point.v) && (side > 0) == (b.v > a.v);
+            bool crosses_line = (a.v > point.v) != (b.v > point.v), is_ahead = (side > 0) == (b.v > a.v);
+            is_inside ^= crosses_line && is_ahead;
         }
     }
     return is_inside ? 1 : -1;
@@ -66,11 +75,14 @@ void v3d_arcs_cancel(const v3d_net *net, v3d_arcs *arcs)
     v3d_indices open = {0}; /* the uses of the edge in hand that all run one way */
     for (size_t i = 0; i < edges.count; i++) {
         v3d_arc *arc = &arcs->items[edges.items[i].item];
-        open.count = i > 0 && edges.items[i].key == edges.items[i - 1].key ? open.count : 0;
-        if (open.count > 0 && arcs->items[V3D_LAST(open)].from != arc->from)
-            *arc = arcs->items[open.items[--open.count]] = (v3d_arc){0};
-        else
+        if (i > 0 && edges.items[i].key != edges.items[i - 1].key)
+            open.count = 0;
+        if (open.count > 0 && arcs->items[V3D_LAST(open)].from != arc->from) {
+            *arc = arcs->items[V3D_LAST(open)] = (v3d_arc){0}; /* without length, they are dropped below */
+            open.count--;
+        } else {
             V3D_PUSH(scratch, open) = edges.items[i].item;
+        }
     }
     size_t kept = 0;
     for (size_t i = 0; i < arcs->count; i++)
@@ -100,30 +112,38 @@ typedef struct tracing {
     V3D_LIST(loop) loops;
 } tracing;
 
-/* Clockwise from the way back: 0 within the first half turn, 1 straight on, 2 beyond that, and 3 straight back. */
-static int sector_of(v3d_flat at, v3d_flat back, v3d_flat ahead)
+/* The ways to go on from a point, clockwise from the way back, and so from the sharpest left turn to the worst. */
+typedef enum sector { TO_THE_LEFT, STRAIGHT_ON, TO_THE_RIGHT, STRAIGHT_BACK, NO_WAY } sector;
+
+static sector sector_of(v3d_flat at, v3d_flat back, v3d_flat ahead)
 {
     int side = v3d_orient2(at, back, ahead);
-    return side < 0 ? 0 : side > 0 ? 2 : v3d_same_way(at, back, ahead) ? 3 : 1;
+    if (side < 0)
+        return TO_THE_LEFT;
+    if (side > 0)
+        return TO_THE_RIGHT;
+    return v3d_same_way(at, back, ahead) ? STRAIGHT_BACK : STRAIGHT_ON;
 }
 
 /* The sharpest turn to the left among the arcs that are free, and `first`, which closes the path. */
 static uint32_t next_arc(const tracing *job, v3d_arc last, uint32_t first)
 {
-    v3d_flat at = image_of(job->net, job->view, last.to), back = image_of(job->net, job->view, last.from), leading = at;
+    v3d_flat at = image_of(job->net, job->view, last.to), back = image_of(job->net, job->view, last.from);
     uint32_t best = first;
-    int least = 4;
-    for (size_t i = v3d_keys_find(&job->leaving, last.to);
-         i < job->leaving.count && job->leaving.items[i].key == last.to; i++) {
-        uint32_t arc = job->leaving.items[i].item;
-        v3d_flat ahead = image_of(job->net, job->view, job->arcs->items[arc].to);
-        int sector = sector_of(at, back, ahead);
-        if ((job->is_taken[arc] && arc != first) || sector > least ||
-            (sector == least && v3d_orient2(at, leading, ahead) <= 0))
+    sector best_sector = NO_WAY;
+    v3d_flat best_ahead = at;
+    const v3d_keys *leaving = &job->leaving;
+    for (size_t i = v3d_keys_find(leaving, last.to); i < leaving->count && leaving->items[i].key == last.to; i++) {
+        uint32_t arc = leaving->items[i].item;
+        if (job->is_taken[arc] && arc != first)
             continue;
-        best = arc;
-        least = sector;
-        leading = ahead;
+        v3d_flat ahead = image_of(job->net, job->view, job->arcs->items[arc].to);
+        sector own = sector_of(at, back, ahead);
+        if (own < best_sector || (own == best_sector && v3d_orient2(at, best_ahead, ahead) > 0)) {
+            best = arc;
+            best_sector = own;
+            best_ahead = ahead;
+        }
     }
     return best;
 }
@@ -131,13 +151,15 @@ static uint32_t next_arc(const tracing *job, v3d_arc last, uint32_t first)
 static void add_loop(tracing *job, const uint32_t *points, size_t count)
 {
     v3d_flat first = image_of(job->net, job->view, *points), last = first;
-    loop added = {
-        {v3d_arena_copy(job->scratch, points, count, sizeof *points), (uint32_t)count}, 0, first, first, V3D_NONE};
+    V3D_ASSERT(count >= 3);
+    loop added = {.ring = {v3d_arena_copy(job->scratch, points, count, sizeof *points), (uint32_t)count},
+                  .low = first,
+                  .high = first,
+                  .next_hole = V3D_NONE};
     for (size_t i = 1; i < count; i++) {
         v3d_flat at = image_of(job->net, job->view, points[i]);
         added.area += v3d_to_double(v3d_area2(first, last, at));
-        added.low = (v3d_flat){at.u < added.low.u ? at.u : added.low.u, at.v < added.low.v ? at.v : added.low.v};
-        added.high = (v3d_flat){at.u > added.high.u ? at.u : added.high.u, at.v > added.high.v ? at.v : added.high.v};
+        v3d_flat_enclose(&added.low, &added.high, at);
         last = at;
     }
     V3D_PUSH(job->scratch, job->loops) = added;
@@ -146,6 +168,14 @@ static void add_loop(tracing *job, const uint32_t *points, size_t count)
 static uint32_t *position_of(tracing *job, uint32_t point)
 {
     return &job->position[v3d_keys_find(&job->leaving, point)];
+}
+
+static void shorten_path(tracing *job, size_t length)
+{
+    while (job->path.count > length) {
+        *position_of(job, V3D_LAST(job->path)) = 0;
+        job->path.count--;
+    }
 }
 
 /* A path may pass a point twice, and a ring may not. What closes with two arcs was a loose end. */
@@ -159,8 +189,7 @@ static void extend_path(tracing *job, uint32_t point)
     }
     if (job->path.count - start >= 2)
         add_loop(job, job->path.items + start - 1, job->path.count - start + 1);
-    while (job->path.count > start)
-        *position_of(job, job->path.items[--job->path.count]) = 0;
+    shorten_path(job, start);
 }
 
 static void trace_loops(tracing *job)
@@ -173,9 +202,15 @@ static void trace_loops(tracing *job)
             job->is_taken[at] = true;
             extend_path(job, job->arcs->items[at].to);
         }
-        while (job->path.count > 0)
-            *position_of(job, job->path.items[--job->path.count]) = 0;
+        shorten_path(job, 0);
     }
+}
+
+static bool loop_holds(const tracing *job, const loop *outer, v3d_flat point)
+{
+    if (point.u < outer->low.u || point.u > outer->high.u || point.v < outer->low.v || point.v > outer->high.v)
+        return false;
+    return v3d_rings_locate(job->net, job->view, &outer->ring, 1, point) > 0;
 }
 
 /* A hole belongs to the smallest outer ring around it. */
@@ -183,11 +218,11 @@ static void place_hole(tracing *job, uint32_t number)
 {
     loop *hole = &job->loops.items[number], *best = NULL;
     v3d_flat point = v3d_view_middle(job->net, job->view, v3d_ring_arc(&hole->ring, 0));
-    for (loop *outer = job->loops.items; outer < job->loops.items + job->loops.count; outer++)
-        if (outer->area > -hole->area && (!best || outer->area < best->area) && outer->low.u <= point.u &&
-            point.u <= outer->high.u && outer->low.v <= point.v && point.v <= outer->high.v &&
-            v3d_rings_locate(job->net, job->view, &outer->ring, 1, point) > 0)
+    for (loop *outer = job->loops.items; outer < job->loops.items + job->loops.count; outer++) {
+        bool would_be_best = outer->area > -hole->area && (!best || outer->area < best->area);
+        if (would_be_best && loop_holds(job, outer, point))
             best = outer;
+    }
     if (!best)
         return;
     hole->is_placed = true;
@@ -199,27 +234,29 @@ void v3d_net_add_regions(v3d_net *net, v3d_net_face like, const v3d_view *view, 
 {
     v3d_arena *scratch = &net->context->scratch;
     v3d_mark mark = v3d_arena_mark(scratch);
-    tracing job = {net,
-                   scratch,
-                   view,
-                   arcs,
+    tracing job = {.net = net,
+                   .scratch = scratch,
+                   .view = view,
+                   .arcs = arcs,
                    .is_taken = V3D_ZEROED(scratch, bool, arcs->count),
                    .position = V3D_ZEROED(scratch, uint32_t, arcs->count + 1)};
     for (uint32_t i = 0; i < arcs->count; i++)
         V3D_PUSH(scratch, job.leaving) = (v3d_keyed){arcs->items[i].from, i};
     v3d_keys_sort(&job.leaving);
     trace_loops(&job);
-    for (size_t i = job.loops.count; i-- > 0; v3d_context_poll(net->context))
+    for (size_t i = job.loops.count; i-- > 0;) {
         if (job.loops.items[i].area < 0)
             place_hole(&job, (uint32_t)i);
+        v3d_context_poll(net->context);
+    }
     v3d_ring *rings = V3D_NEW(scratch, v3d_ring, job.loops.count);
     for (uint32_t outer = 0; outer < job.loops.count; outer++) {
+        if (job.loops.items[outer].is_placed)
+            continue;
         size_t count = 0;
-        for (uint32_t at = outer; at != V3D_NONE && !job.loops.items[outer].is_placed;
-             at = job.loops.items[at].next_hole)
+        for (uint32_t at = outer; at != V3D_NONE; at = job.loops.items[at].next_hole)
             rings[count++] = job.loops.items[at].ring;
-        if (count > 0)
-            v3d_net_add_face(net, like, rings, count);
+        v3d_net_add_face(net, like, rings, count);
     }
     v3d_arena_rewind(scratch, mark);
 }
