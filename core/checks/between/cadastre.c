@@ -1,7 +1,26 @@
-/* The four rules of Shojaei et al. (2017) for a plan of 3D parcels. */
+/*
+ * The four rules of Shojaei et al. (2017) for a plan of 3D parcels: the created parcels fill the extinguished ones,
+ * they do not clash, their faces are flat, and they are closed. The last two are read from each parcel's own verdict.
+ *
+ * Equal sums of volumes do not show that one set fills the other, since a gap and an encroachment can cancel. So each
+ * parcel of either set is cut by the union of the other set, and what is left is measured. That needs valid solids that
+ * do not overlap, so it is judged last.
+ */
 #include "checks/between/held.h"
 
 enum { FILLS, NO_CLASH, FLAT, CLOSED };
+
+/*
+ * Shares of the extinguished volume. Volumes are sums of doubles, so the tolerance is never below the first, and what
+ * is below the second is not worth reporting as set aside. Both are choices, well above that rounding.
+ */
+#define LEAST_TOLERANCE 1e-10
+#define NOISE 1e-9
+
+static bool ignores(const v3d_comparison *comparison, v3d_code code)
+{
+    return v3d_code_set_has(&comparison->request.options.checks.ignored, (int)code);
+}
 
 /* Copies up to the next comma, without what only parts words. Returns where it stopped. */
 static const char *squeeze(const char *text, char word[V3D_MESSAGE_SIZE])
@@ -18,12 +37,19 @@ static const char *squeeze(const char *text, char word[V3D_MESSAGE_SIZE])
 static bool is_listed(const char *value, const char *list)
 {
     char wanted[V3D_MESSAGE_SIZE], item[V3D_MESSAGE_SIZE];
-    if (!value || *squeeze(value, wanted) || !*wanted)
+    if (!value)
         return false;
-    do
-        list = squeeze(list, item);
-    while (!v3d_same_word(wanted, item) && *list++);
-    return v3d_same_word(wanted, item);
+    bool has_comma = *squeeze(value, wanted) == ',';
+    if (has_comma || !*wanted)
+        return false;
+    for (;;) {
+        const char *end = squeeze(list, item);
+        if (v3d_same_word(wanted, item))
+            return true;
+        if (!*end)
+            return false;
+        list = end + 1;
+    }
 }
 
 static v3d_role role_of(const v3d_options *options, const v3d_offered_row *parcel)
@@ -34,7 +60,9 @@ static v3d_role role_of(const v3d_options *options, const v3d_offered_row *parce
         return V3D_SECONDARY;
     if (is_listed(parcel->state, options->between.created))
         return V3D_CREATED;
-    return is_listed(parcel->state, options->between.extinguished) ? V3D_EXTINGUISHED : V3D_BYSTANDER;
+    if (is_listed(parcel->state, options->between.extinguished))
+        return V3D_EXTINGUISHED;
+    return V3D_BYSTANDER;
 }
 
 static void count_errors(v3d_comparison *comparison, const v3d_verdict *verdict)
@@ -42,9 +70,10 @@ static void count_errors(v3d_comparison *comparison, const v3d_verdict *verdict)
     bool is_warped = false, has_other = false;
     for (size_t i = 0; i < verdict->errors.count; i++) {
         v3d_code code = verdict->errors.items[i].base.code;
-        *(code == V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE || code == V3D_NON_PLANAR_POLYGON_NORMALS_DEVIATION
-              ? &is_warped
-              : &has_other) = true;
+        if (code == V3D_NON_PLANAR_POLYGON_DISTANCE_PLANE || code == V3D_NON_PLANAR_POLYGON_NORMALS_DEVIATION)
+            is_warped = true;
+        else
+            has_other = true;
     }
     comparison->warped += is_warped;
     comparison->faulty += has_other;
@@ -79,15 +108,15 @@ v3d_role v3d_cadastre_add(v3d_comparison *comparison, const v3d_offered_row *off
     if (is_solid && offered->row->lod && (role == V3D_CREATED || role == V3D_EXTINGUISHED))
         require_one_level(comparison, offered);
     V3D_PUSH(arena, comparison->findings.parcels) =
-        (v3d_parcel){v3d_format(arena, "%s", offered->source_id),
-                     v3d_format(arena, "%s", offered->state ? offered->state : ""),
-                     v3d_format(arena, "%s", offered->class_name ? offered->class_name : ""),
-                     role,
-                     is_solid,
-                     v3d_verdict_validity(verdict) == V3D_VALID,
-                     verdict->volume,
-                     verdict->face_count,
-                     verdict->topology};
+        (v3d_parcel){.id = v3d_format(arena, "%s", offered->source_id),
+                     .state = v3d_format(arena, "%s", offered->state ? offered->state : ""),
+                     .class_name = v3d_format(arena, "%s", offered->class_name ? offered->class_name : ""),
+                     .role = role,
+                     .is_solid = is_solid,
+                     .is_sound = v3d_verdict_validity(verdict) == V3D_VALID,
+                     .volume = verdict->volume,
+                     .faces = verdict->face_count,
+                     .topology = verdict->topology};
     return role;
 }
 
@@ -95,30 +124,45 @@ v3d_role v3d_cadastre_add(v3d_comparison *comparison, const v3d_offered_row *off
 
 static double remainder_of(const v3d_group *group)
 {
-    return group->verdicts && group->verdicts->errors.count > 0 ? group->verdicts->errors.items->base.value : 0;
+    if (!group->verdicts || group->verdicts->errors.count == 0)
+        return 0;
+    return group->verdicts->errors.items->base.value;
 }
 
-/* The tolerance is for the plan as a whole. Where one remainder exceeds it alone, the small ones are not listed. */
+/*
+ * The volume above which a remainder is an error. The tolerance is for the plan as a whole, so small ones count once
+ * they add up to more. Where one exceeds it alone, the small ones are not listed.
+ */
+static double least_reported(const v3d_groups *groups, double tolerance)
+{
+    double limit = tolerance * V3D_TIE, total = 0, largest = 0;
+    for (size_t i = 0; i < groups->list.count; i++) {
+        total += remainder_of(&groups->list.items[i]);
+        largest = fmax(largest, remainder_of(&groups->list.items[i]));
+    }
+    if (largest > limit)
+        return limit;
+    return total > limit ? 0 : INFINITY;
+}
+
+/* Adds what the partners leave of each host to *sum. Returns how many hosts that is an error of. */
 static size_t check_covered(v3d_comparison *comparison, v3d_role hosts, v3d_role partners, v3d_code code,
                             v3d_remainder *sum)
 {
-    v3d_pairing pairing = {comparison, hosts, partners};
+    v3d_pairing pairing = {.comparison = comparison, .hosts = hosts, .partners = partners};
     v3d_pair_all(&pairing);
     v3d_groups groups = v3d_groups_of(&pairing, false);
-    double tolerance = comparison->findings.tolerance, total = 0, largest = 0;
+    double tolerance = comparison->findings.tolerance;
+    /* All remainders that are passed over add up to less than a hundredth of the tolerance. */
     groups.least_uncovered = tolerance / 100 / (double)(groups.list.count + 1);
     v3d_groups_compare(comparison, &groups);
-    for (size_t i = 0; i < groups.list.count; i++) {
-        sum->thin += groups.list.items[i].remainder.thin;
-        sum->thick += groups.list.items[i].remainder.thick;
-        total += remainder_of(&groups.list.items[i]);
-
-        largest = fmax(largest, remainder_of(&groups.list.items[i]));
-    }
-    double least = largest > tolerance * V3D_TIE ? tolerance * V3D_TIE : total > tolerance * V3D_TIE ? 0 : INFINITY;
+    double least = least_reported(&groups, tolerance);
     size_t reported = 0;
-    for (v3d_group *group = groups.list.items; group < groups.list.items + groups.list.count; group++) {
-        if (remainder_of(group) > least && !v3d_code_set_has(&comparison->request.options.checks.ignored, (int)code)) {
+    for (size_t i = 0; i < groups.list.count; i++) {
+        v3d_group *group = &groups.list.items[i];
+        sum->thin += group->remainder.thin;
+        sum->thick += group->remainder.thick;
+        if (remainder_of(group) > least && !ignores(comparison, code)) {
             group->verdicts->errors.items->base.tolerance = tolerance;
             reported++;
         } else if (group->verdicts) {
@@ -133,13 +177,12 @@ static size_t check_covered(v3d_comparison *comparison, v3d_role hosts, v3d_role
 static bool check_total(v3d_comparison *comparison, double difference)
 {
     const v3d_findings *plan = &comparison->findings;
-
-    if (fabs(difference) <= plan->tolerance * V3D_TIE ||
-        v3d_code_set_has(&comparison->request.options.checks.ignored, V3D_VOLUMES_DIFFER))
+    if (fabs(difference) <= plan->tolerance * V3D_TIE || ignores(comparison, V3D_VOLUMES_DIFFER))
         return true;
     uint32_t first = 0;
     while (comparison->held.items[first].role != V3D_EXTINGUISHED)
         first++;
+    V3D_ASSERT(first < comparison->held.count);
     v3d_full_error *error = v3d_verdict_add(
         &comparison->arena, v3d_held_verdict(comparison, first), V3D_VOLUMES_DIFFER,
         v3d_format(&comparison->arena, "the created parcels have %s m³, which is %s m³ %s than the extinguished %s m³",
@@ -163,17 +206,38 @@ static void rule(v3d_comparison *comparison, int which, v3d_ruling ruling, const
 {
     static const char *const names[] = {"Created parcels fill the extinguished ones", "Created parcels do not clash",
                                         "Faces are flat", "Parcels are closed"};
-    comparison->findings.rules[which] = (v3d_rule){names[which], ruling, note};
+    comparison->findings.rules[which] = (v3d_rule){.name = names[which], .ruling = ruling, .note = note};
+}
+
+static double without_noise(const v3d_findings *plan, double volume)
+{
+    return volume > NOISE * plan->extinguished ? volume : 0;
 }
 
 /* What the sum of the parcels has more than their union is in overlaps, which have all passed rule 2. */
 static void set_aside(v3d_findings *plan, v3d_remainder gaps, v3d_remainder beyond)
 {
-    double noise = 1e-9 * plan->extinguished;
     double twice = fabs(plan->created - plan->extinguished + gaps.thin + gaps.thick - beyond.thin - beyond.thick);
-    plan->thin_gaps = gaps.thin > noise ? gaps.thin : 0;
-    plan->thin_outside = beyond.thin > noise ? beyond.thin : 0;
-    plan->thin_overlaps = twice > noise ? twice : 0;
+    plan->thin_gaps = without_noise(plan, gaps.thin);
+    plan->thin_outside = without_noise(plan, beyond.thin);
+    plan->thin_overlaps = without_noise(plan, twice);
+}
+
+static const char *describe_filling(v3d_comparison *comparison, size_t unfilled, size_t outside)
+{
+    v3d_arena *arena = &comparison->arena;
+    const v3d_findings *plan = &comparison->findings;
+    const char *note = v3d_format(arena, "%s m³ created, %s m³ extinguished", v3d_fixed(plan->created, 3).text,
+                                  v3d_fixed(plan->extinguished, 3).text);
+    if (unfilled)
+        note = v3d_format(arena, "%s; %s", note, parcels(comparison, unfilled, "not filled"));
+    if (outside)
+        note = v3d_format(arena, "%s; %s", note, parcels(comparison, outside, "reaching outside"));
+    double rounding = plan->thin_gaps + plan->thin_overlaps + plan->thin_outside;
+    if (rounding > 0)
+        note = v3d_format(arena, "%s; %s m³ of thin gaps, overlaps and encroachments set aside", note,
+                          v3d_rough(rounding).text);
+    return note;
 }
 
 static void judge_filling(v3d_comparison *comparison)
@@ -184,21 +248,12 @@ static void judge_filling(v3d_comparison *comparison)
     size_t outside = check_covered(comparison, V3D_CREATED, V3D_EXTINGUISHED, V3D_PARCEL_OUTSIDE, &beyond);
     bool balances = check_total(comparison, beyond.thick - gaps.thick);
     set_aside(plan, gaps, beyond);
-    double rounding = plan->thin_gaps + plan->thin_overlaps + plan->thin_outside;
-    const char *note = v3d_format(&comparison->arena, "%s m³ created, %s m³ extinguished%s%s%s%s",
-                                  v3d_fixed(comparison->findings.created, 3).text,
-                                  v3d_fixed(comparison->findings.extinguished, 3).text, unfilled ? "; " : "",
-                                  unfilled ? parcels(comparison, unfilled, "not filled") : "", outside ? "; " : "",
-                                  outside ? parcels(comparison, outside, "reaching outside") : "");
-    if (rounding > 0)
-        note = v3d_format(&comparison->arena, "%s; %s m³ of thin gaps, overlaps and encroachments set aside", note,
-                          v3d_rough(rounding).text);
-    bool holds = balances && !unfilled && !outside;
-    rule(comparison, FILLS,
-         !holds               ? V3D_RULE_FAILED
-         : comparison->unsure ? V3D_NOT_APPLICABLE
-                              : V3D_RULE_PASSED,
-         holds && comparison->unsure ? parcels(comparison, comparison->unsure, "could not be compared") : note);
+    if (!balances || unfilled || outside)
+        rule(comparison, FILLS, V3D_RULE_FAILED, describe_filling(comparison, unfilled, outside));
+    else if (comparison->unsure)
+        rule(comparison, FILLS, V3D_NOT_APPLICABLE, parcels(comparison, comparison->unsure, "could not be compared"));
+    else
+        rule(comparison, FILLS, V3D_RULE_PASSED, describe_filling(comparison, unfilled, outside));
 }
 
 /* ---- The other rules, and the order ---- */
@@ -208,15 +263,18 @@ static void judge_shapes(v3d_comparison *comparison, uint64_t solids)
     uint64_t undecided = comparison->warped + comparison->unsure;
     if (comparison->warped)
         rule(comparison, FLAT, V3D_RULE_FAILED, parcels(comparison, comparison->warped, "with a warped face"));
+    else if (!solids)
+        rule(comparison, FLAT, V3D_NOT_APPLICABLE, "there is no 3D parcel");
     else
-        rule(comparison, FLAT, solids ? V3D_RULE_PASSED : V3D_NOT_APPLICABLE, solids ? "" : "there is no 3D parcel");
+        rule(comparison, FLAT, V3D_RULE_PASSED, "");
     if (comparison->faulty)
         rule(comparison, CLOSED, V3D_RULE_FAILED,
              parcels(comparison, comparison->faulty, "open, or otherwise no valid solid"));
-    else if (!solids || undecided)
+    else if (!solids)
+        rule(comparison, CLOSED, V3D_NOT_APPLICABLE, "there is no 3D parcel");
+    else if (undecided)
         rule(comparison, CLOSED, V3D_NOT_APPLICABLE,
-             solids ? parcels(comparison, undecided, "cannot be judged before its faces pass")
-                    : "there is no 3D parcel");
+             parcels(comparison, undecided, "cannot be judged before its faces pass"));
     else
         rule(comparison, CLOSED, V3D_RULE_PASSED, "");
 }
@@ -227,15 +285,48 @@ static void judge_clashes(v3d_comparison *comparison, uint64_t solids, uint64_t 
     if (clashes)
         rule(comparison, NO_CLASH, V3D_RULE_FAILED,
              v3d_format(&comparison->arena, "%s clash%s", v3d_grouped(clashes).text, clashes > 1 ? "es" : ""));
-    else if (v3d_code_set_has(&comparison->request.options.checks.ignored, V3D_FEATURES_CLASH))
+    else if (ignores(comparison, V3D_FEATURES_CLASH))
         rule(comparison, NO_CLASH, V3D_NOT_APPLICABLE, "801 is ignored");
     else if (solids && (left_out || comparison->unsure))
         rule(comparison, NO_CLASH, V3D_NOT_APPLICABLE,
              parcels(comparison, left_out ? left_out : comparison->unsure,
                      "could not be compared, being invalid or not 3D"));
+    else if (!created)
+        rule(comparison, NO_CLASH, V3D_NOT_APPLICABLE, "there is no created primary parcel in 3D");
     else
-        rule(comparison, NO_CLASH, created ? V3D_RULE_PASSED : V3D_NOT_APPLICABLE,
-             created ? "" : "there is no created primary parcel in 3D");
+        rule(comparison, NO_CLASH, V3D_RULE_PASSED, "");
+}
+
+/* The parcels of one role. */
+typedef struct tally {
+    uint64_t sound;    /* valid solids */
+    uint64_t left_out; /* invalid solids, and what has faces but is no solid */
+    double volume;
+} tally;
+
+static tally tally_of(const v3d_findings *plan, v3d_role role)
+{
+    tally sum = {0};
+    for (size_t i = 0; i < plan->parcels.count; i++) {
+        const v3d_parcel *parcel = &plan->parcels.items[i];
+        if (parcel->role != role)
+            continue;
+        if (parcel->is_solid) {
+            sum.sound += parcel->is_sound && parcel->volume > 0;
+            sum.left_out += !parcel->is_sound;
+        } else {
+            sum.left_out += parcel->faces > 0;
+        }
+        if (parcel->volume > 0)
+            sum.volume += parcel->volume;
+    }
+    return sum;
+}
+
+static double tolerance_for(v3d_amount allowed, double extinguished)
+{
+    double volume = allowed.is_percentage ? allowed.value * extinguished / 100 : allowed.value;
+    return fmax(volume, LEAST_TOLERANCE * extinguished);
 }
 
 void v3d_cadastre_judge(v3d_comparison *comparison)
@@ -243,34 +334,27 @@ void v3d_cadastre_judge(v3d_comparison *comparison)
     v3d_findings *plan = &comparison->findings;
     if (plan->refusal)
         return;
-    uint64_t solids = 0, sound[V3D_BYSTANDER + 1] = {0}, left_out[V3D_BYSTANDER + 1] = {0};
-    double volumes[V3D_BYSTANDER + 1] = {0};
-    for (const v3d_parcel *at = plan->parcels.items; at < plan->parcels.items + plan->parcels.count; at++) {
-        solids += at->is_solid;
-        sound[at->role] += at->is_solid && at->is_sound && at->volume > 0;
-        left_out[at->role] += at->is_solid ? !at->is_sound : at->faces > 0;
-        volumes[at->role] += at->volume > 0 ? at->volume : 0;
-    }
-    v3d_amount allowed = comparison->request.options.between.volume_tol;
-    plan->created = volumes[V3D_CREATED];
-    plan->extinguished = volumes[V3D_EXTINGUISHED];
-    /* Volumes are sums of doubles, so the tolerance is never below their rounding. */
-    plan->tolerance = fmax(allowed.is_percentage ? allowed.value * plan->extinguished / 100 : allowed.value,
-                           1e-10 * plan->extinguished);
+    uint64_t solids = 0;
+    for (size_t i = 0; i < plan->parcels.count; i++)
+        solids += plan->parcels.items[i].is_solid;
+    tally created = tally_of(plan, V3D_CREATED), extinguished = tally_of(plan, V3D_EXTINGUISHED);
+    plan->created = created.volume;
+    plan->extinguished = extinguished.volume;
+    plan->tolerance = tolerance_for(comparison->request.options.between.volume_tol, plan->extinguished);
     judge_shapes(comparison, solids);
     v3d_comparison_find_clashes(comparison, V3D_CREATED);
     v3d_comparison_find_clashes(comparison, V3D_EXTINGUISHED); /* shared space would count twice in rule 1 */
-    judge_clashes(comparison, solids, sound[V3D_CREATED], left_out[V3D_CREATED]);
-    bool others_pass = plan->rules[FLAT].ruling == V3D_RULE_PASSED && plan->rules[CLOSED].ruling == V3D_RULE_PASSED &&
-                       (plan->rules[NO_CLASH].ruling == V3D_RULE_PASSED ||
-                        sound[V3D_CREATED] + left_out[V3D_CREATED] + plan->clashes == 0);
-    if (sound[V3D_EXTINGUISHED] + left_out[V3D_EXTINGUISHED] == 0 || solids == 0)
+    judge_clashes(comparison, solids, created.sound, created.left_out);
+    bool shapes_pass = plan->rules[FLAT].ruling == V3D_RULE_PASSED && plan->rules[CLOSED].ruling == V3D_RULE_PASSED;
+    bool has_nothing_to_clash = created.sound + created.left_out + plan->clashes == 0;
+    bool others_pass = shapes_pass && (plan->rules[NO_CLASH].ruling == V3D_RULE_PASSED || has_nothing_to_clash);
+    if (extinguished.sound + extinguished.left_out == 0 || solids == 0)
         rule(comparison, FILLS, V3D_NOT_APPLICABLE, "there is no extinguished primary parcel in 3D");
     else if (!others_pass)
         rule(comparison, FILLS, V3D_NOT_APPLICABLE, "it is judged once the other three rules pass");
-    else if (left_out[V3D_EXTINGUISHED])
+    else if (extinguished.left_out)
         rule(comparison, FILLS, V3D_NOT_APPLICABLE,
-             parcels(comparison, left_out[V3D_EXTINGUISHED], "extinguished, but not in 3D"));
+             parcels(comparison, extinguished.left_out, "extinguished, but not in 3D"));
     else
         judge_filling(comparison);
 }

@@ -1,11 +1,25 @@
+/*
+ * The two passes. The first keeps each valid solid, packed, with a box and a print. Comparing leaves its findings on
+ * those held rows. The second pass reads the same rows again, and finds each by its print, so the inputs need no stable
+ * order and are never held whole.
+ */
 #include "checks/between/held.h"
 
 #include <stdlib.h>
 
+/* In metres. The rules of a plan look for balls of the overlap tolerance, which must therefore have some size. */
+#define LEAST_PLAN_TOLERANCE 1e-9
+
+/* In millimetres: about 1.1e12 m, far beyond any map, and yet such that sums of boxes cannot overflow. */
+#define FARTHEST 0x1p50
+
 v3d_comparison *v3d_comparison_new(const v3d_request *request, FILE *(*open_file)(void))
 {
     v3d_comparison *comparison = calloc(1, sizeof *comparison);
-    if (!comparison || !(comparison->context = v3d_context_new(NULL))) {
+    if (!comparison)
+        return NULL;
+    comparison->context = v3d_context_new(NULL);
+    if (!comparison->context) {
         free(comparison);
         return NULL;
     }
@@ -14,8 +28,7 @@ v3d_comparison *v3d_comparison_new(const v3d_request *request, FILE *(*open_file
     comparison->findings.is_cadastre = request->options.between.cadastre;
     if (comparison->findings.is_cadastre) /* rounding to the snap tolerance leaves slivers up to twice as thick */
         comparison->request.options.checks.overlap_tol =
-            fmax(fmax(request->options.checks.overlap_tol, request->options.checks.snap_tol), 1e-9);
-
+            fmax(fmax(request->options.checks.overlap_tol, request->options.checks.snap_tol), LEAST_PLAN_TOLERANCE);
     v3d_context_set_interrupt(comparison->context, request->should_stop, request->stop_data);
     return comparison;
 }
@@ -53,8 +66,8 @@ static v3d_status attempt(v3d_comparison *comparison, void (*work)(void *data), 
 /* Some sources repeat FIDs, so the geometry helps to tell rows apart. */
 static uint64_t print_of(v3d_address address, const v3d_row *row)
 {
-    uint64_t words[8] = {address.layer, (uint64_t)address.fid, (uint64_t)row->number, row->shape->corners.count},
-             print = 0;
+    uint64_t words[8] = {address.layer, (uint64_t)address.fid, (uint64_t)row->number, row->shape->corners.count};
+    uint64_t print = 0;
     memcpy(words + 4, v3d_shape_corner(row->shape, 0).c, 3 * sizeof(double));
     memcpy(words + 7, &row->verdict.volume, sizeof(double));
     for (size_t i = 0; i < V3D_COUNT(words); i++)
@@ -70,8 +83,8 @@ static bool is_valid_solid(const v3d_row *row)
         if (verdict->errors.items[i].base.code < V3D_BUILDINGPARTS_OVERLAP ||
             verdict->errors.items[i].base.code >= V3D_INVALID_INPUT_FILE)
             return false;
-    return v3d_primitive_is_solid(verdict->primitive) &&
-           (!verdict->unchecked || strcmp(verdict->unchecked, V3D_NO_TERRAIN) == 0) && v3d_row_has_coordinates(row);
+    bool is_checked = !verdict->unchecked || strcmp(verdict->unchecked, V3D_NO_TERRAIN) == 0;
+    return v3d_primitive_is_solid(verdict->primitive) && is_checked && v3d_row_has_coordinates(row);
 }
 
 /* Rounding keeps the order of coordinates, so boxes that meet still do. */
@@ -80,8 +93,8 @@ static v3d_box box_of(const v3d_comparison *comparison, v3d_bounds bounds)
     v3d_vec scale = v3d_vec_times(v3d_units_at(&comparison->units, v3d_vec_make(0, 0, 0)), 1000);
     v3d_box box;
     for (int i = 0; i < 3; i++) {
-        box.low.c[i] = (int64_t)fmax(-0x1p50, fmin(floor(bounds.low.c[i] * scale.c[i]), 0x1p50));
-        box.high.c[i] = (int64_t)fmax(-0x1p50, fmin(floor(bounds.high.c[i] * scale.c[i]), 0x1p50));
+        box.low.c[i] = (int64_t)fmax(-FARTHEST, fmin(floor(bounds.low.c[i] * scale.c[i]), FARTHEST));
+        box.high.c[i] = (int64_t)fmax(-FARTHEST, fmin(floor(bounds.high.c[i] * scale.c[i]), FARTHEST));
     }
     return box;
 }
@@ -91,7 +104,9 @@ static const char *keep(v3d_comparison *comparison, const char *text, const char
 {
     if (!text)
         return NULL;
-    return kept && strcmp(text, kept) == 0 ? kept : v3d_arena_string(&comparison->arena, text, strlen(text));
+    if (kept && strcmp(text, kept) == 0)
+        return kept;
+    return v3d_arena_string(&comparison->arena, text, strlen(text));
 }
 
 static void make_room(v3d_comparison *comparison)
@@ -100,36 +115,52 @@ static void make_room(v3d_comparison *comparison)
         return;
     size_t room = 2 * comparison->held.capacity + 64;
     v3d_held_row *held = realloc(comparison->held.items, room * sizeof *held);
-    comparison->held.items = held ? held : comparison->held.items;
+    if (held)
+        comparison->held.items = held;
     v3d_box *boxes = realloc(comparison->boxes.items, room * sizeof *boxes);
-    comparison->boxes.items = boxes ? boxes : comparison->boxes.items;
+    if (boxes)
+        comparison->boxes.items = boxes;
     if (!held || !boxes)
         v3d_arena_abandon(&comparison->arena, V3D_OUT_OF_MEMORY);
     comparison->held.capacity = comparison->boxes.capacity = room;
 }
 
+static const char *keep_lod(v3d_comparison *comparison, const char *lod)
+{
+    if (!lod)
+        return NULL;
+    uint32_t number = v3d_names_intern(&comparison->arena, &comparison->lods, lod);
+    return comparison->lods.list.items[number];
+}
+
+/* Its texts are mostly its own id, or those of the row before it. */
+static v3d_party keep_party(v3d_comparison *comparison, const v3d_offered_row *from, const char *id,
+                            const v3d_party *last)
+{
+    return (v3d_party){.feature_id = keep(comparison, from->feature_id, from->starts_feature ? id : last->feature_id),
+                       .source_id = keep(comparison, from->source_id, id),
+                       .origin = keep(comparison, from->origin, last->origin)};
+}
+
 static void hold_row(v3d_comparison *comparison, const v3d_offered_row *from, v3d_role role)
 {
-    v3d_arena *arena = &comparison->arena;
+    static const v3d_held_row none;
     const v3d_row *row = from->row;
-    const v3d_held_row *last = comparison->held.count ? &V3D_LAST(comparison->held) : &(v3d_held_row){0};
+    const v3d_held_row *last = comparison->held.count ? &V3D_LAST(comparison->held) : &none;
     const char *id = keep(comparison, row->object->id, last->id);
-    uint32_t lod = row->lod ? v3d_names_intern(arena, &comparison->lods, row->lod) : V3D_NONE;
     v3d_bounds bounds = v3d_bounds_empty();
     v3d_bounds_add_shape(&bounds, row->shape);
-    v3d_held_row added = {from->address,
-                          comparison->features,
-                          print_of(from->address, row),
-                          id,
-                          row->lod ? comparison->lods.list.items[lod] : NULL,
-                          {keep(comparison, from->feature_id, from->starts_feature ? id : last->party.feature_id),
-                           keep(comparison, from->source_id, id), keep(comparison, from->origin, last->party.origin)},
+    v3d_held_row added = {.address = from->address,
+                          .feature = comparison->features,
+                          .print = print_of(from->address, row),
+                          .id = id,
+                          .lod = keep_lod(comparison, row->lod),
+                          .party = keep_party(comparison, from, id, &last->party),
                           .corners = (uint32_t)row->shape->corners.count,
-                          row->number,
-                          from->is_field,
-                          v3d_units_seam(&row->units, &bounds) > 0,
-                          role,
-                          row->verdict.volume};
+                          .number = row->number,
+                          .is_field = from->is_field,
+                          .crosses = v3d_units_seam(&row->units, &bounds) > 0,
+                          .role = role};
     comparison->units = row->units;
     v3d_held_pack(comparison, &added, row->shape);
     make_room(comparison);
@@ -152,9 +183,11 @@ static void add_offered(void *data)
     if (counts->is_cadastre && !v3d_lod_is_wanted(&comparison->request.options, offered->row->lod))
         return;
 
-    v3d_role role = counts->is_cadastre  ? v3d_cadastre_add(comparison, offered)
-                    : offered->is_exempt ? V3D_EXEMPT
-                                         : V3D_COMPARED;
+    v3d_role role = V3D_COMPARED;
+    if (counts->is_cadastre)
+        role = v3d_cadastre_add(comparison, offered);
+    else if (offered->is_exempt)
+        role = V3D_EXEMPT;
     if (!offered->row->shape && verdict->errors.count == 0 && !verdict->unchecked)
         return;
     if (role == V3D_EXEMPT || role >= V3D_SECONDARY) {
@@ -175,65 +208,6 @@ v3d_status v3d_comparison_add(v3d_comparison *comparison, const v3d_offered_row 
 }
 
 /* ---- Comparing ---- */
-
-v3d_verdict *v3d_held_verdict(v3d_comparison *comparison, uint32_t solid)
-{
-    v3d_verdict **found = &comparison->held.items[solid].found;
-    return *found ? *found : (*found = V3D_ZEROED(&comparison->arena, v3d_verdict, 1));
-}
-
-void v3d_group_settle(v3d_comparison *comparison, const v3d_groups *groups, const v3d_group *group)
-{
-    for (uint32_t i = 0; group->verdicts && i <= v3d_range_size(group->partners); i++) {
-        const v3d_verdict *from = &group->verdicts[i];
-        if (v3d_verdict_validity(from) == V3D_VALID)
-            continue;
-        uint32_t solid = i ? groups->partners.items[group->partners.first + i - 1] : group->host;
-        if (from->unchecked && !v3d_held_verdict(comparison, solid)->unchecked) {
-            v3d_held_verdict(comparison, solid)->unchecked = from->unchecked;
-            comparison->unsure++;
-        }
-        for (const v3d_full_error *error = from->errors.items; error < from->errors.items + from->errors.count;
-             error++) {
-            comparison->findings.clashes += error->base.code == V3D_FEATURES_CLASH && !error->is_echo;
-            comparison->error_count += !groups->is_filed;
-            v3d_verdict *to = groups->is_filed ? NULL : v3d_held_verdict(comparison, solid);
-            if (to)
-                V3D_PUSH(&comparison->arena, to->errors) = *error;
-            else
-                v3d_overflow_add_error(comparison, &comparison->held.items[solid], error);
-        }
-    }
-}
-
-/* Some at a time, so that the errors of a whole country need not be in memory. A plan or a topology needs them there.
- */
-static void settle_clashes(v3d_comparison *comparison, const v3d_groups *all)
-{
-    enum { GROUPS_AT_ONCE = 4096, MOST_ERRORS = 30000 };
-    for (size_t first = 0; first < all->list.count; first += GROUPS_AT_ONCE) {
-        v3d_groups some = *all;
-        some.list.items += first;
-        some.list.count = all->list.count - first < GROUPS_AT_ONCE ? all->list.count - first : GROUPS_AT_ONCE;
-        some.is_filed = comparison->error_count > MOST_ERRORS &&
-                        !v3d_solids_must_be_apart(&comparison->request.options) && v3d_overflow_is_open(comparison);
-        v3d_groups_compare(comparison, &some);
-        for (size_t i = 0; i < some.list.count; i++)
-            v3d_group_settle(comparison, &some, &some.list.items[i]);
-    }
-    v3d_overflow_flush(comparison);
-}
-
-void v3d_comparison_find_clashes(v3d_comparison *comparison, v3d_role role)
-{
-    if (v3d_code_set_has(&comparison->request.options.checks.ignored, V3D_FEATURES_CLASH))
-        return;
-    v3d_pairing pairing = {comparison, role, role};
-    for (unsigned round = 0; v3d_pair_round(&pairing, round); round++) {
-        v3d_groups groups = v3d_groups_of(&pairing, round > 0);
-        settle_clashes(comparison, &groups);
-    }
-}
 
 static void compare_held(void *data)
 {
@@ -267,6 +241,19 @@ const v3d_verdict *v3d_comparison_verdict(const v3d_comparison *comparison, uint
 
 /* ---- The second pass ---- */
 
+static void give_findings(const v3d_comparison *comparison, const v3d_held_row *solid, v3d_arena *arena,
+                          v3d_verdict *to)
+{
+    const v3d_verdict *found = solid->found;
+    if (found) {
+        for (size_t i = 0; i < found->errors.count; i++)
+            V3D_PUSH(arena, to->errors) = found->errors.items[i];
+        if (found->unchecked)
+            to->unchecked = found->unchecked;
+    }
+    v3d_overflow_give_errors(comparison, solid, arena, to);
+}
+
 void v3d_comparison_apply(const v3d_comparison *comparison, v3d_arena *arena, v3d_address address, v3d_row *row)
 {
     const v3d_table *table = &comparison->found;
@@ -277,11 +264,7 @@ void v3d_comparison_apply(const v3d_comparison *comparison, v3d_arena *arena, v3
          slot = v3d_table_next(table, slot)) {
         const v3d_held_row *solid = &comparison->held.items[table->slots[slot]];
         if (solid->print == print && solid->address.fid == address.fid && solid->address.layer == address.layer) {
-            for (size_t i = 0; solid->found && i < solid->found->errors.count; i++)
-                V3D_PUSH(arena, row->verdict.errors) = solid->found->errors.items[i];
-            v3d_overflow_give_errors(comparison, solid, arena, &row->verdict);
-            if (solid->found && solid->found->unchecked)
-                row->verdict.unchecked = solid->found->unchecked;
+            give_findings(comparison, solid, arena, &row->verdict);
             return;
         }
     }

@@ -1,15 +1,28 @@
-/* Pairs of held rows in groups around one host, and the threads that compare them. */
-
+/*
+ * Pairs of held rows in groups around one host, and the threads that compare them. A group shares one lattice, so its
+ * host is unpacked and meshed once for all its partners. Threads only fill in their own group's verdicts, and those are
+ * handed to the rows afterwards, in order, so the result does not depend on the number of threads.
+ */
 #include "checks/between/held.h"
 #include "model/cores.h"
 
-/* A large host is checked again for each group, so its groups may be as large as it is. */
+/*
+ * A tuning: the corners of the partners of one group, which is one thread's task. A large host is checked again for
+ * each group, so its groups may be larger by as much as it is.
+ */
 enum { GROUP_CORNERS = 20000 };
+
+/* Each thread has one arena for what stays, and one for what is about to be filed. */
+static v3d_arena *results_of(const v3d_comparison *comparison, size_t thread, bool is_filed)
+{
+    V3D_ASSERT(2 * thread + 1 < comparison->results.count);
+    return comparison->results.items[2 * thread + is_filed];
+}
 
 static void start_group(v3d_arena *arena, v3d_groups *groups, uint32_t host)
 {
     uint32_t first = (uint32_t)groups->partners.count;
-    V3D_PUSH(arena, groups->list) = (v3d_group){host, {first, first}};
+    V3D_PUSH(arena, groups->list) = (v3d_group){.host = host, .partners = {first, first}};
 }
 
 v3d_groups v3d_groups_of(const v3d_pairing *pairing, bool is_later_round)
@@ -37,6 +50,7 @@ v3d_groups v3d_groups_of(const v3d_pairing *pairing, bool is_later_round)
             V3D_LAST(groups.list).partners.end++;
         }
     }
+    V3D_ASSERT(next == pairing->pairs.count); /* as they are in order */
     return groups;
 }
 
@@ -49,34 +63,32 @@ static void compare_group(void *data, v3d_context *context, size_t thread, size_
 {
     const comparing *self = data;
     v3d_group *group = &self->groups->list.items[number];
-    v3d_arena *scratch = &context->scratch,
-              *results = self->comparison->results.items[2 * thread + self->groups->is_filed];
+    const v3d_comparison *comparison = self->comparison;
+    v3d_arena *scratch = &context->scratch, *results = results_of(comparison, thread, self->groups->is_filed);
     results->escape = scratch->escape;
     size_t count = v3d_range_size(group->partners) + (size_t)1;
     v3d_row_view *views = V3D_NEW(scratch, v3d_row_view, count);
     v3d_party *parties = V3D_NEW(scratch, v3d_party, count);
     v3d_verdict *verdicts = V3D_NEW(scratch, v3d_verdict, count);
     for (size_t i = 0; i < count; i++) {
-        const v3d_held_row *solid =
-            &self->comparison->held
-                 .items[i ? self->groups->partners.items[group->partners.first + i - 1] : group->host];
+        const v3d_held_row *solid = &comparison->held.items[v3d_group_row(self->groups, group, i)];
         verdicts[i] = v3d_verdict_empty();
         parties[i] = solid->party;
-        views[i] = (v3d_row_view){v3d_held_unpack(self->comparison, solid, scratch),
-                                  self->comparison->units,
-                                  &verdicts[i],
-                                  solid->id,
-                                  solid->number,
+        views[i] = (v3d_row_view){.shape = v3d_held_unpack(comparison, solid, scratch),
+                                  .units = comparison->units,
+                                  .verdict = &verdicts[i],
+                                  .name = solid->id,
+                                  .number = solid->number,
                                   .has_passed = true};
     }
-    v3d_company company = {context, results, views, parties, count};
-    if (isnan(self->groups->least_uncovered))
+    v3d_company company = {.context = context, .results = results, .views = views, .parties = parties, .count = count};
+    if (isnan(self->groups->least_uncovered)) {
         v3d_check_clashes(&company, self->groups->is_later_round);
-    else
-        group->remainder = v3d_check_covered(
-            &company,
-            self->comparison->held.items[group->host].role == V3D_CREATED ? V3D_PARCEL_OUTSIDE : V3D_SPACE_UNFILLED,
-            self->groups->least_uncovered);
+    } else {
+        v3d_code code =
+            comparison->held.items[group->host].role == V3D_CREATED ? V3D_PARCEL_OUTSIDE : V3D_SPACE_UNFILLED;
+        group->remainder = v3d_check_covered(&company, code, self->groups->least_uncovered);
+    }
     for (size_t i = 0; i < count && !group->verdicts; i++)
         if (v3d_verdict_validity(&verdicts[i]) != V3D_VALID)
             group->verdicts = v3d_arena_copy(results, verdicts, count, sizeof *verdicts);
@@ -90,7 +102,44 @@ void v3d_groups_compare(v3d_comparison *comparison, v3d_groups *groups)
         V3D_PUSH(&comparison->arena, comparison->results) = added;
     }
     for (size_t thread = 0; thread < threads; thread++)
-        v3d_arena_clear(comparison->results.items[2 * thread + 1]);
+        v3d_arena_clear(results_of(comparison, thread, true));
     comparison->context->options = comparison->request.options;
     v3d_run_tasks(comparison->context, threads, groups->list.count, compare_group, &(comparing){comparison, groups});
+}
+
+v3d_verdict *v3d_held_verdict(v3d_comparison *comparison, uint32_t solid)
+{
+    v3d_held_row *row = &comparison->held.items[solid];
+    if (!row->found)
+        row->found = V3D_ZEROED(&comparison->arena, v3d_verdict, 1);
+    return row->found;
+}
+
+static void settle_row(v3d_comparison *comparison, uint32_t solid, const v3d_verdict *from, bool is_filed)
+{
+    if (from->unchecked && !v3d_held_verdict(comparison, solid)->unchecked) {
+        v3d_held_verdict(comparison, solid)->unchecked = from->unchecked;
+        comparison->unsure++;
+    }
+    for (size_t i = 0; i < from->errors.count; i++) {
+        const v3d_full_error *error = &from->errors.items[i];
+        if (error->base.code == V3D_FEATURES_CLASH && !error->is_echo)
+            comparison->findings.clashes++;
+        if (is_filed) {
+            v3d_overflow_add_error(comparison, &comparison->held.items[solid], error);
+        } else {
+            v3d_verdict *to = v3d_held_verdict(comparison, solid);
+            V3D_PUSH(&comparison->arena, to->errors) = *error;
+            comparison->error_count++;
+        }
+    }
+}
+
+void v3d_group_settle(v3d_comparison *comparison, const v3d_groups *groups, const v3d_group *group)
+{
+    if (!group->verdicts)
+        return;
+    for (uint32_t i = 0; i <= v3d_range_size(group->partners); i++)
+        if (v3d_verdict_validity(&group->verdicts[i]) != V3D_VALID)
+            settle_row(comparison, v3d_group_row(groups, group, i), &group->verdicts[i], groups->is_filed);
 }

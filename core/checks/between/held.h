@@ -21,7 +21,6 @@ typedef struct v3d_held_row {
     bool is_field;
     bool crosses; /* 180°, so that its box goes round the world */
     v3d_role role;
-    double volume;
     v3d_verdict *found;  /* NULL until there is something to say */
     uint64_t last_filed; /* where the last of its further errors is in the file, plus one; or 0 */
 } v3d_held_row;
@@ -32,7 +31,6 @@ typedef struct v3d_group {
     v3d_range partners;    /* in the list that goes with the groups */
     v3d_verdict *verdicts; /* of the host and then of each partner; NULL if all are empty */
     v3d_remainder remainder;
-
 } v3d_group;
 
 typedef struct v3d_groups {
@@ -42,6 +40,14 @@ typedef struct v3d_groups {
     bool is_filed;          /* their errors go to the file */
     bool is_later_round;    /* so that the parts of each host have been compared with each other */
 } v3d_groups;
+
+/* The held row of a group's verdict: the host for 0, and then its partners. */
+static inline uint32_t v3d_group_row(const v3d_groups *groups, const v3d_group *group, size_t i)
+{
+    if (i == 0)
+        return group->host;
+    return groups->partners.items[group->partners.first + i - 1];
+}
 
 struct v3d_comparison {
     v3d_request request;
@@ -121,12 +127,15 @@ v3d_groups v3d_groups_of(const v3d_pairing *pairing, bool is_later_round);
 /* Fills in their verdicts, on all cores. */
 void v3d_groups_compare(v3d_comparison *comparison, v3d_groups *groups);
 
-/* ---- comparison.c ---- */
-
+/* Where a held row's findings go. It is made on first use. */
 v3d_verdict *v3d_held_verdict(v3d_comparison *comparison, uint32_t solid);
 
 /* Gives the held rows what was found in their group. */
 void v3d_group_settle(v3d_comparison *comparison, const v3d_groups *groups, const v3d_group *group);
+
+/* ---- clashes.c ---- */
+
+/* 801, among the held rows with this role. */
 void v3d_comparison_find_clashes(v3d_comparison *comparison, v3d_role role);
 
 /* ---- cadastre.c ---- */

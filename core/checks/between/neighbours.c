@@ -1,7 +1,11 @@
+/*
+ * Compares one held solid with its neighbours. They are all checked again on a lattice of their own, which is finer
+ * than one for the whole input could be, and gives the bodies that the exact tests need.
+ */
 #include "checks/between/neighbours.h"
-#include "geometry/solids/region.h"
 
 #include "checks/check.h"
+#include "geometry/solids/region.h"
 
 /* The shared lattice may be coarser than a solid's own. One that fails on it is not compared, and not called valid. */
 static v3d_check *prepare(const v3d_company *company)
@@ -20,8 +24,9 @@ static v3d_check *prepare(const v3d_company *company)
 
 static const char *title_of(const v3d_check *check, const v3d_party *party)
 {
-    return v3d_format(check->scratch, "'%s'%s%s", party->source_id, party->origin ? " in " : "",
-                      party->origin ? party->origin : "");
+    if (party->origin)
+        return v3d_format(check->scratch, "'%s' in %s", party->source_id, party->origin);
+    return v3d_format(check->scratch, "'%s'", party->source_id);
 }
 
 /* The overlaps of all their solids as one, at the place of the largest. */
@@ -30,7 +35,8 @@ static bool find_clash(const v3d_check *a, const v3d_check *b, v3d_contact *whol
     double volume = 0, thickness = 0;
     bool clashes = false;
     for (size_t i = 0; i < a->solids.count; i++) {
-        for (size_t j = a == b ? i + 1 : 0; j < b->solids.count; j++) {
+        size_t first_other = a == b ? i + 1 : 0;
+        for (size_t j = first_other; j < b->solids.count; j++) {
             v3d_contact contact;
             if (!v3d_check_find_overlap(a, &a->solids.items[i].body, &b->solids.items[j].body, &contact))
                 continue;
@@ -84,10 +90,9 @@ v3d_remainder v3d_check_covered(const v3d_company *company, v3d_code code, doubl
         return (v3d_remainder){0};
     v3d_region_trace(company->context, &region);
     v3d_sliver_split split = v3d_region_split(company->context, &region, company->context->options.checks.overlap_tol);
+    const char *how = code == V3D_SPACE_UNFILLED ? "is in no created parcel" : "lies outside the extinguished parcels";
     if (split.thick > least)
-        v3d_check_report(checks, code, V3D_NONE, split.at, "%s m³ of it %s", v3d_rough(split.thick).text,
-                         code == V3D_SPACE_UNFILLED ? "is in no created parcel"
-                                                    : "lies outside the extinguished parcels")
+        v3d_check_report(checks, code, V3D_NONE, split.at, "%s m³ of it %s", v3d_rough(split.thick).text, how)
             ->base.value = split.thick;
-    return (v3d_remainder){split.thin, split.thick};
+    return (v3d_remainder){.thin = split.thin, .thick = split.thick};
 }

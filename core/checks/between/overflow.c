@@ -1,3 +1,7 @@
+/*
+ * The temporary file, which is only ever appended to. Each filed error names the one before it of the same row, so a
+ * row needs to remember only its last, and reads them back in reverse.
+ */
 #include "base/system.h"
 #include "checks/between/held.h"
 
@@ -32,6 +36,7 @@ void v3d_overflow_flush(v3d_comparison *comparison)
 
 void *v3d_overflow_read(const v3d_comparison *comparison, v3d_arena *arena, uint64_t at, size_t size)
 {
+    V3D_ASSERT(comparison->file);
     void *bytes = v3d_arena_allocate(arena, size, 1);
     if (!v3d_read_at(comparison->file, bytes, size, at))
         v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
@@ -40,7 +45,10 @@ void *v3d_overflow_read(const v3d_comparison *comparison, v3d_arena *arena, uint
 
 void v3d_overflow_add_error(v3d_comparison *comparison, v3d_held_row *row, const v3d_full_error *error)
 {
-    filed_error filed = {*error, row->last_filed, strlen(error->base.message) + 1, strlen(error->detail) + 1};
+    filed_error filed = {.error = *error,
+                         .previous = row->last_filed,
+                         .message_size = strlen(error->base.message) + 1,
+                         .detail_size = strlen(error->detail) + 1};
     row->last_filed = 1 + v3d_overflow_write(comparison, &filed, sizeof filed);
     v3d_overflow_write(comparison, error->base.message, filed.message_size);
     v3d_overflow_write(comparison, error->detail, filed.detail_size);

@@ -1,7 +1,18 @@
-/* Most corners repeat a recent one, and the rest share many bits with the one before. */
+/*
+ * Packs a shape without loss. Most corners repeat a recent one, and take one byte: their slot in a small cache, which
+ * the reader keeps in step. The rest share their leading bits with the corner before, so the exclusive or of the two is
+ * a small number. Numbers are written in LEB128: seven bits to a byte, whose top bit says that more follow.
+ */
 #include "checks/between/held.h"
 
-enum { RECENT = 251, NEW_POINT = 255, LONGEST_NUMBER = 10, MOST_IN_MEMORY = 16 << 20 };
+enum {
+    NEW_POINT = 255,          /* in place of a slot */
+    RECENT = 251,             /* the largest prime below that */
+    LONGEST_NUMBER = 10,      /* bytes, for 64 bits */
+    MOST_IN_MEMORY = 16 << 20 /* bytes. It is a choice, which trades memory against reading the file */
+};
+
+enum { LOOSE = 1, CONNECTED = 2, COLLECTION = 4, CLOSED_RINGS = 8, IS_SORTED = 16, MUST_CLOSE = 32 };
 
 typedef struct history {
     uint64_t recent[RECENT][3], last[3];
@@ -34,10 +45,13 @@ static void put_point(unsigned char **to, history *seen, v3d_vec point)
     uint64_t bits[3];
     memcpy(bits, point.c, sizeof bits);
     unsigned slot = slot_of(bits);
-    bool is_recent = memcmp(seen->recent[slot], bits, sizeof bits) == 0;
-    *(*to)++ = (unsigned char)(is_recent ? slot : NEW_POINT);
-    for (int i = 0; i < 3 && !is_recent; i++)
-        put_number(to, bits[i] ^ seen->last[i]);
+    if (memcmp(seen->recent[slot], bits, sizeof bits) == 0) {
+        *(*to)++ = (unsigned char)slot;
+    } else {
+        *(*to)++ = NEW_POINT;
+        for (int i = 0; i < 3; i++)
+            put_number(to, bits[i] ^ seen->last[i]);
+    }
     memcpy(seen->recent[slot], bits, sizeof bits);
     memcpy(seen->last, bits, sizeof bits);
 }
@@ -45,8 +59,13 @@ static void put_point(unsigned char **to, history *seen, v3d_vec point)
 static v3d_vec take_point(const unsigned char **from, history *seen)
 {
     unsigned slot = *(*from)++;
-    for (int i = 0; i < 3; i++)
-        seen->last[i] = slot == NEW_POINT ? seen->last[i] ^ take_number(from) : seen->recent[slot][i];
+    if (slot == NEW_POINT) {
+        for (int i = 0; i < 3; i++)
+            seen->last[i] ^= take_number(from);
+    } else {
+        V3D_ASSERT(slot < RECENT);
+        memcpy(seen->last, seen->recent[slot], sizeof seen->last);
+    }
     memcpy(seen->recent[slot_of(seen->last)], seen->last, sizeof seen->last);
     v3d_vec point;
     memcpy(point.c, seen->last, sizeof point.c);
@@ -56,14 +75,16 @@ static v3d_vec take_point(const unsigned char **from, history *seen)
 static const unsigned char *pack(v3d_arena *scratch, const v3d_shape *shape, uint32_t *size)
 {
     const v3d_indices *levels[] = {&shape->ring_ends, &shape->face_ends, &shape->shell_ends, &shape->solid_ends};
-    size_t numbers = 16 + 4 * shape->corners.count;
+    /* At most: the three first bytes and a count for each list, and for each corner its mark and three coordinates. */
+    size_t numbers = 3 + V3D_COUNT(levels) + 1 + 4 * shape->corners.count;
     for (size_t i = 0; i < V3D_COUNT(levels); i++)
         numbers += levels[i]->count;
     unsigned char *bytes = V3D_NEW(scratch, unsigned char, (numbers * LONGEST_NUMBER)), *to = bytes;
     *to++ = (unsigned char)shape->primitive;
     *to++ = (unsigned char)shape->winding;
-    *to++ = (unsigned char)(shape->loose | shape->connected << 1 | shape->collection << 2 | shape->closed_rings << 3 |
-                            shape->is_sorted << 4 | shape->must_close << 5);
+    *to++ = (unsigned char)(shape->loose * LOOSE | shape->connected * CONNECTED | shape->collection * COLLECTION |
+                            shape->closed_rings * CLOSED_RINGS | shape->is_sorted * IS_SORTED |
+                            shape->must_close * MUST_CLOSE);
     for (size_t i = 0; i < V3D_COUNT(levels); i++) {
         put_number(&to, levels[i]->count);
         for (size_t item = 0; item < levels[i]->count; item++)
@@ -73,6 +94,7 @@ static const unsigned char *pack(v3d_arena *scratch, const v3d_shape *shape, uin
     put_number(&to, shape->corners.count);
     for (uint32_t corner = 0; corner < shape->corners.count; corner++)
         put_point(&to, &seen, v3d_shape_corner(shape, corner));
+    V3D_ASSERT((size_t)(to - bytes) <= numbers * LONGEST_NUMBER);
     *size = (uint32_t)(to - bytes);
     return bytes;
 }
@@ -80,14 +102,24 @@ static const unsigned char *pack(v3d_arena *scratch, const v3d_shape *shape, uin
 static v3d_shape *unpack(v3d_arena *arena, const unsigned char *bytes)
 {
     v3d_shape *shape = V3D_NEW(arena, v3d_shape, 1);
-    *shape = (v3d_shape){
-        (v3d_primitive)bytes[0], (v3d_winding)bytes[1], bytes[2] & 1, bytes[2] & 2, bytes[2] & 4, bytes[2] & 8,
-        bytes[2] & 16,           bytes[2] & 32};
+    unsigned flags = bytes[2];
+    *shape = (v3d_shape){.primitive = (v3d_primitive)bytes[0],
+                         .winding = (v3d_winding)bytes[1],
+                         .loose = flags & LOOSE,
+                         .connected = flags & CONNECTED,
+                         .collection = flags & COLLECTION,
+                         .closed_rings = flags & CLOSED_RINGS,
+                         .is_sorted = flags & IS_SORTED,
+                         .must_close = flags & MUST_CLOSE};
     bytes += 3;
     v3d_indices *levels[] = {&shape->ring_ends, &shape->face_ends, &shape->shell_ends, &shape->solid_ends};
-    for (size_t i = 0; i < V3D_COUNT(levels); i++)
-        for (uint64_t left = take_number(&bytes), end = 0; left > 0; left--)
-            V3D_PUSH(arena, *levels[i]) = (uint32_t)(end += take_number(&bytes));
+    for (size_t i = 0; i < V3D_COUNT(levels); i++) {
+        uint64_t items = take_number(&bytes), end = 0;
+        for (uint64_t item = 0; item < items; item++) {
+            end += take_number(&bytes);
+            V3D_PUSH(arena, *levels[i]) = (uint32_t)end;
+        }
+    }
     size_t count = (size_t)take_number(&bytes);
     v3d_vec *vertices = V3D_NEW(arena, v3d_vec, count);
     history seen = {0};
@@ -113,6 +145,7 @@ void v3d_held_pack(v3d_comparison *comparison, v3d_held_row *row, const v3d_shap
 
 v3d_shape *v3d_held_unpack(const v3d_comparison *comparison, const v3d_held_row *row, v3d_arena *arena)
 {
-    return unpack(arena,
-                  row->packed ? row->packed : v3d_overflow_read(comparison, arena, row->packed_at, row->packed_size));
+    if (row->packed)
+        return unpack(arena, row->packed);
+    return unpack(arena, v3d_overflow_read(comparison, arena, row->packed_at, row->packed_size));
 }

@@ -1,59 +1,77 @@
+/*
+ * Runs the rules for a delivery on one feature, in the order in which their errors are listed. The two that need no
+ * geometry beyond corners are here: declared extents, and the structure of objects.
+ */
 #include "checks/delivery/delivery.h"
 
 #include "checks/delivery/rules.h"
 
 #include <string.h>
 
-/* Exporters that know no heights write the same one twice. */
-static double distance_outside(const v3d_bounds *extent, v3d_vec place, v3d_vec unit, bool was_swapped)
+/* In metres: a tie with the tolerance is within it, even where that is 0. */
+#define EXTENT_TIE 1e-9
+
+/* In metres, along the axis on which it is farthest out. */
+static double distance_outside(const v3d_ruling_job *job, const v3d_row *row, const v3d_bounds *extent, v3d_vec place)
 {
+    v3d_vec written = v3d_as_written(place, row->was_swapped),
+            scale = v3d_as_written(job->frame.unit, row->was_swapped);
+    bool has_heights = extent->low.c[2] != 0 || extent->high.c[2] != 0; /* exporters that know none write 0 twice */
+    int axes = has_heights ? 3 : 2;
     double most = 0;
-    v3d_vec written = v3d_as_written(place, was_swapped), scale = v3d_as_written(unit, was_swapped);
-    for (int i = 0; i < (extent->low.c[2] == 0 && extent->high.c[2] == 0 ? 2 : 3); i++)
+    for (int i = 0; i < axes; i++)
         most = fmax(most, fmax(extent->low.c[i] - written.c[i], written.c[i] - extent->high.c[i]) * fabs(scale.c[i]));
     return most;
 }
 
+static void judge_extent(v3d_ruling_job *job, v3d_row *row, const v3d_bounds *bounds, const v3d_bounds *extent,
+                         const char *whose)
+{
+    double most =
+        fmax(distance_outside(job, row, extent, bounds->low), distance_outside(job, row, extent, bounds->high));
+    if (most <= job->options->rules.extent_tol * V3D_TIE + EXTENT_TIE)
+        return;
+    uint32_t corner = 0;
+    while (corner + 1 < row->shape->corners.count &&
+           distance_outside(job, row, extent, v3d_shape_corner(row->shape, corner)) < most)
+        corner++;
+    v3d_full_error *error =
+        v3d_rule_report(job->results, row, V3D_OUTSIDE_ENVELOPE, V3D_NONE, v3d_shape_corner(row->shape, corner),
+                        "a point lies %s m outside the extent of its %s", v3d_rough(most).text, whose);
+    error->base.value = most;
+    error->base.tolerance = job->options->rules.extent_tol;
+}
+
 static void rule_extents(v3d_ruling_job *job, v3d_row *row)
 {
+    static const char *const owners[] = {"file", "object"};
     v3d_bounds bounds = v3d_bounds_empty();
     v3d_bounds_add_shape(&bounds, row->shape);
-    for (int i = 0; i < 2; i++) {
-        const v3d_bounds *extent = row->extents[i];
-        double most = extent ? fmax(distance_outside(extent, bounds.low, job->frame.unit, row->was_swapped),
-                                    distance_outside(extent, bounds.high, job->frame.unit, row->was_swapped))
-                             : 0;
-        if (!extent || most <= job->options->rules.extent_tol * V3D_TIE + 1e-9)
-            continue;
-        uint32_t corner = 0;
-        while (corner + 1 < row->shape->corners.count &&
-               distance_outside(extent, v3d_shape_corner(row->shape, corner), job->frame.unit, row->was_swapped) < most)
-            corner++;
-        v3d_full_error *error = v3d_rule_report(
-            job->results, row, V3D_OUTSIDE_ENVELOPE, V3D_NONE, v3d_shape_corner(row->shape, corner),
-            "a point lies %s m outside the extent of its %s", v3d_rough(most).text, i ? "object" : "file");
-        error->base.value = most;
-        error->base.tolerance = job->options->rules.extent_tol;
-    }
+    for (size_t i = 0; i < V3D_COUNT(owners); i++)
+        if (row->extents[i])
+            judge_extent(job, row, &bounds, row->extents[i], owners[i]);
 }
 
 /* The rows of a pool other than its first have no verdict of their own, but an object starts with a first. */
 static void rule_structure(v3d_ruling_job *job)
 {
     v3d_row *rows = job->feature->rows.items;
-    for (v3d_row *row = rows; row < rows + job->feature->rows.count; row++)
-        if (row->object->flaw && (row == rows || row[-1].object != row->object))
-            v3d_rule_report(job->results, row, V3D_BROKEN_STRUCTURE, V3D_NONE,
-                            v3d_row_has_coordinates(row) ? v3d_shape_corner(row->shape, 0)
-                                                         : v3d_vec_make(NAN, NAN, NAN),
-                            "%s", row->object->flaw);
+    for (v3d_row *row = rows; row < rows + job->feature->rows.count; row++) {
+        bool starts_object = row == rows || row[-1].object != row->object;
+        if (!starts_object || !row->object->flaw)
+            continue;
+        v3d_vec at = v3d_row_has_coordinates(row) ? v3d_shape_corner(row->shape, 0) : v3d_vec_make(NAN, NAN, NAN);
+        v3d_rule_report(job->results, row, V3D_BROKEN_STRUCTURE, V3D_NONE, at, "%s", row->object->flaw);
+    }
 }
 
 /* An interior follows its building in the batch, with only others of that building between them. */
 static const v3d_feature *building_of(const v3d_batch *batch, size_t number)
 {
     const v3d_object *own = batch->features.items[number].rows.items->object;
-    for (size_t i = number; own->parent && v3d_type_is_interior(own->type) && i-- > 0;) {
+    if (!own->parent || !v3d_type_is_interior(own->type))
+        return NULL;
+    for (size_t i = number; i-- > 0;) {
         const v3d_feature *other = &batch->features.items[i];
         if (other->has_parts)
             return other;
@@ -73,7 +91,9 @@ static void rule_rows(v3d_ruling_job *job)
                  {V3D_OPENING_OUTSIDE_SURFACE, v3d_rule_openings},
                  {V3D_OUTSIDE_ENVELOPE, rule_extents}};
     for (size_t i = 0; i < V3D_COUNT(rules); i++) {
-        for (size_t k = 0; k < job->rows.count && v3d_wants_rule(job->options, rules[i].code); k++) {
+        if (!v3d_wants_rule(job->options, rules[i].code))
+            continue;
+        for (size_t k = 0; k < job->rows.count; k++) {
             v3d_mark mark = v3d_arena_mark(&job->context->scratch);
             rules[i].apply(job, job->rows.items[k]);
             v3d_arena_rewind(&job->context->scratch, mark);
@@ -84,7 +104,8 @@ static void rule_rows(v3d_ruling_job *job)
 void v3d_apply_rules(v3d_context *context, const v3d_request *request, v3d_batch *batch, size_t number)
 {
     v3d_feature *feature = &batch->features.items[number];
-    v3d_ruling_job job = {context, &context->options, &batch->arena, feature};
+    v3d_ruling_job job = {
+        .context = context, .options = &context->options, .results = &batch->arena, .feature = feature};
     v3d_mark mark = v3d_arena_mark(&context->scratch);
     for (v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++)
         if (v3d_row_has_coordinates(row) && !row->is_judged)

@@ -1,10 +1,23 @@
-/* Buildings on the terrain. The foot is the outline of the faces on which a part stands. */
+/*
+ * Buildings on the terrain. The foot is the outline of the faces on which a part stands, and the terrain is sampled at
+ * places along it. A building floats (821) if any of those is too far over the terrain. It is buried (822) only if all
+ * its corners are under it, since a cellar may well be.
+ */
 #include "checks/delivery/rules.h"
+#include "geometry/faces/polygon.h"
 
-#define SPACING 0.5  /* metres between the places that are tried along a foot */
-#define STOREY 2.0   /* a part that starts so much higher than its building does not stand on the ground */
-#define STEEPEST 0.7 /* the least downward share of the normal of a floor */
+/* All of these are choices. Closer places find narrower dips in the terrain, and take longer to sample. */
+#define SPACING 0.5         /* metres between the places that are tried along a foot */
+#define STOREY 2.0          /* a part that starts so much higher than its building does not stand on the ground */
+#define STEEPEST 0.7        /* the least downward share of the normal of a floor: a slope of about 45° */
+#define TOWARDS_CORNERS 0.8 /* how far out a floor is probed for a part under it; short of one that is only beside it \
+                             */
+#define ANY_HEIGHT 1e5      /* metres up and down, in the search for such a part */
+#define GAP_TIE 1e-4 /* metres by which a gap may pass the tolerance, as rasters often hold only single precision */
 enum { MOST_ON_AN_EDGE = 200 };
+
+/* What the foot is taken from. Each is only tried if those before it give nothing. */
+typedef enum footing { GROUND_SURFACES, LOWEST_FLOORS, LOWEST_EDGES } footing;
 
 typedef struct standing {
     v3d_ruling_job *job;
@@ -16,10 +29,12 @@ typedef struct standing {
 
 static bool is_building(const v3d_row *row)
 {
+    if (v3d_row_is_footprint(row))
+        return false;
+    if (row->object->has_no_kind)
+        return v3d_row_is_solid(row);
     const char *kind = v3d_object_kind(row->object);
-    return !v3d_row_is_footprint(row) &&
-           (row->object->has_no_kind ? v3d_row_is_solid(row)
-                                     : v3d_has_suffix(kind, "Building") || v3d_has_suffix(kind, "BuildingPart"));
+    return v3d_has_suffix(kind, "Building") || v3d_has_suffix(kind, "BuildingPart");
 }
 
 static bool is_at_level(const v3d_row *row, const v3d_row *other)
@@ -38,10 +53,11 @@ static double base_of(const v3d_ruling_job *job, const v3d_row *row, v3d_range c
 static double base_of_object(const v3d_ruling_job *job, const v3d_row *like, bool of_all)
 {
     double least = INFINITY;
-    for (size_t i = 0; i < job->rows.count; i++)
-        if (is_at_level(job->rows.items[i], like) && (of_all || job->rows.items[i]->object == like->object))
-            least = fmin(least, base_of(job, job->rows.items[i],
-                                        (v3d_range){0, (uint32_t)job->rows.items[i]->shape->corners.count}));
+    for (size_t i = 0; i < job->rows.count; i++) {
+        const v3d_row *row = job->rows.items[i];
+        if (is_at_level(row, like) && (of_all || row->object == like->object))
+            least = fmin(least, base_of(job, row, (v3d_range){0, (uint32_t)row->shape->corners.count}));
+    }
     return least;
 }
 
@@ -54,11 +70,11 @@ static void add_outline(standing *work, const v3d_row *row, uint32_t face, doubl
     for (; rings.first < rings.end; rings.first++) {
         v3d_range ring = v3d_range_at(&row->shape->ring_ends, rings.first);
         for (uint32_t corner = ring.first; corner < ring.end; corner++) {
-            v3d_vec a = v3d_frame_place(frame, row->shape, corner),
-                    b = v3d_frame_place(frame, row->shape, corner + 1 < ring.end ? corner + 1 : ring.first);
-            int steps = fmax(a.c[2], b.c[2]) > highest
-                            ? 0
-                            : (int)fmin(ceil(hypot(a.c[0] - b.c[0], a.c[1] - b.c[1]) / SPACING), MOST_ON_AN_EDGE);
+            v3d_vec a = v3d_frame_place(frame, row->shape, corner);
+            v3d_vec b = v3d_frame_place(frame, row->shape, v3d_ring_next(ring, corner));
+            if (fmax(a.c[2], b.c[2]) > highest)
+                continue;
+            int steps = (int)fmin(ceil(hypot(a.c[0] - b.c[0], a.c[1] - b.c[1]) / SPACING), MOST_ON_AN_EDGE);
             for (int i = 0; i < steps; i++) {
                 V3D_PUSH(scratch, work->places) = v3d_frame_source(frame, v3d_vec_between(a, b, (double)i / steps));
                 V3D_PUSH(scratch, work->faces) = face;
@@ -67,11 +83,20 @@ static void add_outline(standing *work, const v3d_row *row, uint32_t face, doubl
     }
 }
 
+static bool has_face_under(v3d_soup *soup, v3d_vec place, double tolerance)
+{
+    v3d_soup_search(soup, place, v3d_vec_make(0, 0, ANY_HEIGHT));
+    for (size_t i = 0; i < soup->found.count; i++)
+        if (v3d_soup_triangle_height(&soup->triangles.items[soup->found.items[i]], place) <= place.c[2] + tolerance)
+            return true;
+    return false;
+}
+
 /* Whether another part is under the middle of the face, and starts lower. */
 static bool rests_on_part(standing *work, const v3d_row *row, uint32_t face, double base)
 {
     v3d_ruling_job *job = work->job;
-    v3d_soup own = {job->context, job->frame}, others = own;
+    v3d_soup own = v3d_soup_for(job), others = v3d_soup_for(job);
     for (size_t i = 0; i < job->rows.count; i++) {
         const v3d_row *other = job->rows.items[i];
         if (other->object != row->object && is_at_level(other, row) &&
@@ -80,38 +105,45 @@ static bool rests_on_part(standing *work, const v3d_row *row, uint32_t face, dou
     }
     if (others.triangles.count > 0)
         v3d_soup_add_face(&own, row, face);
-    for (size_t i = 0; i < 4 * own.triangles.count; i++) {
-        const v3d_vec *v = own.triangles.items[i / 4].v;
-        v3d_vec place = v3d_vec_between(v3d_vec_between(v[0], v[1], 0.5), v[2], 1.0 / 3);
-        place = i % 4 < 3 ? v3d_vec_between(place, v[i % 4], 0.8) : place;
-        v3d_soup_search(&others, place, v3d_vec_make(0, 0, 1e5));
-        for (size_t k = 0; k < others.found.count; k++)
-            if (v3d_soup_triangle_height(&others.triangles.items[others.found.items[k]], place) <=
-                place.c[2] + job->options->rules.terrain_tol)
+    for (size_t i = 0; i < own.triangles.count; i++) {
+        v3d_vec probes[V3D_PROBES];
+        v3d_soup_triangle_probes(&own.triangles.items[i], TOWARDS_CORNERS, probes);
+        for (int k = 0; k < V3D_PROBES; k++)
+            if (has_face_under(&others, probes[k], job->options->rules.terrain_tol))
                 return true;
     }
     return false;
 }
 
-/* Ground surfaces; or else the floors at the base of the part; or else, if it has none, the edges there. */
+static bool is_foot(const v3d_ruling_job *job, const v3d_row *row, uint32_t face, footing by, double highest)
+{
+    if (by == GROUND_SURFACES) {
+        const v3d_surface *surface = v3d_named_surface(row, face);
+        return surface && surface->meaning == V3D_GROUND;
+    }
+    bool is_low = base_of(job, row, v3d_shape_face_corners(row->shape, face)) <= highest;
+    return is_low && (by == LOWEST_EDGES || fabs(v3d_measure_face(&job->frame, row, face).normal.c[2]) > STEEPEST);
+}
+
+/* A part that rests on another has no foot, and one that starts high up has one only if it names a ground surface. */
 static void find_foot(standing *work, const v3d_row *row)
 {
     v3d_ruling_job *job = work->job;
-    double base = base_of_object(job, row, false), near = base + job->options->rules.terrain_tol;
+    double base = base_of_object(job, row, false), highest = base + job->options->rules.terrain_tol;
     bool is_upper = base > base_of_object(job, row, true) + STOREY;
-    for (int choice = 0; choice < (is_upper ? 1 : 3) && work->places.count == 0; choice++) {
+    footing last = is_upper ? GROUND_SURFACES : LOWEST_EDGES;
+    for (footing by = GROUND_SURFACES; by <= last && work->places.count == 0; by++) {
         for (uint32_t face = 0; face < row->shape->face_ends.count; face++) {
-            const v3d_surface *surface = row->shape->surfaces ? row->shape->surfaces[face] : NULL;
-            bool is_foot = choice == 0 ? surface && surface->meaning == V3D_GROUND
-                                       : base_of(job, row, v3d_shape_face_corners(row->shape, face)) <= near &&
-                                             (choice == 2 ||
-                                              fabs(v3d_measure_face(&job->frame, row, face).normal.c[2]) > STEEPEST);
-            if (is_foot && choice < 2 && rests_on_part(work, row, face, base)) {
+            if (!is_foot(job, row, face, by, highest))
+                continue;
+            if (by == LOWEST_EDGES) {
+                add_outline(work, row, face, highest);
+            } else if (rests_on_part(work, row, face, base)) {
                 work->places.count = 0;
                 return;
+            } else {
+                add_outline(work, row, face, INFINITY);
             }
-            if (is_foot)
-                add_outline(work, row, face, choice == 2 ? near : INFINITY);
         }
     }
 }
@@ -137,11 +169,13 @@ static void judge_foot(standing *work, v3d_row *row)
     const double *gaps = sample(work, row);
     size_t widest = 0;
     for (size_t i = 0; i < work->places.count; i++) {
-        widest = gaps[i] > gaps[widest] || isnan(gaps[widest]) ? i : widest;
-        row->verdict.unchecked = isnan(gaps[i]) && !row->verdict.unchecked ? V3D_NO_TERRAIN : row->verdict.unchecked;
+        if (gaps[i] > gaps[widest] || isnan(gaps[widest]))
+            widest = i;
+        if (isnan(gaps[i]) && !row->verdict.unchecked)
+            row->verdict.unchecked = V3D_NO_TERRAIN;
     }
     double tolerance = work->job->options->rules.terrain_tol;
-    if (work->places.count == 0 || !(gaps[widest] > tolerance + 1e-4) ||
+    if (work->places.count == 0 || !(gaps[widest] > tolerance + GAP_TIE) ||
         !v3d_wants_rule(work->job->options, V3D_BUILDING_FLOATS))
         return;
     v3d_full_error *error = v3d_rule_report(work->job->results, row, V3D_BUILDING_FLOATS, work->faces.items[widest],
@@ -155,10 +189,13 @@ static void judge_depth(standing *work, v3d_row *first)
 {
     v3d_ruling_job *job = work->job;
     work->places.count = 0;
-    for (size_t i = 0; i < job->rows.count; i++)
-        for (uint32_t corner = 0;
-             is_at_level(job->rows.items[i], first) && corner < job->rows.items[i]->shape->corners.count; corner++)
-            V3D_PUSH(&job->context->scratch, work->places) = v3d_shape_corner(job->rows.items[i]->shape, corner);
+    for (size_t i = 0; i < job->rows.count; i++) {
+        const v3d_row *row = job->rows.items[i];
+        if (!is_at_level(row, first))
+            continue;
+        for (uint32_t corner = 0; corner < row->shape->corners.count; corner++)
+            V3D_PUSH(&job->context->scratch, work->places) = v3d_shape_corner(row->shape, corner);
+    }
     if (work->places.count == 0)
         return;
     const double *heights = sample(work, first);
@@ -166,28 +203,43 @@ static void judge_depth(standing *work, v3d_row *first)
     for (size_t i = 0; i < work->places.count; i++) {
         if (!(heights[i] < 0))
             return;
-        highest = heights[i] > heights[highest] ? i : highest;
+        if (heights[i] > heights[highest])
+            highest = i;
     }
     v3d_rule_report(job->results, first, V3D_BUILDING_BURIED, V3D_NONE, work->places.items[highest],
                     "all of it is %s m or more under the terrain", v3d_rough(-heights[highest]).text)
         ->base.value = -heights[highest];
 }
 
+static bool has_solid_at_level(const v3d_ruling_job *job, const v3d_row *row)
+{
+    for (size_t i = 0; i < job->rows.count; i++) {
+        const v3d_row *other = job->rows.items[i];
+        if (other->object == row->object && is_at_level(other, row) && v3d_row_is_solid(other))
+            return true;
+    }
+    return false;
+}
+
+static bool is_first_at_level(const v3d_ruling_job *job, size_t number)
+{
+    for (size_t i = 0; i < number; i++)
+        if (is_at_level(job->rows.items[i], job->rows.items[number]))
+            return false;
+    return true;
+}
+
 /* Where an object has a solid, the surfaces beside it are the same again, or no more than its eaves. */
 void v3d_rule_terrain(v3d_ruling_job *job, const v3d_request *request, v3d_notices *notices)
 {
-    standing work = {job, request, notices};
+    standing work = {.job = job, .request = request, .notices = notices};
     for (size_t i = 0; i < job->rows.count; i++) {
         v3d_row *row = job->rows.items[i];
-        bool is_first = true, has_solid = false;
-        for (size_t k = 0; k < job->rows.count; k++) {
-            is_first &= k >= i || !is_at_level(job->rows.items[k], row);
-            has_solid |= job->rows.items[k]->object == row->object && is_at_level(job->rows.items[k], row) &&
-                         v3d_row_is_solid(job->rows.items[k]);
-        }
-        if (is_building(row) && (v3d_row_is_solid(row) || !has_solid))
+        if (!is_building(row))
+            continue;
+        if (v3d_row_is_solid(row) || !has_solid_at_level(job, row))
             judge_foot(&work, row);
-        if (is_building(row) && is_first && v3d_wants_rule(job->options, V3D_BUILDING_BURIED))
+        if (is_first_at_level(job, i) && v3d_wants_rule(job->options, V3D_BUILDING_BURIED))
             judge_depth(&work, row);
     }
 }

@@ -13,6 +13,23 @@ typedef struct v3d_ruling_job {
     v3d_frame frame;
 } v3d_ruling_job;
 
+/*
+ * In metres or degrees: by so much a measure may pass its tolerance. It is a choice, far above the rounding of map
+ * coordinates and far below any tolerance, so that a tie is within it even where the tolerance is 0.
+ */
+#define V3D_RULE_TIE 1e-6
+
+static inline v3d_soup v3d_soup_for(const v3d_ruling_job *job)
+{
+    return (v3d_soup){.context = job->context, .frame = job->frame};
+}
+
+/* NULL unless the face has a semantic surface of its own. */
+static inline const v3d_surface *v3d_named_surface(const v3d_row *row, uint32_t face)
+{
+    return row->shape->surfaces ? row->shape->surfaces[face] : NULL;
+}
+
 static inline bool v3d_row_is_solid(const v3d_row *row)
 {
     return v3d_primitive_is_solid(row->verdict.primitive);

@@ -25,7 +25,8 @@ static inline v3d_vec v3d_frame_source(const v3d_frame *frame, v3d_vec place)
 typedef struct v3d_face_measures {
     v3d_vec normal; /* of unit length, and outward; zero without area, or if the source does not say which way it is */
     v3d_vec centre;
-    double area, width;
+    double area;
+    double width; /* twice the area over the perimeter, which for a long strip is its width */
 } v3d_face_measures;
 
 v3d_face_measures v3d_measure_face(const v3d_frame *frame, const v3d_row *row, uint32_t face);
@@ -35,6 +36,14 @@ typedef struct v3d_soup_triangle {
     const v3d_row *row;
     uint32_t face;
 } v3d_soup_triangle;
+
+enum { V3D_PROBES = 4 };
+
+/* Places that stand for a triangle: three that are `share` of the way from its middle to a corner, and the middle. */
+void v3d_soup_triangle_probes(const v3d_soup_triangle *triangle, double share, v3d_vec probes[V3D_PROBES]);
+
+/* In metres: a reach that takes in all of any feature. */
+#define V3D_ANY_DISTANCE 1e7
 
 /* In the scratch arena. Start with the first two members. */
 typedef struct v3d_soup {
