@@ -5,12 +5,16 @@
 
 int v3d_check_face_number(const v3d_check *check, uint32_t slot)
 {
-    return (int)(check->shape.loose ? v3d_shape_face(&check->shape, slot) : slot - check->first_slot);
+    if (check->shape.loose)
+        return (int)v3d_shape_face(&check->shape, slot); /* its shells are ours, not the source's */
+    return (int)(slot - check->first_slot);
 }
 
 static const char *face_id(const v3d_check *check, uint32_t slot)
 {
-    return check->shape.face_names ? check->shape.face_names[v3d_shape_face(&check->shape, slot)] : NULL;
+    if (!check->shape.face_names)
+        return NULL;
+    return check->shape.face_names[v3d_shape_face(&check->shape, slot)];
 }
 
 const char *v3d_check_face_name(const v3d_check *check, uint32_t slot)

@@ -164,8 +164,11 @@ static void assign_layers(model *job)
     for (size_t i = 0; i < graph->cells.count; i++) {
         const v3d_graph_node *cell = &graph->cells.items[i];
         v3d_check *check = job->check_of[cell->row];
-        if (check)
-            check->layer = has_dual(cell) ? graph->states.items[cell->dual.target].layer : cell->layer;
+        if (!check)
+            continue;
+        check->layer = cell->layer;
+        if (has_dual(cell))
+            check->layer = graph->states.items[cell->dual.target].layer;
     }
 }
 

@@ -177,7 +177,9 @@ static bool add_members(sorting *job)
         job->primitive = V3D_SOLID;
     for (size_t i = 0; i < count; i++)
         add_solids(job, &members[i]);
-    job->primitive = whole == V3D_AUTO ? V3D_MULTI_SOLID : whole;
+    job->primitive = whole;
+    if (whole == V3D_AUTO)
+        job->primitive = V3D_MULTI_SOLID;
     return true;
 }
 
@@ -201,7 +203,7 @@ void v3d_check_sort_faces(v3d_check *check, v3d_primitive wanted)
     uint32_t count = (uint32_t)shape->face_ends.count;
     sorting job = {.check = check, .primitive = wanted, .order = V3D_NEW(check->scratch, uint32_t, count)};
     bool has_enough = count >= LEAST_FACES || shape->must_close || check->context->options.checks.as_solid;
-    bool may_be_solid = wanted == V3D_AUTO ? has_enough : v3d_primitive_is_solid(wanted);
+    bool may_be_solid = v3d_primitive_is_solid(wanted) || (wanted == V3D_AUTO && has_enough);
     if (may_be_solid) {
         bool has_members = shape->collection && wanted != V3D_SOLID;
         if (!has_members || !add_members(&job))

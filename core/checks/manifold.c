@@ -56,13 +56,17 @@ static bool walk_fan(const v3d_mesh *mesh, uint32_t point, uint32_t exit, bool *
 {
     while (v3d_mesh_is_paired(mesh, exit)) {
         uint32_t entry = mesh->mate[exit];
-        bool enters_by_leaving_edge = mesh->from[entry] == point;
-        uint32_t corner = enters_by_leaving_edge ? entry : mesh->next[entry];
+        uint32_t corner = entry;
+        if (mesh->from[entry] == point) {
+            exit = mesh->previous[corner];
+        } else {
+            corner = mesh->next[entry];
+            exit = corner;
+        }
         V3D_ASSERT(mesh->from[corner] == point);
         if (seen[corner])
             return true;
         seen[corner] = true;
-        exit = enters_by_leaving_edge ? mesh->previous[corner] : corner;
     }
     return false;
 }
@@ -172,7 +176,9 @@ static void report_hole(v3d_check *check, const rim *job, uint32_t first, uint32
     const v3d_mesh *mesh = job->mesh;
     v3d_normal normal = v3d_ring_normal(mesh->points, job->path + first, last - first + 1);
     double area = v3d_vec_length(v3d_metric_normal(&normal, check->lattice->step)) / 2;
-    const char *size = area > 0 ? v3d_format(check->scratch, "%s m²", v3d_rough(area).text) : "without area";
+    const char *size = "without area";
+    if (area > 0)
+        size = v3d_format(check->scratch, "%s m²", v3d_rough(area).text);
     v3d_full_error *error = v3d_check_report(check, V3D_SHELL_NOT_CLOSED, slot_of(mesh, job->edges[first]),
                                              middle_of(mesh, job->path[first], job->path[first + 1]),
                                              "a hole of %u edge%s, %s", last - first, v3d_plural(last - first), size);

@@ -166,7 +166,9 @@ static v3d_outcome check_triangulated(v3d_check *check, uint32_t slot, v3d_polyg
     if (has_holes && !check_hole_directions(check, slot, polygon))
         return V3D_FAILED;
     v3d_polygon_normalise(check->scratch, polygon);
-    v3d_outcome outcome = has_holes ? check_hole_positions(check, slot, polygon) : V3D_PASSED;
+    v3d_outcome outcome = V3D_PASSED;
+    if (has_holes)
+        outcome = check_hole_positions(check, slot, polygon);
     if (outcome != V3D_PASSED || (!may_fold && !mesh))
         return outcome;
 
@@ -194,7 +196,11 @@ static v3d_normal measure(v3d_check *check, const v3d_polygon *polygon)
     for (size_t i = polygon->ring_ends.count; i-- > 0;) {
         v3d_range ring = v3d_range_at(&polygon->ring_ends, i);
         outer = v3d_ring_normal(polygon->points, polygon->corners + ring.first, v3d_range_size(ring));
-        area += v3d_vec_length(v3d_metric_normal(&outer, check->lattice->step)) * (i == 0 ? 0.5 : -0.5);
+        double enclosed = v3d_vec_length(v3d_metric_normal(&outer, check->lattice->step)) / 2;
+        if (i == 0)
+            area += enclosed;
+        else
+            area -= enclosed;
     }
     if (area > 0)
         check->verdict->area += area;
@@ -235,8 +241,12 @@ static v3d_outcome check_polygon(v3d_check *check, const v3d_raw_face *face, v3d
 
 v3d_outcome v3d_check_face(v3d_check *check, const v3d_raw_face *face, v3d_mesh *mesh)
 {
-    if (v3d_range_size(v3d_range_at(&check->shape.face_ends, v3d_shape_face(&check->shape, face->slot))) == 0)
-        return v3d_check_report_empty(check, "face", face->slot) == V3D_FAILED ? V3D_FAILED : V3D_PASSED;
+    v3d_range rings = v3d_range_at(&check->shape.face_ends, v3d_shape_face(&check->shape, face->slot));
+    if (v3d_range_size(rings) == 0) {
+        if (!v3d_check_wants(check, V3D_EMPTY_PRIMITIVE))
+            return V3D_PASSED; /* the shell does without it */
+        return v3d_check_report_empty(check, "face", face->slot);
+    }
     v3d_mark mark = v3d_arena_mark(check->scratch);
     v3d_outcome outcome = check_polygon(check, face, mesh);
     v3d_arena_rewind(check->scratch, mark);

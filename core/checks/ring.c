@@ -88,7 +88,9 @@ static bool check_repeats(v3d_check *check, const v3d_raw_face *face, raw_ring r
         if (ring.point_of[i] != ring.point_of[next])
             continue;
         double distance = source_distance(check, face, &ring.point_of[i], &ring.point_of[next]);
-        const char *how = distance > 0 ? v3d_format(check->scratch, "%s m apart", v3d_rough(distance).text) : "equal";
+        const char *how = "equal";
+        if (distance > 0)
+            how = v3d_format(check->scratch, "%s m apart", v3d_rough(distance).text);
         v3d_full_error *error = v3d_check_report(
             check, V3D_CONSECUTIVE_POINTS_SAME, face->slot, v3d_vec_of(&face->points[ring.point_of[i]]),
             "points %u and %u of %s are %s", i, next, ring_name(check, ring.number), how);

@@ -78,12 +78,14 @@ static v3d_outcome check_mesh(v3d_check *check, v3d_shell *shell)
         if (!applies(at, check, shell, is_height_field))
             continue;
         size_t reported = check->verdict->errors.count;
-        if (!at->holds(check, shell))
-            outcome = check->verdict->errors.count > reported ? V3D_FAILED : V3D_UNFIT;
+        bool holds = at->holds(check, shell);
         v3d_arena_rewind(check->scratch, mark);
         v3d_context_poll(check->context);
-        if (outcome == V3D_FAILED)
-            break;
+        if (holds)
+            continue;
+        if (check->verdict->errors.count > reported)
+            return V3D_FAILED;
+        outcome = V3D_UNFIT; /* its code is ignored */
     }
     return outcome;
 }

@@ -31,13 +31,13 @@ static bool check_boundaries(shells *job, uint32_t other, uint32_t cavity, const
 {
     const bool *has = contact->has[1];
     bool crosses = has[V3D_INSIDE] && (has[V3D_OUTSIDE] || contact->has[0][V3D_INSIDE]);
+    v3d_vec crossing = contact->touches ? contact->on_both : contact->at;
     job->touching[other] |= contact->touches;
     job->touching[cavity] |= contact->touches;
     if (contact->relation == V3D_IDENTICAL)
         report_shells(job, V3D_DUPLICATED_SHELLS, other, cavity, contact->on_both, "is identical to");
     else if (crosses)
-        report_shells(job, V3D_INTERSECTION_SHELLS, other, cavity, contact->touches ? contact->on_both : contact->at,
-                      "crosses");
+        report_shells(job, V3D_INTERSECTION_SHELLS, other, cavity, crossing, "crosses");
     else if (has[V3D_COINCIDENT] || has[V3D_OPPOSED])
         report_shells(job, V3D_INTERSECTION_SHELLS, other, cavity, contact->on_both, "shares an area with");
     else
@@ -68,9 +68,10 @@ static void check_cavities_apart(void *data, uint32_t a, uint32_t b)
         return;
     v3d_contact contact =
         v3d_relate(job->check->context, &job->enclosed[first], &job->enclosed[second], job->check->lattice->step);
-    if (check_boundaries(job, first, second, &contact) && contact.relation == V3D_OVERLAPPING)
-        report_shells(job, V3D_INTERSECTION_SHELLS, first, second, contact.at,
-                      contact.has[1][V3D_INSIDE] ? "lies inside" : "encloses");
+    if (!check_boundaries(job, first, second, &contact) || contact.relation != V3D_OVERLAPPING)
+        return;
+    const char *how = contact.has[1][V3D_INSIDE] ? "lies inside" : "encloses";
+    report_shells(job, V3D_INTERSECTION_SHELLS, first, second, contact.at, how);
 }
 
 static v3d_outcome check_interior(v3d_check *check, const v3d_body *body, const bool *touching)
@@ -141,12 +142,16 @@ v3d_outcome v3d_check_solid(v3d_check *check, v3d_range range, bool wants_body, 
     if (outcome != V3D_PASSED)
         return outcome;
     V3D_ASSERT(count > 0 && all[0].role == V3D_OUTER_SHELL);
-    for (uint32_t i = 0; i < count; i++) {
-        solid->volume += i == 0 ? all[i].volume : -all[i].volume;
-        if (wants_body || count > 1)
-            v3d_body_add_shell(check->context, &solid->body, &all[i].mesh, false);
-    }
-    if (solid->body.shell_count > 0)
-        v3d_body_finish(check->context, &solid->body);
-    return count > 1 ? check_cavities(check, all, count, &solid->body) : V3D_PASSED;
+    bool has_cavities = count > 1;
+    solid->volume = all[0].volume;
+    for (uint32_t i = 1; i < count; i++)
+        solid->volume -= all[i].volume;
+    if (!wants_body && !has_cavities)
+        return V3D_PASSED;
+    for (uint32_t i = 0; i < count; i++)
+        v3d_body_add_shell(check->context, &solid->body, &all[i].mesh, false);
+    v3d_body_finish(check->context, &solid->body);
+    if (!has_cavities)
+        return V3D_PASSED;
+    return check_cavities(check, all, count, &solid->body);
 }

@@ -75,7 +75,8 @@ static void settle_primitive(v3d_check *check)
     bool is_parcel_in_3d = check->context->options.between.cadastre && v3d_check_begin_parcel(check);
     if (check->context->options.checks.primitive == V3D_AUTO && !v3d_primitive_is_solid(wanted) && is_parcel_in_3d) {
         v3d_check_sort_faces(check, V3D_MULTI_SOLID);
-        check->verdict->primitive = shape->primitive = shape->solid_ends.count > 1 ? V3D_MULTI_SOLID : V3D_SOLID;
+        shape->primitive = shape->solid_ends.count > 1 ? V3D_MULTI_SOLID : V3D_SOLID;
+        check->verdict->primitive = shape->primitive;
         return;
     }
     bool are_sets_of_solids = shape->primitive > V3D_SOLID && wanted > V3D_SOLID;

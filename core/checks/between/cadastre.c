@@ -95,6 +95,11 @@ static void require_one_level(v3d_comparison *comparison, const v3d_offered_row 
                        offered->source_id, comparison->parcel_lods.items[number], lod);
 }
 
+static const char *copy_or_empty(v3d_arena *arena, const char *text)
+{
+    return v3d_format(arena, "%s", text ? text : "");
+}
+
 v3d_role v3d_cadastre_add(v3d_comparison *comparison, const v3d_offered_row *offered)
 {
     const v3d_verdict *verdict = &offered->row->verdict;
@@ -109,8 +114,8 @@ v3d_role v3d_cadastre_add(v3d_comparison *comparison, const v3d_offered_row *off
         require_one_level(comparison, offered);
     V3D_PUSH(arena, comparison->findings.parcels) =
         (v3d_parcel){.id = v3d_format(arena, "%s", offered->source_id),
-                     .state = v3d_format(arena, "%s", offered->state ? offered->state : ""),
-                     .class_name = v3d_format(arena, "%s", offered->class_name ? offered->class_name : ""),
+                     .state = copy_or_empty(arena, offered->state),
+                     .class_name = copy_or_empty(arena, offered->class_name),
                      .role = role,
                      .is_solid = is_solid,
                      .is_sound = v3d_verdict_validity(verdict) == V3D_VALID,
@@ -282,15 +287,15 @@ static void judge_shapes(v3d_comparison *comparison, uint64_t solids)
 static void judge_clashes(v3d_comparison *comparison, uint64_t solids, uint64_t created, uint64_t left_out)
 {
     uint64_t clashes = comparison->findings.clashes;
+    uint64_t uncompared = left_out ? left_out : comparison->unsure;
     if (clashes)
         rule(comparison, NO_CLASH, V3D_RULE_FAILED,
              v3d_format(&comparison->arena, "%s clash%s", v3d_grouped(clashes).text, clashes > 1 ? "es" : ""));
     else if (ignores(comparison, V3D_FEATURES_CLASH))
         rule(comparison, NO_CLASH, V3D_NOT_APPLICABLE, "801 is ignored");
-    else if (solids && (left_out || comparison->unsure))
+    else if (solids && uncompared)
         rule(comparison, NO_CLASH, V3D_NOT_APPLICABLE,
-             parcels(comparison, left_out ? left_out : comparison->unsure,
-                     "could not be compared, being invalid or not 3D"));
+             parcels(comparison, uncompared, "could not be compared, being invalid or not 3D"));
     else if (!created)
         rule(comparison, NO_CLASH, V3D_NOT_APPLICABLE, "there is no created primary parcel in 3D");
     else
@@ -325,7 +330,9 @@ static tally tally_of(const v3d_findings *plan, v3d_role role)
 
 static double tolerance_for(v3d_amount allowed, double extinguished)
 {
-    double volume = allowed.is_percentage ? allowed.value * extinguished / 100 : allowed.value;
+    double volume = allowed.value;
+    if (allowed.is_percentage)
+        volume = allowed.value * extinguished / 100;
     return fmax(volume, LEAST_TOLERANCE * extinguished);
 }
 

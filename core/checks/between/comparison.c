@@ -1,7 +1,7 @@
 /*
  * The two passes. The first keeps each valid solid, packed, with a box and a print. Comparing leaves its findings on
- * those held rows. The second pass reads the same rows again, and finds each by its print, so the inputs need no stable
- * order and are never held whole.
+ * those held rows. The second pass reads the same rows again, and finds each by its print, so the inputs are never held
+ * whole.
  */
 #include "checks/between/held.h"
 
@@ -137,7 +137,8 @@ static const char *keep_lod(v3d_comparison *comparison, const char *lod)
 static v3d_party keep_party(v3d_comparison *comparison, const v3d_offered_row *from, const char *id,
                             const v3d_party *last)
 {
-    return (v3d_party){.feature_id = keep(comparison, from->feature_id, from->starts_feature ? id : last->feature_id),
+    const char *likely_feature = from->starts_feature ? id : last->feature_id;
+    return (v3d_party){.feature_id = keep(comparison, from->feature_id, likely_feature),
                        .source_id = keep(comparison, from->source_id, id),
                        .origin = keep(comparison, from->origin, last->origin)};
 }

@@ -18,7 +18,7 @@
  */
 #define STEP 1e-4
 
-/* In square metres. It is a choice: less is not reported of an outline that crosses itself, as mending it rounds. */
+/* In square metres: an outline that winds twice round less is not reported. It is a choice, 10 cm by 10. */
 #define LEAST_COVERED_TWICE 1e-2
 
 enum {
@@ -47,7 +47,9 @@ static v3d_meaning meaning_of(const v3d_row *row, uint32_t face)
     if (!is_named && v3d_primitive_is_solid(row->shape->primitive))
         return V3D_NO_MEANING;
     const v3d_surface *surface = v3d_row_surface(row, row->shape, face);
-    return surface && surface->meaning >= V3D_TERRAIN ? surface->meaning : V3D_NO_MEANING;
+    if (!surface || surface->meaning < V3D_TERRAIN)
+        return V3D_NO_MEANING;
+    return surface->meaning;
 }
 
 v3d_meaning v3d_row_covers(const v3d_row *row)
@@ -348,7 +350,9 @@ static void find_gaps(const judging *job)
     const GEOSGeometry *covered = union_of(job, members, count);
     double half = job->cover->context->options.rules.crack_tol / 2;
     const GEOSGeometry *closed = grown(job, grown(job, covered, half), -half);
-    count = GEOSisEmpty_r(job->geos, closed) ? 0 : (size_t)GEOSGetNumGeometries_r(job->geos, closed);
+    count = 0;
+    if (!GEOSisEmpty_r(job->geos, closed))
+        count = (size_t)GEOSGetNumGeometries_r(job->geos, closed);
     members = V3D_NEW(scratch, GEOSGeometry *, count);
     V3D_RESERVE(job->cover->arena, job->cover->made, MOST_NESTED);
     for (size_t i = 0; i < count; i++) {

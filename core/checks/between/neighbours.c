@@ -1,6 +1,6 @@
 /*
- * Compares one held solid with its neighbours. They are all checked again on a lattice of their own, which is finer
- * than one for the whole input could be, and gives the bodies that the exact tests need.
+ * Compares one held solid with its neighbours. They are all checked again on a lattice of their own, which can be finer
+ * than one for the whole input, and gives the bodies that the exact tests need.
  */
 #include "checks/between/neighbours.h"
 

@@ -60,7 +60,9 @@ static void rule_structure(v3d_ruling_job *job)
         bool starts_object = row == rows || row[-1].object != row->object;
         if (!starts_object || !row->object->flaw)
             continue;
-        v3d_vec at = v3d_row_has_coordinates(row) ? v3d_shape_corner(row->shape, 0) : v3d_vec_make(NAN, NAN, NAN);
+        v3d_vec at = v3d_vec_make(NAN, NAN, NAN);
+        if (v3d_row_has_coordinates(row))
+            at = v3d_shape_corner(row->shape, 0);
         v3d_rule_report(job->results, row, V3D_BROKEN_STRUCTURE, V3D_NONE, at, "%s", row->object->flaw);
     }
 }

@@ -255,10 +255,12 @@ v3d_full_error *v3d_rule_report(v3d_arena *arena, v3d_row *row, v3d_code code, u
     const char *finding = v3d_format_list(arena, format, arguments);
     va_end(arguments);
     const char *id = NULL, *member = "";
-    if (face != V3D_NONE) {
-        id = row->shape->face_names ? row->shape->face_names[face] : NULL;
-        member = id ? v3d_format(arena, "face %u '%s', ", face, id) : v3d_format(arena, "face %u, ", face);
-    }
+    if (face != V3D_NONE && row->shape->face_names)
+        id = row->shape->face_names[face];
+    if (id)
+        member = v3d_format(arena, "face %u '%s', ", face, id);
+    else if (face != V3D_NONE)
+        member = v3d_format(arena, "face %u, ", face);
     const char *detail = finding;
     if (!isnan(at.c[0])) {
         int decimals = row->units.semi_major_axis > 0 ? 8 : 3; /* about a millimetre, in degrees or in metres */

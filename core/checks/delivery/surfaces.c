@@ -117,7 +117,9 @@ void v3d_rule_directions(v3d_ruling_job *job, v3d_row *row)
             excused = at->surface;
             continue;
         }
-        const char *type = at->surface && !v3d_row_is_footprint(row) ? at->surface->type : "face at LoD 0";
+        const char *type = "face at LoD 0";
+        if (at->surface && !v3d_row_is_footprint(row))
+            type = at->surface->type;
         v3d_full_error *error = v3d_rule_report(job->results, row, V3D_SURFACE_WRONG_DIRECTION, (uint32_t)(at - all),
                                                 v3d_frame_source(&job->frame, at->measures.centre), formats[at->wanted],
                                                 type, v3d_rough(at->measures.area).text, v3d_rough(at->angle).text);
@@ -132,7 +134,9 @@ static const v3d_surface *outer_surface(const v3d_row *row, uint32_t face)
 {
     const v3d_surface *surface = v3d_named_surface(row, face);
     bool is_inner = surface && surface->meaning >= V3D_INNER_WALL && surface->meaning <= V3D_CEILING;
-    return is_inner && !v3d_type_is_interior(row->object->type) ? NULL : surface;
+    if (is_inner && !v3d_type_is_interior(row->object->type))
+        return NULL;
+    return surface;
 }
 
 /* Each probe that is not near the other soup counts for an equal share of the triangle. */

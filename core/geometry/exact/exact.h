@@ -133,8 +133,9 @@ static inline int v3d_orient3(const v3d_point *a, const v3d_point *b, const v3d_
 /* Drops one axis. What runs counterclockwise around that axis still does. */
 static inline v3d_flat v3d_flatten(const v3d_point *p, int axis)
 {
-    v3d_flat flat = {p->c[axis == 2 ? 0 : axis + 1], p->c[axis == 0 ? 2 : axis - 1]};
-    return flat;
+    int next = axis == 2 ? 0 : axis + 1;
+    int previous = axis == 0 ? 2 : axis - 1;
+    return (v3d_flat){p->c[next], p->c[previous]};
 }
 
 static inline bool v3d_flat_equal(v3d_flat a, v3d_flat b)
@@ -144,7 +145,9 @@ static inline bool v3d_flat_equal(v3d_flat a, v3d_flat b)
 
 static inline bool v3d_flat_before(v3d_flat a, v3d_flat b)
 {
-    return a.u != b.u ? a.u < b.u : a.v < b.v;
+    if (a.u != b.u)
+        return a.u < b.u;
+    return a.v < b.v;
 }
 
 /* Widens the rectangle from *low to *high so that it holds the point. */

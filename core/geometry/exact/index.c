@@ -1,7 +1,7 @@
 /*
  * Which boxes meet. The index is a linear bounding volume hierarchy: boxes are sorted along a Morton curve through
- * their centres, and each run is split where the leading bit of its keys changes. The order only affects speed, since a
- * node's box is that of all below it.
+ * their centres, and each run is split where the leading bit of its keys changes. A poor order would only cost time,
+ * since a node's box is that of all below it.
  *
  * Pairs are found by descending two nodes at once, and the boxes of two leaves are compared in vector lanes. To fit a
  * lane, coordinates lose their low bits. That keeps their order, so boxes that meet still do, and where bits were lost,
@@ -17,7 +17,7 @@ enum {
     CURVE_BITS = 21,       /* three axes fill 63 bits of a key */
     WIDE_LANE_BITS = 30,   /* the difference of two coordinates fits a signed lane of 32 bits */
     NARROW_LANE_BITS = 15, /* a coordinate fits a signed lane of 16 */
-    /* Tunings, which change no result: */
+    /* Tunings, which do not change what is found: */
     MOST_UNINDEXED = 512, /* comparing all pairs is quadratic, but has nothing to build */
     RADIX_BITS = 8,
     MOST_INSERTED = 32, /* fewer keys do not repay the counters of a radix pass */
@@ -290,7 +290,11 @@ static void pair_across(const pairing *job, const v3d_node *a, const v3d_node *b
 {
     if (!v3d_boxes_meet(&a->box, &b->box) || *job->is_done)
         return;
-    const v3d_node *larger = a->count >= b->count ? a : b, *smaller = larger == a ? b : a;
+    const v3d_node *larger = a, *smaller = b;
+    if (a->count < b->count) {
+        larger = b;
+        smaller = a;
+    }
     if (!larger->left) {
         pair_leaves(job, a, b);
         return;
@@ -364,11 +368,10 @@ static void pair_all(const pairing *job, uint32_t count)
 void v3d_boxes_visit_pairs(v3d_context *context, const v3d_box *boxes, uint32_t count, const v3d_pair_visitor *visitor)
 {
     static const bool never = false;
-    pairing job = {.context = context,
-                   .boxes = boxes,
-                   .visit = visitor->visit,
-                   .data = visitor->data,
-                   .is_done = visitor->is_done ? visitor->is_done : &never};
+    pairing job = {
+        .context = context, .boxes = boxes, .visit = visitor->visit, .data = visitor->data, .is_done = &never};
+    if (visitor->is_done)
+        job.is_done = visitor->is_done;
     if (count > MOST_UNINDEXED) {
         job.index = v3d_index_build(context, boxes, count);
         pack_leaves(&job);

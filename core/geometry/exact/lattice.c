@@ -63,7 +63,7 @@ bool v3d_lattice_holds(const v3d_lattice *lattice, const v3d_shape *shape, doubl
     return true;
 }
 
-/* Bounds whose size overflows a double fit no lattice, and must be refused before any predicate is asked. */
+/* Bounds whose size overflows a double fit no lattice at all. */
 static bool keeps_predicates_exact(const v3d_lattice *lattice, const v3d_bounds *bounds)
 {
     v3d_vec steps = v3d_vec_scaled(v3d_vec_minus(bounds->high, bounds->low), lattice->scale);

@@ -47,7 +47,11 @@ static void wide_add(v3d_wide *sum, const v3d_wide *term)
     }
     int excess = abs(sum->size) - abs(term->size);
     bool sum_is_larger = excess > 0 || (excess == 0 && mpn_cmp(sum->limbs, term->limbs, abs(sum->size)) >= 0);
-    const v3d_wide *larger = sum_is_larger ? sum : term, *smaller = sum_is_larger ? term : sum;
+    const v3d_wide *larger = sum, *smaller = term;
+    if (!sum_is_larger) {
+        larger = term;
+        smaller = sum;
+    }
     if ((sum->size < 0) == (term->size < 0)) {
         add_magnitudes(sum, larger, smaller);
         return;
@@ -62,7 +66,11 @@ static void add_product(v3d_wide *sum, int sign, const v3d_wide *a, const v3d_wi
     if (a->size == 0 || b->size == 0)
         return;
     V3D_ASSERT(abs(a->size) + abs(b->size) <= V3D_WIDE_LIMBS);
-    const v3d_wide *longer = abs(a->size) >= abs(b->size) ? a : b, *shorter = longer == a ? b : a;
+    const v3d_wide *longer = a, *shorter = b; /* GMP wants them in that order */
+    if (abs(a->size) < abs(b->size)) {
+        longer = b;
+        shorter = a;
+    }
     v3d_wide product;
     if (abs(longer->size) == 1) {
         v3d_uint128 whole = (v3d_uint128)a->limbs[0] * b->limbs[0];

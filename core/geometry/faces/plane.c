@@ -70,9 +70,11 @@ static v3d_vec scatter_matrix(const v3d_polygon *polygon, v3d_vec step, double s
     for (int i = 0; i < 3; i++) {
         mean.c[i] = v3d_to_double(sum[i]) / count * step.c[i];
         for (int j = 0; j <= i; j++) {
-            double entry = count < MOST_EXACT_CORNERS
-                               ? v3d_to_double(products[i][j] * polygon->corner_count - sum[i] * sum[j])
-                               : (double)products[i][j] * count - (double)sum[i] * (double)sum[j];
+            double entry;
+            if (count < MOST_EXACT_CORNERS)
+                entry = v3d_to_double(products[i][j] * polygon->corner_count - sum[i] * sum[j]);
+            else
+                entry = (double)products[i][j] * count - (double)sum[i] * (double)sum[j];
             scatter[i][j] = scatter[j][i] = entry * step.c[i] * step.c[j];
         }
     }

@@ -173,7 +173,9 @@ static double approach(v3d_flat from, v3d_flat to, v3d_spot spot, double *share)
 {
     double du = (double)(to.u - from.u), dv = (double)(to.v - from.v);
     double u = spot.u - (double)from.u, v = spot.v - (double)from.v;
-    *share = v3d_flat_equal(from, to) ? 0 : fmin(1, fmax(0, (u * du + v * dv) / (du * du + dv * dv)));
+    *share = 0;
+    if (!v3d_flat_equal(from, to))
+        *share = fmin(1, fmax(0, (u * du + v * dv) / (du * du + dv * dv)));
     return (u - *share * du) * (u - *share * du) + (v - *share * dv) * (v - *share * dv);
 }
 

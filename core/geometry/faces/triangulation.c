@@ -84,8 +84,11 @@ static v3d_triangulation clip_ears(v3d_arena *arena, const v3d_polygon *polygon)
 v3d_triangulation v3d_triangulate(v3d_context *context, const v3d_polygon *polygon, bool delaunay)
 {
     bool small = polygon->ring_ends.count == 1 && polygon->corner_count <= V3D_SMALL_RING;
-    v3d_triangulation mesh =
-        small ? clip_ears(&context->scratch, polygon) : v3d_triangulate_by_insertion(context, polygon);
+    v3d_triangulation mesh;
+    if (small)
+        mesh = clip_ears(&context->scratch, polygon);
+    else
+        mesh = v3d_triangulate_by_insertion(context, polygon);
     V3D_ASSERT(v3d_triangulation_is_sound(&mesh));
     if (!delaunay)
         return mesh;

@@ -34,10 +34,14 @@ void v3d_mesh_add_ring(v3d_mesh *mesh, const uint32_t *points, uint32_t count)
     uint32_t first = mesh->edge_count, face = mesh->face_count - 1;
     for (uint32_t i = 0; i < count; i++) {
         mesh->from[first + i] = points[i];
-        mesh->next[first + i] = first + v3d_cyclic_next(i, count);
-        mesh->previous[first + i] = first + (i > 0 ? i : count) - 1;
+        mesh->next[first + i] = first + i + 1;
+        mesh->previous[first + i] = first + i - 1;
         mesh->face[first + i] = face;
     }
+    V3D_ASSERT(count >= 3);
+    uint32_t last = first + count - 1;
+    mesh->next[last] = first;
+    mesh->previous[first] = last;
     mesh->faces[face].edges.end = mesh->edge_count = first + count;
 }
 
@@ -86,7 +90,6 @@ void v3d_mesh_add_triangulation(v3d_arena *arena, v3d_mesh *mesh, const v3d_poly
             loop[place] = polygon->corners[triangulation->halves[half].from];
             count++;
         }
-        V3D_ASSERT(count >= 3);
         v3d_mesh_add_ring(mesh, polygon->reversed ? loop + size - count : loop, count);
     }
 }
@@ -132,7 +135,7 @@ v3d_range v3d_mesh_triangles(v3d_context *context, v3d_mesh *mesh, uint32_t face
 static uint64_t segment_key(const v3d_mesh *mesh, uint32_t edge)
 {
     uint64_t a = mesh->from[edge], b = v3d_mesh_to(mesh, edge);
-    return a < b ? a << 32 | b : b << 32 | a;
+    return V3D_MIN(a, b) << 32 | V3D_MAX(a, b);
 }
 
 /*

@@ -184,7 +184,9 @@ v3d_pieces v3d_mesh_pieces_around_voids(v3d_arena *arena, const v3d_mesh *mesh, 
 {
     uint32_t *sets = v3d_sets_new(arena, mesh->face_count);
     for (uint32_t edge = 0; edge < mesh->edge_count; edge++) {
-        uint32_t other = v3d_mesh_is_paired(mesh, edge) ? mesh->mate[edge] : next_around_void(mesh, edge, sense);
+        uint32_t other = mesh->mate[edge];
+        if (!v3d_mesh_is_paired(mesh, edge))
+            other = next_around_void(mesh, edge, sense);
         if (other == V3D_NONE)
             return (v3d_pieces){0};
         v3d_sets_join(sets, mesh->face[edge], mesh->face[other]);

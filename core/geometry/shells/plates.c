@@ -82,7 +82,8 @@ static inline bool stays_clear(const v3d_plate_test *job, const plate *a, const 
         return false;
     if (at.count == 2 && a->triangle == V3D_NONE) { /* the mesh knows the neighbour, which spares the searches below */
         const v3d_mesh *mesh = job->mesh;
-        uint32_t edge = mesh->faces[a->face].edges.first + (at.last == at.first + 1 ? at.first : at.last);
+        uint32_t side = at.last == at.first + 1 ? at.first : at.last; /* the latter closes the ring */
+        uint32_t edge = mesh->faces[a->face].edges.first + side;
         if (mesh->face[mesh->mate[edge]] == b->face)
             return true;
     }

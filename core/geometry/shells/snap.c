@@ -114,7 +114,11 @@ static void join_across(clustering *job, uint32_t a, uint32_t b)
     const v3d_node *nodes = job->index.nodes;
     if (!boxes_are_close(job, &nodes[a].box, &nodes[b].box) || are_one(job, a, b))
         return;
-    uint32_t larger = nodes[a].count >= nodes[b].count ? a : b, smaller = larger == a ? b : a;
+    uint32_t larger = a, smaller = b;
+    if (nodes[a].count < nodes[b].count) {
+        larger = b;
+        smaller = a;
+    }
     if (!nodes[larger].left) {
         join_leaves(job, &nodes[a], &nodes[b]);
         return;

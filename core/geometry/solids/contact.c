@@ -166,7 +166,9 @@ static v3d_vec point_inside(comparison *job, v3d_indices *near)
         for (size_t i = 0; i < near->count; i++)
             depth = fmin(depth, exit_distance(&body->triangles.items[near->items[i]], job->largest, inwards));
     }
-    return v3d_vec_plus(job->largest, v3d_vec_times(inwards, isfinite(depth) ? depth / 2 : 0));
+    if (!isfinite(depth))
+        depth = 0;
+    return v3d_vec_plus(job->largest, v3d_vec_times(inwards, depth / 2));
 }
 
 static void measure_overlap(comparison *job, v3d_indices *near)

@@ -111,8 +111,11 @@ static void clip_face(v3d_arena *arena, const v3d_vec *corners, uint32_t count, 
             V3D_PUSH(arena, *rim) = from;
         if (start * end < 0) {
             /* From the inner end, so that both faces at the edge get the very same point. */
-            v3d_vec crossing = start > 0 ? v3d_vec_between(from, to, start / (start - end))
-                                         : v3d_vec_between(to, from, end / (end - start));
+            v3d_vec crossing;
+            if (start > 0)
+                crossing = v3d_vec_between(from, to, start / (start - end));
+            else
+                crossing = v3d_vec_between(to, from, end / (end - start));
             V3D_PUSH(arena, part->corners) = crossing;
             V3D_PUSH(arena, *rim) = crossing;
         }

@@ -135,7 +135,9 @@ static v3d_vec middle_behind(const v3d_region *region, const v3d_metric_triangle
     double depth = INFINITY;
     for (size_t i = 0; i < region->walls.count; i++)
         depth = fmin(depth, exit_distance(&region->walls.items[i], point, inward));
-    return v3d_vec_unscaled(v3d_vec_plus(point, v3d_vec_times(inward, isinf(depth) ? 0 : depth / 2)), region->step);
+    if (isinf(depth))
+        depth = 0;
+    return v3d_vec_unscaled(v3d_vec_plus(point, v3d_vec_times(inward, depth / 2)), region->step);
 }
 
 v3d_sliver_split v3d_region_split(v3d_context *context, const v3d_region *region, double radius)
