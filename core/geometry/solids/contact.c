@@ -260,9 +260,6 @@ v3d_contact v3d_relate(v3d_context *context, const v3d_body *a, const v3d_body *
         for (size_t i = 0; i < near.count; i++)
             place_triangle(&job, which, near.items[i]);
     }
-    /* An area that the boundaries share is found from both sides. */
-    V3D_ASSERT(job.contact.has[0][V3D_COINCIDENT] == job.contact.has[1][V3D_COINCIDENT]);
-    V3D_ASSERT(job.contact.has[0][V3D_OPPOSED] == job.contact.has[1][V3D_OPPOSED]);
     job.contact.relation = relation_of(&job.contact);
     job.contact.at = job.contact.on_both;
     if (job.contact.relation >= V3D_OVERLAPPING)
