@@ -55,10 +55,10 @@ static bool check_edges(v3d_check *check, const v3d_mesh *mesh, bool *marked)
 static bool walk_fan(const v3d_mesh *mesh, uint32_t point, uint32_t exit, bool *seen)
 {
     while (v3d_mesh_is_paired(mesh, exit)) {
-        uint32_t entry = mesh->mate[exit];
-        uint32_t corner = entry;
-        if (mesh->from[entry] == point) {
-            exit = mesh->previous[corner];
+        uint32_t entry = mesh->mate[exit], corner;
+        if (mesh->from[entry] == point) { /* in by the edge that leaves the corner, and out by that which arrives */
+            corner = entry;
+            exit = mesh->previous[entry];
         } else {
             corner = mesh->next[entry];
             exit = corner;

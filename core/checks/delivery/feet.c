@@ -10,10 +10,9 @@
 #define SPACING 0.5         /* metres between the places that are tried along a foot */
 #define STOREY 2.0          /* a part that starts so much higher than its building does not stand on the ground */
 #define STEEPEST 0.7        /* the least downward share of the normal of a floor: a slope of about 45° */
-#define TOWARDS_CORNERS 0.8 /* how far out a floor is probed for a part under it; short of one that is only beside it \
-                             */
+#define TOWARDS_CORNERS 0.8 /* how far out a floor is probed, short of a part that is only beside it */
 #define ANY_HEIGHT 1e5      /* metres up and down, in the search for such a part */
-#define GAP_TIE 1e-4 /* metres by which a gap may pass the tolerance, as rasters often hold only single precision */
+#define GAP_TIE 1e-4        /* metres by which a gap may pass the tolerance, for the rounding of heights */
 enum { MOST_ON_AN_EDGE = 200 };
 
 /* What the foot is taken from. Each is only tried if those before it give nothing. */

@@ -15,19 +15,14 @@ enum { FINEST = 5 };
 #define LEAST_AREA 1e3
 #define LINEAR 1e-3
 
-/*
- * Depths are probed this share of the way from the centre to each corner, as a ray from the corner itself would graze.
- */
+/* Depths are probed this share of the way from the centre to each corner, from which a ray would graze. */
 #define NEAR_CORNER 0.98
 
 /* In radii: a ball is tried just clear of its own wall, and walls count up to just beyond its diameter. */
 #define BALL_DEPTH 1.001
 #define REACH 2.1
 
-/*
- * Walls face each other where their normals are over 120° apart. It is a choice: a wider wedge is a corner, not a
- * sliver.
- */
+/* Walls face each other if their normals are over 120° apart. It is a choice: a wider wedge is no sliver. */
 #define FACING_COSINE (-0.5)
 
 /* In metres, or as a slope: so little that it is only rounding, by which no ray may slip between two walls. */
