@@ -12,7 +12,7 @@ static GEOSGeometry *make_ring(GEOSContextHandle_t geos, const v3d_flat *flat, v
 {
     size_t count = v3d_range_size(ring);
     for (size_t i = 0; i <= count; i++) {
-        v3d_flat p = flat[ring.first + i % count]; /* GEOS wants the first point again */
+        v3d_flat p = flat[i < count ? ring.first + i : ring.first]; /* GEOS wants the first point again */
         buffer[2 * i] = (double)p.u;
         buffer[2 * i + 1] = (double)p.v;
     }
