@@ -52,6 +52,7 @@ set(python_tests
     docs/test_recipes.py docs/test_tutorial.py
     ogr_plugin/test_archives.py ogr_plugin/test_contract.py ogr_plugin/test_driver.py ogr_plugin/test_esri.py
     ogr_plugin/test_groups.py ogr_plugin/test_losses.py ogr_plugin/test_second_check.py ogr_plugin/test_tables.py
+    ogr_plugin/test_layer_reports.py ogr_plugin/test_watch.py
     packaging/test_bundles.py packaging/test_install.py
     test_layout.py test_released.py)
 foreach(source ${python_tests})

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from osgeo import gdal
 
-from support import DATA, TOWN, TOWN_CODES, make_layer, release, rows, run, write
+from support import DATA, TOWN, TOWN_CODES, interfaces, make_layer, release, rows, run, write
 from support.layers import BUILDINGS
 
 pytestmark = pytest.mark.skipif(
@@ -92,7 +92,7 @@ def test_a_plugin_for_another_gdal_says_so_and_does_not_crash():
 
 @pytest.mark.parametrize("folder", release.FOLDERS, ids=lambda folder: folder.name)
 def test_released_arguments_are_still_there(folder):
-    assert release.missing(folder / "gdal.txt", release.algorithm_interface()) == []
+    assert release.missing(folder / "gdal.txt", interfaces.algorithm_interface()) == []
 
 
 def test_repair_with_its_options():

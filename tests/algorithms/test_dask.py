@@ -6,9 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from distributed import Client, LocalCluster
 
-from support import ROOT, TOWN, VALID3D, wait_for, write
+from support import ROOT, TOWN, VALID3D, interfaces, release, wait_for, write
 
 SCRIPT = ROOT / "algorithms" / "dask" / "valid3d_dask.py"
 # The first try of one shard names its worker, and waits until that is gone.
@@ -61,3 +62,8 @@ def test_the_cluster_finishes_every_tile_though_a_worker_is_killed():
     document = json.loads(Path("all.json").read_text())
     assert len(document["features"]) == 200 and 203 not in document["all_errors"]
     assert len(list(Path("out").glob("*.gpkg"))) == 20
+
+
+@pytest.mark.parametrize("folder", release.since("0.2.0"), ids=lambda folder: folder.name)
+def test_released_flags_are_still_there(folder):
+    assert release.missing(folder / "dask.txt", interfaces.dask_interface()) == []

@@ -8,7 +8,7 @@ from pytest import approx
 from qgis import core
 from qgis.PyQt.QtCore import Qt
 
-from support import DATA, TOWN, TOWN_CODES, make_layer, release, rows, run, write
+from support import DATA, TOWN, TOWN_CODES, interfaces, make_layer, release, rows, run, write
 from support.examples import BLOCK, INNER
 from support.layers import BUILDINGS, FAN, OUTER_RING, STRIP, TERRAIN, collection, one_face_a_row, write_multipatch
 from support.models import house, inverted, moved, wkt
@@ -223,7 +223,7 @@ def test_help_and_advanced_parameters(processing):
 
 @pytest.mark.parametrize("folder", release.FOLDERS, ids=lambda folder: folder.name)
 def test_released_algorithms_and_parameters_are_still_there(processing, folder):
-    assert release.missing(folder / "qgis.txt", release.qgis_interface()) == []
+    assert release.missing(folder / "qgis.txt", interfaces.qgis_interface()) == []
 
 
 def test_a_gml_layer_gets_its_own_verdicts_and_a_word_on_what_qgis_has_lost(processing):

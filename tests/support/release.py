@@ -2,18 +2,40 @@
 
 Running this with a version stores those of the build in VALID3D_BUILD, in autotest_data/released.
 """
-import json
 import os
-import re
 import shutil
 import sys
 import tempfile
 from pathlib import Path
-from xml.etree import ElementTree
 
-from support import BUILD, DATA, PLUGINS, TOWN, VALID3D, report, run, valid3d
+from support import DATA, PLUGINS, TOWN, interfaces, make_layer, valid3d, write
+from support.deliveries import HOUSE
+from support.examples import BLOCK, INNER, town
+from support.layers import FAN, STRIP, one_face_a_row, write_multipatch
+from support.markup import city_model, feature, gml, linked_building
+from support.models import building, city, composite, inverted, moved, solid, surface, wkt
 
 FOLDERS = sorted((DATA / "released").glob("*"))
+PROFILE = """# Deliveries to the city of Example, in every way that a line may be written
+PLANARITY_D2P_TOL = 0.05    # the inn passes
+overlap_tol=0.3
+--snap-tol = 0.002
+\tignore = 405, 204
+
+RULES = semantics, structure
+height-tol = 2
+Lone_Part = yes
+CLASH = TRUE
+"""
+
+
+def since(version):
+    """The folders of this release and of all later ones."""
+
+    def numbers(name):
+        return [int(number) for number in name.split(".")]
+
+    return [folder for folder in FOLDERS if numbers(folder.name) >= numbers(version)]
 
 
 def missing(listing, lines):
@@ -22,91 +44,60 @@ def missing(listing, lines):
     return sorted(promised - set(lines))
 
 
-def library_interface():
-    for line in run("nm", "-D", "--defined-only", BUILD / "lib" / "libvalid3d.so.0").out.splitlines():
-        if line.split()[-1].startswith("v3d_"):
-            yield f"symbol {line.split()[-1]}"
-    source = Path(re.search("Valid3D_SOURCE_DIR:STATIC=(.*)", (BUILD / "CMakeCache.txt").read_text())[1])
-    header = re.sub(r"/\*.*?\*/|#[^\n]*", " ", (source / "core" / "valid3d.h").read_text(), flags=re.DOTALL)
-    header = " ".join(header.split())
-    yield from (f"function {declaration}" for declaration in re.findall("V3D_API (.*?);", header))
-    yield from (f"constant {constant}" for constant in re.findall(r"V3D_\w+ = \d+", header))
-    for name, members in re.findall(r"struct (\w+) \{(.*?); \}", header):
-        yield from (f"struct {name} {place}:{member}" for place, member in enumerate(members.split(";")))
+def town_in_citygml(version):
+    """The houses of the town. In version 2, their solids are links to the polygons of their walls."""
+    shells = {name: item["geometry"][0].boundaries[0] for name, item in town().items() if "attributes" in item}
+    if version == 2:
+        members = [linked_building(name, shell) for name, shell in shells.items()]
+    else:
+        bodies = {name: gml(solid(shell), "Shell") for name, shell in shells.items()}
+        members = [feature(name, f"<core:lod2Solid>{body}</core:lod2Solid>") for name, body in bodies.items()]
+    return city_model(*members, srs="urn:ogc:def:crs:EPSG::7415", version=version)
 
 
-def command_interface():
-    yield from (f"command {name}" for name in re.findall(r"^  valid3d (\S+)", valid3d("--help").out, re.MULTILINE))
-    for command in "check", "topology", "merge", "serve":
-        for letter, name in re.findall(r"^  (-\w)?,? *(--[\w-]+)", valid3d(command, "--help").out, re.MULTILINE):
-            yield from (f"flag {command} {flag}" for flag in (letter, name) if flag)
-    yield from (f"code {line}" for line in valid3d("--listerrors").out.splitlines())
+def polyface_tetrahedron():
+    """In DXF, where a triangle has its last corner twice."""
+    pairs = [0, "SECTION", 2, "ENTITIES", 0, "POLYLINE", 8, 0, 70, 64, 71, 4, 72, 4]
+    for x, y, z in (0, 0, 0), (3, 0, 0), (0, 2, 0), (0, 0, 1):
+        pairs += [0, "VERTEX", 8, 0, 10, x, 20, y, 30, z, 70, 192]
+    for a, b, c in (1, 3, 2), (1, 2, 4), (1, 4, 3), (2, 3, 4):
+        pairs += [0, "VERTEX", 8, 0, 10, 0, 20, 0, 30, 0, 70, 128, 71, a, 72, b, 73, c, 74, c]
+    return "".join(f"{item}\n" for item in [*pairs, 0, "SEQEND", 0, "ENDSEC", 0, "EOF"])
 
 
-def fields_of(kind, path, *options):
-    from osgeo import gdal
-
-    dataset = gdal.OpenEx(f"VALID3D:{path}", open_options=list(options))
-    for layer in map(dataset.GetLayer, range(dataset.GetLayerCount())):
-        yield from (f"field {kind} {layer.GetName()}.{field.name} {field.GetTypeName()}" for field in layer.schema)
-
-
-def driver_interface():
-    from osgeo import gdal
-
-    for option in ElementTree.fromstring(gdal.GetDriverByName("VALID3D").GetMetadataItem("DMD_OPENOPTIONLIST")):
-        yield f"option {option.get('name')} {option.get('type')} {option.get('default', '')}".rstrip()
-        yield from (f"option {option.get('name')} takes {value.text}" for value in option)
-    valid3d("topology", "build", TOWN, "-o", "tables.gpkg", "--skip-invalid", "--overwrite")
-    yield from fields_of("tagged", TOWN, "ERROR_LAYER=YES")
-    yield from fields_of("built", TOWN, "TOPOLOGY=BUILD", "SKIP_INVALID=YES")
-    yield from fields_of("checked", "tables.gpkg", "TOPOLOGY=CHECK")
-    yield from fields_of("exported", "tables.gpkg", "TOPOLOGY=EXPORT")
+def multipatch_block(name, heights):
+    """The floor and the roof run clockwise. The walls are one strip, which the order of the two heights turns."""
+    floor, roof = (ring[::-1] for (ring,) in BLOCK[:2])
+    write_multipatch([(FAN, floor), (FAN, roof), (STRIP, [(x, y, z) for x, y, _ in roof + roof[:1] for z in heights])])
+    Path("a.shx").rename(f"{name}.shx")
+    return Path("a.shp").rename(f"{name}.shp")
 
 
-def keys_of(value, path="key "):
-    for key, inner in value.items() if isinstance(value, dict) else []:
-        yield path + key
-        yield from keys_of(inner, f"{path}{key}.")
-    for inner in value if isinstance(value, list) else []:
-        yield from keys_of(inner, path)
-
-
-def report_interface():
-    """Keys come and go with what there is to say, so it takes several runs to see them all."""
-    errors = DATA / "errors"
-    examples = [path for path in sorted(errors.glob("*")) if path.suffix != ".sqlite"]
-    yield from keys_of(report(*examples, DATA / "shed.gml", status=2))
-    yield from keys_of(report(errors / "104.city.json", "--ignore", "104", "--lod", "2", "-p", "Solid"))
-    yield from keys_of(report(errors / "801.xml", "--clash"))
-    yield from keys_of(report(DATA / "shed.gml", "--snap-tol", "99"))
-    yield from keys_of(report(DATA / "apartments_wrong.xml", "--cadastre"))
-    valid3d("check", TOWN, "--output-dir", "keys", "-r", "merged.json")
-    for path in Path("merged.json"), *Path("keys").glob("*.json"):
-        yield from keys_of(json.loads(path.read_text()))
-    yield from keys_of(report(*Path("keys").glob("*.gpkg")))
-
-
-def interface():
-    return [*library_interface(), *command_interface(), *driver_interface(), *report_interface()]
-
-
-def qgis_interface():
-    from qgis.core import QgsApplication
-
-    for algorithm in QgsApplication.processingRegistry().providerById("valid3d").algorithms():
-        for parameter in algorithm.parameterDefinitions():
-            start = f"{algorithm.id()} {parameter.name()}"
-            yield f"{start} {parameter.type()}"
-            if parameter.type() == "enum":  # models store the number
-                yield from (f"{start} {number} is {choice}" for number, choice in enumerate(parameter.options()))
-        yield from (f"{algorithm.id()} gives {output.name()}" for output in algorithm.outputDefinitions())
-
-
-def algorithm_interface():
-    usage = json.loads(run("gdal", "vector", "check-3d", "--json-usage").out)
-    arguments = usage["input_arguments"] + usage["input_output_arguments"]
-    return [f"check-3d --{argument['name']}" for argument in arguments]
+def sources_of_layouts():
+    """An input and its options by name, so that between them their tagged layers have each word of v3d_layout."""
+    solids = {
+        "cavity": solid(BLOCK, inverted(INNER)),
+        "one shell": solid(BLOCK + inverted(INNER)),
+        "row": composite(*(moved(BLOCK, 4 * i) for i in range(5))),
+        "inside out": composite(BLOCK, inverted(INNER), type="MultiSolid"),
+        **building("parts", solid(BLOCK), solid(moved(BLOCK, 1))),
+    }
+    skins = building("parts", surface(*HOUSE), surface(*moved(HOUSE[1:], 8)))
+    skins["halves"] = [surface(*moved(HOUSE[:3], 20)), surface(*moved(HOUSE[3:], 20))]
+    cavity = inverted(INNER)
+    loose = {"shuffled": wkt(cavity[:3] + BLOCK + cavity[3:]), "open": wkt(BLOCK[1:], "POLYHEDRALSURFACE")}
+    return {
+        "solids": [write("solids.city.json", city(solids))],
+        "skins": [write("skins.city.json", city(skins)), "--as-solid"],
+        "cells": [shutil.copy(DATA / "errors" / "701.gml", "cells.gml")],
+        "loose": [make_layer("loose.gpkg", loose)],
+        "groups": [one_face_a_row("groups.gpkg", {"a": HOUSE[1:], "b": moved(HOUSE, 20)}), "--group-by", "building"],
+        "strips": [multipatch_block("strips", (4, 0))],
+        "flipped": [multipatch_block("flipped", (0, 4))],
+        "repaired": [multipatch_block("repaired", (0, 4)), "--repair"],
+        "rings": [make_layer("rings.shp", {"it": wkt(HOUSE)}, "ESRI Shapefile")],
+        "triangles": [write("triangles.dxf", polyface_tetrahedron())],
+    }
 
 
 def store_files(folder):
@@ -115,9 +106,22 @@ def store_files(folder):
     for name in TOWN.name, "pair.city.jsonl":
         shutil.copy(DATA / name, "tiles")
         valid3d("check", f"tiles/{name}", "-o", folder / name)
-    valid3d("check", f"tiles/{TOWN.name}", "-o", folder / "town.gpkg", "--error-layer", "-r", folder / "report.json")
-    valid3d("topology", "build", f"tiles/{TOWN.name}", "-o", folder / "topology.gpkg", "--skip-invalid")
-    run(VALID3D, "check", "tiles", "--output-dir", folder / "tiles")
+    source = f"tiles/{TOWN.name}"
+    valid3d("check", source, "-o", folder / "town.gpkg", "--error-layer", "-r", folder / "report.json")
+    valid3d("topology", "build", source, "-o", folder / "topology.gpkg", "--skip-invalid")
+    valid3d("check", "tiles", "--output-dir", folder / "tiles")
+
+    valid3d("repair", source, "-o", folder / "repaired.city.json", "-r", folder / "repaired.report.json")
+    valid3d("repair", source, "-o", folder / "repaired.gpkg")
+    for version in 2, 3:
+        model = write(f"town{version}.gml", town_in_citygml(version))
+        valid3d("check", model, "-f", "CityGML", "-o", folder / f"tagged{version}.gml")
+        valid3d("repair", model, "-o", folder / f"repaired{version}.gml")
+    shutil.copy(write("profile.txt", PROFILE), folder)
+    valid3d("check", source, "--profile", "profile.txt", "-r", folder / "profile.report.json")
+    (folder / "layouts").mkdir()
+    for name, words in sources_of_layouts().items():
+        valid3d("check", *words, "-o", folder / "layouts" / f"{name}.gpkg")
 
 
 def store(folder):
@@ -127,12 +131,14 @@ def store(folder):
         (folder / name).write_text("".join(f"{line}\n" for line in sorted(set(lines))), encoding="utf-8")
 
     if shutil.which("gdal"):  # a second run, under a GDAL that has algorithms, adds only these
-        return write_lines("gdal.txt", algorithm_interface())
+        return write_lines("gdal.txt", interfaces.algorithm_interface())
     folder.mkdir(parents=True)
     store_files(folder)
-    write_lines("interface.txt", interface())
+    os.chdir(tempfile.mkdtemp(dir=Path.cwd()))
+    write_lines("interface.txt", interfaces.interface())
+    write_lines("dask.txt", interfaces.dask_interface())
     with running_qgis(Path.cwd()):
-        write_lines("qgis.txt", qgis_interface())
+        write_lines("qgis.txt", interfaces.qgis_interface())
 
 
 if __name__ == "__main__":
