@@ -56,7 +56,7 @@ def test_a_geometry_gets_the_verdict_of_its_layer_in_every_form(valid3d):
     examples = [row["wkt"] for row in tagged(write("all.city.json", city({str(c): g for c, g in GEOMETRIES.items()})))]
     texts = [text for text in SHAPES + examples if text]
     expected = tagged(make_layer("in.gpkg", dict(enumerate(texts)), name=list(map(str, range(len(texts))))))
-    assert len({row["v3d_codes"] for row in expected}) > 15
+    assert len(expected) == len(texts) and len({row["v3d_codes"] for row in expected}) > 15
     for text, row in zip(texts, expected):
         geometry = ogr.CreateGeometryFromWkt(text)
         binary = geometry.ExportToIsoWkb()
@@ -103,6 +103,7 @@ def test_what_cannot_be_understood_is_refused_with_its_cause(valid3d, geometry, 
 
 def test_a_repair_is_of_the_kind_that_was_given(valid3d):
     from shapely import wkt as shapes
+    from shapely.geometry import GeometryCollection, MultiPolygon
 
     for faces, codes in (BLOCK[1:], [302]), (inverted(BLOCK), [405]), (BLOCK[1:] + moved(BLOCK, 9), [302, 305]):
         geometry = ogr.CreateGeometryFromWkt(wkt(faces))
@@ -111,7 +112,8 @@ def test_a_repair_is_of_the_kind_that_was_given(valid3d):
             assert (
                 fixed.valid and fixed.fixed == codes and valid3d.validate(fixed.geometry).volume == approx(fixed.volume)
             )
-            assert type(fixed.geometry) is type(given) or fixed.geometry.geom_type == "GeometryCollection"
+            is_several = 305 in codes and isinstance(given, MultiPolygon)
+            assert type(fixed.geometry) is (GeometryCollection if is_several else type(given))
             assert valid3d.repair(fixed).geometry is fixed.geometry
     left = valid3d.repair(wkt(BLOCK[:2]), primitive="Solid")
     assert not left and left.refusal and left.geometry == wkt(BLOCK[:2])

@@ -298,7 +298,7 @@ def test_a_selected_row_gets_its_error_from_its_group(processing):
     assert counts(result)[:2] == [0, 1] and column(result["ERROR_OUTPUT"], "source_fid", "code") == [(6, 307)]
 
 
-@pytest.mark.parametrize("name, count", [("shed.gml", 1), ("pair.city.jsonl", 3), ("wedge.obj", 2), ("wedge.stl", 1)])
+@pytest.mark.parametrize("name, count", [("shed.gml", 1), ("pair.city.jsonl", 4), ("wedge.obj", 2), ("wedge.stl", 1)])
 def test_a_dropped_file_and_an_item_of_the_browser(processing, name, count):
     from valid3d.toolbox import loading
 
@@ -306,7 +306,7 @@ def test_a_dropped_file_and_an_item_of_the_browser(processing, name, count):
     project.clear()
     assert loading.DropHandler().handleFileDrop(str(DATA / name))
     (layer,) = project.mapLayers().values()
-    assert len(column(layer, "v3d_valid")) >= count and layer.renderer().type() != "singleSymbol"
+    assert len(column(layer, "v3d_valid")) == count and layer.renderer().type() != "singleSymbol"
     assert loading.BrowserItems().createDataItem(str(DATA / name), None).uri() == layer.source().split("|")[0]
     run("ogr2ogr", "-f", "GML", "plain.gml", make_layer("a.gpkg", BUILDINGS))
     assert not loading.DropHandler().handleFileDrop("plain.gml")

@@ -28,7 +28,7 @@ def test_a_body_or_a_form_gives_the_report_of_the_command():
             status, text = ask(port, body)
             assert status == 200 and json.loads(text)["features"] == report(TOWN)["features"]
             assert not list(Path("uploads").iterdir())
-        assert 601 not in json.loads(ask(port, TEXT, "/check?overlap_tol=0.3")[1])["all_errors"]
+        assert json.loads(ask(port, TEXT, "/check?overlap_tol=0.3")[1])["all_errors"] == [203, 302, 306, 307, 405]
         fields = (b'name="file"; filename="../../-t\xc3\xb6wn.json"', TEXT), (b'name="ignore"', b"405,601")
         document = json.loads(ask(port, **form(*fields))[1])
         assert (document["input_file"], document["all_errors"]) == ("_töwn.json", [203, 302, 306, 307])

@@ -30,7 +30,7 @@ def test_a_file_needs_no_command_and_options_keep_their_spelling():
 
 
 def test_cavities_and_primitives():
-    assert run_for_report(DATA / "wedge.poly", "--ishell", DATA / "wedge.poly")["validity"] is False
+    assert run_for_report(DATA / "wedge.poly", "--ishell", DATA / "wedge.poly")["all_errors"] == [405]
     assert run_for_report(DATA / "wedge.obj", "-p", "MultiSurface")["primitives_overview"][0]["type"] == "MultiSurface"
 
 

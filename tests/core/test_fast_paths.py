@@ -129,7 +129,7 @@ def test_the_blobs_of_a_geopackage_are_read_as_ogr_reads_them():
             at = chance.randrange(len(blob)) if fid % 2 else min(chance.randrange(56, 78), len(blob))
             damaged = blob[:at], blob + b"\0", blob[:at] + struct.pack("B", chance.randrange(4)) + blob[at + 1 :]
             file.execute("UPDATE things SET geom = ?, fid = fid << 30 WHERE fid = ?", (damaged[fid % 3], fid))
-    quick, general = (report("a.gpkg", *more, status=None) for more in ([], ["--sql", "SELECT * FROM things"]))
+    quick, general = (report("a.gpkg", *more, status=2) for more in ([], ["--sql", "SELECT * FROM things"]))
     assert [(it["id"], codes(it)) for it in quick["features"]] == [(it["id"], codes(it)) for it in general["features"]]
     assert {302, 901} < set(quick["all_errors"]) and quick["totals"] == general["totals"]
     make_layer("b.gpkg", dict(enumerate(shapes)))

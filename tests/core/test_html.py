@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from selenium.webdriver import ActionChains
 
-from support import DATA, TOWN, as_lines, valid3d, write
+from support import DATA, TOWN, as_lines, report, valid3d, write
 from support.browser import chromium, find, texts
 from support.examples import BLOCK
 from support.models import box, city, replaced, sequence, solid
@@ -53,7 +53,9 @@ def test_the_verdict_the_charts_and_a_fault_in_3d(page):
 def test_every_example_can_be_shown(page):
     show(page, DATA / "errors", "--require-geometry", status=2)
     script = "return [...features.tBodies[0].rows].map(row => (row.click(), view.hidden ? row.cells[1].innerText : ''))"
-    assert set(page.execute_script(script)) <= {"", "609", "901", "902", "907"} and page.get_log("browser") == []
+    unshown = page.execute_script(script)
+    assert len(unshown) == report(DATA / "errors", "--require-geometry", status=2)["totals"]["invalid"] > 30
+    assert set(unshown) == {"", "609", "901", "902", "907"} and page.get_log("browser") == []
 
 
 def test_a_plan_and_a_clash(page):

@@ -58,8 +58,9 @@ def test_the_plugin_inside_ogr2ogr(name, option):
     preload = {"LD_PRELOAD": os.environ["VALID3D_PRELOAD"]} if "VALID3D_PRELOAD" in os.environ else {}
     source = f"VALID3D:{SOURCES[name]()}"
     for threads in 1, 5:
-        options = "-oo", f"THREADS={threads}", "-oo", f"{option}=YES"
-        run("ogr2ogr", f"{threads}.gpkg", source, *options, env=os.environ | preload)
+        options = "-oo", f"NUM_THREADS={threads}", "-oo", f"{option}=YES"
+        done = run("ogr2ogr", f"{threads}.gpkg", source, *options, env=os.environ | preload)
+        assert "does not support open option" not in done.err
     assert rows("1.gpkg") == rows("5.gpkg") and len(rows("5.gpkg")) >= 1500
 
 

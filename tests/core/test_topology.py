@@ -108,7 +108,7 @@ def test_missing_tables_and_any_damage():
         edit = generator.choice([f"DELETE FROM {table}", f"UPDATE {table} SET {column} = {value}"])
         write_tables("t.sqlite", PAIR, edit + generator.choice(["", " WHERE rowid = 2"]))
         assert check("t.sqlite")["validity"] is False
-        assert check("t.sqlite", "--volume", "0", status=None)["all_errors"] < [999]
+        assert check("t.sqlite", "--volume", "0,1,2")["validity"] is False
         valid3d("topology", "export", "t.sqlite", "-o", "out.gpkg", "--overwrite")
 
 

@@ -37,4 +37,4 @@ def test_every_member_is_checked_or_told_of(folder, kind):
 
 def test_the_driver_names_the_members_that_it_does_not_open(folder):
     archive = shutil.make_archive("tiles", "zip", folder)
-    assert "open.gpkg: it is another dataset" in run("ogr2ogr", "a.gpkg", f"VALID3D:{archive}", status=None).err
+    assert "open.gpkg: it is another dataset" in run("ogr2ogr", "a.gpkg", f"VALID3D:{archive}", status=0).err

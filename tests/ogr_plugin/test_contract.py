@@ -121,22 +121,22 @@ def test_plain_gml_passes_through():
 
 
 @pytest.mark.parametrize(
-    "geometry, expected",
+    "geometry, expected, status_by_ogr",
     [
-        (gml(solid(BLOCK, INNER)), [405]),
-        (faces([BLOCK[0], BLOCK[1]]), [305]),
-        (faces([BLOCK[0], "<gml:Poligon/>"], "MultiSurface"), [904]),
-        (faces([BLOCK[0], "#gone"], "MultiSurface"), [901]),
-        (faces([[[(0, 0, 0), (4, 0, 0), (4, 4, 3), (0, 4, 0), (0, 2, 0)]]], "MultiSurface"), [203]),
+        (gml(solid(BLOCK, INNER)), [405], 2),
+        (faces([BLOCK[0], BLOCK[1]]), [305], 2),
+        (faces([BLOCK[0], "<gml:Poligon/>"], "MultiSurface"), [904], 2),
+        (faces([BLOCK[0], "#gone"], "MultiSurface"), [901], 2),
+        (faces([[[(0, 0, 0), (4, 0, 0), (4, 4, 3), (0, 4, 0), (0, 2, 0)]]], "MultiSurface"), [203], 0),
     ],
     ids=range(5),
 )
-def test_plain_gml_that_ogr_would_damage_is_read_natively(geometry, expected):
+def test_plain_gml_that_ogr_would_damage_is_read_natively(geometry, expected, status_by_ogr):
     spaces = 'xmlns:a="urn:a" xmlns:gml="http://www.opengis.net/gml" xmlns:xlink="http://www.w3.org/1999/xlink"'
     member = f"<gml:featureMember><a:b><a:shape>{geometry}</a:shape></a:b></gml:featureMember>"
     path = write("a.gml", f"<a:FeatureCollection {spaces}>{member}</a:FeatureCollection>")
-    assert report(path, status=None)["all_errors"] == expected
-    assert "GDAL's reader loses geometry" in valid3d("check", path, "--reader", "ogr", status=None).err
+    assert report(path, status=2 if expected[0] > 900 else 0)["all_errors"] == expected
+    assert "GDAL's reader loses geometry" in valid3d("check", path, "--reader", "ogr", status=status_by_ogr).err
 
 
 class Files(http.server.BaseHTTPRequestHandler):
@@ -157,7 +157,7 @@ class Files(http.server.BaseHTTPRequestHandler):
 
 
 def everything_written(*words):
-    done = valid3d("check", *words, status=None)
+    done = valid3d("check", *words, status=2 if "bad.obj" in str(words) else 0)
     files = [os.path.join(folder, name) for folder, _, names in os.walk(".") for name in names]
     return done.out + done.err + "".join(name + open(name, errors="replace").read() for name in files)
 

@@ -35,8 +35,8 @@ def losses(path):
     document = report(path, status=2)
     errors = [error for feature in document["features"] for error in feature["errors"] if error["code"] == 904]
     causes = [error["info"].split(": ")[-1] for error in document["dataset_errors"]]
-    assert document["validity"] is False and len(errors) == len(causes)
-    told = run("ogr2ogr", "-f", "CSV", "/vsistdout/", f"VALID3D:{path}", status=None)
+    assert document["validity"] is False and len(errors) == len(causes) > 0
+    told = run("ogr2ogr", "-f", "CSV", "/vsistdout/", f"VALID3D:{path}")
     assert all(cause in told.err + told.out for cause in causes)
     return causes
 

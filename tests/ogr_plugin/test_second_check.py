@@ -1,5 +1,6 @@
 """A tagged layer keeps its verdicts, and its fields decide only while they fit its geometry."""
 import random
+from pathlib import Path
 
 import pytest
 
@@ -14,11 +15,30 @@ def codes(found):
     return [row["v3d_codes"] or "" for row in found]
 
 
-@pytest.mark.parametrize("path", sorted((DATA / "errors").glob("[1-79]*")), ids=lambda path: path.name)
+# Those that show without an option.
+EXAMPLES = sorted(path for pattern in ("[1-57]0?.*", "601.*", "90[127].*") for path in (DATA / "errors").glob(pattern))
+ROWS = {"601": ["", "601", "601"], "701": ["701"] * 2, "702": ["702", ""], "703": ["", "703"], "704": ["704"] * 2}
+ON_REQUEST = sorted(path for pattern in ("609.*", "6[56]?.*") for path in (DATA / "errors").glob(pattern))
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
 def test_the_example_of_each_code(path):
-    run("ogr2ogr", "a.gpkg", f"VALID3D:{path}", status=None)
-    first = rows("a.gpkg") if report(path, status=None)["features"] else []
-    assert not first or codes(tagged("a.gpkg", status=None)) == codes(rows("VALID3D:out.gpkg")) == codes(first)
+    run("ogr2ogr", "a.gpkg", f"VALID3D:{path}")
+    status = 2 if path.name == "907.off" else 0  # its coordinates are stored, and exceed the limit again
+    for found in rows("a.gpkg"), tagged("a.gpkg", status=status), rows("VALID3D:out.gpkg"):
+        assert codes(found) == ROWS.get(path.name[:3], [path.name[:3]])
+
+
+@pytest.mark.parametrize("path", ON_REQUEST, ids=lambda path: path.name)
+def test_a_rule_that_was_not_asked_for_shows_in_no_check(path):
+    run("ogr2ogr", "a.gpkg", f"VALID3D:{path}")
+    first = rows("a.gpkg")
+    assert codes(first) == codes(tagged("a.gpkg")) == codes(rows("VALID3D:out.gpkg")) == [""] * len(first)
+
+
+def test_a_file_in_no_format_gives_no_layer_to_check_again():
+    assert "904 FORMAT_NOT_SUPPORTED" in run("ogr2ogr", "a.gpkg", f"VALID3D:{DATA}/errors/904.txt", status=1).err
+    assert not Path("a.gpkg").exists()
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="needs the public city models")

@@ -1,7 +1,7 @@
 """CSV as spreadsheets and databases write it."""
 import pytest
 
-from support import failure, report, rows, run, tagged, write
+from support import failure, rows, run, tagged, write
 from support.examples import BLOCK, INNER
 from support.models import inverted, moved, wkt
 
@@ -58,7 +58,7 @@ def test_wkt_that_gdal_reads_in_part_or_not_at_all(text):
 
 def test_rows_that_an_open_quote_swallows():
     path = write("a.csv", f'WKT,note\n"{wkt(BLOCK)}","a 3 inch\n"{OPEN}",b\n')
-    assert report(path, status=2)["validity"] is False
+    assert "quote" in failure(path)
 
 
 def test_wkt_in_the_wrong_column_or_after_a_nul():

@@ -17,7 +17,7 @@ for folder in usr etc var; do
     mkdir layers/$folder layers/$folder-work
     mount -t overlay overlay -o lowerdir=/$folder,upperdir=$PWD/layers/$folder,workdir=$PWD/layers/$folder-work /$folder
 done
-! ogrinfo --format VALID3D 2>/dev/null
+if ogrinfo --format VALID3D >/dev/null 2>&1; then echo "Valid3D is installed already" >&2; exit 1; fi
 """
 USE = """
 ogr2ogr -f CSV /vsistdout/ VALID3D:shed.gml -select id,v3d_volume

@@ -45,10 +45,12 @@ def valid3d(*words, **options):
     return run(VALID3D, *words, **options)
 
 
-def report(*words, **options):
-    """Check, and return the JSON report."""
+def report(*words, is_empty=False, **options):
+    """Check, and return the JSON report. One on no face at all is valid too, so a test must ask for that."""
     valid3d("check", *words, "--report", "report.json", **options)
-    return json.loads(Path("report.json").read_text(encoding="utf-8"))
+    document = json.loads(Path("report.json").read_text(encoding="utf-8"))
+    assert (document["totals"]["faces"] == 0 and not document["all_errors"]) == is_empty
+    return document
 
 
 def write(name, content):
@@ -76,12 +78,14 @@ def judge(geometry, *options, **layout):
 
 
 def rows(path, layer=0, **options):
-    """Read a layer through GDAL, as dictionaries that include 'fid' and 'wkt'."""
+    """Read a layer through GDAL, as dictionaries that include 'fid' and 'wkt'. It must have some."""
     from osgeo import gdal
 
     gdal.UseExceptions()
     dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR, open_options=[f"{key}={value}" for key, value in options.items()])
-    return [as_row(feature) for feature in dataset.GetLayer(layer)]
+    found = [as_row(feature) for feature in dataset.GetLayer(layer)]
+    assert found, f"{path} has no rows"
+    return found
 
 
 def as_row(feature):

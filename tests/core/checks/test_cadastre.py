@@ -119,7 +119,7 @@ def test_random_plans_agree_with_counting_voxels(seed):
         assert any(all(0 <= c - corner <= 1 for c, corner in zip(place, cell)) for cell in expected[key])
     missing = abs(len(cells) - sum(map(len, after.values())))
     assert total["value"] == approx(0 if 801 in document["all_errors"] else missing)
-    assert (results(document) == [PASSED] * 4) == (not expected) or not after
+    assert (results(document) == [PASSED] * 4) == (not expected)
 
 
 def test_the_counts_of_a_parcel_whose_loose_faces_come_in_any_order():

@@ -40,11 +40,8 @@ def test_each_example_gives_its_code(path):
     code = int(path.name[:3])
     document = report(path, *error_page.options_for(code), status=2 if code in (901, 904, 907) else 0)
     assert document["all_errors"] == {811: [811, 812], 812: [812, 813], 813: [811, 813]}.get(code, [code])
-    assert (
-        code == 609
-        or code > 900
-        or all(len(error["location"]) == 3 for f in document["features"] for error in f["errors"])
-    )
+    if code != 609 and code < 900:
+        assert {len(error["location"]) for f in document["features"] for error in f["errors"]} == {3}
 
 
 def only_error(feature):

@@ -75,7 +75,7 @@ def test_no_data_is_unchecked_and_clashes_are_still_found():
     )
     terrain = raster(lambda x, y: -9999 if x > 50 else 0)
     document = report(path, "--terrain", terrain)
-    assert all(it["validity"] is None and "821 and 822" in it["unchecked"] for it in document["features"])
+    assert [(it["validity"], "821 and 822" in it["unchecked"]) for it in document["features"]] == [(None, True)] * 3
     assert report(path, "--terrain", terrain, "--clash")["all_errors"] == [801]
 
 

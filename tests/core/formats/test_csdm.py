@@ -90,7 +90,7 @@ def test_whatever_is_done_to_a_plan_its_faces_are_checked_or_the_user_is_told():
         holder, key = dice.choice(places(plan[dice.choice(["edges", "rings", "faces", "shells", "solids"])]))
         holder[key] = dice.choice([None, 7, "nothing", [], {}, [holder[key]]])
         write(f"{number}.json", plan)
-    valid3d("check", *(f"{number}.json" for number in range(100)), "--output-dir", "out", "-f", "none", status=None)
+    valid3d("check", *(f"{number}.json" for number in range(100)), "--output-dir", "out", "-f", "none", status=2)
     documents = [json.loads(path.read_text(encoding="utf-8")) for path in Path("out").glob("*.report.json")]
     passed = [document for document in documents if document["validity"]]
-    assert passed and all(document["totals"]["faces"] >= 12 for document in passed)
+    assert len(documents) == 100 and passed and all(document["totals"]["faces"] >= 12 for document in passed)

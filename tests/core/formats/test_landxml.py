@@ -119,4 +119,5 @@ def test_a_broken_parcel_is_named_and_the_rest_is_read(broken, cause):
 
 
 def test_a_look_at_the_first_parcels_for_their_axes_leaves_them_whole():
-    assert [feature["faces"] for feature in report(DATA / "fuzz" / "preview.xml")["features"]] == [0]
+    found = report(DATA / "fuzz" / "preview.xml", is_empty=True)
+    assert [feature["faces"] for feature in found["features"]] == [0]

@@ -64,12 +64,11 @@ def test_the_faces_that_are_left_are_checked_or_the_user_is_told(suffix):
     dice = random.Random(suffix)
     mutants = {f"{number}.{suffix}": MUTANTS[suffix](dice) for number in range(COUNT)}
     paths = [write(name, text) for name, (text, _, _) in mutants.items()]
-    valid3d("check", *paths, "--output-dir", "out", "-f", "none", status=None)
+    valid3d("check", *paths, "--output-dir", "out", "-f", "none", status=2)
     silent, lost = 0, []
     for name, (_, held, change) in mutants.items():
-        path = Path(f"out/{name}.report.json")
-        document = json.loads(path.read_text(encoding="utf-8")) if path.exists() else None  # none, if it was refused
-        if document and not is_told(document):
+        document = json.loads(Path(f"out/{name}.report.json").read_text(encoding="utf-8"))
+        if not is_told(document):
             silent += 1
             lost += [f"{name}: {change}"] * (document["totals"]["faces"] < held)
     assert not lost and silent > 0, "\n".join(lost)

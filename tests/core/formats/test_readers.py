@@ -320,4 +320,5 @@ def test_a_file_cut_off_anywhere_never_passes_for_the_whole(name, tmp_path):
     failed = {error["info"].split(":")[0] for error in document["dataset_errors"]}
     # OBJ has no counts and no end, so only the geometry can show the loss.
     passed = {f["file"] for f in document["features"] if f["id"] == "wedge" and f["validity"] and f["faces"] < 5}
-    assert not passed if name == "wedge.obj" else failed == {f"cuts/{size}-{name}" for size in sizes}
+    checked = {f["file"] for f in document["features"] if name == "wedge.obj"}
+    assert not passed and failed | checked == {f"cuts/{size}-{name}" for size in sizes}

@@ -7,7 +7,20 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from support import DATA, TOWN, TOWN_CODES, as_lines, codes_by_id, make_layer, report, rows, run, valid3d, write
+from support import (
+    DATA,
+    TOWN,
+    TOWN_CODES,
+    as_lines,
+    codes_by_id,
+    make_layer,
+    report,
+    rows,
+    run,
+    tagged,
+    valid3d,
+    write,
+)
 from support.deliveries import HOUSE, KINDS
 from support.layers import BUILDINGS, one_face_a_row
 from support.models import (
@@ -26,6 +39,9 @@ from support.models import (
     surface,
     wkt,
 )
+
+EXAMPLES = DATA / "errors"
+SPIRE = EXAMPLES / "306.city.json"
 
 
 def repair(path, *options, output="fixed.city.json"):
@@ -55,14 +71,55 @@ def test_a_valid_geometry_is_not_touched_and_the_change_is_told():
     assert "Repaired: 6 of the 6 features that were invalid before; 0 left" in valid3d("repair", TOWN).out
 
 
-@pytest.mark.parametrize("path", sorted((DATA / "errors").glob("[1-6]0[1-8].*")), ids=lambda path: path.name)
-def test_the_example_of_each_code_is_repaired_or_kept_with_the_reason(path):
+# For each code, what its example becomes: the type, and the volume of each solid or the area of a surface.
+REPAIRED = {
+    101: ("MultiSurface", 16),
+    102: ("MultiSurface", 16),
+    103: ("Solid", 64),
+    104: ("MultiSurface", 8),
+    201: ("MultiSurface", 16 - 1),
+    202: ("MultiSurface", 16 - 4),
+    203: ("Solid", 64 + 8 / 3),
+    204: ("MultiSurface", 16 + 4 * 0.005 * (2**0.5 - 1)),
+    205: ("MultiSurface", 16 - 4),
+    206: ("MultiSurface", 16 + 1),
+    207: ("MultiSurface", 16 - 9 + 1),
+    208: ("MultiSurface", 16 - 4),
+    301: ("Solid", 32),
+    302: ("Solid", 64),
+    303: ("Solid", 8 + 8),
+    305: ("MultiSolid", 64 + 8),
+    307: ("Solid", 64),
+    401: ("Solid", 64 - 4),
+    402: ("Solid", 64 - 8),
+    403: ("MultiSolid", 64 + 8),
+    404: ("MultiSolid", 64 - 32 / 3),
+    405: ("Solid", 64),
+    501: ("CompositeSolid", 64 + 8),
+    502: ("CompositeSolid", 64),
+    503: ("MultiSolid", 64 + 8),
+    601: ("Solid", 64, 8),
+}
+ALSO_FIXED = {103: "103,302", 402: "402,405", 403: "403,405"}
+
+
+@pytest.mark.parametrize("path", sorted({*EXAMPLES.glob("[1-6]0[1-8].*")} - {SPIRE}), ids=lambda path: path.name)
+def test_the_example_of_each_code_is_repaired(path):
+    code = int(path.name[:3])
     valid3d("repair", path, "-o", "fixed.gpkg")
-    found, code = [row for row in rows("fixed.gpkg") if row["wkt"]], path.name[:3]
-    if code in ("301", "305", "306") and not found[0]["v3d_valid"]:  # too little is there, or too much would go
-        assert found[0]["v3d_msg"].startswith("not repaired: ") and found[0]["v3d_codes"] == code
-    else:
-        assert all(row["v3d_valid"] and code in row["v3d_fixed"] for row in found) and report("fixed.gpkg")["validity"]
+    found, (kind, *sizes) = [row for row in rows("fixed.gpkg") if row["wkt"]], REPAIRED[code]
+    assert [row["v3d_volume" if "Solid" in kind else "v3d_area"] for row in found] == approx(sizes, abs=0.01)
+    assert {(row["v3d_valid"], row["v3d_type"], row["v3d_fixed"]) for row in found} == {
+        (True, kind, ALSO_FIXED.get(code, str(code)))
+    }
+    assert report("fixed.gpkg")["validity"] is True
+
+
+def test_a_spire_that_goes_deep_through_the_floor_is_kept_with_the_reason():
+    valid3d("repair", SPIRE, "-o", "fixed.gpkg")
+    (row,) = rows("fixed.gpkg")
+    assert (row["v3d_valid"], row["v3d_codes"], row["v3d_fixed"], row["wkt"]) == (0, "306", "", tagged(SPIRE)[0]["wkt"])
+    assert row["v3d_msg"].startswith("not repaired: too much of its surface would be lost")
 
 
 @pytest.mark.parametrize("scale", [0.0001, 0.001, 0.01, None])
@@ -76,7 +133,7 @@ def test_nothing_moves_farther_than_allowed():
     lifted = HOUSE[:5] + moved(HOUSE[5:], dz=0.008)
     stitched, patched = repaired(solid(lifted)), repaired(solid(lifted), "--max-move", "0.002")
     assert stitched["v3d_valid"] and 0 < stitched["v3d_moved"] <= 0.008 and stitched["v3d_added"] == 0
-    assert patched["v3d_moved"] <= 0.002 and (patched["v3d_added"] > 0 or not patched["v3d_valid"])
+    assert patched["v3d_valid"] and patched["v3d_moved"] <= 0.002 and patched["v3d_added"] > 0
 
 
 def test_no_building_is_invented():
@@ -168,6 +225,7 @@ def test_threads_and_a_second_repair_change_nothing():
         lines = [json.loads(line) for line in text.splitlines()]
         return [(line["vertices"], [item["geometry"] for item in line["CityObjects"].values()]) for line in lines]
 
+    assert (outputs[0].count('"v3d_valid":true'), outputs[0].count('"v3d_fixed":""')) == (1500, 300)
     assert outputs[0] == outputs[1] and geometry(again) == geometry(outputs[0]) and '"v3d_fixed":"3' not in again
 
 

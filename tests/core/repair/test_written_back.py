@@ -72,6 +72,7 @@ def test_links_and_appearances_follow_split_turned_dropped_and_new_polygons(vers
         == sorted(targets(named(root, "ParameterizedTexture")[0]))
         == sorted(polygons)
     )
+    assert len(list(mappings(root))) == len(polygons)
     for ring, pairs in mappings(root):
         points = points_of(by_id(root)[ring])
         assert (
