@@ -11,6 +11,7 @@ host_packages=(chromium chromium-driver dpkg-dev file git man-db postgresql post
 windows_packages=(autoconf automake dpkg-dev g++-mingw-w64-x86-64-posix libtool libz-mingw-w64-dev sqlite3 tcl)
 wine_packages=(wine wine64)
 fuzz_packages=(clang libclang-rt-dev python3)
+coverage_packages=(gcovr)
 lint_packages=(clang-format clang-tidy eslint flake8 git mypy shellcheck)
 
 as_root() {

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <valid3d.h>
@@ -294,6 +295,68 @@ static void jobs_run_side_by_side_and_one_is_cancelled(void **state)
     assert_int_equal(cancelled.features, 2);
 }
 
+static v3d_job *job_on_town(void)
+{
+    v3d_job *job = v3d_job_new();
+    assert_int_equal(v3d_job_add_input(job, DATA "/town.city.json"), V3D_OK);
+    return job;
+}
+
+/* The first failure stands, and nothing runs after it. */
+static void assert_refused(v3d_job *job, v3d_status status, const char *cause)
+{
+    assert_int_equal(status, V3D_BAD_ARGUMENT);
+    assert_int_equal(v3d_job_set_option(job, "SNAP_TOL", "0.01"), V3D_BAD_ARGUMENT);
+    assert_int_equal(v3d_job_run(job), V3D_BAD_ARGUMENT);
+    assert_non_null(strstr(v3d_job_message(job), cause));
+    v3d_job_free(job);
+}
+
+static void a_job_refuses_misuse_with_the_cause(void **state)
+{
+    (void)state;
+    v3d_job *job = job_on_town();
+    assert_refused(job, v3d_job_set_option(job, "SNAP_TOL", NULL), "a name and a value");
+    job = job_on_town();
+    assert_refused(job, v3d_job_set_option(job, "SHARD", "1/2"), "no option 'SHARD'");
+    job = job_on_town();
+    assert_refused(job, v3d_job_add_input(job, NULL), "needs a path");
+    job = job_on_town();
+    assert_int_equal(v3d_job_choose(job, NULL, 0), V3D_OK);
+    assert_refused(job, v3d_job_choose(job, (int64_t[]){1}, 1), "chosen once");
+    job = job_on_town();
+    v3d_job_choose(job, (int64_t[]){1}, 1);
+    v3d_job_set_option(job, "OUTPUT", "never.city.json");
+    assert_refused(job, v3d_job_run(job), "none can be chosen");
+    job = job_on_town();
+    assert_int_equal(v3d_job_run(job), V3D_OK);
+    assert_refused(job, v3d_job_run(job), "runs once");
+    job = v3d_job_new();
+    assert_refused(job, v3d_job_run(job), "name a file");
+    assert_int_equal(v3d_job_run(NULL), V3D_BAD_ARGUMENT);
+}
+
+enum { IDS_SIZE = 100 };
+
+static void note_id(void *data, const v3d_job_feature *feature)
+{
+    size_t length = strlen(data);
+    snprintf((char *)data + length, IDS_SIZE - length, "%s:%zu ", feature->id, feature->error_count);
+}
+
+/* The thirteenth row is the second part of the farm. */
+static void a_job_delivers_the_chosen_features_whole_and_in_order(void **state)
+{
+    (void)state;
+    char ids[IDS_SIZE] = "";
+    v3d_job *job = job_on_town();
+    v3d_job_choose(job, (int64_t[]){13, 3, 1, 3}, 4);
+    v3d_job_on_feature(job, note_id, ids);
+    assert_int_equal(v3d_job_run(job), V3D_OK);
+    assert_string_equal(ids, "bakery:0 barn:1 farm:1 ");
+    v3d_job_free(job);
+}
+
 static int set_up(void **state)
 {
     *state = v3d_context_new(NULL);
@@ -322,6 +385,8 @@ int main(void)
         TEST(threads_share_a_geometry),
         TEST(text_and_binary_give_each_other_back),
         TEST(jobs_run_side_by_side_and_one_is_cancelled),
+        TEST(a_job_refuses_misuse_with_the_cause),
+        TEST(a_job_delivers_the_chosen_features_whole_and_in_order),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

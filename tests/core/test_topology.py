@@ -270,3 +270,21 @@ def test_clashes_are_the_same_with_a_report_and_without():
     words = "topology", "build", "in.json", "-o", "t.gpkg", "--overwrite", "--skip-invalid"
     once, twice = valid3d(*words), valid3d(*words, "-r", "report.json")
     assert (once.out, once.err) == (twice.out, twice.err) and once.err.count("left out: 801") == 2
+
+
+def test_a_solid_that_the_first_reach_would_collapse_is_tried_with_another():
+    speck = box(4.0005, 0.0005, 0.0005, 4.0017, 0.0017, 0.0017)
+    assert build([CUBE, speck, box(20, 0, 0, 21, 1, 1)], shift=(85000, 447000, 0))[3] == 4
+    assert [row["volume"] for row in export("volume")] == approx([64, 0, 1], abs=0.001)
+    assert_volumes_are_valid()
+
+
+def test_solids_that_no_reach_can_join_are_refused_or_left_out_and_the_others_are_built():
+    """The tip of the second goes half way through a neck of the first that is 1.2 mm wide."""
+    necked, tip = prism([(0, 0), (4, 0), (4, 4), (2, 0.0012), (0, 4)], 0, 3), prism([(2, 6e-4), (1, -3), (3, -3)], 0, 3)
+    write("in.json", city({"necked": solid(necked), "tip": solid(tip), "far": solid(box(20, 0, 0, 21, 1, 1))}))
+    refused = valid3d("topology", "build", "in.json", "-o", "t.gpkg", status=2).err
+    assert "'necked' is refused" in refused and "'tip' is refused" in refused and os.listdir() == ["in.json"]
+    done = valid3d("topology", "build", "in.json", "-o", "t.gpkg", "--skip-invalid")
+    assert done.err.count("once what is within the snap tolerance is joined") == 2
+    assert [row["source_id"] for row in export("volume")] == ["far"] and check("t.gpkg")["validity"] is True

@@ -1,5 +1,6 @@
 """What GDAL's drivers drop is checked after all, or named with 904."""
 import zipfile
+from pathlib import Path
 from struct import pack
 
 import pytest
@@ -140,3 +141,11 @@ def test_a_compressed_table_of_a_file_geodatabase():
     run("ogr2ogr", "-f", "OpenFileGDB", "a.gdb", write("a.json", {"type": "Polygon", "coordinates": closed([SQUARE])}))
     write("a.gdb/a0000000f.gdbtable.cdf", "packed")
     assert "compressed" in losses("a.gdb")[0] and len(rows("a.gdb")) == 1
+
+
+def test_the_unit_in_the_header_of_a_drawing_is_named_and_not_applied():
+    header = pairs(2, "HEADER")
+    path = write("a.dxf", Path(drawing(FACE)).read_text().replace(header, header + pairs(9, "$INSUNITS", 70, 4)))
+    for options, count, area in ([], 1, 16), (["--units", "cm"], 0, 16e-4):
+        assert sum(text.endswith("set UNITS or --units mm") for text in report(path, *options)["warnings"]) == count
+        assert tagged(path, *options)[0]["v3d_area"] == pytest.approx(area)

@@ -275,3 +275,11 @@ def test_the_report_in_cityjson(name):
     ]
     assert hole["location"]["shellIndex"] == 0 and len(hole["location"]["point"]["coordinates"]) == 3
     assert [error["code"] for it in verdicts for error in it["features"]] == [601, 601]
+
+
+def test_the_report_in_cityjson_has_the_errors_of_the_input():
+    text = json.dumps(city({"sound": solid(HOUSE), "odd": solid(HOUSE)._replace(type="Sphere")}))
+    valid3d(write("in.city.json", text), "--report-in-cityjson", "out.json", status=2)
+    summary = json.loads(Path("out.json").read_text())["+val3dity-report"]
+    (error,) = summary["dataset_errors"]
+    assert (summary["validity"], error["code"]) == (False, 901) and "'Sphere' is unknown" in error["info"]

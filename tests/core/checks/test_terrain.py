@@ -93,3 +93,13 @@ def test_a_terrain_that_is_none():
     assert failure(path, "--terrain", "self") == "903 terrain self: the input has no TIN relief"
     assert failure(path, "--terrain", path).endswith("it is no raster, and has no TIN")
     assert failure(path, "--terrain", "missing.tif").startswith("901 terrain missing.tif: ")
+
+
+@pytest.mark.parametrize("margin, validity, gaps", [(0.05, False, [1]), (0.2, None, [])])
+def test_a_terrain_with_a_hole_for_the_building_gives_the_height_of_its_rim(margin, validity, gaps):
+    west, south, east, north = -margin, -margin, 8 + margin, 6 + margin
+    strips = rectangle(-9, -9, 19, south), rectangle(-9, north, 19, 19)
+    strips += rectangle(-9, south, west, north), rectangle(east, south, 19, north)
+    path = model({"it": solid(moved(HOUSE, dz=1)), "ground": relief(*strips)})
+    it = report(path, "--terrain", "self")["features"][0]
+    assert it["validity"] is validity and [error["value"] for error in it["errors"]] == approx(gaps)

@@ -93,3 +93,24 @@ def test_tu3djson():
     assert "vertex index 7 is out of range" in failure(
         write("bare.json", geometry | {"vertices": indexed["vertices"][:7]})
     )
+
+
+def test_a_ring_of_several_straight_curves_and_one_with_an_arc():
+    def place(last):
+        curves = [{"type": "LineString", "coordinates": [(0, 0, 1), (4, 0, 1), (4, 4, 1)]}]
+        curves.append({"type": last, "coordinates": [(4, 4, 1), (0, 4, 1), (0, 0, 1)]})
+        hole = {"type": "LineString", "coordinates": [(1, 1, 1), (1, 2, 1), (2, 2, 1), (1, 1, 1)]}
+        return {"type": "CurvePolygon", "geometries": [{"type": "CompoundCurve", "geometries": curves}, hole]}
+
+    document = collection(place("LineString"), place("CircularString"), coordRefSys="[EPSG:7415]")
+    straight, curved = tagged(write("a.json", document), status=2)
+    assert (straight["v3d_codes"], straight["v3d_area"], curved["v3d_codes"]) == ("", 15.5, "904")
+    assert "(0 0 1,4 0 1,4 4 1,0 4 1,0 0 1)" in straight["wkt"]
+
+
+def test_a_compound_crs_as_an_array():
+    """Feet in plan, and metres in height."""
+    names = [f"http://www.opengis.net/def/crs/EPSG/0/{code}" for code in (2263, 5703)]
+    place = {"type": "Polyhedron", "coordinates": closed([moved(BLOCK, 988000, 210000)])}
+    (row,) = tagged(write("a.json", collection(place, coordRefSys=names)))
+    assert row["v3d_volume"] == approx(64 * (1200 / 3937) ** 2) and report("a.json")["warnings"] == []

@@ -1,6 +1,7 @@
 """Past a limit the answer is 907, under a cap on memory and on processor time."""
 import gzip
 import json
+import os
 import random
 import resource
 import struct
@@ -14,6 +15,7 @@ from support.markup import city_model, faces, feature, member, polygon
 from support.models import box, building, city, composite, inverted, prism, sequence, solid
 
 MB = 1 << 20
+SLOWDOWN = int(os.environ.get("VALID3D_SLOWDOWN", 1))  # of a build for coverage
 SHED = (DATA / "shed.gml").read_text()
 LINES = as_lines(sequence([{"h": solid(box())}]))
 DEEP = "[" * 100_000 + "]" * 100_000
@@ -22,7 +24,7 @@ large = pytest.mark.skipif(IS_SANITIZED, reason="it takes gigabytes under a sani
 
 def capped(megabytes=300, seconds=20):
     def cap():
-        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds * SLOWDOWN, seconds * SLOWDOWN))
         resource.setrlimit(resource.RLIMIT_DATA, (megabytes * MB, megabytes * MB))
 
     return {} if IS_SANITIZED else {"preexec_fn": cap}  # a sanitizer maps terabytes
