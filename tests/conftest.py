@@ -9,7 +9,7 @@ os.environ["GDAL_DRIVER_PATH"] = str(PLUGINS)
 
 
 def pytest_collection_modifyitems(items):
-    """CI runs all cases once. Where it repeats the tests on another build, it takes a few from across each test."""
+    """The gate runs all cases once. Where it repeats the tests under a sanitizer, it takes a few from across each."""
     most, cases = int(os.environ.get("VALID3D_MOST_CASES") or len(items) or 1), defaultdict(list)
     for item in items:
         cases[item.path, item.originalname].append(item)
