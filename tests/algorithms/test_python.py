@@ -212,7 +212,7 @@ def test_ctrl_c_stops_it(valid3d, call):
     head, line = as_lines(sequence([{"it": solid(house(0, 0))}])).splitlines()
     write("it.wkt", wkt(polycube([(x, y, (x + y) % 2) for x in range(12) for y in range(12)]) + box()))
     os.mkfifo("endless.city.jsonl")
-    feed = f"(echo '{head}'; yes '{line}') > endless.city.jsonl"
+    feed = f"exec > endless.city.jsonl; echo '{head}'; exec yes '{line}'"  # one process, which the kill ends
     text = f"import valid3d; text = open('it.wkt').read(); print(flush=True); {call}"
     environment = os.environ | {"PYTHONPATH": str(valid3d.folder)}
     with subprocess.Popen(["sh", "-c", feed]) as feeder:

@@ -55,7 +55,7 @@ def test_every_example_can_be_shown(page):
     script = "return [...features.tBodies[0].rows].map(row => (row.click(), view.hidden ? row.cells[1].innerText : ''))"
     unshown = page.execute_script(script)
     assert len(unshown) == report(DATA / "errors", "--require-geometry", status=2)["totals"]["invalid"] > 30
-    assert set(unshown) == {"", "609", "901", "902", "907"} and page.get_log("browser") == []
+    assert set(unshown) == {"", "901", "902", "907"} and page.get_log("browser") == []
 
 
 def test_a_plan_and_a_clash(page):
