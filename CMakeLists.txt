@@ -24,8 +24,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 # Fused multiply-adds would make measures, and so verdicts at a tolerance, depend on the processor.
-add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno
-                    $<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes> $<$<BOOL:${VALID3D_WERROR}>:-Werror>)
+add_compile_options(-Wall -Wextra -Wshadow -Wformat-security -Wno-missing-field-initializers -ffp-contract=off
+                    -fno-math-errno $<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes>
+                    $<$<BOOL:${VALID3D_WERROR}>:-Werror>)
 if(WIN32)
     add_compile_definitions(V3D_EXPORTS XML_STATIC _POSIX_THREAD_SAFE_FUNCTIONS=200112L __USE_MINGW_ANSI_STDIO=1 _FILE_OFFSET_BITS=64)
 endif()

@@ -9,10 +9,16 @@ static void log_notice(void *data, const char *file, const v3d_notice *notice, u
     v3d_notice_write_unless_many(stderr, file, notice, number);
 }
 
+/* The report has all of it. */
+static void skip_summary(void *data, const v3d_tally *tally, const v3d_options *options, const char *title)
+{
+    (void)data, (void)tally, (void)options, (void)title;
+}
+
 int v3d_worker_run(int count, char **words)
 {
     v3d_job job = v3d_job_default();
-    job.listener.on_notice = log_notice;
+    job.listener = (v3d_listener){.on_notice = log_notice, .on_summary = skip_summary};
     job.native_only = true; /* GDAL's formats can refer to other files, and to servers */
     job.options.run.threads = 2;
     for (int i = 0; i + 1 < count; i += 2) {

@@ -87,6 +87,12 @@ static void check_composite(v3d_check *check, bool is_complete)
         check_joined(check, job.joined);
 }
 
+/* Only a closed solid has an inside to compare with that of another feature. */
+static bool meets_other_features(const v3d_options *options)
+{
+    return options->between.clash || options->between.cadastre || options->topology.verb == V3D_TOPOLOGY_BUILD;
+}
+
 void v3d_check_solids(v3d_check *check, bool has_siblings)
 {
     const v3d_shape *shape = &check->shape;
@@ -106,7 +112,7 @@ void v3d_check_solids(v3d_check *check, bool has_siblings)
             V3D_PUSH(check->scratch, check->solids) = solid;
         else
             v3d_arena_rewind(check->scratch, mark);
-        if (outcome == V3D_UNFIT && compares)
+        if (outcome == V3D_UNFIT && (compares || meets_other_features(&check->context->options)))
             v3d_check_skip(check, "how a solid lies to the others");
         worst = v3d_worse(worst, outcome);
         volume += solid.volume;

@@ -16,6 +16,7 @@
 struct Valid3DListener {
     v3d_job job;
     std::string watch, remark;
+    bool hasRaisedFailure = false;
 };
 
 /* Raises a notice as a GDAL warning, or as a failure if data was lost. */

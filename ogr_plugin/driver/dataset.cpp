@@ -18,10 +18,10 @@ Valid3DDataset::Valid3DDataset(Valid3DJob job, v3d_dataset *dataset, const std::
 namespace
 {
 
-/* The engine has raised any other cause. */
+/* Any other cause has been raised, and must stay the last error. */
 std::nullptr_t giveUp(const v3d_job &job)
 {
-    if (v3d_is_interrupted(&job))
+    if (!static_cast<Valid3DListener *>(job.listener.data)->hasRaisedFailure && v3d_is_interrupted(&job))
         CPLError(CE_Failure, CPLE_UserInterrupt, "Interrupted");
     return nullptr;
 }

@@ -40,8 +40,9 @@ void writeProgress(void *data, double share)
 }
 
 /* Only a pass counts its notices. What ends one is a failure to read, as it is for a layer. */
-void raiseNotice(void *, const char *file, const v3d_notice *notice, uint64_t number)
+void raiseNotice(void *data, const char *file, const v3d_notice *notice, uint64_t number)
 {
+    static_cast<Valid3DListener *>(data)->hasRaisedFailure |= notice->severity == V3D_BROKEN_FILE;
     if (number > 0 && notice->severity == V3D_BROKEN_FILE)
         CPLError(CE_Failure, CPLE_FileIO, "%s", v3d_notice_describe(file, notice).text);
     else

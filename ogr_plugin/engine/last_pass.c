@@ -57,7 +57,7 @@ static void add_record(v3d_run *run, v3d_record *record)
     if (run->is_left_out && run->is_left_out[layer->index])
         return;
     bool starts_feature = record->rows.items == record->feature->rows.items;
-    if (starts_feature && is_chosen(run->job->chosen, record))
+    if (starts_feature && is_chosen(run->chosen, record))
         add_feature(run, layer->source ? layer->name : NULL, record->feature);
     for (v3d_sink *sink = run->sinks; sink; sink = sink->next)
         if (sink->add_record)
@@ -77,6 +77,19 @@ static void show_progress(const v3d_run *run, const v3d_pass_plan *plan)
     v3d_run_show_progress(run, share, v3d_totals_features(&run->tally.totals), "feature");
 }
 
+/* A pool is reported with its first row, so that stands for any of its rows that is chosen. */
+static v3d_chosen choose_pools(v3d_run *run, const v3d_pass_plan *plan)
+{
+    v3d_chosen chosen = run->job->chosen;
+    const v3d_store *groups = plan->layer < 0 ? NULL : plan->dataset->layers.items[plan->layer].groups;
+    if (!chosen.fids || !groups)
+        return chosen;
+    GIntBig *firsts = V3D_NEW(&run->tally.arena, GIntBig, chosen.count);
+    for (size_t i = 0; i < chosen.count; i++)
+        firsts[i] = v3d_store_first_of(groups, &run->tally.arena, chosen.fids[i]);
+    return v3d_choose(firsts, chosen.count);
+}
+
 void v3d_run_pass(v3d_run *run, v3d_pass_plan plan)
 {
     bool shows_progress = run->job->listener.on_progress;
@@ -87,6 +100,7 @@ void v3d_run_pass(v3d_run *run, v3d_pass_plan plan)
     plan.shows_progress |= shows_progress;
     if (!(run->pass = v3d_pass_start(&plan)))
         v3d_arena_abandon(&run->tally.arena, V3D_OUT_OF_MEMORY);
+    run->chosen = choose_pools(run, &plan);
     for (v3d_record *record; v3d_run_may_go_on(run, plan.dataset->site) && (record = v3d_pass_next(run->pass));) {
         add_record(run, record);
         if (shows_progress)

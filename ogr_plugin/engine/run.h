@@ -24,6 +24,7 @@ typedef struct v3d_run {
     bool is_broken_off; /* an input did so after its layers were begun, so no output would be whole */
     size_t inputs_done, input_count;
     v3d_pass *pass;
+    v3d_chosen chosen; /* the rows of its layer that are reported on */
     bool *is_left_out; /* for each layer in hand; NULL if none is */
 } v3d_run;
 

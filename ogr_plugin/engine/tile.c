@@ -59,7 +59,9 @@ static uint64_t mix_file(uint64_t *hash, const char *path)
     if (facts.kind == V3D_NO_FILE)
         return 0;
     mix(hash, v3d_say("%lld %lld", (long long)facts.size, (long long)facts.seconds).text);
+#ifdef __linux__
     mix(hash, v3d_say("%lld", (long long)facts.nanoseconds).text);
+#endif
     return facts.size;
 }
 

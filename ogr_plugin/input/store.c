@@ -236,6 +236,17 @@ static void *read_bytes(const v3d_store *store, v3d_arena *arena, uint64_t offse
     return bytes;
 }
 
+int64_t v3d_store_first_of(const v3d_store *store, v3d_arena *arena, int64_t fid)
+{
+    if (!v3d_store_has(store, fid))
+        return fid;
+    v3d_mark mark = v3d_arena_mark(arena);
+    const heading *head = read_bytes(store, arena, find_run(store, fid)->offset, sizeof *head);
+    int64_t first = head->ties.is_pooled ? head->first_fid : fid;
+    v3d_arena_rewind(arena, mark);
+    return first;
+}
+
 v3d_stored_pool v3d_store_fetch(const v3d_store *store, v3d_arena *arena, int64_t fid, v3d_row *row)
 {
     const run *at = find_run(store, fid);

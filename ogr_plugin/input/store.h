@@ -21,6 +21,9 @@ const char *v3d_store_finish(v3d_store *store);
 
 bool v3d_store_has(const v3d_store *store, int64_t fid);
 
+/* The FID of the first row of the pool that a row is in; or else its own. `arena` must be under v3d_arena_try. */
+int64_t v3d_store_first_of(const v3d_store *store, v3d_arena *arena, int64_t fid);
+
 /* What the first row of a pool stands for. */
 typedef struct v3d_stored_pool {
     const char *id;

@@ -208,3 +208,19 @@ def test_explain():
     listed = [line.split()[0] for line in valid3d("explain").out.splitlines()]
     assert valid3d("explain", *listed).out.count("\nFix ") == len(listed) > 30
     assert "903" in valid3d("explain", "304", status=2).err
+
+
+@pytest.mark.parametrize(
+    "flags, written",
+    [
+        (["--group-by", " id , type", "-r", "out/a.json"], "out/a.json"),
+        (["--output-dir", "out/tiles", "-f", "CityJSON"], "out/tiles/town.city.json"),
+        (["--output-off", "out/shells"], "out/shells/barn.0.0.off"),
+        (["--rules", "all", "-o", "out/a.city.json"], "out/a.city.json"),
+    ],
+)
+def test_native_formats_need_no_gdal(flags, written):
+    Path("out").mkdir()
+    done = valid3d("check", TOWN, *flags, env=os.environ | {"VALID3D_GDAL": "/absent"})
+    assert "302 SHELL_NOT_CLOSED: 1 error in 1 feature" in done.out
+    assert Path(written).stat().st_size > 0

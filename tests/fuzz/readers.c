@@ -1,5 +1,4 @@
 /* libFuzzer's entry: a file through its reader, the checks and the sinks. VALID3D_FUZZ_NAME picks the reader. */
-#include "formats/cityjson/writer.h"
 #include "formats/gml/gml.h"
 #include "formats/xml/reading.h"
 #include "pipeline/native.h"
@@ -32,53 +31,46 @@ static bool seek_memory(void *data, uint64_t offset)
 
 typedef struct sinks {
     v3d_source *source;
+    FILE *file;
+    v3d_arena arena;
     v3d_pipeline *pipeline;
-    v3d_city_writer city;
     v3d_json_report report;
-    const v3d_format_writer *writer; /* NULL unless it is written back, and no CityJSON */
-    v3d_rewriter rewriter;
+    v3d_rewriter rewriter, answers; /* the first has no writer unless the format can be written back */
 } sinks;
 
 static void drain(void *data)
 {
     sinks *to = data;
-    to->report = v3d_html_report_begin(to->city.file);
-    bool is_cityjson = strncmp(to->source->format, "CityJSON", 8) == 0;
-    bool is_whole = !v3d_notices_are_fatal(&to->source->notices);
-    to->rewriter.arena.escape = to->rewriter.scratch.escape = to->city.arena.escape;
+    v3d_failure failure = {0};
+    to->report = v3d_html_report_begin(to->file);
+    bool is_whole = true;
     for (const v3d_batch *batch; (batch = v3d_pipeline_next(to->pipeline));) {
         is_whole &= !v3d_notices_are_fatal(&batch->notices);
-        if (to->writer && !to->rewriter.failure)
-            to->writer->add(&to->rewriter, batch);
+        if (to->rewriter.writer && !v3d_has_failed(&failure))
+            v3d_rewriter_add(&to->rewriter, batch, &failure);
         for (size_t i = 0; i < batch->features.count; i++)
             v3d_json_report_add(&to->report, &batch->features.items[i], (v3d_origin){0});
-        if (is_cityjson)
-            v3d_city_writer_add(&to->city, batch);
-        v3d_write_line_codes(to->city.file, batch);
+        v3d_rewriter_add(&to->answers, batch, &failure);
     }
-    if (is_whole && is_cityjson)
-        v3d_city_writer_end(&to->city);
-    if (is_whole && to->writer && !to->rewriter.failure)
-        to->writer->end(&to->rewriter);
+    if (is_whole && to->rewriter.writer && !v3d_has_failed(&failure))
+        v3d_rewriter_end(&to->rewriter, &failure);
 }
 
 static void write_back(sinks *to, v3d_request *request, memory_file *again)
 {
     to->source->is_written_back = true;
     to->source->is_repaired = request->options.repair.is_wanted;
-    to->city.document = to->source->text;
-    to->writer = v3d_notices_are_fatal(&to->source->notices) ? NULL : v3d_format_writer_for(to->source->format, NULL);
-    to->rewriter = (v3d_rewriter){to->city.file, to->source,
-                                  v3d_input_open((v3d_stream){read_memory, seek_memory, NULL, again, again->size})};
+    bool is_readable = !v3d_notices_are_fatal(&to->source->notices);
+    to->rewriter = (v3d_rewriter){
+        is_readable ? v3d_format_writer_for(to->source->format, NULL) : NULL, to->file, to->source,
+        v3d_input_open((v3d_stream){read_memory, seek_memory, NULL, again, again->size}), &request->options};
+    to->answers = (v3d_rewriter){&v3d_line_codes_writer, to->file};
     to->pipeline = v3d_pipeline_start(to->source, request, (v3d_cursor){0});
-    v3d_arena_try(&to->city.arena, &to->city.scratch, drain, to);
+    v3d_arena_try(&to->arena, NULL, drain, to);
     v3d_pipeline_stop(to->pipeline);
     v3d_html_report_close(&to->report);
-    if (to->rewriter.held)
-        fclose(to->rewriter.held);
-    v3d_input_close(to->rewriter.input);
-    v3d_arena_free(&to->rewriter.arena);
-    v3d_arena_free(&to->rewriter.scratch);
+    v3d_rewriter_close(&to->rewriter);
+    v3d_rewriter_close(&to->answers);
 }
 
 typedef struct merging {
@@ -204,12 +196,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     request.options.repair.is_wanted = size % 3 == 1;
     request.options.checks.as_solid = size % 5 == 0;
     v3d_options_set(&request.options, "RULES", size % 4 < 2 ? "all" : "none", (char[V3D_MESSAGE_SIZE]){0});
-    sinks to = {v3d_source_open(format, input, "it", &request.options),
-                .city = {fopen("/dev/null", "wb"), &request.options}};
+    sinks to = {v3d_source_open(format, input, "it", &request.options), fopen("/dev/null", "wb")};
     write_back(&to, &request, &(memory_file){bytes, size});
     v3d_source_close(to.source);
-    v3d_arena_free(&to.city.arena);
-    v3d_arena_free(&to.city.scratch);
-    fclose(to.city.file);
+    v3d_arena_free(&to.arena);
+    fclose(to.file);
     return 0;
 }

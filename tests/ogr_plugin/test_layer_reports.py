@@ -146,6 +146,15 @@ def test_a_group_is_reported_once_under_its_key(layer_of):
     assert codes_by_id(reported(layer, FIDS="1,2,3,4,5,6")) == {"open": [302]}
 
 
+def test_any_row_of_a_group_chooses_it(layer_of):
+    one_face_a_row("a.gpkg", {"open": BLOCK[1:], "sound": moved(BLOCK, 20)})
+    layer = layer_of("a.gpkg", GROUP_BY="building")
+    buildings = {feature.GetFID(): feature["building"] for feature in layer}
+    assert len(buildings) == 11
+    for fid, name in buildings.items():
+        assert codes_by_id(reported(layer, FIDS=str(fid))) == {name: [302] if name == "open" else []}
+
+
 @pytest.mark.parametrize("name, driver", [("a.gpkg", "GPKG"), ("a.sqlite", "SQLite")])
 def test_filters_that_go_to_the_source_choose_features(layer_of, name, driver):
     layer = layer_of(make_layer(name, STREET, driver))

@@ -1,7 +1,9 @@
 """CSV as spreadsheets and databases write it."""
+import re
+
 import pytest
 
-from support import failure, rows, run, tagged, write
+from support import failure, rows, run, tagged, valid3d, write
 from support.examples import BLOCK, INNER
 from support.models import inverted, moved, wkt
 
@@ -51,7 +53,38 @@ def test_the_solids_of_sfcgal():
     ]
 
 
-@pytest.mark.parametrize("text", [OPEN[:-9], f"{wkt(BLOCK)} {OPEN}"])
+def test_a_solid_keeps_its_measures():
+    measured = re.sub(r"(\d)(?=[,)])", r"\1 7", shell(BLOCK))
+    path = write("a.csv", f'id,WKT\n1,"SOLID ZM ({measured})"\n')
+    assert [row["v3d_volume"] for row in tagged(path)] == [64]
+    assert f"POLYHEDRALSURFACE ZM {measured}" in run("ogrinfo", "-al", "-fields=NO", f"VALID3D:{path}").out
+
+
+def test_solids_give_the_driver_a_topology():
+    path = write("a.csv", f'id,WKT\n1,"SOLID Z ({shell(BLOCK)})"\n')
+    assert "8 nodes, 12 edges, 6 faces" in run("ogrinfo", f"VALID3D:{path}", "-oo", "TOPOLOGY=BUILD").out
+
+
+def test_a_topology_takes_overlaps_within_the_snap_tolerance_of_a_profile():
+    path = write("a.csv", f'id,WKT\n1,"{wkt(BLOCK)}"\n2,"{wkt(moved(BLOCK, 3.992))}"\n')
+    profile = write("coarse.txt", "SNAP_TOL = 0.01\n")
+    counts = valid3d("topology", "build", path, "-o", "a.gpkg", "--profile", profile).out.strip()
+    assert counts.startswith("12 nodes, 20 edges, 11 faces")
+    assert counts in run("ogrinfo", f"VALID3D:{path}", "-oo", "TOPOLOGY=BUILD", "-oo", f"PROFILE={profile}").out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        OPEN[:-9],
+        f"{wkt(BLOCK)} {OPEN}",
+        "SOLID",
+        f"SOLID({shell(BLOCK)} {shell(INNER)})",
+        f"SOLID({shell(BLOCK)},EMPTY)",
+        f"MULTISOLID(EMPTY,({shell(BLOCK)}))",
+    ],
+    ids=["cut off", "two", "no shell", "no comma", "empty shell", "empty solid"],
+)
 def test_wkt_that_gdal_reads_in_part_or_not_at_all(text):
     assert "its WKT is malformed or cut off" in failure(write("a.csv", f'id,WKT\n1,"{OPEN}"\n2,"{text}"\n'))
 

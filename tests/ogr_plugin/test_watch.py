@@ -155,6 +155,19 @@ def test_removal_between_opening_and_reading(large, layer):
     assert read_until_interrupted(dataset.GetLayer(layer)) == []
 
 
+def test_a_wrong_option_stays_the_last_error():
+    with pytest.raises(RuntimeError, match="^903"):
+        opened(TOWN, "/vsimem/never", SNAP_TOL="x")
+
+
+def test_a_stopped_report_is_no_report(large):
+    dataset = opened(large)
+    cancel()
+    assert read_until_interrupted(dataset.GetLayer(0)) == []
+    with pytest.raises(RuntimeError, match="Interrupted"):
+        dataset.GetLayer(0).GetMetadataItem("JSON", "REPORT")
+
+
 def test_a_stopped_translation_fails(large):
     def on_progress(share, *_):
         if share > 0 and gdal.VSIStatL(WATCH):

@@ -15,7 +15,7 @@ typedef struct v3d_progress {
     bool is_over;     /* nothing else is set, and no more follows */
 } v3d_progress;
 
-/* The engine prints nothing, and knows no signal. Any of these may be NULL. All but the first come on the caller's
+/* The engine prints no message, and catches no signal. Any of these may be NULL. All but the first come on the caller's
  * thread. */
 typedef struct v3d_listener {
     void *data;

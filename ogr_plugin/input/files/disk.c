@@ -14,12 +14,16 @@ static bool is_for_gdal(const char *path)
 /* `wanted` spares GDAL the rest, which may mean unpacking a file or asking a server. */
 static v3d_file_facts find_facts(const char *path, int wanted)
 {
-    VSIStatBufL status;
+    VSIStatBufL status = {0};
     if (!is_for_gdal(path))
         return v3d_facts_on_disk(path);
     if (VSIStatExL(path, &status, wanted) != 0)
         return (v3d_file_facts){V3D_NO_FILE};
-    return (v3d_file_facts){v3d_file_kind_of(status.st_mode), (uint64_t)status.st_size, status.st_mtime};
+    v3d_file_facts facts = {v3d_file_kind_of(status.st_mode), (uint64_t)status.st_size, status.st_mtime};
+#ifdef __linux__
+    facts.nanoseconds = status.st_mtim.tv_nsec;
+#endif
+    return facts;
 }
 
 v3d_file_facts v3d_facts_of(const char *path)

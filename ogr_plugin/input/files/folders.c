@@ -23,8 +23,9 @@ bool v3d_looks_like_cityjson(const char *path)
 
 bool v3d_is_folder(const char *path)
 {
-    return !v3d_is_standard_input(path) && !v3d_has_suffix(v3d_path_without_last_slash(path).text, ".gdb") &&
-           v3d_kind_of(path) == V3D_FOLDER;
+    bool is_geodatabase =
+        v3d_has_suffix(path, ".gdb") || v3d_has_suffix(path, ".gdb/") || v3d_has_suffix(path, ".gdb\\");
+    return !v3d_is_standard_input(path) && !is_geodatabase && v3d_kind_of(path) == V3D_FOLDER;
 }
 
 static bool is_sidecar(const char *name)
@@ -91,20 +92,27 @@ static void visit_dataset(v3d_search *search, const char *file)
         v3d_strings_add(&search->passed_over, file);
 }
 
+/* A function of its own, so that no level of a search holds a whole phrase on the stack. The path is for free. */
+__attribute__((noinline)) static char *path_in(const char *folder, const char *name)
+{
+    return v3d_heap_text(v3d_path_join(folder, name).text);
+}
+
 static void search_folder(v3d_search *search, const char *folder, int depth)
 {
     v3d_strings names = v3d_list_folder(folder);
     v3d_strings_sort(&names);
     for (size_t i = 0; i < names.count && !search->unpacks_too_far; i++) {
-        v3d_phrase path = v3d_path_join(folder, names.items[i]);
-        if (is_sidecar(names.items[i]) || (search->is_left_out && search->is_left_out(search->data, path.text)))
-            continue;
-        if (!v3d_is_folder(path.text))
-            (search->visit ? search->visit : visit_dataset)(search, path.text);
-        else if (depth < DEEPEST)
-            search_folder(search, path.text, depth + 1);
-        else
-            v3d_strings_add(&search->passed_over, path.text);
+        char *path = path_in(folder, names.items[i]);
+        if (!is_sidecar(names.items[i]) && !(search->is_left_out && search->is_left_out(search->data, path))) {
+            if (!v3d_is_folder(path))
+                (search->visit ? search->visit : visit_dataset)(search, path);
+            else if (depth < DEEPEST)
+                search_folder(search, path, depth + 1);
+            else
+                v3d_strings_add(&search->passed_over, path);
+        }
+        free(path);
     }
     v3d_strings_free(&names);
 }

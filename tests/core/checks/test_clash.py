@@ -151,3 +151,10 @@ def test_shapes_and_errors_that_overflow_into_a_file_come_back():
     filed, held = (report("a.json", "--clash", env=os.environ | {"TMPDIR": folder}) for folder in (".", "absent"))
     assert filed["features"] == held["features"] and filed["clash"]["pairs"] == 4 * 9000 - 10 + 1
     assert ("tower898", "tower899") in clashes(filed)
+
+
+@pytest.mark.parametrize("ignored, faces", [("302", BLOCK[1:]), ("301,302", BLOCK[:3]), ("101,301", [[BLOCK[0][0][:2]]])])
+def test_a_solid_that_is_open_is_not_compared_when_that_is_ignored(ignored, faces):
+    path = write("a.json", city({"open": solid(faces), "sound": solid(BLOCK)}))
+    valid3d("clash", path, "--ignore", ignored, "-o", "a.gpkg")
+    assert [(row["id"], row["v3d_valid"]) for row in rows("a.gpkg")] == [("open", None), ("sound", True)]
