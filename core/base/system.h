@@ -29,6 +29,16 @@ typedef struct v3d_file_facts {
     int64_t seconds, nanoseconds; /* when it was last changed */
 } v3d_file_facts;
 
+/* From any kind of `struct stat`, GDAL's too. */
+#ifdef __linux__
+#define V3D_NANOSECONDS_OF(status) ((status).st_mtim.tv_nsec)
+#else
+#define V3D_NANOSECONDS_OF(status) 0
+#endif
+#define V3D_FACTS_OF(status)                                                                             \
+    ((v3d_file_facts){v3d_file_kind_of((status).st_mode), (uint64_t)(status).st_size, (status).st_mtime, \
+                      V3D_NANOSECONDS_OF(status)})
+
 /* Links are followed. All zeros if there is no such file. */
 v3d_file_facts v3d_facts_on_disk(const char *path);
 

@@ -10,11 +10,7 @@ v3d_file_facts v3d_facts_on_disk(const char *path)
     struct stat status;
     if (stat(path, &status) != 0)
         return (v3d_file_facts){V3D_NO_FILE};
-    v3d_file_facts facts = {v3d_file_kind_of(status.st_mode), (uint64_t)status.st_size, status.st_mtime};
-#ifdef __linux__
-    facts.nanoseconds = status.st_mtim.tv_nsec;
-#endif
-    return facts;
+    return V3D_FACTS_OF(status);
 }
 
 bool v3d_make_one_folder(const char *path)

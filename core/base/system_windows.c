@@ -42,7 +42,7 @@ v3d_file_facts v3d_facts_on_disk(const char *path)
     free(name);
     if (!is_there)
         return (v3d_file_facts){V3D_NO_FILE};
-    return (v3d_file_facts){v3d_file_kind_of(status.st_mode), (uint64_t)status.st_size, status.st_mtime};
+    return V3D_FACTS_OF(status);
 }
 
 bool v3d_make_one_folder(const char *path)

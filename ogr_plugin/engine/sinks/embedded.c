@@ -20,20 +20,6 @@ static void begin_dataset(v3d_sink *base, const v3d_dataset *dataset)
     sink->rewriter.source = dataset->native;
 }
 
-static void add_batch(v3d_sink *base, const v3d_batch *batch)
-{
-    v3d_rewriter *rewriter = &((embedded_sink *)base)->rewriter;
-    v3d_rewriter_add(rewriter, batch, &base->failure);
-    v3d_sink_flush(base, rewriter->file);
-}
-
-static void end_dataset(v3d_sink *base)
-{
-    v3d_rewriter *rewriter = &((embedded_sink *)base)->rewriter;
-    v3d_rewriter_end(rewriter, &base->failure);
-    v3d_sink_flush(base, rewriter->file);
-}
-
 static void write_whole(embedded_sink *sink, v3d_input *held, FILE *file)
 {
     bool is_document = sink->rewriter.writer == &v3d_cityjson_writer;
@@ -75,7 +61,7 @@ static void finish(v3d_sink *base)
 
 static void close_sink(v3d_sink *base)
 {
-    v3d_rewriter *rewriter = &((embedded_sink *)base)->rewriter;
+    v3d_rewriter *rewriter = base->rewriter;
     if (rewriter->file)
         fclose(rewriter->file);
     v3d_rewriter_close(rewriter);
@@ -88,10 +74,11 @@ v3d_sink *v3d_embedded_sink(const v3d_job *job)
     *base = (v3d_sink){job,
                        job->city_report,
                        .begin_dataset = begin_dataset,
-                       .add_batch = add_batch,
-                       .end_dataset = end_dataset,
+                       .add_batch = v3d_sink_rewrite_batch,
+                       .end_dataset = v3d_sink_end_rewriting,
                        .finish = finish,
-                       .close = close_sink};
+                       .close = close_sink,
+                       .rewriter = &sink->rewriter};
     sink->rewriter = (v3d_rewriter){.options = &job->options, .describe = v3d_embedded_attribute};
     v3d_sink_reserve(base, true);
     if (!v3d_has_failed(&base->failure)) {

@@ -137,23 +137,9 @@ static void begin_dataset(v3d_sink *base, const v3d_dataset *dataset)
     dataset->native->is_repaired = dataset->options.repair.is_wanted;
 }
 
-static void add_batch(v3d_sink *base, const v3d_batch *batch)
-{
-    v3d_rewriter *rewriter = &((native_sink *)base)->rewriter;
-    v3d_rewriter_add(rewriter, batch, &base->failure);
-    v3d_sink_flush(base, rewriter->file);
-}
-
-static void end_dataset(v3d_sink *base)
-{
-    v3d_rewriter *rewriter = &((native_sink *)base)->rewriter;
-    v3d_rewriter_end(rewriter, &base->failure);
-    v3d_sink_flush(base, rewriter->file);
-}
-
 static void finish(v3d_sink *base)
 {
-    v3d_rewriter *rewriter = &((native_sink *)base)->rewriter;
+    v3d_rewriter *rewriter = base->rewriter;
     v3d_sink_flush(base, rewriter->file);
     if (rewriter->file != stdout && fclose(rewriter->file) != 0)
         v3d_fail(&base->failure, V3D_UNKNOWN_ERROR, "it cannot be completed: %s", strerror(errno));
@@ -162,7 +148,7 @@ static void finish(v3d_sink *base)
 
 static void close_sink(v3d_sink *base)
 {
-    v3d_rewriter *rewriter = &((native_sink *)base)->rewriter;
+    v3d_rewriter *rewriter = base->rewriter;
     if (rewriter->file && rewriter->file != stdout)
         fclose(rewriter->file);
     v3d_rewriter_close(rewriter);
@@ -178,10 +164,11 @@ v3d_sink *v3d_native_sink(const v3d_job *job)
     *base = (v3d_sink){job,
                        job->output,
                        .begin_dataset = begin_dataset,
-                       .add_batch = add_batch,
-                       .end_dataset = end_dataset,
+                       .add_batch = v3d_sink_rewrite_batch,
+                       .end_dataset = v3d_sink_end_rewriting,
                        .finish = finish,
                        .close = close_sink,
+                       .rewriter = &sink->rewriter,
                        .uses_stdout = strcmp(job->output, "-") == 0,
                        .reads_again = true};
     sink->wanted = wanted;

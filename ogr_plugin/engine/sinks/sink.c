@@ -16,6 +16,18 @@ void v3d_sink_flush(v3d_sink *sink, FILE *file)
         v3d_fail_to_write(&sink->failure, V3D_UNKNOWN_ERROR);
 }
 
+void v3d_sink_rewrite_batch(v3d_sink *sink, const v3d_batch *batch)
+{
+    v3d_rewriter_add(sink->rewriter, batch, &sink->failure);
+    v3d_sink_flush(sink, sink->rewriter->file);
+}
+
+void v3d_sink_end_rewriting(v3d_sink *sink)
+{
+    v3d_rewriter_end(sink->rewriter, &sink->failure);
+    v3d_sink_flush(sink, sink->rewriter->file);
+}
+
 static bool is_an_input(const v3d_sink *sink)
 {
     for (size_t i = 0; i < sink->job->inputs.count; i++)

@@ -22,6 +22,7 @@ struct v3d_sink {
     bool reads_again;       /* the file of a dataset other than CityJSON, so that a pipe needs a copy */
     bool replaces;          /* earlier files, even without --overwrite */
     const v3d_tally *tally; /* of the run */
+    v3d_rewriter *rewriter; /* NULL, or what v3d_sink_rewrite_batch writes with */
     v3d_staging staging;
     v3d_failure failure; /* which stops the run; the message gets the path */
     v3d_sink *next;
@@ -40,5 +41,9 @@ void v3d_sink_commit(v3d_sink *sink);
 void v3d_sink_reserve(v3d_sink *sink, bool is_file);
 
 void v3d_sink_flush(v3d_sink *sink, FILE *file);
+
+/* The `add_batch` and `end_dataset` of a sink with a rewriter. What they write can be read at once, as a pipe needs. */
+void v3d_sink_rewrite_batch(v3d_sink *sink, const v3d_batch *batch);
+void v3d_sink_end_rewriting(v3d_sink *sink);
 
 #endif

@@ -19,11 +19,7 @@ static v3d_file_facts find_facts(const char *path, int wanted)
         return v3d_facts_on_disk(path);
     if (VSIStatExL(path, &status, wanted) != 0)
         return (v3d_file_facts){V3D_NO_FILE};
-    v3d_file_facts facts = {v3d_file_kind_of(status.st_mode), (uint64_t)status.st_size, status.st_mtime};
-#ifdef __linux__
-    facts.nanoseconds = status.st_mtim.tv_nsec;
-#endif
-    return facts;
+    return V3D_FACTS_OF(status);
 }
 
 v3d_file_facts v3d_facts_of(const char *path)
