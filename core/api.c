@@ -251,7 +251,7 @@ static size_t write_geometry(const v3d_geometry *geometry, bool as_text, char *b
         return 0;
     v3d_wkb_buffer to = {buffer, buffer ? size : 0, .as_text = as_text};
     v3d_wkb_write_shape(&to, &geometry->shape, v3d_wkb_form_like(&geometry->shape, geometry->type));
-    if (as_text && to.count < to.size)
+    if (as_text && buffer && to.count < size)
         buffer[to.count] = '\0';
     return to.count + as_text;
 }

@@ -3,18 +3,18 @@
 
 typedef struct terminal_switch {
     const char *name;
-    char letter;
     size_t offset;
     const char *help;
+    char letter;
     bool is_for_merging;
 } terminal_switch;
 
 static const terminal_switch switches[] = {
-    {"fail-on-invalid", 0, offsetof(v3d_arguments, fail_on_invalid), "Exit with status 1 if a feature is invalid",
-     true},
-    {"verbose", 0, offsetof(v3d_arguments, verbose), "Print every error", false},
-    {"quiet", 'q', offsetof(v3d_arguments, quiet), "Print no summary and no progress", true},
-    {"help", 'h', offsetof(v3d_arguments, help), "Print this help", true},
+    {"fail-on-invalid", offsetof(v3d_arguments, fail_on_invalid), "Exit with status 1 if a feature is invalid",
+     .is_for_merging = true},
+    {"verbose", offsetof(v3d_arguments, verbose), "Print every error"},
+    {"quiet", offsetof(v3d_arguments, quiet), "Print no summary and no progress", 'q', .is_for_merging = true},
+    {"help", offsetof(v3d_arguments, help), "Print this help", 'h', .is_for_merging = true},
 };
 
 /* An option word is --name, --name=value or -x. An underscore in it may stand for a hyphen. */

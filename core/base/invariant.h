@@ -11,7 +11,7 @@
 #ifdef V3D_WITH_ASSERTIONS
 #define V3D_ASSERT(condition) ((condition) ? (void)0 : v3d_assertion_fails(#condition, __FILE__, __LINE__))
 #else
-#define V3D_ASSERT(condition) ((void)sizeof(!(condition))) /* still compiled, so that it cannot go stale */
+#define V3D_ASSERT(condition) ((void)(0 && (condition))) /* still compiled, so that it cannot go stale */
 #endif
 
 __attribute__((noreturn)) static inline void v3d_assertion_fails(const char *condition, const char *file, int line)

@@ -128,7 +128,7 @@ static void begin_dataset(v3d_sink *base, const v3d_dataset *dataset)
     if (rewriter->writer)
         refuse_what_has_no_place(sink, dataset);
     sink->datasets++;
-    if (!rewriter->writer || v3d_has_failed(&base->failure))
+    if (!dataset->native || !rewriter->writer || v3d_has_failed(&base->failure))
         return;
     if (rewriter->writer->reads_again && !(rewriter->input = v3d_open_input(dataset->place)))
         v3d_fail(&base->failure, V3D_WRONG_INPUT_PARAMETERS, "the input cannot be read a second time");

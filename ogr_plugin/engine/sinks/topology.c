@@ -1,6 +1,6 @@
 /* The tables of `valid3d topology build` and `export`. */
-#include "engine/sinks/sinks.h"
 #include "output/topology/topology.h"
+#include "engine/sinks/sinks.h"
 #include "output/writers.h"
 
 typedef struct topology_sink {

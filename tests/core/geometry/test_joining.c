@@ -555,7 +555,7 @@ static void random_neighbours_share_the_overlap_of_their_walls(v3d_net *net)
             assert_true(fabs(closed_volume(&own, box) - walls[box]) < walls[box] * (double)llabs(gap) * MM + 1e-9);
         sharing += overlap > 0;
     }
-    assert_in_range(sharing, 200, 500);
+    assert_true(sharing >= 200 && sharing <= 500);
 }
 
 /* ---- Running ---- */
