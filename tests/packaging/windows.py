@@ -133,6 +133,8 @@ def test_the_library_binds_to_the_libraries_of_its_host(program):
 def test_the_conformance_suite(program):
     os.chmod(write("valid3d", f'#!/bin/sh\nexec wine "{program}" "$@"\n'), 0o755)
     options = "--exe", os.path.abspath("valid3d"), "--disputed", ROOT / "tests" / "disputed.tsv"
-    done = subprocess.run([sys.executable, SHARED / "conformance" / "run", *options], capture_output=True, text=True)
+    groups = (ROOT / "tests" / "conformance_groups.txt").read_text().split()
+    command = [sys.executable, SHARED / "conformance" / "run", *options, *groups]
+    done = subprocess.run(command, capture_output=True, text=True)
     print(done.stdout)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -91,9 +91,9 @@ typedef enum v3d_setting_kind { V3D_SETTING_SWITCH, V3D_SETTING_TEXT, V3D_SETTIN
 
 typedef struct v3d_setting {
     const char *name; /* on the command line, after "--" */
-    v3d_setting_kind kind;
-    size_t offset; /* in the job */
+    size_t offset;    /* in the job */
     const char *value, *help;
+    v3d_setting_kind kind;
     char letter;      /* after "-", or 0 */
     bool is_decisive; /* for what a tile's files hold */
     bool is_for_merging;

@@ -1,31 +1,31 @@
 /* The one table of settings. The command line, its help and the library all read it. */
 #include "engine/job/job.h"
 
-#define SWITCH(member) V3D_SETTING_SWITCH, offsetof(v3d_job, member), ""
-#define TEXT_OF(member) V3D_SETTING_TEXT, offsetof(v3d_job, member)
-#define LIST_OF(member) V3D_SETTING_LIST, offsetof(v3d_job, member)
+#define SWITCH(member, help) offsetof(v3d_job, member), "", help, V3D_SETTING_SWITCH
+#define TEXT_OF(member, value, help) offsetof(v3d_job, member), value, help, V3D_SETTING_TEXT
+#define LIST_OF(member, value, help) offsetof(v3d_job, member), value, help, V3D_SETTING_LIST
 
 static const v3d_setting settings[] = {
-    {"output", TEXT_OF(output), "FILE", "Write tagged features: in the input's format, or any that OGR writes",
+    {"output", TEXT_OF(output, "FILE", "Write tagged features: in the input's format, or any that OGR writes"),
      .letter = 'o'},
-    {"output-dir", TEXT_OF(output_folder), "FOLDER", "Write an output and a report for each input; resumes",
+    {"output-dir", TEXT_OF(output_folder, "FOLDER", "Write an output and a report for each input; resumes"),
      .is_for_tiles = true},
-    {"shard", TEXT_OF(shard), "I/N", "With --output-dir, take every Nth input, from the Ith on", .is_for_tiles = true},
-    {"format", TEXT_OF(format), "NAME", "CityGML, or the output's OGR driver, if its extension does not say",
+    {"shard", TEXT_OF(shard, "I/N", "With --output-dir, take every Nth input, from the Ith on"), .is_for_tiles = true},
+    {"format", TEXT_OF(format, "NAME", "CityGML, or the output's OGR driver, if its extension does not say"),
      .is_decisive = true, .letter = 'f'},
-    {"lco", LIST_OF(layer_options), "NAME=VALUE", "A layer creation option for the output; repeatable",
+    {"lco", LIST_OF(layer_options, "NAME=VALUE", "A layer creation option for the output; repeatable"),
      .is_decisive = true},
-    {"overwrite", SWITCH(overwrite), "Replace an existing output", .is_for_merging = true},
-    {"report", LIST_OF(reports), "FILE", "Write a report, in JSON or HTML by its extension; repeatable",
+    {"overwrite", SWITCH(overwrite, "Replace an existing output"), .is_for_merging = true},
+    {"report", LIST_OF(reports, "FILE", "Write a report, in JSON or HTML by its extension; repeatable"),
      .is_for_merging = true, .letter = 'r'},
-    {"report-in-cityjson", TEXT_OF(city_report), "FILE", "Write the model with the report in it, as val3dity does"},
-    {"only-invalid", SWITCH(only_invalid), "Leave valid features out of a JSON report", .is_decisive = true,
+    {"report-in-cityjson", TEXT_OF(city_report, "FILE", "Write the model with the report in it, as val3dity does")},
+    {"only-invalid", SWITCH(only_invalid, "Leave valid features out of a JSON report"), .is_decisive = true,
      .is_for_merging = true},
-    {"output-off", TEXT_OF(off_folder), "FOLDER", "Write each shell or surface in triangles, as an OFF file"},
-    {"oo", LIST_OF(source_options), "NAME=VALUE", "An open option for the input's OGR driver; repeatable",
+    {"output-off", TEXT_OF(off_folder, "FOLDER", "Write each shell or surface in triangles, as an OFF file")},
+    {"oo", LIST_OF(source_options, "NAME=VALUE", "An open option for the input's OGR driver; repeatable"),
      .is_decisive = true},
-    {"inner-shell", LIST_OF(inner_shells), "FILE", "A cavity for a POLY solid; repeatable"},
-    {"native-only", SWITCH(native_only), "Refuse input that only GDAL reads, which could refer to others"},
+    {"inner-shell", LIST_OF(inner_shells, "FILE", "A cavity for a POLY solid; repeatable")},
+    {"native-only", SWITCH(native_only, "Refuse input that only GDAL reads, which could refer to others")},
 };
 
 const v3d_setting *v3d_setting_at(size_t index)

@@ -153,7 +153,9 @@ def test_shapes_and_errors_that_overflow_into_a_file_come_back():
     assert ("tower898", "tower899") in clashes(filed)
 
 
-@pytest.mark.parametrize("ignored, faces", [("302", BLOCK[1:]), ("301,302", BLOCK[:3]), ("101,301", [[BLOCK[0][0][:2]]])])
+@pytest.mark.parametrize(
+    "ignored, faces", [("302", BLOCK[1:]), ("301,302", BLOCK[:3]), ("101,301", [[BLOCK[0][0][:2]]])]
+)
 def test_a_solid_that_is_open_is_not_compared_when_that_is_ignored(ignored, faces):
     path = write("a.json", city({"open": solid(faces), "sound": solid(BLOCK)}))
     valid3d("clash", path, "--ignore", ignored, "-o", "a.gpkg")
