@@ -74,12 +74,30 @@ static inline void put_point(v3d_wkb_buffer *to, const double xyz[3], bool is_la
     end_item(to, is_last);
 }
 
+/* Nearly all that is written is such points, so the room for them is tested only once. */
+static void put_corners_as_binary(v3d_wkb_buffer *to, const v3d_shape *shape, v3d_range corners)
+{
+    size_t start = to->count;
+    to->count += v3d_range_size(corners) * sizeof(v3d_vec);
+    if (to->count > to->size)
+        return;
+    const v3d_vec *vertices = shape->vertices;
+    const uint32_t *numbers = shape->corners.items;
+    char *at = to->bytes + start;
+    for (uint32_t corner = corners.first; corner < corners.end; corner++, at += sizeof(v3d_vec))
+        memcpy(at, &vertices[numbers[corner]], sizeof(v3d_vec));
+}
+
 static void put_ring(const writing *job, v3d_range corners)
 {
     bool repeats_first = v3d_range_size(corners) > 0 && !job->shape->closed_rings;
     begin_list(job->to, v3d_range_size(corners) + repeats_first);
-    for (uint32_t corner = corners.first; corner < corners.end; corner++)
-        put_point(job->to, v3d_shape_corner(job->shape, corner).c, corner + 1 == corners.end && !repeats_first);
+    if (job->to->as_text) {
+        for (uint32_t corner = corners.first; corner < corners.end; corner++)
+            put_point(job->to, v3d_shape_corner(job->shape, corner).c, corner + 1 == corners.end && !repeats_first);
+    } else {
+        put_corners_as_binary(job->to, job->shape, corners);
+    }
     if (repeats_first)
         put_point(job->to, v3d_shape_corner(job->shape, corners.first).c, true);
 }
