@@ -59,14 +59,6 @@ static void finish(v3d_sink *base)
     v3d_remove(sink->held.text);
 }
 
-static void close_sink(v3d_sink *base)
-{
-    v3d_rewriter *rewriter = base->rewriter;
-    if (rewriter->file)
-        fclose(rewriter->file);
-    v3d_rewriter_close(rewriter);
-}
-
 v3d_sink *v3d_embedded_sink(const v3d_job *job)
 {
     embedded_sink *sink = v3d_heap_zeroed(1, sizeof *sink);
@@ -77,7 +69,6 @@ v3d_sink *v3d_embedded_sink(const v3d_job *job)
                        .add_batch = v3d_sink_rewrite_batch,
                        .end_dataset = v3d_sink_end_rewriting,
                        .finish = finish,
-                       .close = close_sink,
                        .rewriter = &sink->rewriter};
     sink->rewriter = (v3d_rewriter){.options = &job->options, .describe = v3d_embedded_attribute};
     v3d_sink_reserve(base, true);

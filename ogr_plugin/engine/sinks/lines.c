@@ -17,10 +17,8 @@ static void begin_lines(v3d_sink *base, const v3d_dataset *dataset)
 
 static void close_lines(v3d_sink *base)
 {
-    line_sink *sink = (line_sink *)base;
-    if (!sink->has_begun)
+    if (!((line_sink *)base)->has_begun)
         puts("\"1st-line\" [901]");
-    v3d_rewriter_close(&sink->rewriter);
 }
 
 v3d_sink *v3d_line_sink(const v3d_job *job)

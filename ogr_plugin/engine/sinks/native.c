@@ -146,14 +146,6 @@ static void finish(v3d_sink *base)
     rewriter->file = NULL;
 }
 
-static void close_sink(v3d_sink *base)
-{
-    v3d_rewriter *rewriter = base->rewriter;
-    if (rewriter->file && rewriter->file != stdout)
-        fclose(rewriter->file);
-    v3d_rewriter_close(rewriter);
-}
-
 v3d_sink *v3d_native_sink(const v3d_job *job)
 {
     const char *wanted = format_for(job);
@@ -167,7 +159,6 @@ v3d_sink *v3d_native_sink(const v3d_job *job)
                        .add_batch = v3d_sink_rewrite_batch,
                        .end_dataset = v3d_sink_end_rewriting,
                        .finish = finish,
-                       .close = close_sink,
                        .rewriter = &sink->rewriter,
                        .uses_stdout = strcmp(job->output, "-") == 0,
                        .reads_again = true};

@@ -22,7 +22,7 @@ struct v3d_sink {
     bool reads_again;       /* the file of a dataset other than CityJSON, so that a pipe needs a copy */
     bool replaces;          /* earlier files, even without --overwrite */
     const v3d_tally *tally; /* of the run */
-    v3d_rewriter *rewriter; /* NULL, or what v3d_sink_rewrite_batch writes with */
+    v3d_rewriter *rewriter; /* NULL, or what it writes with; closed with the sink, and its file too */
     v3d_staging staging;
     v3d_failure failure; /* which stops the run; the message gets the path */
     v3d_sink *next;

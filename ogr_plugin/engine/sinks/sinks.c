@@ -50,12 +50,21 @@ v3d_sink *v3d_sinks_open(const v3d_job *job)
     return sinks;
 }
 
+static void close_rewriter(v3d_rewriter *rewriter)
+{
+    if (rewriter->file && rewriter->file != stdout)
+        fclose(rewriter->file);
+    v3d_rewriter_close(rewriter);
+}
+
 void v3d_sinks_close(v3d_sink *sinks)
 {
     for (v3d_sink *next; sinks; sinks = next) {
         next = sinks->next;
         if (sinks->close)
             sinks->close(sinks);
+        if (sinks->rewriter)
+            close_rewriter(sinks->rewriter);
         v3d_staging_end(&sinks->staging);
         free(sinks);
     }
