@@ -348,6 +348,9 @@ V3D_API const char *v3d_job_message(const v3d_job *job);
 /* `share` grows from 0 to 1. */
 V3D_API void v3d_job_on_progress(v3d_job *job, void (*callback)(void *data, double share), void *data);
 
+/* Comes once, after the last feature or row. If the job is cancelled before it returns, nothing is written. */
+V3D_API void v3d_job_on_all_read(v3d_job *job, void (*callback)(void *data), void *data);
+
 typedef enum v3d_job_level {
     V3D_JOB_REMARK = 0,
     V3D_JOB_WARNING = 1,

@@ -42,7 +42,7 @@ endif()
 
 set(python_tests
     algorithms/test_algorithm.py algorithms/test_command.py algorithms/test_dask.py algorithms/test_python.py
-    algorithms/test_qgis.py
+    algorithms/test_qgis.py algorithms/test_sparing.py
     algorithms/test_routes.py algorithms/test_safety.py algorithms/test_serve.py algorithms/test_tiles.py
     algorithms/test_val3dity_scripts.py
     core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py

@@ -8,6 +8,8 @@
 #ifdef _WIN32
 #include <io.h>
 #include <windows.h>
+#else
+#include <sys/wait.h>
 #endif
 
 enum { BAR_WIDTH = 30 };
@@ -23,9 +25,53 @@ enum { BAR_WIDTH = 30 };
 
 static atomic_int caught;
 
+static double read_clock(clockid_t clock)
+{
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+#ifdef _WIN32
+
+static void watch_for_idleness(void) {}
+
+#else
+
+/*
+ * The engine ends its own waits for a database, but not those of a connection that GDAL keeps to itself, as behind a
+ * VRT. So after an interrupt, a process that does no work for a while is taken to be waiting, and ends as it is.
+ */
+enum { IDLE_SECONDS = 2 };
+static _Atomic double work_at_last_look;
+
+static void watch_for_idleness(void)
+{
+    work_at_last_look = read_clock(CLOCK_PROCESS_CPUTIME_ID);
+    alarm(IDLE_SECONDS);
+}
+
+static void end_if_idle(int number)
+{
+    static const char message[] = "valid3d: interrupted while waiting\n";
+    (void)number;
+    bool has_children =
+        waitid(P_ALL, 0, &(siginfo_t){0}, WEXITED | WNOHANG | WNOWAIT) == 0; /* which end by themselves */
+    if (has_children || read_clock(CLOCK_PROCESS_CPUTIME_ID) - work_at_last_look > IDLE_SECONDS / 100.0) {
+        watch_for_idleness();
+        return;
+    }
+    ssize_t ignored = write(STDERR_FILENO, message, sizeof message - 1);
+    (void)ignored;
+    _exit(V3D_EXIT_SIGNAL + atomic_load(&caught));
+}
+
+#endif
+
 static void catch_signal(int number)
 {
     atomic_store(&caught, number);
+    watch_for_idleness();
 }
 
 void v3d_catch_signals(void)
@@ -41,6 +87,7 @@ void v3d_catch_signals(void)
     struct sigaction before;
     if (sigaction(SIGHUP, NULL, &before) == 0 && before.sa_handler != SIG_IGN) /* as under nohup */
         sigaction(SIGHUP, &action, NULL);
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = end_if_idle, .sa_flags = SA_RESTART}, NULL);
     signal(SIGXFSZ, SIG_IGN); /* a write past the limit then fails as on a full disk */
 #endif
 }
@@ -83,13 +130,6 @@ static bool wants_colour(FILE *file)
 #endif
 }
 
-static double seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 void v3d_terminal_clear_bar(v3d_terminal *terminal)
 {
     if (terminal->shows_bar) {
@@ -104,9 +144,9 @@ static void draw_bar(void *data, v3d_progress progress)
     v3d_terminal *terminal = data;
     if (progress.is_over)
         v3d_terminal_clear_bar(terminal);
-    if (progress.is_over || seconds() < terminal->next_bar)
+    if (progress.is_over || read_clock(CLOCK_MONOTONIC) < terminal->next_bar)
         return;
-    terminal->next_bar = seconds() + 0.1;
+    terminal->next_bar = read_clock(CLOCK_MONOTONIC) + 0.1;
     terminal->shows_bar = true;
     char bar[BAR_WIDTH + 1] = "";
     for (int i = 0; i < BAR_WIDTH; i++)

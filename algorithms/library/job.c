@@ -100,6 +100,13 @@ static void pass_remark(void *data, const char *text)
         client->on_notice(client->notice_data, V3D_JOB_REMARK, 0, text);
 }
 
+static void pass_all_read(void *data)
+{
+    v3d_client *client = data;
+    if (client->on_all_read)
+        client->on_all_read(client->all_read_data);
+}
+
 typedef struct delivery {
     v3d_client *client;
     const v3d_feature *feature;
@@ -158,7 +165,8 @@ v3d_job *v3d_job_new(void)
                                           .on_preparing = show_preparing,
                                           .on_progress = show_checking,
                                           .on_notice = pass_notice,
-                                          .on_remark = pass_remark};
+                                          .on_remark = pass_remark,
+                                          .on_all_read = pass_all_read};
     return &client->job;
 }
 
@@ -253,6 +261,12 @@ void v3d_job_on_progress(v3d_job *job, void (*callback)(void *data, double share
 {
     v3d_client_of(job)->on_progress = callback;
     v3d_client_of(job)->progress_data = data;
+}
+
+void v3d_job_on_all_read(v3d_job *job, void (*callback)(void *data), void *data)
+{
+    v3d_client_of(job)->on_all_read = callback;
+    v3d_client_of(job)->all_read_data = data;
 }
 
 void v3d_job_on_notice(v3d_job *job, void (*callback)(void *data, v3d_job_level level, int code, const char *text),

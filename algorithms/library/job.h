@@ -21,7 +21,8 @@ typedef struct v3d_client {
     void (*on_feature)(void *data, const v3d_job_feature *feature);
     bool (*on_layer)(void *data, const v3d_job_layer *layer);
     void (*on_row)(void *data, const v3d_job_row *row);
-    void *progress_data, *notice_data, *feature_data, *row_data;
+    void (*on_all_read)(void *data);
+    void *all_read_data, *progress_data, *notice_data, *feature_data, *row_data;
 } v3d_client;
 
 static inline v3d_client *v3d_client_of(const v3d_job *job)

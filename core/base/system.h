@@ -61,8 +61,23 @@ bool v3d_remove(const char *path);
 /* Returns false if it is no folder. */
 bool v3d_each_name_in(const char *folder, void (*visit)(void *data, const char *name), void *data);
 
-/* Under any two names. */
-bool v3d_is_one_file(const char *a, const char *b);
+/* The same under every name of a file. */
+typedef struct v3d_file_id {
+    uint64_t device, number;
+} v3d_file_id;
+
+/* Links are followed, and "-" is standard input. All zeros if there is no such file. */
+v3d_file_id v3d_file_id_of(const char *path);
+
+static inline bool v3d_is_file_id(v3d_file_id id)
+{
+    return id.device != 0 || id.number != 0;
+}
+
+static inline bool v3d_is_one_file(v3d_file_id a, v3d_file_id b)
+{
+    return v3d_is_file_id(a) && a.device == b.device && a.number == b.number;
+}
 
 #ifdef _WIN32
 #include <wchar.h>

@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -62,9 +63,10 @@ bool v3d_each_name_in(const char *folder, void (*visit)(void *data, const char *
     return listing && closedir(listing) == 0;
 }
 
-bool v3d_is_one_file(const char *a, const char *b)
+v3d_file_id v3d_file_id_of(const char *path)
 {
-    struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_ino == second.st_ino &&
-           first.st_dev == second.st_dev;
+    struct stat status;
+    if ((strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &status) : stat(path, &status)) != 0)
+        return (v3d_file_id){0};
+    return (v3d_file_id){status.st_dev, status.st_ino};
 }

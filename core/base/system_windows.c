@@ -149,22 +149,25 @@ bool v3d_each_name_in(const char *folder, void (*visit)(void *data, const char *
     return listing != INVALID_HANDLE_VALUE && FindClose(listing);
 }
 
-static bool identify(const char *path, BY_HANDLE_FILE_INFORMATION *facts)
+static v3d_file_id id_of_handle(HANDLE file)
 {
+    BY_HANDLE_FILE_INFORMATION facts;
+    if (file == INVALID_HANDLE_VALUE || !GetFileInformationByHandle(file, &facts))
+        return (v3d_file_id){0};
+    return (v3d_file_id){facts.dwVolumeSerialNumber, (uint64_t)facts.nFileIndexHigh << 32 | facts.nFileIndexLow};
+}
+
+v3d_file_id v3d_file_id_of(const char *path)
+{
+    if (strcmp(path, "-") == 0)
+        return id_of_handle(GetStdHandle(STD_INPUT_HANDLE));
     wchar_t *name = v3d_wide(path);
     HANDLE file = name ? CreateFileW(name, 0, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, NULL,
                                      OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS, NULL)
                        : INVALID_HANDLE_VALUE;
-    bool is_known = file != INVALID_HANDLE_VALUE && GetFileInformationByHandle(file, facts);
+    v3d_file_id id = id_of_handle(file);
     if (file != INVALID_HANDLE_VALUE)
         CloseHandle(file);
     free(name);
-    return is_known;
-}
-
-bool v3d_is_one_file(const char *a, const char *b)
-{
-    BY_HANDLE_FILE_INFORMATION first, second;
-    return identify(a, &first) && identify(b, &second) && first.dwVolumeSerialNumber == second.dwVolumeSerialNumber &&
-           first.nFileIndexHigh == second.nFileIndexHigh && first.nFileIndexLow == second.nFileIndexLow;
+    return id;
 }

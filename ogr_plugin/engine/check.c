@@ -52,6 +52,9 @@ static void check_input(checking *at, size_t number)
     if (!dataset)
         return;
     bool is_readable = tell_of_opening(run, dataset);
+    if (is_readable)
+        v3d_run_spare_open(run, dataset);
+    is_readable &= !run->is_refused;
     bool is_taken_whole = run->sinks && run->sinks->take_dataset;
     v3d_run_note_format(run, dataset->format);
     for (size_t i = 0; i < run->job->inner_shells.count && is_readable && !is_taken_whole; i++)
@@ -78,7 +81,8 @@ static void check_inputs(checking *at)
     v3d_inputs *inputs = at->inputs = v3d_inputs_new(run->job, v3d_run_find_inputs(run, NULL));
     inputs->is_read_again = v3d_sinks_read_again(run->sinks);
     run->input_count = inputs->paths.count;
-    if (run->input_count > 0 && v3d_inputs_survey(inputs)) {
+    v3d_run_spare_found(run, &inputs->paths);
+    if (run->input_count > 0 && !run->is_refused && v3d_inputs_survey(inputs)) {
         run->tally.findings = inputs->comparison ? v3d_comparison_findings(inputs->comparison) : NULL;
         v3d_inputs_tell_of_uncompared(inputs, NULL);
         for (; run->inputs_done < run->input_count && may_go_on(at); run->inputs_done++)
@@ -97,6 +101,7 @@ static void open_sinks(v3d_run *run)
             v3d_fail(&sink->failure, V3D_WRONG_INPUT_PARAMETERS,
                      "standard output is taken by another output or a report");
         sink->tally = &run->tally;
+        sink->read = &run->read;
     }
 }
 
@@ -104,14 +109,16 @@ static void open_sinks(v3d_run *run)
 static void finish_sinks(checking *at)
 {
     v3d_run *run = at->run;
+    v3d_run_spare_unread(run);
     bool is_whole = !run->is_broken_off && at->inputs_read > 0 && may_go_on(at);
     for (v3d_sink *sink = run->sinks; sink; sink = sink->next) {
         if (is_whole)
             v3d_sink_commit(sink);
         bool writes_files = !sink->uses_stdout && (sink->finish || sink->staging.folder);
+        run->has_output_failed |= v3d_has_failed(&sink->failure);
         if (v3d_has_failed(&sink->failure))
             v3d_run_fail(run, NULL, sink->failure.code, v3d_say("output %s: %s", sink->path, sink->failure.text).text);
-        else if (!is_whole && writes_files)
+        else if (!is_whole && writes_files && !run->is_refused)
             v3d_run_tell(run, sink->path, &(v3d_notice){V3D_WARNING, 0, "not written, as it would be incomplete"});
     }
 }
@@ -131,10 +138,15 @@ static void check(void *data)
 {
     checking *at = data;
     if (v3d_run_open_reports(at->run)) {
-        open_sinks(at->run);
+        v3d_run_spare_found(at->run, &(v3d_strings){0});
+        if (may_go_on(at))
+            open_sinks(at->run);
         if (may_go_on(at))
             check_inputs(at);
     }
+    const v3d_listener *listener = &at->run->job->listener;
+    if (listener->on_all_read)
+        listener->on_all_read(listener->data);
     if (v3d_is_interrupted(at->run->job))
         return;
     finish_sinks(at);

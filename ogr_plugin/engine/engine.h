@@ -24,6 +24,7 @@ typedef struct v3d_outcome {
     uint64_t input_errors; /* the notices that were no mere warnings */
     uint64_t invalid;      /* features */
     size_t reports_written;
+    bool has_output_failed; /* while it was written */
 } v3d_outcome;
 
 /* From start to end. A job that has a failure only writes that into its reports. */

@@ -32,7 +32,7 @@ void v3d_inputs_close(v3d_inputs *inputs)
 v3d_dataset *v3d_inputs_open(v3d_inputs *inputs, const char *path, bool for_rows)
 {
     const v3d_job *job = inputs->job;
-    v3d_watch watch = {job->listener.should_stop, job->listener.on_preparing, job->listener.data};
+    v3d_watch watch = v3d_watch_of(job);
     v3d_opening opening = {.path = path,
                            .options = job->options,
                            .source_options = v3d_strings_view(&job->source_options),

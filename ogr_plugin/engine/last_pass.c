@@ -11,7 +11,7 @@ bool v3d_run_may_go_on(const v3d_run *run, const v3d_site *site)
     for (const v3d_sink *sink = run->sinks; sink; sink = sink->next)
         if (v3d_has_failed(&sink->failure))
             return false;
-    return !v3d_is_interrupted(run->job) && !(site && v3d_has_failed(&site->failure));
+    return !run->is_refused && !v3d_is_interrupted(run->job) && !(site && v3d_has_failed(&site->failure));
 }
 
 static void on_notice(void *data, const v3d_notice *notice)

@@ -20,26 +20,26 @@ bool v3d_report_ends_with(v3d_input *report, const char *member)
 }
 
 /* NULL, or why the report must not be written there. */
-static const char *objection_to(const v3d_report_file *report, bool is_device, const v3d_job *job)
+static const char *objection_to(const v3d_report_file *report, bool is_device, const v3d_job *job, v3d_backing *read)
 {
     if (!is_device && !v3d_has_suffix(report->path, ".json") && !report->is_html)
         return "its name must end in .json or .html";
-    for (size_t i = 0; i < job->inputs.count; i++)
-        if (v3d_same_file(report->path, job->inputs.items[i]))
-            return "it is also an input";
-    if (job->output && v3d_same_file(report->path, job->output))
+    if (!is_device && v3d_backing_has_file(read, report->path))
+        return "it is also an input";
+    if ((job->output && v3d_same_file(report->path, job->output)) ||
+        (job->city_report && v3d_same_file(report->path, job->city_report)))
         return "it is also the output";
     if (!is_device && !job->overwrite && !v3d_report_may_replace(report->path))
         return "it exists and is no report; add --overwrite to replace it";
     return NULL;
 }
 
-static FILE *open_file(v3d_report_file *report, const v3d_job *job)
+static FILE *open_file(v3d_report_file *report, const v3d_job *job, v3d_backing *read)
 {
     if (strcmp(report->path, "-") == 0 || strcmp(report->path, "/dev/stdout") == 0)
         return stdout;
     bool is_device = v3d_kind_of(report->path) > V3D_REGULAR_FILE;
-    const char *objection = objection_to(report, is_device, job);
+    const char *objection = objection_to(report, is_device, job, read);
     if (objection)
         v3d_fail(&report->failure, V3D_WRONG_INPUT_PARAMETERS, "%s", objection);
     else if (!is_device)
@@ -56,10 +56,10 @@ void v3d_report_file_begin(v3d_report_file *report, FILE *file, bool is_html, bo
     report->json = is_html ? v3d_html_report_begin(file) : v3d_json_report_begin(file, only_invalid);
 }
 
-void v3d_report_file_open(v3d_report_file *report, const char *path, const v3d_job *job)
+void v3d_report_file_open(v3d_report_file *report, const char *path, const v3d_job *job, v3d_backing *read)
 {
     *report = (v3d_report_file){path, .is_html = v3d_has_suffix(path, ".html") || v3d_has_suffix(path, ".htm")};
-    FILE *file = open_file(report, job);
+    FILE *file = open_file(report, job, read);
     if (file)
         v3d_report_file_begin(report, file, report->is_html, job->only_invalid);
     report->json.is_merged = job->merges || job->output_folder;
@@ -74,7 +74,7 @@ void v3d_report_file_end(v3d_report_file *report, const v3d_tally *tally, const 
         v3d_json_report_end(&report->json, tally, options, inputs, format);
 }
 
-void v3d_report_file_commit(v3d_report_file *report)
+void v3d_report_file_commit(v3d_report_file *report, v3d_backing *read)
 {
     bool has_failed = ferror(report->file);
     has_failed |= (report->file == stdout ? fflush(stdout) : fclose(report->file)) != 0;
@@ -82,7 +82,7 @@ void v3d_report_file_commit(v3d_report_file *report)
     if (has_failed)
         v3d_fail_to_write(&report->failure, V3D_UNKNOWN_ERROR);
     else if (report->staging.folder)
-        v3d_staging_commit(&report->staging, true, &report->failure);
+        v3d_staging_commit(&report->staging, true, read, &report->failure);
 }
 
 void v3d_report_file_close(v3d_report_file *report)

@@ -14,7 +14,7 @@ typedef struct v3d_report_file {
     v3d_failure failure;
 } v3d_report_file;
 
-void v3d_report_file_open(v3d_report_file *report, const char *path, const v3d_job *job);
+void v3d_report_file_open(v3d_report_file *report, const char *path, const v3d_job *job, v3d_backing *read);
 
 /* In place of that, for a file without a name. It takes over the file. */
 void v3d_report_file_begin(v3d_report_file *report, FILE *file, bool is_html, bool only_invalid);
@@ -24,7 +24,7 @@ void v3d_report_file_end(v3d_report_file *report, const v3d_tally *tally, const 
                          const char *inputs, const char *format);
 
 /* Closes the file, and puts it in its place. */
-void v3d_report_file_commit(v3d_report_file *report);
+void v3d_report_file_commit(v3d_report_file *report, v3d_backing *read);
 
 /* Discards it unless it was committed. */
 void v3d_report_file_close(v3d_report_file *report);

@@ -13,6 +13,7 @@ void v3d_run_free(v3d_run *run)
     v3d_pass_stop(run->pass);
     for (size_t i = 0; i < run->reports.count; i++)
         v3d_report_file_close(&run->reports.items[i]);
+    v3d_backing_free(&run->read);
     v3d_arena_free(&run->tally.arena);
     free(run);
 }
@@ -85,7 +86,8 @@ v3d_outcome v3d_run_job(const v3d_job *job, v3d_work *work)
                            .is_finished = run->is_finished,
                            .input_errors = v3d_tally_input_errors(&run->tally),
                            .invalid = run->tally.totals.invalid,
-                           .reports_written = run->reports_written};
+                           .reports_written = run->reports_written,
+                           .has_output_failed = run->has_output_failed};
     v3d_run_free(run);
     return outcome;
 }
@@ -113,10 +115,11 @@ bool v3d_run_take_stdout(v3d_run *run)
 bool v3d_run_open_reports(v3d_run *run)
 {
     const v3d_job *job = run->job;
+    v3d_run_spare_named(run);
     V3D_RESERVE(&run->tally.arena, run->reports, job->reports.count);
     for (size_t i = 0; i < job->reports.count; i++) {
         v3d_report_file *report = &V3D_PUSH(&run->tally.arena, run->reports);
-        v3d_report_file_open(report, job->reports.items[i], job);
+        v3d_report_file_open(report, job->reports.items[i], job, &run->read);
         if (v3d_has_failed(&report->failure))
             v3d_run_fail(run, NULL, V3D_WRONG_INPUT_PARAMETERS,
                          v3d_say("report %.500s: %s", report->path, report->failure.text).text);
@@ -152,9 +155,9 @@ static void commit_report(v3d_run *run, v3d_report_file *report, const v3d_optio
     if (run->tally.notice_counts[V3D_BROKEN_FILE] == 0) /* or the tile is to be checked again */
         report->json.fingerprint = run->job->fingerprint;
     v3d_report_file_end(report, &run->tally, options, inputs, run->format ? run->format : "unknown");
-    v3d_report_file_commit(report);
+    v3d_report_file_commit(report, &run->read);
     if (v3d_has_failed(&report->failure))
-        v3d_run_fail(run, report->path, V3D_UNKNOWN_ERROR, report->failure.text);
+        v3d_run_fail(run, report->path, report->failure.code, report->failure.text);
     else
         run->reports_written++;
 }

@@ -18,6 +18,9 @@ typedef struct v3d_run {
     bool uses_stdout;
     bool is_finished;
     uint64_t gdal_warnings;
+    v3d_backing read;       /* as far as it is known; empty if the job writes no file */
+    bool is_refused;        /* as an output would replace some of that */
+    bool has_output_failed; /* while it was written */
 
     /* Of the last pass: */
     const char *file;   /* that its notices are about, or NULL */
@@ -60,6 +63,19 @@ void v3d_run_finish(v3d_run *run, const v3d_options *options, const char *title)
 /* The datasets or reports that the job names, with its folders searched. `roots`, unless NULL, gets the input behind
  * each. */
 v3d_strings v3d_run_find_inputs(v3d_run *run, v3d_indices *roots);
+
+/* ---- sparing.c ---- */
+
+/* What the job reads for all its inputs, such as a terrain; and for one of them. */
+void v3d_add_backing_of_options(v3d_backing *backing, const v3d_job *job);
+void v3d_add_backing_of_input(v3d_backing *backing, const v3d_job *job, const char *name);
+
+/* In this order, these note what is read: the inputs as named, as found, and each as it is open. All but the first
+ * refuse the run if an output would replace some of it. The last comes once all is read. */
+void v3d_run_spare_named(v3d_run *run);
+void v3d_run_spare_found(v3d_run *run, const v3d_strings *paths);
+void v3d_run_spare_open(v3d_run *run, const v3d_dataset *dataset);
+void v3d_run_spare_unread(v3d_run *run);
 
 /* ---- last_pass.c: its features go to the tally, the reports, the sinks and the listener ---- */
 

@@ -1,7 +1,8 @@
-/* One tile: the names of its files, its fingerprint, and its own job. */
+/* One tile: the names of its files, and its own job. */
 #include "engine/sinks/sinks.h"
 #include "engine/tiles.h"
 #include "formats/json/text.h"
+#include "output/writers.h"
 
 #include <errno.h>
 
@@ -47,65 +48,6 @@ static char *relative_name(v3d_arena *arena, const char *input, const char *root
     return clean.count ? clean.items : v3d_format(arena, "tile");
 }
 
-static void mix(uint64_t *hash, const char *text)
-{
-    *hash = v3d_hash_text(*hash, text);
-}
-
-/* Returns the file's size. */
-static uint64_t mix_file(uint64_t *hash, const char *path)
-{
-    v3d_file_facts facts = v3d_facts_of(path);
-    if (facts.kind == V3D_NO_FILE)
-        return 0;
-    mix(hash, v3d_say("%lld %lld", (long long)facts.size, (long long)facts.seconds).text);
-#ifdef __linux__
-    mix(hash, v3d_say("%lld", (long long)facts.nanoseconds).text);
-#endif
-    return facts.size;
-}
-
-/* A shapefile and a file geodatabase are several files. The order of a listing is not fixed, so theirs are summed. */
-static uint64_t mix_dataset(uint64_t *hash, const char *path)
-{
-    static const char *const sidecars[] = {"dbf", "prj"};
-    uint64_t size = mix_file(hash, path);
-    for (size_t i = 0; i < V3D_COUNT(sidecars) && v3d_has_suffix(path, ".shp"); i++)
-        size += mix_file(hash, v3d_path_with_extension(path, sidecars[i]).text);
-    if (!v3d_has_suffix(v3d_path_without_last_slash(path).text, ".gdb"))
-        return size;
-    v3d_strings names = v3d_list_folder(path);
-    for (size_t i = 0; i < names.count; i++) {
-        uint64_t own = 0;
-        if (names.items[i][0] != '.')
-            size += mix_file(&own, v3d_path_join(path, names.items[i]).text);
-        *hash += own;
-    }
-    v3d_strings_free(&names);
-    return size;
-}
-
-/* The command may imply an option, which then is not among those that were given. */
-static const char *command_of(const v3d_options *options)
-{
-    if (options->between.cadastre)
-        return "cadastre";
-    if (options->between.clash)
-        return "clash";
-    return options->repair.is_wanted ? "repair" : "check";
-}
-
-static void take_fingerprint(v3d_arena *arena, const v3d_job *job, v3d_tile *tile)
-{
-    uint64_t hash = 1;
-    mix(&hash, V3D_VERSION);
-    mix(&hash, command_of(&job->options));
-    for (size_t i = 0; i < job->decisive.count; i++)
-        mix(&hash, v3d_without_secrets(arena, job->decisive.items[i]));
-    tile->size = mix_dataset(&hash, tile->input);
-    tile->fingerprint = v3d_format(arena, "%016llx", (unsigned long long)hash);
-}
-
 v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_job *job, const char *input, const char *root, const char *extension)
 {
     v3d_tile tile = {input, .format = job->format};
@@ -121,24 +63,39 @@ v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_job *job, const char *input, 
         *strrchr(path, '.') = '\0';
     if (extension)
         tile.output = v3d_format(arena, "%s%s%s", path, *extension ? "." : "", extension);
-    take_fingerprint(arena, job, &tile);
     return tile;
+}
+
+typedef enum standing { NO_RESULT, CURRENT, OUTDATED } standing;
+
+/* The report of a failure has no fingerprint. */
+static standing standing_of_report(const v3d_tile *tile)
+{
+    v3d_input *report = v3d_open_input(tile->report);
+    standing found = v3d_report_ends_with(report, "\"fingerprint\":") ? OUTDATED : NO_RESULT;
+    if (!tile->is_unsettled && v3d_report_ends_with(report, v3d_say("\"fingerprint\":\"%s\"", tile->fingerprint).text))
+        found = CURRENT;
+    v3d_input_close(report);
+    return found;
 }
 
 bool v3d_tile_is_finished(const v3d_tile *tile)
 {
-    v3d_input *report = v3d_open_input(tile->report);
-    bool fits = v3d_report_ends_with(report, v3d_say("\"fingerprint\":\"%s\"", tile->fingerprint).text);
-    v3d_input_close(report);
-    return fits && !v3d_exists(tile->claim) && (!tile->output || v3d_exists(tile->output));
+    return standing_of_report(tile) == CURRENT && !v3d_exists(tile->claim) &&
+           (!tile->output || v3d_exists(tile->output));
 }
 
-v3d_failure v3d_tile_claim(const v3d_tile *tile, const v3d_job *job)
+v3d_failure v3d_tile_claim(const v3d_tile *tile, v3d_run *all)
 {
+    const v3d_job *job = all->job;
     v3d_failure failure = {0};
     bool is_ours = job->overwrite || v3d_exists(tile->claim) || v3d_exists(tile->report);
     if (tile->output && v3d_same_file(tile->output, tile->input))
         v3d_fail(&failure, V3D_WRONG_INPUT_PARAMETERS, "its output would replace it; choose another --output-dir");
+    else if (tile->output && v3d_backing_has_file(&all->read, tile->output))
+        v3d_fail(&failure, V3D_WRONG_INPUT_PARAMETERS, "its output %.600s: " V3D_IS_READ, tile->output);
+    else if (v3d_backing_has_file(&all->read, tile->report))
+        v3d_fail(&failure, V3D_WRONG_INPUT_PARAMETERS, "its report %.600s: " V3D_IS_READ, tile->report);
     else if (!is_ours && tile->output && v3d_exists(tile->output))
         v3d_fail(&failure, V3D_WRONG_INPUT_PARAMETERS,
                  "%.600s exists, and is from no earlier run; add --overwrite to replace it", tile->output);
@@ -159,6 +116,67 @@ void v3d_tile_release(const v3d_tile *tile, bool has_report)
     if (has_report || !tile->output || !v3d_exists(tile->output))
         v3d_remove(tile->claim);
 }
+
+/* ---- What an earlier run wrote must not stay beside a report that it does not belong to ---- */
+
+/* Whether a tile with a name of more than `length` characters has begun, whose files may start as this one does. */
+static bool is_of_longer_tile(const char *folder, const char *name, size_t length)
+{
+    for (const char *end = name + length + 1; (end = strpbrk(end, "._")); end++) {
+        int size = (int)(end - name);
+        if (v3d_exists(v3d_path_join(folder, v3d_say("%.*s.report.json", size, name).text).text) ||
+            v3d_exists(v3d_path_join(folder, v3d_say(".%.*s.begun", size, name).text).text))
+            return true;
+    }
+    return false;
+}
+
+/*
+ * A format of one layer has the others in files beside it, such as a.gml_errors.shp. These were completed after the
+ * output and before the report, which tells them from a file that someone has named so.
+ */
+static void add_other_layers(v3d_backing *files, const v3d_tile *tile)
+{
+    v3d_phrase folder = v3d_path_folder(tile->output), stem = v3d_path_stem(tile->output);
+    size_t length = strlen(stem.text);
+    int64_t first = v3d_facts_of(tile->output).seconds, last = v3d_facts_of(tile->report).seconds;
+    v3d_strings names = v3d_list_folder(folder.text);
+    for (size_t i = 0; i < names.count; i++) {
+        const char *name = names.items[i];
+        if (!STARTS_WITH(name, stem.text) || name[length] != '_' ||
+            strcmp(v3d_path_extension(name), v3d_path_extension(tile->output)) != 0)
+            continue;
+        v3d_phrase path = v3d_path_join(folder.text, name);
+        int64_t changed = v3d_facts_of(path.text).seconds;
+        if (changed >= first && changed <= last && !is_of_longer_tile(folder.text, name, length))
+            v3d_backing_add(files, (v3d_reference){path.text});
+    }
+    v3d_strings_free(&names);
+}
+
+static v3d_backing earlier_output(const v3d_tile *tile)
+{
+    v3d_backing files = {0};
+    if (!tile->output || !v3d_exists(tile->output) || !v3d_exists(tile->report))
+        return files;
+    GDALDriverH driver = tile->format && !v3d_gdal_problem() ? v3d_writer_find(tile->format, "") : NULL;
+    v3d_backing_add(&files, (v3d_reference){tile->output});
+    if (driver && !v3d_writer_has_layers(driver))
+        add_other_layers(&files, tile);
+    return files;
+}
+
+/* A file that was written anew has another id. */
+static void remove_unreplaced(const v3d_backing *earlier, const v3d_tile *tile, v3d_backing *read)
+{
+    for (const v3d_backing_file *at = earlier->files.items; at != earlier->files.items + earlier->files.count; at++)
+        if (v3d_is_one_file(at->id, v3d_file_id_of(at->path)) && !v3d_backing_has_file(read, at->path))
+            v3d_remove(at->path);
+    if (earlier->files.count > 0 && v3d_kind_of(tile->output) == V3D_FOLDER)
+        v3d_remove(tile->output); /* if that has emptied it */
+}
+
+/* ---- Its job ---- */
 
 typedef struct failing {
     v3d_run *run;
@@ -182,8 +200,11 @@ static v3d_outcome report_failure(const v3d_job *job, const char *cause)
     return outcome;
 }
 
-bool v3d_tile_check(const v3d_tile *tile, const v3d_job *job, int threads, const char *failure)
+bool v3d_tile_check(const v3d_tile *tile, v3d_run *all, int threads, const char *failure)
 {
+    const v3d_job *job = all->job;
+    v3d_backing earlier = earlier_output(tile);
+    bool was_outdated = standing_of_report(tile) == OUTDATED;
     v3d_job own = *job;
     own.inputs = (v3d_strings){(char *[]){(char *)tile->input, NULL}, 1};
     own.reports = (v3d_strings){(char *[]){(char *)tile->report, NULL}, 1};
@@ -197,6 +218,10 @@ bool v3d_tile_check(const v3d_tile *tile, const v3d_job *job, int threads, const
     v3d_outcome outcome = failure ? report_failure(&own, failure) : v3d_run_job(&own, v3d_run_check);
     if (outcome.status != V3D_OK && !v3d_is_interrupted(job))
         v3d_tell_listener(job, NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
+    bool is_still_right = !was_outdated && outcome.has_output_failed; /* as when the disk is full */
+    if (!is_still_right && (outcome.is_finished || !v3d_is_interrupted(job)))
+        remove_unreplaced(&earlier, tile, &all->read);
+    v3d_backing_free(&earlier);
     v3d_tile_release(tile, outcome.reports_written > 0);
     return outcome.reports_written > 0;
 }

@@ -67,7 +67,7 @@ static void prepare_for_children(void) {}
 
 static void start(tiling *all, task *at)
 {
-    finish(all, at, v3d_tile_check(&at->tile, all->run->job, (int)all->cores, NULL));
+    finish(all, at, v3d_tile_check(&at->tile, all->run, (int)all->cores, NULL));
 }
 
 static void await_one(tiling *all)
@@ -95,7 +95,7 @@ static void start(tiling *all, task *at)
 #ifdef __linux__
         prctl(PR_SET_PDEATHSIG, SIGTERM);
 #endif
-        bool has_report = v3d_tile_check(&at->tile, all->run->job, threads, NULL);
+        bool has_report = v3d_tile_check(&at->tile, all->run, threads, NULL);
         fflush(stdout);
         _exit(has_report ? EXIT_SUCCESS : EXIT_FAILURE);
     }
@@ -115,7 +115,7 @@ static void bury(tiling *all, task *at, int status)
     }
     const char *cause = v3d_format(all->arena, "its check was ended by a signal: %s%s", strsignal(WTERMSIG(status)),
                                    WTERMSIG(status) == SIGKILL ? ", perhaps for lack of memory" : "");
-    finish(all, at, v3d_tile_check(&at->tile, all->run->job, 1, cause));
+    finish(all, at, v3d_tile_check(&at->tile, all->run, 1, cause));
 }
 
 /* An interrupt is passed on as SIGTERM, since a second SIGINT would end a child before it has cleaned up. */
@@ -166,7 +166,7 @@ static void check_waiting(tiling *all)
             continue;
         }
         task *at = queue.items[next++];
-        v3d_failure failure = v3d_tile_claim(&at->tile, all->run->job);
+        v3d_failure failure = v3d_tile_claim(&at->tile, all->run);
         if (v3d_has_failed(&failure))
             lose(all, at, failure.code, failure.text);
         else
@@ -180,11 +180,14 @@ static void plan_tasks(tiling *all, const char *extension)
     v3d_indices roots = {0};
     v3d_names taken = {0};
     all->inputs = v3d_run_find_inputs(all->run, &roots);
+    v3d_run_spare_found(all->run, &all->inputs);
+    v3d_tile_options options = v3d_tile_options_of(all->arena, job);
     for (size_t i = 0; i < roots.count && !v3d_is_interrupted(all->run->job); i++) {
         if (job->shard_count && (int)(i % (size_t)job->shard_count) != job->shard_number - 1)
             continue;
         task added = {
             v3d_tile_make(all->arena, job, all->inputs.items[i], job->inputs.items[roots.items[i]], extension)};
+        v3d_tile_take_fingerprint(all->arena, job, options, &added.tile);
         const char *name = added.tile.output ? added.tile.output : added.tile.report;
         if (v3d_names_find(&taken, name) != V3D_NONE) {
             v3d_run_fail(all->run, added.tile.input, V3D_WRONG_INPUT_PARAMETERS,

@@ -16,6 +16,7 @@ typedef struct v3d_tile {
     const char *report; /* written last */
     const char *claim;  /* exists from its start until its report is in place, and marks the output as ours */
     const char *fingerprint;
+    bool is_unsettled; /* it or a file of its options is no plain file, and may change without a sign */
     uint64_t size;
     const char *format; /* of its output; NULL for the usual one */
 } v3d_tile;
@@ -27,11 +28,22 @@ v3d_tile v3d_tile_make(v3d_arena *arena, const v3d_job *job, const char *input, 
 /* Whether an earlier run wrote all of it, from the same input and with the same options. */
 bool v3d_tile_is_finished(const v3d_tile *tile);
 
-/* Makes room for it. Returns why it cannot, if so. */
-v3d_failure v3d_tile_claim(const v3d_tile *tile, const v3d_job *job);
+/* Makes room for it in the run of all tiles. Returns why it cannot, if so. */
+v3d_failure v3d_tile_claim(const v3d_tile *tile, v3d_run *all);
 void v3d_tile_release(const v3d_tile *tile, bool has_report);
 
 /* Checks it; or with a `failure`, only reports that. Returns whether its report is in place. */
-bool v3d_tile_check(const v3d_tile *tile, const v3d_job *job, int threads, const char *failure);
+bool v3d_tile_check(const v3d_tile *tile, v3d_run *all, int threads, const char *failure);
+
+/* ---- fingerprint.c ---- */
+
+/* What all tiles share of their fingerprints. */
+typedef struct v3d_tile_options {
+    uint64_t hash;
+    bool is_unsettled;
+} v3d_tile_options;
+
+v3d_tile_options v3d_tile_options_of(v3d_arena *arena, const v3d_job *job);
+void v3d_tile_take_fingerprint(v3d_arena *arena, const v3d_job *job, v3d_tile_options options, v3d_tile *tile);
 
 #endif

@@ -6,10 +6,10 @@ v3d_handle *v3d_dataset_reopen(const v3d_dataset *dataset)
         dataset->ogr->users++;
         return dataset->ogr;
     }
-    GDALDatasetH source =
-        GDALOpenEx(dataset->place, GDAL_OF_VECTOR | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR,
-                   v3d_strings_view(&dataset->drivers), v3d_strings_view(&dataset->source_options), NULL);
-    return v3d_handle_new(source, &dataset->options);
+    GDALDatasetH source = v3d_open_watched_dataset(
+        dataset->place, GDAL_OF_VECTOR | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR, v3d_strings_view(&dataset->drivers),
+        v3d_strings_view(&dataset->source_options), dataset->watch);
+    return v3d_handle_new(source, &dataset->options, dataset->watch);
 }
 
 bool v3d_dataset_is_interleaved(const v3d_dataset *dataset)

@@ -27,6 +27,7 @@ typedef struct v3d_handle {
     OGRLayerH only; /* may be NULL */
     bool is_result; /* of a statement */
     int users;
+    v3d_canceller *canceller;
 } v3d_handle;
 
 /* Where the source has the fields of an earlier check, or -1. */
@@ -112,7 +113,7 @@ const char *v3d_dataset_stem(v3d_dataset *dataset);
 /* ---- handle.c ---- */
 
 /* Takes over the reference, which may be NULL. NULL after a CPLError. */
-v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options);
+v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options, const v3d_watch *watch);
 void v3d_handle_release(v3d_handle *handle);
 OGRLayerH v3d_handle_layer(const v3d_handle *handle, int index);
 

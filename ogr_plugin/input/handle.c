@@ -7,13 +7,13 @@ static bool only_reads(const char *sql)
     return STARTS_WITH_CI(sql, "SELECT") || STARTS_WITH_CI(sql, "WITH");
 }
 
-v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options)
+v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options, const v3d_watch *watch)
 {
     const char *sql = options->input.sql, *name = options->input.layer;
     if (!whole)
         return NULL;
     v3d_handle *handle = v3d_heap_zeroed(1, sizeof *handle);
-    *handle = (v3d_handle){whole, .is_result = sql, .users = 1};
+    *handle = (v3d_handle){whole, .is_result = sql, .users = 1, .canceller = v3d_canceller_start(whole, watch)};
     if (sql && only_reads(sql))
         handle->only = GDALDatasetExecuteSQL(whole, sql, NULL, options->input.dialect);
     else if (!sql && name)
@@ -34,6 +34,7 @@ void v3d_handle_release(v3d_handle *handle)
         return;
     if (handle->only && handle->is_result)
         GDALDatasetReleaseResultSet(handle->whole, handle->only);
+    v3d_canceller_stop(handle->canceller);
     GDALReleaseDataset(handle->whole);
     free(handle);
 }

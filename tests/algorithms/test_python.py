@@ -228,3 +228,14 @@ def test_an_iterator_that_is_left_writes_nothing(valid3d):
     write("a.city.jsonl", as_lines(sequence([{str(i): solid(BLOCK)} for i in range(9000)])))
     script(valid3d, "import valid3d; left = valid3d.check('a.city.jsonl', output='b.city.jsonl'); next(left)")
     assert os.listdir() == ["a.city.jsonl"]
+
+
+@pytest.mark.parametrize("count", [1, 9, 10])
+def test_nor_does_one_whose_job_has_long_read_all(valid3d, count):
+    features = valid3d.check(TOWN, output="a.gpkg", report="a.json")
+    assert len([next(features) for _ in range(count)]) == count
+    time.sleep(0.3)
+    assert not [name for name in os.listdir() if not name.startswith(".")]
+    features.close()
+    assert not os.listdir()
+    assert len(list(valid3d.check(TOWN, output="a.gpkg"))) == 10 and os.listdir() == ["a.gpkg"]

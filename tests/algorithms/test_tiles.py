@@ -5,13 +5,16 @@ import os
 import re
 import signal
 import subprocess
+import time
 import zipfile
 from pathlib import Path
 
 import pytest
 
-from support import DATA, TOWN, TOWN_CODES, VALID3D, plain_environment, report, rows, valid3d, wait_for, write
+from support import DATA, TOWN, TOWN_CODES, VALID3D, make_layer, plain_environment, report, rows, run, valid3d
+from support import wait_for, write
 from support.models import box, city, solid
+from support.postgis import has_postgis
 
 TILES = "tiles", "--output-dir", "out"
 
@@ -92,6 +95,61 @@ def test_it_goes_on_past_a_bad_tile_and_redoes_only_what_is_not_finished():
     assert files()["north/a.city.json.gz.gpkg"] == before["north/a.city.json.gz.gpkg"]
     assert counts(valid3d("check", *TILES, "--ignore", "302")) == (4, 0, 0)
     assert counts(valid3d("check", *TILES, "--ignore", "302", "--overwrite")) == (4, 0, 0)
+
+
+def write_terrain(name, height):
+    """A grid round the origin, where the house 'h' stands."""
+    return write(name, f"ncols 2\nnrows 2\nxllcorner -50\nyllcorner -50\ncellsize 50\n{f'{height} ' * 4}\n")
+
+
+@pytest.mark.parametrize("terrain", ["dem.asc", "mosaic.vrt", "outer.vrt"])
+@pytest.mark.parametrize("is_in_profile", [False, True])
+def test_a_changed_terrain_is_noticed(terrain, is_in_profile):
+    run("gdalbuildvrt", "mosaic.vrt", write_terrain("dem.asc", 0))
+    run("gdalbuildvrt", "outer.vrt", "mosaic.vrt")
+    option = ("--profile", write("rules.txt", f"TERRAIN = {terrain}")) if is_in_profile else ("--terrain", terrain)
+    words = "check", "tiles/north", "--output-dir", "out", *option, "--fail-on-invalid"
+    assert [counts(valid3d(*words)) for _ in range(2)] == [(1, 0, 0), (0, 1, 0)]
+    write_terrain("dem.asc", -10)
+    assert counts(valid3d(*words, status=1)) == (1, 0, 0)
+
+
+def test_a_change_behind_a_tile_or_at_the_end_of_a_long_profile_is_noticed():
+    make_layer("data.shp", {"a": "POLYGON Z ((0 0 3,1 0 3,1 1 3,0 0 3))"}, "ESRI Shapefile")
+    source = "<SrcDataSource>data.shp</SrcDataSource>"
+    write("a.vrt", f'<OGRVRTDataSource><OGRVRTLayer name="data">{source}</OGRVRTLayer></OGRVRTDataSource>')
+    words = "check", "a.vrt", "--output-dir", "out", "--profile", write("long.txt", "#\n" * 5000)
+    assert [counts(valid3d(*words)) for _ in range(2)] == [(1, 0, 0), (0, 1, 0)]
+    for name, more in ("data.prj", " "), ("data.cpg", "UTF-8"), ("long.txt", "IGNORE = 302"):
+        with open(name, "a") as file:
+            file.write(more)
+        assert counts(valid3d(*words)) == (1, 0, 0)
+
+
+@pytest.mark.skipif(not has_postgis(), reason="no PostGIS server is installed")
+def test_a_database_is_checked_every_time(postgis):
+    valid3d("check", TOWN, "-o", "PG:dbname=city")
+    assert [counts(valid3d("check", "PG:dbname=city", "--output-dir", "out")) for _ in range(2)] == [(1, 0, 0)] * 2
+
+
+@pytest.mark.parametrize("name", ["GPKG", "ESRI Shapefile", "GeoJSON", "CityJSON"])
+def test_a_tile_that_now_breaks_loses_its_old_output(name):
+    inputs = "tiles/a.city.json", write("tiles/a.city.json_2.json", TOWN.read_bytes())  # named like a layer
+    words = "check", *inputs, "--output-dir", "out", "-f", name, *["--error-layer"][: name != "CityJSON"]
+    valid3d(*words)
+    others = {path for path in files() if path.startswith("a.city.json_2.json")}
+    write("tiles/a.city.json", TOWN.read_bytes()[:999])
+    assert counts(valid3d(*words, status=2)) == (0, 1, 1)
+    assert set(files()) == others | {"a.city.json.report.json"}
+
+
+def test_a_layer_that_is_no_longer_written_does_not_stay():
+    words = "check", TOWN, "--output-dir", "out", "-f", "FlatGeobuf"
+    valid3d(*words, "--error-layer")
+    assert len(files()) == 3
+    os.utime(write("out/town.city.json_mine.fgb", "precious"), (time.time() + 5,) * 2)
+    valid3d(*words)
+    assert set(files()) == {"town.city.json.fgb", "town.city.json_mine.fgb", "town.city.json.report.json"}
 
 
 def test_what_is_not_its_own_is_kept():

@@ -123,6 +123,7 @@ class Row(Structure):
     )
 
 
+OnAllRead = CFUNCTYPE(None, c_void_p)
 OnProgress = CFUNCTYPE(None, c_void_p, c_double)
 OnNotice = CFUNCTYPE(None, c_void_p, c_int, c_int, c_char_p)
 OnFeature = CFUNCTYPE(None, c_void_p, POINTER(Feature))
@@ -166,6 +167,7 @@ FUNCTIONS: dict[str, list[Any]] = {
     "job_run": [c_int, c_void_p],
     "job_cancel": [None, c_void_p],
     "job_message": [c_char_p, c_void_p],
+    "job_on_all_read": [None, c_void_p, OnAllRead, c_void_p],
     "job_on_progress": [None, c_void_p, OnProgress, c_void_p],
     "job_on_notice": [None, c_void_p, OnNotice, c_void_p],
     "job_on_feature": [None, c_void_p, OnFeature, c_void_p],

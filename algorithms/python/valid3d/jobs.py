@@ -1,6 +1,7 @@
 """A job of the library, as an iterator. It runs on a thread of its own, so that the caller's stays free for Ctrl-C."""
 
 import atexit
+import time
 import warnings
 import weakref
 from ctypes import c_int64, sizeof, string_at
@@ -16,6 +17,7 @@ TEXT, INTEGER, INTEGER64, REAL, BOOLEAN = range(5)
 REMARK, WARNING, BROKEN_OBJECT, FAILURE = range(4)
 REPEATABLE = {"report", "lco", "oo", "inner_shell"}
 BATCH, PATIENCE = 256, 0.1  # events; and seconds, since Windows interrupts no wait
+GRACE = 3.0  # seconds that a cancelled job may stay idle before its thread is left behind
 Fields = list[tuple[str, int]]
 
 
@@ -92,6 +94,15 @@ def warn(level: int, message: str) -> None:
         warnings.warn(message, _native.InputWarning, stacklevel=4)
 
 
+def await_unless_idle(thread: Thread) -> None:
+    """A cancelled job ends by itself, unless it waits for a server that GDAL cannot be made to give up on."""
+    idle_since, used = time.monotonic(), time.process_time()
+    while thread.is_alive() and time.monotonic() - idle_since < GRACE:
+        thread.join(PATIENCE)
+        if time.process_time() - used > PATIENCE:
+            idle_since, used = time.monotonic(), time.process_time()
+
+
 class Job:
     """`on_notice` and `on_progress` are called by the iterator, on its thread and in the order of its items."""
 
@@ -106,6 +117,7 @@ class Job:
         self.batch: list[tuple[str, Any]] = []
         self.batches: Queue[list[tuple[str, Any]]] = Queue(8)
         self.is_abandoned = Event()
+        self.may_end = Event()
         for name, value in settings.items():
             for each in value if name in REPEATABLE and isinstance(value, (list, tuple)) else [value]:
                 if each is not None:
@@ -189,6 +201,11 @@ class Job:
                 continue
         self.batch = []
 
+    def await_iterator(self) -> None:
+        """The job runs ahead of its iterator, and must write nothing until that has passed the last item."""
+        self.send("all read", None)
+        self.may_end.wait()
+
     def receive(self) -> list[tuple[str, Any]]:
         while True:
             try:
@@ -202,14 +219,16 @@ class Job:
         self.native.v3d_job_on_notice(self.handle, on_notice, None)
         on_progress = self.callback(_native.OnProgress, lambda job, share: job.send("progress", share))
         self.native.v3d_job_on_progress(self.handle, on_progress, None)
+        on_all_read = self.callback(_native.OnAllRead, lambda job: job.await_iterator())
+        self.native.v3d_job_on_all_read(self.handle, on_all_read, None)
         thread = Thread(target=lambda: self.send("end", self.native.v3d_job_run(self.handle)), daemon=True)
 
         def stop() -> None:
             atexit.unregister(stop)
             self.is_abandoned.set()
             self.cancel()
-            while thread.is_alive():
-                thread.join(PATIENCE)
+            self.may_end.set()
+            await_unless_idle(thread)
 
         atexit.register(stop)
         thread.start()
@@ -227,6 +246,8 @@ class Job:
                         self.on_notice(*value)
                     elif kind == "progress" and self.on_progress:
                         self.on_progress(value)
+                    elif kind == "all read":
+                        self.may_end.set()
                     elif kind == "exception":
                         raise value
                     elif kind == "end":

@@ -73,15 +73,21 @@ static v3d_phrase final_path(const v3d_staging *staging, const char *name)
 }
 
 /* An index or a journal of the dataset that is replaced would be taken for the new one's. */
-static void remove_stale_sidecars(const char *path)
+static void list_stale_sidecars(v3d_strings *stale, const char *path)
 {
     static const char *const extensions[] = {"prj", "cpg", "qix", "sbn", "sbx"};
     for (size_t i = 0; i < V3D_COUNT(extensions) && v3d_has_suffix(path, ".shp"); i++)
-        v3d_remove(v3d_path_with_extension(path, extensions[i]).text);
+        v3d_strings_add(stale, v3d_path_with_extension(path, extensions[i]).text);
     if (v3d_has_suffix(path, ".gpkg") || v3d_has_suffix(path, ".sqlite")) {
-        v3d_remove(v3d_say("%s-wal", path).text);
-        v3d_remove(v3d_say("%s-shm", path).text);
+        v3d_strings_add(stale, v3d_say("%s-wal", path).text);
+        v3d_strings_add(stale, v3d_say("%s-shm", path).text);
     }
+}
+
+static void refuse_if_read(v3d_backing *read, const char *path, v3d_failure *failure)
+{
+    if (v3d_backing_has_file(read, path))
+        v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "%s would go, but " V3D_IS_READ, v3d_path_name(path));
 }
 
 /* Returns NULL, or else the cause. */
@@ -110,18 +116,24 @@ static void move_into_place(const v3d_staging *staging, const char *name, v3d_fa
         v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "%s cannot be written: %s", name, cause);
 }
 
-void v3d_staging_commit(v3d_staging *staging, bool overwrite, v3d_failure *failure)
+void v3d_staging_commit(v3d_staging *staging, bool overwrite, v3d_backing *read, v3d_failure *failure)
 {
-    v3d_strings names = v3d_list_folder(staging->folder);
+    v3d_strings names = v3d_list_folder(staging->folder), stale = {0};
     for (size_t i = 0; i < names.count; i++) {
         v3d_phrase path = final_path(staging, names.items[i]);
+        refuse_if_read(read, path.text, failure);
         if (overwrite)
-            remove_stale_sidecars(path.text);
+            list_stale_sidecars(&stale, path.text);
         else if (v3d_exists(path.text))
             v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "%s exists; add --overwrite to replace it", names.items[i]);
     }
+    for (size_t i = 0; i < stale.count; i++)
+        refuse_if_read(read, stale.items[i], failure);
+    for (size_t i = 0; i < stale.count && !v3d_has_failed(failure); i++)
+        v3d_remove(stale.items[i]);
     for (size_t i = 0; i < names.count && !v3d_has_failed(failure); i++)
         move_into_place(staging, names.items[i], failure);
+    v3d_strings_free(&stale);
     v3d_strings_free(&names);
 }
 

@@ -2,7 +2,7 @@
 #ifndef V3D_ENGINE_FILES_STAGING_H
 #define V3D_ENGINE_FILES_STAGING_H
 
-#include "input/files/files.h"
+#include "input/backing/backing.h"
 
 typedef struct v3d_staging {
     char *target, *folder;
@@ -11,7 +11,11 @@ typedef struct v3d_staging {
 } v3d_staging;
 
 void v3d_staging_begin(v3d_staging *staging, const char *target, v3d_failure *failure);
-void v3d_staging_commit(v3d_staging *staging, bool overwrite, v3d_failure *failure);
+
+#define V3D_IS_READ "it is read as an input, which an output never replaces; choose another name"
+
+/* Moves nothing if one of its files would take the place of one that is `read`. */
+void v3d_staging_commit(v3d_staging *staging, bool overwrite, v3d_backing *read, v3d_failure *failure);
 
 /* Deletes whatever was not moved. Safe on all zeros. */
 void v3d_staging_end(v3d_staging *staging);

@@ -29,6 +29,7 @@ typedef struct v3d_listener {
     bool (*wants_layer)(void *data, const v3d_layer *layer); /* asked once for each, before any is checked */
     void (*on_feature)(void *data, const v3d_feature *feature, v3d_origin origin);
     void (*on_record)(void *data, v3d_record *record); /* each input is then one dataset, and no folder of them */
+    void (*on_all_read)(void *data);                   /* the last moment at which a stop leaves nothing written */
     /* Without this, the features that could not be compared are told of in a warning. */
     void (*on_summary)(void *data, const v3d_tally *tally, const v3d_options *options, const char *title);
 } v3d_listener;
@@ -63,7 +64,7 @@ struct v3d_job {
     /* For an output and a report for each input: */
     const char *output_folder, *shard;
     int shard_number, shard_count; /* from 1; or both 0 */
-    v3d_strings decisive;          /* NAME=VALUE for all that was given and decides what a tile's files hold */
+    v3d_strings decisive;          /* all that was given and decides what a tile's files hold */
     const char *fingerprint;       /* NULL, unless this is the job of one tile */
 
     v3d_strings texts;         /* that the members above point to */
@@ -83,6 +84,11 @@ static inline bool v3d_is_tile(const v3d_job *job)
 static inline bool v3d_is_interrupted(const v3d_job *job)
 {
     return job->listener.should_stop && job->listener.should_stop(job->listener.data);
+}
+
+static inline v3d_watch v3d_watch_of(const v3d_job *job)
+{
+    return (v3d_watch){job->listener.should_stop, job->listener.on_preparing, job->listener.data};
 }
 
 /* ---- settings.c: what a job has beside its options. What is wrong becomes its failure. Values are copied ---- */

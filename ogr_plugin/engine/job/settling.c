@@ -1,8 +1,7 @@
 /* What follows from the settings of a job as a whole, and which of them do not go together. */
 #include "engine/job/job.h"
 
-/* The most of a profile that is read, and the most that counts for the fingerprint of a tile. */
-enum { LONGEST_PROFILE = 1 << 16, DECISIVE_OF_PROFILE = 7000 };
+enum { LONGEST_PROFILE = 1 << 16 };
 
 static void refuse(v3d_job *job, const char *cause)
 {
@@ -18,7 +17,7 @@ static char *read_profile(v3d_job *job, const char *path)
     if (input && input->at_end && !input->failure && !memchr(text.at, '\0', v3d_span_size(text))) {
         char *copy = memcpy(v3d_heap_zeroed(v3d_span_size(text) + 1, 1), text.at, v3d_span_size(text));
         kept = v3d_strings_add(&job->texts, copy);
-        v3d_strings_add(&job->decisive, v3d_say("profile text=%.*s", DECISIVE_OF_PROFILE, copy).text);
+        v3d_strings_add(&job->decisive, copy);
         free(copy);
     }
     v3d_input_close(input);

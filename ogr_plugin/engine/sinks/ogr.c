@@ -55,7 +55,7 @@ static GDALDatasetH file_for(ogr_sink *sink, const char *suffix)
         staged ? v3d_watched_path(sink->driver, staged, v3d_dxf_guard(sink->driver)) : v3d_say("%s", sink->base.path);
     if (sink->file_count > 0)
         path = sibling_path(path.text, suffix);
-    GDALDatasetH file = v3d_writer_open(sink->driver, path.text);
+    GDALDatasetH file = v3d_sink_open_dataset(&sink->base, sink->driver, path.text);
     if (!file)
         return NULL;
     size_t count = (size_t)++sink->file_count;
@@ -124,7 +124,7 @@ static const char *create_target(ogr_sink *sink, const v3d_layer *from, const ch
     target *to = &sink->targets[2 * (size_t)from->index + for_errors];
     const char *name = reserve_name(sink, wanted);
     GDALDatasetH file = file_for(sink, for_errors && sink->file_count == 1 ? "errors" : name);
-    if (file)
+    if (file && v3d_sink_may_create(&sink->base, file, name))
         to->layer = create_layer(sink, file, name, definition,
                                  from->source && !for_errors ? OGR_L_GetFIDColumn(from->source) : "");
     if (!to->layer || !create_fields(from->dataset, file, definition, to))
@@ -199,7 +199,7 @@ static void close_files(ogr_sink *sink, bool keep)
             (keep ? GDALDatasetCommitTransaction : GDALDatasetRollbackTransaction)(sink->files[i]);
         if (CPLGetLastErrorType() == CE_Failure && keep)
             fail_in_gdal(sink, "it cannot be completed");
-        GDALClose(sink->files[i]);
+        v3d_sink_close_dataset(&sink->base, sink->files[i]);
         if (CPLGetLastErrorType() == CE_Failure && keep)
             fail_in_gdal(sink, "it cannot be completed");
         if (keep)

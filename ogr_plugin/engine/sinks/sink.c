@@ -1,5 +1,7 @@
 #include "engine/sinks/sink.h"
 
+#include "output/writers.h"
+
 bool v3d_sinks_need_rows(const v3d_sink *sinks)
 {
     return sinks && (sinks->add_record || v3d_sinks_need_rows(sinks->next));
@@ -28,22 +30,42 @@ void v3d_sink_end_rewriting(v3d_sink *sink)
     v3d_sink_flush(sink, sink->rewriter->file);
 }
 
-static bool is_an_input(const v3d_sink *sink)
-{
-    for (size_t i = 0; i < sink->job->inputs.count; i++)
-        if (v3d_same_file(sink->job->inputs.items[i], sink->path))
-            return true;
-    return false;
-}
-
 void v3d_sink_reserve(v3d_sink *sink, bool is_file)
 {
-    if (is_file && sink->job->options.repair.is_wanted && is_an_input(sink))
-        v3d_fail(&sink->failure, V3D_WRONG_INPUT_PARAMETERS, "it is the input, which a repair never replaces");
-    else if (!sink->job->overwrite && v3d_exists(sink->path))
+    if (!sink->job->overwrite && v3d_exists(sink->path))
         v3d_fail(&sink->failure, V3D_WRONG_INPUT_PARAMETERS, "it exists; add --overwrite to replace it");
     else if (is_file)
         v3d_staging_begin(&sink->staging, sink->path, &sink->failure);
+}
+
+GDALDatasetH v3d_sink_open_dataset(v3d_sink *sink, GDALDriverH driver, const char *path)
+{
+    if (!v3d_writer_is_database(driver, path))
+        return v3d_writer_open(driver, path);
+    v3d_watch watch = v3d_watch_of(sink->job);
+    GDALDatasetH database =
+        v3d_open_watched_dataset(path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR, NULL, NULL, &watch);
+    sink->canceller = v3d_canceller_start(database, &watch);
+    return database;
+}
+
+void v3d_sink_close_dataset(v3d_sink *sink, GDALDatasetH dataset)
+{
+    v3d_canceller_stop(sink->canceller);
+    sink->canceller = NULL;
+    GDALClose(dataset);
+}
+
+bool v3d_sink_may_create(v3d_sink *sink, GDALDatasetH dataset, const char *name)
+{
+    v3d_watch watch = v3d_watch_of(sink->job);
+    if (!sink->staging.folder && !sink->uses_stdout &&
+        v3d_backing_has_table(sink->read, dataset, name, sink->job->layer_options.items, &watch))
+        v3d_fail(&sink->failure, V3D_WRONG_INPUT_PARAMETERS,
+                 "its table '%.200s' is read as an input, which an output never replaces; write to another database, "
+                 "or add --lco SCHEMA=NAME",
+                 name);
+    return !v3d_has_failed(&sink->failure) && !v3d_is_interrupted(sink->job);
 }
 
 void v3d_sink_commit(v3d_sink *sink)
@@ -51,5 +73,5 @@ void v3d_sink_commit(v3d_sink *sink)
     if (sink->finish)
         sink->finish(sink);
     if (sink->staging.folder && !v3d_has_failed(&sink->failure))
-        v3d_staging_commit(&sink->staging, sink->replaces || sink->job->overwrite, &sink->failure);
+        v3d_staging_commit(&sink->staging, sink->replaces || sink->job->overwrite, sink->read, &sink->failure);
 }

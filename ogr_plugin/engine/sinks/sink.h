@@ -19,10 +19,12 @@ struct v3d_sink {
     void (*finish)(v3d_sink *sink); /* only if all was read */
     void (*close)(v3d_sink *sink);  /* discards what was not finished */
     bool uses_stdout;
-    bool reads_again;       /* the file of a dataset other than CityJSON, so that a pipe needs a copy */
-    bool replaces;          /* earlier files, even without --overwrite */
-    const v3d_tally *tally; /* of the run */
-    v3d_rewriter *rewriter; /* NULL, or what it writes with; closed with the sink, and its file too */
+    bool reads_again;         /* the file of a dataset other than CityJSON, so that a pipe needs a copy */
+    bool replaces;            /* earlier files, even without --overwrite */
+    const v3d_tally *tally;   /* of the run */
+    v3d_backing *read;        /* likewise */
+    v3d_canceller *canceller; /* of the database that it has open */
+    v3d_rewriter *rewriter;   /* NULL, or what it writes with; closed with the sink, and its file too */
     v3d_staging staging;
     v3d_failure failure; /* which stops the run; the message gets the path */
     v3d_sink *next;
@@ -39,6 +41,13 @@ void v3d_sink_commit(v3d_sink *sink);
 
 /* Fails if the path is taken. A plain file gets a place for staging. */
 void v3d_sink_reserve(v3d_sink *sink, bool is_file);
+
+/* A new file, or a database to add layers to, of which a sink has only one. NULL after a CPLError. */
+GDALDatasetH v3d_sink_open_dataset(v3d_sink *sink, GDALDriverH driver, const char *path);
+void v3d_sink_close_dataset(v3d_sink *sink, GDALDatasetH dataset);
+
+/* Fails if a layer of that name would replace a table that the job reads. Ask before creating one. */
+bool v3d_sink_may_create(v3d_sink *sink, GDALDatasetH dataset, const char *name);
 
 void v3d_sink_flush(v3d_sink *sink, FILE *file);
 

@@ -19,12 +19,17 @@ static void read_tables(v3d_sink *base, v3d_dataset *dataset)
     v3d_topology_read(((topology_sink *)base)->topology, dataset);
 }
 
+static bool may_create(void *sink, GDALDatasetH target, const char *name)
+{
+    return v3d_sink_may_create(sink, target, name);
+}
+
 static void write_layers(topology_sink *sink, bool builds)
 {
     v3d_sink *base = &sink->base;
     bool is_database = v3d_writer_is_database(sink->driver, base->path);
     const char *path = base->staging.path ? base->staging.path : base->path;
-    GDALDatasetH target = v3d_writer_open(sink->driver, path);
+    GDALDatasetH target = v3d_sink_open_dataset(base, sink->driver, path);
     if (target) {
         char **options = CSLDuplicate(base->job->layer_options.items);
         if (is_database && base->job->overwrite)
@@ -35,7 +40,7 @@ static void write_layers(topology_sink *sink, bool builds)
         CPLErrorReset();
         if (in_transaction)
             (is_written ? GDALDatasetCommitTransaction : GDALDatasetRollbackTransaction)(target);
-        GDALClose(target);
+        v3d_sink_close_dataset(base, target);
     }
     if (!target || CPLGetLastErrorType() == CE_Failure)
         v3d_fail(&base->failure, V3D_UNKNOWN_ERROR, "it cannot be written: %.600s", CPLGetLastErrorMsg());
@@ -78,6 +83,8 @@ v3d_sink *v3d_topology_sink(const v3d_job *job)
                             .close = close_sink};
     v3d_request request = v3d_request_for(job);
     sink->topology = v3d_topology_begin(&request);
+    sink->topology->may_create = may_create;
+    sink->topology->creator = sink;
     v3d_register_drivers();
     sink->driver = v3d_writer_find(job->format, path);
     if (!sink->driver || !v3d_writer_has_layers(sink->driver))

@@ -39,7 +39,19 @@ bool v3d_exists(const char *path)
 
 bool v3d_same_file(const char *a, const char *b)
 {
-    return strcmp(a, b) == 0 || v3d_is_one_file(a, b);
+    return strcmp(a, b) == 0 || v3d_is_one_file(v3d_file_id_of(a), v3d_file_id_of(b));
+}
+
+v3d_phrase v3d_real_path(const char *path)
+{
+    v3d_phrase real = v3d_say("%s", path);
+#ifndef _WIN32
+    char *resolved = realpath(path, NULL);
+    if (resolved)
+        real = v3d_say("%s", resolved);
+    free(resolved);
+#endif
+    return real;
 }
 
 static void add_name(void *names, const char *name)

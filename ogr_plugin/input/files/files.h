@@ -22,6 +22,9 @@ bool v3d_exists(const char *path);
 /* By name, or else by what is on the disk. */
 bool v3d_same_file(const char *a, const char *b);
 
+/* Without links; or as it is, if it leads nowhere. */
+v3d_phrase v3d_real_path(const char *path);
+
 /* The names in it, in no fixed order, and without "." and "..". */
 v3d_strings v3d_list_folder(const char *folder);
 
@@ -73,6 +76,20 @@ static inline bool v3d_shows_progress(const v3d_watch *watch)
 bool v3d_is_cancelled(void *watch);
 void v3d_tell_progress(const v3d_watch *watch, double share);
 v3d_input *v3d_open_watched_input(const char *path, const v3d_watch *watch);
+
+/* ---- servers.c ---- */
+
+/* Whether the name is that of a database or a service, such as "PG:dbname=city". */
+bool v3d_is_connection(const char *name);
+
+/* GDALOpenEx, but it gives up on a server once the watch says to stop. */
+GDALDatasetH v3d_open_watched_dataset(const char *name, unsigned flags, const char *const *drivers,
+                                      const char *const *options, const v3d_watch *watch);
+
+/* Cancels a database's statements once the watch says to stop. NULL if none is needed. Stop it before closing that. */
+typedef struct v3d_canceller v3d_canceller;
+v3d_canceller *v3d_canceller_start(GDALDatasetH database, const v3d_watch *watch);
+void v3d_canceller_stop(v3d_canceller *canceller);
 
 /* ---- folders.c. An archive is a folder too ---- */
 

@@ -188,7 +188,7 @@ static void open_as_told(v3d_dataset *dataset, GDALDatasetH whole)
 {
     if (whole)
         GDALReferenceDataset(whole);
-    v3d_handle *handle = dataset->ogr = v3d_handle_new(whole, &dataset->options);
+    v3d_handle *handle = dataset->ogr = v3d_handle_new(whole, &dataset->options, NULL);
     const char *complaint = dataset->is_borrowed && !handle ? keep(dataset, CPLGetLastErrorMsg()) : open_ogr(dataset);
     v3d_handle_release(handle);
     if (complaint)

@@ -132,8 +132,10 @@ bool v3d_topology_read(v3d_topology_job *job, v3d_dataset *source)
 static OGRLayerH create_layer(transfer *at, const char *name, OGRwkbGeometryType type, const v3d_field *fields,
                               size_t count)
 {
-    OGRLayerH layer = GDALDatasetCreateLayer(at->handle, name, type == wkbNone ? NULL : at->job->system, type,
-                                             (char **)at->layer_options);
+    bool may_create = !at->job->may_create || at->job->may_create(at->job->creator, at->handle, name);
+    OGRLayerH layer = !may_create ? NULL
+                                  : GDALDatasetCreateLayer(at->handle, name, type == wkbNone ? NULL : at->job->system,
+                                                           type, (char **)at->layer_options);
     OGRFeatureDefnH definition = v3d_definition_new(name);
     for (size_t i = 0; i < count && layer; i++) {
         v3d_definition_add(definition, &fields[i]);

@@ -17,6 +17,8 @@ typedef struct v3d_topology_job {
     v3d_partition partition;
     OGRSpatialReferenceH system;
     v3d_crs *crs; /* of tables that were read; their dataset owns it */
+    bool (*may_create)(void *creator, GDALDatasetH target, const char *name); /* may be NULL */
+    void *creator;
     /* To build: */
     v3d_arena tables; /* holds the partition, and is emptied for each attempt */
     v3d_solids solids;
