@@ -1,7 +1,7 @@
 set(sources
     base/arena.c base/binding.c base/heap.c base/keys.c base/names.c base/paths.c base/secrets.c base/text.c
     crs/axes.c crs/crs.c crs/names.c crs/units.c
-    formats/input.c formats/layout.c formats/tags.c formats/writer.c
+    formats/code_page.c formats/input.c formats/layout.c formats/tags.c formats/writer.c
     formats/cityjson/feature.c formats/cityjson/header.c formats/cityjson/meanings.c formats/cityjson/objects.c
     formats/cityjson/page.c formats/cityjson/reader.c formats/cityjson/rewriting.c formats/cityjson/sequence.c
     formats/cityjson/writer.c
@@ -16,13 +16,13 @@ set(sources
     formats/json/scan.c formats/json/sequence.c formats/json/strays.c formats/json/text.c
     formats/jsonfg/prisms.c formats/jsonfg/reader.c
     formats/landxml/lines.c formats/landxml/parcels.c formats/landxml/reader.c
-    formats/mesh/mesh_file.c formats/mesh/obj.c formats/mesh/off.c formats/mesh/ply.c formats/mesh/poly.c
-    formats/mesh/stl.c formats/mesh/words.c
+    formats/mesh/mesh_file.c formats/mesh/obj.c formats/mesh/off.c formats/mesh/pieces.c formats/mesh/ply.c
+    formats/mesh/poly.c formats/mesh/stl.c formats/mesh/words.c
     formats/mesh/writer/changes.c formats/mesh/writer/obj.c formats/mesh/writer/off.c formats/mesh/writer/ply.c
     formats/mesh/writer/stl.c
     formats/tu3djson/reader.c
     formats/wkb/binary.c formats/wkb/text.c formats/wkb/writer.c
-    formats/xml/code_page.c formats/xml/elements.c formats/xml/markup.c formats/xml/plain.c formats/xml/start.c
+    formats/xml/elements.c formats/xml/encodings.c formats/xml/markup.c formats/xml/plain.c formats/xml/start.c
     formats/xml/tree.c formats/xml/xml.c
     model/codes.c model/context.c model/cores.c model/feature.c model/fix.c model/options.c model/profile.c
     model/shape.c model/source.c model/surface.c model/verdict.c
@@ -32,7 +32,8 @@ set(sources
     repair/steps/chords.c repair/steps/curtains.c repair/steps/faces.c repair/steps/holes.c repair/steps/links.c
     repair/steps/moving.c repair/steps/pinches.c repair/steps/sheets.c repair/steps/shells.c repair/steps/winding.c
     report/embedded.c report/findings.c report/hints.c report/html_report.c report/json_report.c report/map.c
-    report/merge.c report/notices.c report/off_file.c report/repairs.c report/summary.c report/tally.c
+    report/merge.c report/notices.c report/off_file.c report/precision.c report/repairs.c report/summary.c
+    report/tally.c
     topology/complex.c topology/realise.c topology/regions.c topology/structure.c topology/wings.c
     topology/build/build.c topology/build/fitting.c topology/build/solids.c topology/build/tables.c
     topology/rules/boundaries.c topology/rules/contacts.c topology/rules/faces.c topology/rules/references.c

@@ -251,13 +251,29 @@ static size_t gather_level(const v3d_context *context, v3d_feature *feature, siz
     return count;
 }
 
+/* Lines that state no level, as those of GML, do not stand in for the faces of another level. */
+static bool has_only_other_levels(const v3d_feature *feature)
+{
+    for (const v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++)
+        if (row->shape || row->lod || row->verdict.errors.count > 0)
+            return false;
+    return feature->other_lods > 0;
+}
+
 static void require_geometry(v3d_context *context, v3d_arena *results, v3d_feature *feature)
 {
-    bool is_required = context->options.checks.require_geometry &&
-                       !v3d_code_set_has(&context->options.checks.ignored, V3D_CITYOBJECT_HAS_NO_GEOMETRY);
-    if (is_required && feature->lacks_geometry && feature->rows.count > 0 && !feature->rows.items->is_judged)
-        v3d_verdict_add(results, &feature->rows.items[0].verdict, V3D_CITYOBJECT_HAS_NO_GEOMETRY,
-                        "neither it nor a part of it has a geometry of its own");
+    const v3d_options *options = &context->options;
+    if (!options->checks.require_geometry ||
+        v3d_code_set_has(&options->checks.ignored, V3D_CITYOBJECT_HAS_NO_GEOMETRY) || feature->rows.count == 0 ||
+        feature->rows.items->is_judged)
+        return;
+    const char *detail = "neither it nor a part of it has a geometry of its own";
+    if (has_only_other_levels(feature)) {
+        feature->lacks_geometry = true;
+        detail = v3d_format(results, "neither it nor a part of it has a geometry at LoD %s", options->input.lod);
+    }
+    if (feature->lacks_geometry)
+        v3d_verdict_add(results, &feature->rows.items->verdict, V3D_CITYOBJECT_HAS_NO_GEOMETRY, detail);
 }
 
 static void validate_indoor(v3d_context *context, v3d_arena *results, v3d_feature *feature, v3d_row_view *views)

@@ -1,5 +1,7 @@
 #include "formats/input.h"
 
+#include "formats/code_page.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -74,11 +76,10 @@ static uint32_t unit_at(const v3d_input *input, const unsigned char *bytes)
     return input->encoding == V3D_UTF16_BIG ? (uint32_t)bytes[0] << 8 | bytes[1] : (uint32_t)bytes[1] << 8 | bytes[0];
 }
 
-static void read_utf16(v3d_input *input)
+/* These return how many of the bytes were whole characters. */
+static size_t decode_utf16(v3d_input *input, const unsigned char *raw, size_t size)
 {
-    unsigned char raw[1 << 14];
-    memcpy(raw, input->odd, input->odd_size);
-    size_t size = input->odd_size + read_stream(input, raw + input->odd_size, sizeof raw - input->odd_size), at = 0;
+    size_t at = 0;
     for (; at + 2 <= size; at += 2) {
         uint32_t point = unit_at(input, raw + at);
         if ((point & 0xFC00) == 0xD800) {
@@ -89,8 +90,34 @@ static void read_utf16(v3d_input *input)
         }
         append_character(input, point);
     }
-    input->odd_size = size - at;
-    memcpy(input->odd, raw + at, input->odd_size);
+    return at;
+}
+
+/* Beyond ASCII, a character has two bytes, or four if the second is a digit. Expat cannot be told of that. */
+static size_t decode_gb18030(v3d_input *input, const unsigned char *raw, size_t size)
+{
+    enum { NOT_ALLOWED_IN_XML = 0xFFFF };
+    size_t at = 0;
+    for (size_t length; at < size; at += length) {
+        length = raw[at] < 0x80 ? 1 : 2;
+        if (length == 2 && at + 1 < size && v3d_is_digit((char)raw[at + 1]))
+            length = 4;
+        if (at + length > size)
+            break;
+        int point = length == 1 ? raw[at] : v3d_code_page_decode(input->code_page, (const char *)raw + at, length);
+        append_character(input, point < 0 ? NOT_ALLOWED_IN_XML : (uint32_t)point);
+    }
+    return at;
+}
+
+static void read_encoded(v3d_input *input)
+{
+    unsigned char raw[1 << 14];
+    memcpy(raw, input->odd, input->odd_size);
+    size_t size = input->odd_size + read_stream(input, raw + input->odd_size, sizeof raw - input->odd_size);
+    size_t used = (input->encoding == V3D_GB18030 ? decode_gb18030 : decode_utf16)(input, raw, size);
+    input->odd_size = size - used;
+    memcpy(input->odd, raw + used, input->odd_size);
 }
 
 /* Reads until the window holds `size` bytes. Room grows with what has come, and with the stated size only up to it. */
@@ -107,7 +134,7 @@ static void fill(v3d_input *input, size_t size)
         if (input->encoding == V3D_BYTES)
             input->window_size += read_stream(input, input->window + input->window_size, wanted);
         else
-            read_utf16(input);
+            read_encoded(input);
     }
     memset(input->window + input->window_size, 0, V3D_PADDING);
 }
@@ -120,7 +147,7 @@ static void discard(v3d_input *input, size_t size)
     input->window_offset += size;
 }
 
-/* A place in UTF-16 can only be found by decoding from the start. */
+/* A place in text that is decoded can only be found by decoding from the start. */
 static void move_to(v3d_input *input, uint64_t offset)
 {
     if (input->encoding == V3D_BYTES || offset < input->window_offset) {
@@ -255,6 +282,14 @@ static void read_first_bytes(v3d_input *input)
     input->at_end = input->failure != NULL; /* the end is found again, once these are decoded */
 }
 
+static bool declares_gb18030(const v3d_input *input)
+{
+    const char *first = (const char *)input->odd, *end = first + input->odd_size;
+    const char *declaration = v3d_find_text(first, end, "<?xml");
+    end = declaration ? memchr(declaration, '>', (size_t)(end - declaration)) : NULL;
+    return end && (v3d_find_text(declaration, end, "GB18030") || v3d_find_text(declaration, end, "gb18030"));
+}
+
 /* Text formats start in ASCII, so UTF-16 without a mark shows as every other byte being zero. */
 static void detect_encoding(v3d_input *input)
 {
@@ -268,6 +303,9 @@ static void detect_encoding(v3d_input *input)
         input->mark_size = has_wide_mark ? 2 : 0;
     } else if (memcmp(first, "\xEF\xBB\xBF", 3) == 0 && !is_binary(input, 1)) {
         input->mark_size = 3;
+    } else if (declares_gb18030(input) && (input->code_page = v3d_code_page_open("GB18030"))) {
+        input->encoding = V3D_GB18030;
+        input->mark_size = memcmp(first, "\x84\x31\x95\x33", 4) == 0 ? 4 : 0;
     }
     input->odd_size -= input->mark_size;
     memmove(first, first + input->mark_size, input->odd_size);
@@ -312,6 +350,7 @@ void v3d_input_close(v3d_input *input)
         return;
     if (input->stream.close)
         input->stream.close(input->stream.data);
+    v3d_code_page_close(input->code_page);
     free(input->window);
     free(input);
 }

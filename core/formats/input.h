@@ -1,4 +1,4 @@
-/* The one place where bytes come in. It drops a byte-order mark and turns UTF-16 into UTF-8. */
+/* The one place where bytes come in. It drops a byte-order mark and turns UTF-16 and GB18030 into UTF-8. */
 #ifndef V3D_FORMATS_INPUT_H
 #define V3D_FORMATS_INPUT_H
 
@@ -35,19 +35,20 @@ enum { V3D_FIRST_BYTES = 134 };
 /* What starts each text of a JSON text sequence (RFC 7464). */
 #define V3D_RS '\x1E'
 
-typedef enum v3d_encoding { V3D_BYTES, V3D_UTF16_LITTLE, V3D_UTF16_BIG } v3d_encoding;
+typedef enum v3d_encoding { V3D_BYTES, V3D_UTF16_LITTLE, V3D_UTF16_BIG, V3D_GB18030 } v3d_encoding;
 
 /* A window that slides over the decoded bytes. */
 typedef struct v3d_input {
     v3d_stream stream;
     v3d_encoding encoding;
+    struct v3d_code_page *code_page; /* for GB18030 */
     size_t mark_size;
     char newline; /* LF; but CR in old Mac files, and RS in a JSON text sequence whose texts span lines */
     char *window;
     size_t window_size, capacity;
     uint64_t window_offset, stream_offset;
     uint64_t weighed, packed; /* how far the stream is sampled, and about how much of the compressed file that took */
-    unsigned char odd[V3D_FIRST_BYTES]; /* not yet decoded: the first bytes, or the start of a UTF-16 character */
+    unsigned char odd[V3D_FIRST_BYTES]; /* not yet decoded: the first bytes, or the start of a character */
     size_t odd_size;
     bool at_end;
     bool is_live;        /* a pipe of JSON lines, whose writer may wait for the answer to each */

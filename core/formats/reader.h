@@ -23,4 +23,10 @@ extern const v3d_format_reader v3d_cityjson_format, v3d_cityjson_page_format, v3
 /* Adds the one shell of a mesh file, as a cavity, to the one solid of another. Returns NULL, or else why not. */
 const char *v3d_mesh_file_add_cavity(v3d_source *solid, const v3d_source *cavity);
 
+/* Makes a mesh file hand out its connected pieces, in place of its objects. Any other source stays as it is. */
+void v3d_mesh_file_take_pieces(v3d_source *source, const v3d_options *options);
+
+/* Those of a row with coordinates that have enough faces to be solids. 0 if memory runs out. */
+size_t v3d_mesh_count_pieces(const v3d_options *options, const v3d_row *row);
+
 #endif

@@ -30,6 +30,7 @@ typedef struct v3d_object {
     const char *id, *type;
     const char *parent; /* may be NULL */
     V3D_LIST(v3d_attribute) attributes;
+    bool is_mesh;        /* an object of a mesh file */
     bool hides_groups;   /* in OBJ: it has several, and is read as one */
     bool has_other_lods; /* which the LOD option left out */
     const void *origin;  /* the source's own, for its writer */

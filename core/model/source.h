@@ -117,6 +117,8 @@ struct v3d_source {
     bool names_crs_late;  /* with its geometries */
     bool is_placed;       /* its rows come from another source, and have their units and axes */
     bool splits_groups;   /* OBJ: each `g` is to be an object */
+    bool is_in_pieces;    /* a mesh file: its features are its connected pieces */
+    bool is_in_floats;    /* of 32 bits, by its format */
     bool is_written_back; /* in its own format, so that rows get their forms */
     bool is_repaired;     /* on the way */
     v3d_code_set rules;   /* that are asked for, where opening must know */

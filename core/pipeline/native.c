@@ -56,6 +56,7 @@ typedef struct native_source {
     const v3d_format_reader *format;
     v3d_input *input;
     const char *name;
+    const v3d_options *options; /* while it is opened */
 } native_source;
 
 typedef struct preview {
@@ -122,6 +123,9 @@ static void open_source(void *data)
     if (!is_plain && (crs || source->names_crs_late) && !v3d_notices_are_fatal(&source->notices))
         look_ahead(native);
     source->crs = source->crs ? source->crs : unnamed;
+    const char *group_by = native->options->input.group_by;
+    if (group_by && v3d_same_word(group_by, "piece") && !v3d_notices_are_fatal(&source->notices))
+        v3d_mesh_file_take_pieces(source, native->options);
 }
 
 v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, const char *name,
@@ -135,7 +139,8 @@ v3d_source *v3d_source_open(const v3d_format_reader *format, v3d_input *input, c
     v3d_options as_read = *options;
     if (format->turns_axes && options->input.axes != V3D_AXES_AUTO)
         as_read.input.axes = options->input.axes == V3D_NORTH_EAST ? V3D_EAST_NORTH : V3D_NORTH_EAST;
-    *native = (native_source){{.format = format->name, .systems = v3d_crs_table_new(&as_read)}, format, input, name};
+    *native =
+        (native_source){{.format = format->name, .systems = v3d_crs_table_new(&as_read)}, format, input, name, options};
     native->source.splits_groups = options->input.group_by && v3d_same_word(options->input.group_by, "group");
     native->source.rules = options->rules.wanted;
     if (native->source.systems && v3d_arena_try(&native->source.arena, NULL, open_source, native) == V3D_OK)

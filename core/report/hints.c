@@ -1,6 +1,7 @@
 #include "report/hints.h"
 
 #include "crs/crs.h"
+#include "formats/reader.h"
 
 /* How many times the snap tolerance a grid must be: to be blamed for errors, and to be worth a word without any. */
 enum { COARSE = 10, VERY_COARSE = 50 };
@@ -88,28 +89,82 @@ static bool has_wall(const v3d_row *row)
     return false;
 }
 
+static bool is_boundary_surface(const v3d_object *object)
+{
+    const v3d_surface *surface = v3d_surface_named(v3d_object_kind(object));
+    return surface && surface->meaning < V3D_LAND;
+}
+
 /* Walls that are no building's, such as a fence's, are not meant as solids. */
 static void add_kind(v3d_hints *hints, const v3d_row *row, const v3d_code_set *codes)
 {
+    enum { FACES_OF_A_HOUSE = 5 };
     bool is_solid = v3d_primitive_is_solid(row->verdict.primitive);
     int first = v3d_code_set_next(codes, V3D_TOO_FEW_POLYGONS);
     hints->solids += is_solid;
     hints->hides_groups |= row->object->hides_groups && first > 0 && first <= V3D_SHELL_SELF_INTERSECTION;
     hints->skins += row->ties.is_skin;
-    if (hints->solids == 0 && !hints->has_walls && (row->ties.is_skin || row->shape->loose))
+    if (hints->solids == 0 && !hints->has_walls &&
+        (row->ties.is_skin || row->shape->loose || is_boundary_surface(row->object)))
         hints->has_walls = has_wall(row);
+    bool was_guessed = row->shape->loose && row->shape->primitive == V3D_AUTO;
+    hints->unjoined += !is_solid && was_guessed && row->shape->face_ends.count >= FACES_OF_A_HOUSE && has_wall(row);
+}
+
+static bool do_touch(const v3d_bounds *a, const v3d_bounds *b)
+{
+    for (int axis = 0; axis < 3; axis++)
+        if (a->low.c[axis] > b->high.c[axis] || b->low.c[axis] > a->high.c[axis])
+            return false;
+    return true;
+}
+
+static void add_mesh(v3d_hints *hints, const v3d_options *options, const v3d_row *row, const v3d_code_set *codes)
+{
+    if (!row->object->is_mesh || options->input.group_by || hints->has_pieces)
+        return;
+    int first = v3d_code_set_next(codes, 0);
+    bool hides_pieces =
+        (first > 0 && first < V3D_TOO_FEW_POLYGONS) || first == V3D_NON_MANIFOLD_CASE; /* by stopping the checks */
+    hints->has_pieces = v3d_code_set_has(codes, V3D_MULTIPLE_CONNECTED_COMPONENTS) ||
+                        (hides_pieces && v3d_mesh_count_pieces(options, row) > 1);
+    if (!v3d_code_set_has(codes, V3D_SHELL_NOT_CLOSED) && !v3d_code_set_has(codes, V3D_TOO_FEW_POLYGONS))
+        return;
+    v3d_bounds bounds = v3d_bounds_empty();
+    v3d_bounds_add_shape(&bounds, row->shape);
+    hints->has_patches |= hints->open_meshes++ > 0 && do_touch(&bounds, &hints->open_bounds);
+    hints->open_bounds = bounds;
 }
 
 static void tell_of_kinds(const v3d_hints *hints, const v3d_options *options, v3d_arena *arena, v3d_notices *notices)
 {
-    if (hints->solids == 0 && hints->has_walls && options->checks.primitive == V3D_AUTO)
+    bool may_close = hints->skins > 0 || hints->features == 1 || options->input.group_by;
+    if (options->checks.primitive != V3D_AUTO)
+        return;
+    if (hints->solids == 0 && hints->has_walls)
         v3d_notify(arena, notices, V3D_WARNING, 0, "no solid was checked, only loose faces, among them walls; %s",
-                   hints->skins > 0 || hints->features == 1 || options->input.group_by
-                       ? "AS_SOLID or --as-solid tells whether they close"
-                       : "if a building spans rows, GROUP_BY or --group-by names the field that they share");
+                   may_close ? "AS_SOLID or --as-solid tells whether they close"
+                             : "if a building spans rows, GROUP_BY or --group-by names the field that they share");
+    else if (hints->unjoined > 0 && !options->checks.as_solid)
+        v3d_notify(arena, notices, V3D_WARNING, 0,
+                   "in %s feature%s, walls and other faces share too few edges to be taken for a solid, and each was "
+                   "checked by itself; AS_SOLID or --as-solid tells whether they close",
+                   v3d_grouped(hints->unjoined).text, v3d_plural(hints->unjoined));
+}
+
+static void tell_of_meshes(const v3d_hints *hints, v3d_arena *arena, v3d_notices *notices)
+{
     if (hints->hides_groups)
         v3d_notify(arena, notices, V3D_WARNING, 0,
                    "an object has several groups (g); if each is a solid, set GROUP_BY=group or --group-by group");
+    if (hints->has_pieces)
+        v3d_notify(arena, notices, V3D_WARNING, 0,
+                   "a mesh has pieces that do not hang together; if each is a building, set GROUP_BY=piece or "
+                   "--group-by piece");
+    else if (hints->has_patches)
+        v3d_notify(arena, notices, V3D_WARNING, 0,
+                   "objects that are open touch each other; if they are patches of one building, such as its walls and "
+                   "its roof, set GROUP_BY=piece or --group-by piece");
 }
 
 void v3d_hints_add(v3d_hints *hints, const v3d_options *options, const v3d_source *source, const v3d_feature *feature)
@@ -129,6 +184,8 @@ void v3d_hints_add(v3d_hints *hints, const v3d_options *options, const v3d_sourc
         add_rounding(hints, options->checks.snap_tol, source, row);
         add_size(hints, row);
         add_kind(hints, row, &codes);
+        add_mesh(hints, options, row, &codes);
+        v3d_precision_add(&hints->precision, source, row);
     }
 }
 
@@ -149,12 +206,14 @@ void v3d_hints_tell(const v3d_hints *hints, const v3d_options *options, v3d_aren
                    "an object is %s degrees wide and %s m high; if its coordinates are no degrees, set SRS or --srs to "
                    "their CRS, or to NONE",
                    v3d_rough(hints->degrees_wide).text, v3d_rough(hints->metres_high).text);
-    else if (hints->grid > 0 && !is_drawn && (hints->has_rounding_errors || is_very_coarse))
+    else if (!v3d_precision_tell(&hints->precision, options, arena, notices) && hints->grid > 0 && !is_drawn &&
+             (hints->has_rounding_errors || is_very_coarse))
         v3d_notify(arena, notices, V3D_WARNING, 0,
                    "the coordinates are rounded to %s m, far more coarsely than the snap tolerance; that can merge "
                    "points and warp faces, so export them with more precision if you can",
                    v3d_rough(hints->grid).text);
     tell_of_kinds(hints, options, arena, notices);
+    tell_of_meshes(hints, arena, notices);
     while (first < notices->count)
         notices->items[first++].is_hint = true;
 }

@@ -2,7 +2,7 @@
 #ifndef V3D_REPORT_HINTS_H
 #define V3D_REPORT_HINTS_H
 
-#include "model/source.h"
+#include "report/precision.h"
 
 /* All zeros is the start. */
 typedef struct v3d_hints {
@@ -10,7 +10,12 @@ typedef struct v3d_hints {
     uint64_t outward, inside_out; /* closed solids under a CRS whose order of axes could be in doubt */
     double grid, stated_grid; /* in metres: the coarsest that all x and y lie on, and the one that the file states */
     uint64_t solids, skins;
-    bool has_walls;    /* among the surfaces; not looked for once there is a solid */
+    bool has_walls;               /* among the surfaces; not looked for once there is a solid */
+    uint64_t unjoined;            /* rows of many faces, among them walls, that were not taken for solids */
+    bool has_pieces, has_patches; /* a mesh falls apart; open meshes touch each other */
+    uint64_t open_meshes;
+    v3d_bounds open_bounds; /* of the last of those */
+    v3d_precision precision;
     bool hides_groups; /* an object that does is no sound shell */
     uint64_t ordinates, whole_ordinates;
     bool has_grid, has_rounding_errors;

@@ -76,7 +76,9 @@ static void visit_value(v3d_gml_decoding *job, v3d_xml_node *property, v3d_xml_n
     bool is_solid = kind >= V3D_GML_SOLID && kind <= V3D_GML_COMPOSITE_SOLID;
     if (kind == V3D_GML_LINEAR && !v3d_gml_is(property, V3D_GML_FOR_SURFACE | V3D_GML_FOR_SOLID) && how.takes_lines)
         return;
-    if (kind == V3D_GML_OTHER || kind == V3D_GML_FOREIGN)
+    if (value->name->is_inclusion)
+        V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, "%s", v3d_xml_inclusion_cause(job->scratch, value));
+    else if (kind == V3D_GML_OTHER || kind == V3D_GML_FOREIGN)
         V3D_FAIL_ONCE(job, V3D_FORMAT_NOT_SUPPORTED, NOT_UNDERSTOOD, value->name->local, property->name->local);
     else if (kind < V3D_GML_POLYGON || (is_solid && v3d_gml_is(property, V3D_GML_FOR_SURFACE)))
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "there is a %s, where a %s is needed", value->name->local,
@@ -89,6 +91,7 @@ static void visit_value(v3d_gml_decoding *job, v3d_xml_node *property, v3d_xml_n
 static void each_value(v3d_gml_decoding *job, v3d_xml_node *property, manner how, member_visitor *visit, void *data)
 {
     bool is_known = v3d_gml_is(property, V3D_GML_LINKED | V3D_GML_FOR_SURFACE | V3D_GML_FOR_SOLID);
+    v3d_gml_refuse_loose_text(job, property);
     if (property->child) {
         for (v3d_xml_node *value = property->child; value && v3d_gml_may_go_on(job, 1); value = value->next)
             visit_value(job, property, value, how, visit, data);
@@ -109,6 +112,7 @@ static void each_value(v3d_gml_decoding *job, v3d_xml_node *property, manner how
 static void each_member(v3d_gml_decoding *job, v3d_xml_node *node, manner how, member_visitor *visit, void *data)
 {
     how.takes_lines = v3d_gml_kind_of(node) == V3D_GML_COLLECTION;
+    v3d_gml_refuse_loose_text(job, node);
     for (v3d_xml_node *child = node->child; child && v3d_gml_may_go_on(job, 1); child = child->next) {
         if (v3d_gml_is(child, V3D_GML_CLASS))
             visit_value(job, node, child, how, visit, data);
@@ -178,6 +182,7 @@ static void add_polygon(v3d_gml_decoding *job, v3d_xml_node *polygon, manner how
     if (how.skips_used && !how.matrix && polygon->stamp == job->stamp)
         return;
     polygon->stamp = job->stamp;
+    v3d_gml_refuse_loose_text(job, polygon);
     if (job->draft.face_ends.count == 0) {
         const v3d_xml_node *innermost = polygon;
         while (innermost->child)
@@ -272,6 +277,7 @@ static void add_solids(v3d_gml_decoding *job, v3d_xml_node *node, manner how, vo
         return;
     if (kind < V3D_GML_SOLID || kind > V3D_GML_COMPOSITE_SOLID)
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "there is a %s, where a solid is needed", node->name->local);
+    v3d_gml_refuse_loose_text(job, node);
     add_shells(job, node, V3D_GML_EXTERIOR, how);
     if (job->draft.shell_ends.count > shells_before + 1)
         V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "a solid must have one exterior shell");

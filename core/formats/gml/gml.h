@@ -172,6 +172,15 @@ int v3d_gml_read_numbers(v3d_span text, double *numbers, int most);
 /* Counts a step through the tree or along a link, and returns whether to go on. */
 bool v3d_gml_may_go_on(v3d_gml_decoding *job, size_t steps);
 
+#define V3D_GML_LOOSE_TEXT "there is text between the elements of a %.60s, which is not read"
+
+/* Fails the job if an element of a geometry has such text, which may well be coordinates. */
+static inline void v3d_gml_refuse_loose_text(v3d_gml_decoding *job, const v3d_xml_node *node)
+{
+    if (node->flags & V3D_XML_HAS_LOOSE_TEXT)
+        V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, V3D_GML_LOOSE_TEXT, node->name->local);
+}
+
 /* ---- attributes.c ---- */
 
 void v3d_gml_add_attributes(v3d_arena *arena, const v3d_xml_node *element, v3d_object *object);

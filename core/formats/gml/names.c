@@ -95,7 +95,7 @@ static void classify(v3d_xml_name *name)
     for (size_t i = 0; i < V3D_COUNT(kinds) && name->traits & V3D_GML_OWN; i++)
         if (v3d_is_listed(kinds[i].names, local))
             name->kind = (int)kinds[i].kind;
-    if (!(name->traits & V3D_GML_OWN) && v3d_is_listed(" posList LinearRing ", local))
+    if (name->is_inclusion || (!(name->traits & V3D_GML_OWN) && v3d_is_listed(" posList LinearRing ", local)))
         name->kind = V3D_GML_FOREIGN;
     if (name->traits & V3D_GML_OWN &&
         v3d_is_listed(" name description descriptionReference identifier metaDataProperty boundedBy stopLines "

@@ -86,7 +86,9 @@ static bool take_value(gathering *own, const v3d_xml_node *property, v3d_xml_nod
                             : v3d_gml_is(property, V3D_GML_FOR_FACES) && kind < V3D_GML_POLYGON;
     if (kind >= V3D_GML_POLYGON)
         take_geometry(own, value, lod_of(property), in_boundary && !is_solid);
-    if (is_misplaced && kind != V3D_GML_OTHER)
+    if (value->name->is_inclusion)
+        reject(own, property, V3D_FORMAT_NOT_SUPPORTED, v3d_xml_inclusion_cause(scratch, value));
+    else if (is_misplaced && kind != V3D_GML_OTHER)
         reject(own, property, V3D_INVALID_INPUT_FILE,
                v3d_format(scratch, "its %.60s holds a %s, which is no %s", property->name->local, value->name->local,
                           v3d_gml_is(property, V3D_GML_FOR_SOLID) ? "solid" : "surface"));
@@ -117,6 +119,8 @@ static void gather(gathering *own, v3d_xml_node *node, bool in_boundary)
 {
     if (!node->child)
         take_childless(own, node, in_boundary);
+    if (v3d_gml_is(node, V3D_GML_FOR_FACES) && node->flags & V3D_XML_HAS_LOOSE_TEXT)
+        reject(own, node, V3D_INVALID_INPUT_FILE, v3d_format(own->job->scratch, V3D_GML_LOOSE_TEXT, node->name->local));
     in_boundary |= v3d_gml_is(node, V3D_GML_BOUNDARY);
     for (v3d_xml_node *child = node->child; child; child = child->next) {
         own->has_lines |= is_line_geometry(child);
@@ -158,6 +162,8 @@ void v3d_gml_add_object(v3d_gml_decoding *job, v3d_feature *feature, v3d_xml_nod
     job->stamp++;
     if (v3d_gml_kind_of(element) >= V3D_GML_POLYGON)
         take_geometry(&own, element, NULL, false);
+    else if (element->name->is_inclusion)
+        reject(&own, element, V3D_FORMAT_NOT_SUPPORTED, v3d_xml_inclusion_cause(job->scratch, element));
     else if (v3d_gml_is_stray(element))
         reject(&own, element, V3D_FORMAT_NOT_SUPPORTED,
                v3d_format(job->scratch, "the element '%.60s' stands outside any polygon", element->name->local));

@@ -170,6 +170,7 @@ static void read_any(v3d_gml_decoding *job, v3d_xml_node *node, int depth)
         return;
     if (v3d_gml_is(node, V3D_GML_NOTE))
         return;
+    v3d_gml_refuse_loose_text(job, node);
     bool is_link = v3d_gml_is(node, V3D_GML_LINKED) && v3d_gml_link_id(node);
     if (kind >= V3D_GML_FOREIGN || (kind == V3D_GML_OTHER && !node->child && !is_link && depth > 0) ||
         (kind >= V3D_GML_POS && kind < V3D_GML_COORD && node->child))

@@ -24,7 +24,7 @@ static bool starts_tree(const v3d_xml_node *element, const v3d_xml_name *parent,
     (void)inherited;
     bool is_astray = parent && v3d_is_listed(" CoordGeom Line Curve IrregularLine F ", element->name->local) &&
                      !v3d_is_listed(" Alignment PlanFeature CoordGeom ", parent->local);
-    return is_astray || (parent && is_among(element->name->local, wanted));
+    return is_astray || element->name->is_inclusion || (parent && is_among(element->name->local, wanted));
 }
 
 static const v3d_xml_dialect dialect = {classify, starts_tree};
@@ -57,6 +57,8 @@ static void read_surface(v3d_landxml_reading *job, v3d_arena *arena, const v3d_x
         V3D_PUSH(arena, vertices) = point;
     }
     for (const v3d_xml_node *node = surface; node; node = v3d_xml_next(node, surface, false)) {
+        if (node->flags & V3D_XML_HAS_LOOSE_TEXT && v3d_is_listed(" Faces F ", node->name->local))
+            V3D_FAIL_ONCE(job, V3D_INVALID_INPUT_FILE, "there is text between its faces, which is not read");
         if (!v3d_landxml_is(node, "F"))
             continue;
         v3d_span text = node->text;
@@ -221,6 +223,9 @@ static void index_tree(v3d_source *source, v3d_landxml_plan *plan, v3d_xml_node 
             v3d_notify(&source->arena, &source->notices, V3D_WARNING, 0,
                        "where a parcel has a VolumeGeom, its footprint is not checked");
         }
+        if (node->name->is_inclusion)
+            v3d_notify(&source->arena, &source->notices, V3D_BROKEN_OBJECT, V3D_FORMAT_NOT_SUPPORTED, "%s",
+                       v3d_xml_inclusion_cause(&source->arena, node));
         if (is_parcel || v3d_landxml_is(node, "Surface") || (node == root && has_strays(node)))
             V3D_PUSH(&source->arena, plan->items) = node;
     }

@@ -4,8 +4,9 @@ enum { BATCH_CORNERS = 20000, BATCH_OBJECTS = 500 };
 
 static void add_object(v3d_mesh_file *file, const char *id)
 {
-    V3D_PUSH(file->arena, file->objects) = (v3d_mesh_object){
-        .object = {.id = id, .type = "GenericObject", .has_no_kind = true}, .shape.primitive = V3D_SOLID};
+    V3D_PUSH(file->arena, file->objects) =
+        (v3d_mesh_object){.object = {.id = id, .type = "GenericObject", .has_no_kind = true, .is_mesh = true},
+                          .shape.primitive = V3D_SOLID};
 }
 
 void v3d_mesh_file_start_object(v3d_mesh_file *file, v3d_span name)
@@ -139,11 +140,12 @@ static v3d_form form_of(const v3d_mesh_file *file, const v3d_shape *shape)
 static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
 {
     v3d_mesh_file *file = source->state;
+    const v3d_mesh_objects *all = file->pieces.count > 0 ? &file->pieces : &file->objects;
     size_t corners = 0;
-    while (cursor->offset < file->objects.count && corners < BATCH_CORNERS && batch->features.count < BATCH_OBJECTS) {
-        v3d_mesh_object *object = &file->objects.items[cursor->offset++];
+    while (cursor->offset < all->count && corners < BATCH_CORNERS && batch->features.count < BATCH_OBJECTS) {
+        v3d_mesh_object *object = &all->items[cursor->offset++];
         v3d_row *row = v3d_feature_add_row(&batch->arena, v3d_batch_add_feature(batch), &object->object);
-        bool is_bare = file->objects.count > 1 && object->shape.face_ends.count == 0; /* a camera, say, or a path */
+        bool is_bare = all->count > 1 && object->shape.face_ends.count == 0; /* a camera, say, or a path */
         row->shape = is_bare ? NULL : &object->shape;
         row->form = source->is_written_back ? form_of(file, &object->shape) : row->form;
         row->verdict.unchecked = is_bare && object->has_lines ? V3D_ONLY_POINTS_OR_LINES : NULL;
@@ -152,8 +154,8 @@ static bool read_objects(v3d_source *source, v3d_cursor *cursor, v3d_batch *batc
         if (object->cause)
             v3d_batch_reject(batch, row, object->code, object->place, object->cause);
     }
-    batch->progress = (double)cursor->offset / (double)file->objects.count;
-    return cursor->offset < file->objects.count;
+    batch->progress = (double)cursor->offset / (double)all->count;
+    return cursor->offset < all->count;
 }
 
 /* Faces may come before their vertices, so only now is it known whether those are there. */
@@ -179,8 +181,20 @@ void v3d_mesh_file_open(v3d_source *source, v3d_input *input, const char *name, 
     add_object(file, name);
     parse(file);
     v3d_input_failed(input, file->arena, &source->notices);
-    for (size_t i = 0; i < file->objects.count; i++)
-        end_object(file, &file->objects.items[i]);
+    uint32_t faces = 0;
+    for (v3d_mesh_object *object = file->objects.items; object < file->objects.items + file->objects.count; object++) {
+        end_object(file, object);
+        object->first_face = faces;
+        faces += (uint32_t)object->shape.face_ends.count;
+    }
+    source->is_in_floats = file->form.limits & V3D_IN_FLOATS;
+}
+
+void v3d_mesh_file_take_pieces(v3d_source *source, const v3d_options *options)
+{
+    source->is_in_pieces = source->read == read_objects;
+    if (source->is_in_pieces)
+        v3d_mesh_file_split(source->state, options);
 }
 
 static void append_shifted(v3d_arena *arena, v3d_indices *to, const v3d_indices *from, size_t shift)
@@ -212,6 +226,8 @@ const char *v3d_mesh_file_add_cavity(v3d_source *solid, const v3d_source *cavity
     v3d_mesh_file *files[2] = {solid->state, cavity->state};
     if (files[0]->objects.count != 1 || files[1]->objects.count != 1)
         return "the solid and its cavity must each hold one object";
+    if (solid->is_in_pieces)
+        return "a solid that is taken in pieces gets no cavity";
     if (files[1]->objects.items[0].cause)
         return files[1]->objects.items[0].cause;
     return v3d_arena_try(&solid->arena, NULL, append_cavity, files) == V3D_OK ? NULL : "there is not enough memory";

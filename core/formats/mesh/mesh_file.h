@@ -13,18 +13,28 @@ typedef struct v3d_mesh_object {
     bool has_lines;   /* or points */
     int64_t farthest; /* the highest vertex that was not there yet when a face named it, as the file numbers it */
     uint64_t farthest_line;
+    uint32_t first_face;      /* its number in the file, through all objects */
+    v3d_indices face_numbers; /* in place of that, for a piece */
 } v3d_mesh_object;
+
+typedef V3D_LIST(v3d_mesh_object) v3d_mesh_objects;
+
+static inline uint32_t v3d_mesh_face_number(const v3d_mesh_object *object, uint32_t face)
+{
+    return object->face_numbers.items ? object->face_numbers.items[face] : object->first_face + face;
+}
 
 typedef struct v3d_mesh_file {
     v3d_source *source;
     v3d_arena *arena;
     v3d_words words;
     v3d_vecs vertices;
-    V3D_LIST(v3d_mesh_object) objects;
-    int64_t base;       /* the number of the first vertex */
-    bool has_names;     /* the file names its objects itself */
-    v3d_form form;      /* for writing it back */
-    const void *header; /* the format's own */
+    v3d_mesh_objects objects;
+    v3d_mesh_objects pieces; /* none, or what is handed out in their place */
+    int64_t base;            /* the number of the first vertex */
+    bool has_names;          /* the file names its objects itself */
+    v3d_form form;           /* for writing it back */
+    const void *header;      /* the format's own */
 } v3d_mesh_file;
 
 /* Runs `parse` on a file with one empty object, called `name`, and makes the source hand out the objects. */
@@ -58,5 +68,10 @@ bool v3d_mesh_file_expected(v3d_mesh_file *file, const char *what);
 
 /* Moves to the line of item `done` of `count`. Gives up if the file ends. */
 bool v3d_mesh_file_next_item(v3d_mesh_file *file, int64_t done, int64_t count, const char *items);
+
+/* ---- pieces.c ---- */
+
+/* Fills in its pieces. An object that is broken, or has no faces, stays as it is among them. */
+void v3d_mesh_file_split(v3d_mesh_file *file, const v3d_options *options);
 
 #endif

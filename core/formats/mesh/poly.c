@@ -33,7 +33,8 @@ static bool read_nodes(v3d_mesh_file *file, int64_t *base)
     return true;
 }
 
-/* Writers add markers that the header does not declare. But "2 1 0" may as well be a ring of two vertices, astray. */
+/* Writers add markers that the header does not declare. But "2 1 0" may as well be a ring of two vertices, astray,
+ * unless two real rings follow it: what follows a stray ring is the short line of the next facet. */
 typedef struct markers {
     bool are_certain;
     uint64_t doubtful_line; /* the first such, or 0 */
@@ -48,12 +49,17 @@ static bool read_facet(v3d_mesh_file *file, int64_t base, markers *seen)
     if (v3d_words_count_numbers(*words) > 3 || !v3d_words_integer(words, &rings) || rings < 0 ||
         (v3d_words_count_numbers(*words) != 0 && !v3d_words_integer(words, &holes)))
         return v3d_mesh_file_fail(file, "expected a facet's counts of rings and holes, and perhaps its marker");
-    seen->are_certain |= has_marker && rings != 2;
-    if (has_marker && !seen->doubtful_line)
-        seen->doubtful_line = words->line;
-    for (int64_t i = 0; i < rings; i++)
+    uint64_t line = words->line;
+    bool has_real_rings = true;
+    for (int64_t i = 0; i < rings; i++) {
+        size_t before = v3d_mesh_file_shape(file)->corners.count;
         if (!v3d_mesh_file_next_item(file, i, rings, "rings") || !v3d_mesh_file_read_ring(file, base))
             return false;
+        has_real_rings &= v3d_mesh_file_shape(file)->corners.count >= before + 3;
+    }
+    seen->are_certain |= has_marker && rings != 2;
+    if (has_marker && !has_real_rings && !seen->doubtful_line)
+        seen->doubtful_line = line;
     for (int64_t i = 0; i < holes; i++)
         if (!v3d_mesh_file_next_item(file, i, holes, "hole points"))
             return false;

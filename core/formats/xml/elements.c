@@ -33,6 +33,13 @@ static const char *space_of(const v3d_xml_reader *reader, const char *prefix, si
     return NULL;
 }
 
+static int standing_of(const char *space)
+{
+    if (strstr(space, "opengis.net/gml") || strstr(space, "xlink") || strcmp(space, "gml") == 0)
+        return OF_GML_OR_XLINK;
+    return strstr(space, "XMLSchema-instance") || v3d_is_listed(" xml xsi ", space) ? OF_XML : FOREIGN;
+}
+
 static const spelling *look_up(v3d_xml_reader *reader, const char *qualified)
 {
     v3d_xml_file *file = reader->file;
@@ -47,6 +54,10 @@ static const spelling *look_up(v3d_xml_reader *reader, const char *qualified)
     *added = (spelling){v3d_format(file->arena, "%s", qualified), V3D_ZEROED(file->arena, v3d_xml_name, 1)};
     added->name->local = added->qualified + size + (colon != NULL);
     added->name->space = space ? space : v3d_arena_string(file->arena, qualified, size);
+    added->name->is_inclusion = strcmp(added->name->local, "include") == 0 &&
+                                (strstr(added->name->space, "/XInclude") || strcmp(added->name->space, "xi") == 0);
+    added->is_undeclared = colon && !space && strcmp(added->name->space, "xml") != 0;
+    added->standing = standing_of(added->name->space);
     file->dialect->classify(added->name);
     V3D_PUSH(file->arena, file->spellings) = added;
     v3d_names_intern(file->arena, &file->qualified, key);
@@ -62,6 +73,8 @@ static const spelling *spelling_of(v3d_xml_reader *reader, const char *qualified
                         V3D_XML_RECENT];
     if (!*slot || strcmp((*slot)->qualified, qualified) != 0)
         *slot = look_up(reader, qualified);
+    if ((*slot)->is_undeclared && !reader->undeclared)
+        reader->undeclared = *slot;
     return *slot;
 }
 
@@ -77,35 +90,48 @@ static void bind(v3d_xml_reader *reader, const char *prefix, const char *space)
     memset(reader->recent, 0, sizeof reader->recent);
 }
 
-/* Most are one of two, which need no copy. */
-static const char *attribute_name(v3d_xml_reader *reader, const char *local)
+static bool is_declaration(const char *name)
 {
-    if (local[0] == 'i' && local[1] == 'd' && !local[2])
-        return "id";
-    return strcmp(local, "href") == 0 ? "href" : v3d_arena_string(reader->arena, local, strlen(local));
+    return name[0] == 'x' && strncmp(name, "xmlns", 5) == 0;
 }
 
-/* Takes in namespace declarations, and copies the rest. */
-static const char **read_attributes(v3d_xml_reader *reader, const XML_Char **given)
+/* They hold for the element's own name, and for all its attributes. */
+static void take_declarations(v3d_xml_reader *reader, const XML_Char **given)
+{
+    for (; *given; given += 2)
+        if (is_declaration(given[0]))
+            bind(reader, strchr(given[0], ':') ? strchr(given[0], ':') + 1 : "", given[1]);
+}
+
+static const char *attribute_value(v3d_xml_reader *reader, const char *name, const char *text)
+{
+    v3d_span value = {text, strchr(text, '\0')};
+    if (strcmp(name, "id") == 0 || strcmp(name, "href") == 0) /* white space around these is no part of them */
+        value = v3d_span_trimmed(value);
+    weigh(reader, v3d_span_size(value) + 48);
+    return v3d_arena_string(reader->arena, value.at, v3d_span_size(value));
+}
+
+/* An attribute of a foreign namespace keeps its prefix, so that an `x:id` is not taken for the `gml:id` beside it. */
+static const char **read_attributes(v3d_xml_reader *reader, const v3d_xml_name *element, const XML_Char **given)
 {
     size_t count = 0, kept = 0;
     while (given[count])
         count += 2;
     const char **copies = V3D_NEW(reader->arena, const char *, count + 1);
     for (; *given; given += 2) {
-        const char *colon = strchr(given[0], ':'), *local = colon ? colon + 1 : given[0];
-        if (given[0][0] == 'x' && strncmp(given[0], "xmlns", 5) == 0) {
-            bind(reader, colon ? local : "", given[1]);
-        } else {
-            copies[kept++] = attribute_name(reader, local);
-            v3d_span value = {given[1], strchr(given[1], '\0')};
-            if (strcmp(local, "id") == 0 ||
-                strcmp(local, "href") == 0) /* white space around these is no part of them */
-                value = v3d_span_trimmed(value);
-            size_t size = v3d_span_size(value);
-            copies[kept++] = v3d_arena_string(reader->arena, value.at, size);
-            weigh(reader, size + 48);
-        }
+        if (is_declaration(given[0]))
+            continue;
+        const spelling *prefixed = strchr(given[0], ':') ? spelling_of(reader, given[0]) : NULL;
+        const char *name =
+            prefixed ? prefixed->name->local : v3d_arena_string(reader->arena, given[0], strlen(given[0]));
+        if (prefixed && prefixed->standing == FOREIGN && strcmp(prefixed->name->space, element->space) != 0)
+            name = prefixed->qualified;
+        const char **place = prefixed && prefixed->standing == OF_GML_OR_XLINK ? copies : copies + kept;
+        memmove(place + 2, place, (size_t)(copies + kept - place) * sizeof *place);
+        place[0] = name;
+        place[1] = attribute_value(reader, name, given[1]);
+        kept += 2;
     }
     copies[kept] = NULL;
     return copies;
@@ -189,9 +215,10 @@ void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const 
     reader->depth++;
     if (reader->skipped_depth)
         return;
-    v3d_xml_node element = {.attributes = *attributes ? read_attributes(reader, attributes) : NULL};
+    take_declarations(reader, attributes);
     reader->open[reader->depth - 1] = spelling_of(reader, qualified);
-    element.name = reader->open[reader->depth - 1]->name;
+    v3d_xml_node element = {reader->open[reader->depth - 1]->name};
+    element.attributes = *attributes ? read_attributes(reader, element.name, attributes) : NULL;
     if (element.name->traits & V3D_XML_SKIPPED && !(reader->node && reader->file->keeps_skipped)) {
         reader->skipped_depth = reader->depth;
         reader->file->has_skipped_outside |= !reader->node;
@@ -199,6 +226,8 @@ void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const 
     }
     if (!reader->node && !begins_tree(reader, &element))
         return;
+    if (reader->node && !reader->last_child && reader->text.count > 0)
+        reader->node->flags |= V3D_XML_HAS_LOOSE_TEXT;
     v3d_xml_node *node = V3D_NEW(reader->arena, v3d_xml_node, 1);
     *node = element;
     node->parent = reader->node;
@@ -216,13 +245,17 @@ void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const 
 void XMLCALL v3d_xml_add_text(void *data, const XML_Char *text, int size)
 {
     v3d_xml_reader *reader = data;
-    if (!reader->node || reader->last_child || reader->skipped_depth)
+    if (!reader->node || reader->skipped_depth)
         return;
     const char *end = text + size;
-    while (reader->text.count == 0 && text < end && v3d_is_space(*text))
+    while ((reader->last_child || reader->text.count == 0) && text < end && v3d_is_space(*text))
         text++;
     if (text == end || reader->refusal)
         return;
+    if (reader->last_child) {
+        reader->node->flags |= V3D_XML_HAS_LOOSE_TEXT;
+        return;
+    }
     if (reader->text.count + (size_t)(end - text) > V3D_LONGEST_LINE)
         v3d_xml_refuse(reader, V3D_LIMIT_EXCEEDED, "the text of one element is over 256 MB long");
     else

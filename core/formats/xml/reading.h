@@ -29,6 +29,8 @@ typedef struct binding {
 typedef struct spelling {
     const char *qualified;
     v3d_xml_name *name;
+    bool is_undeclared;                                 /* its prefix */
+    enum { OF_GML_OR_XLINK, OF_XML, FOREIGN } standing; /* as an attribute */
 } spelling;
 
 /* What is open between two trees. It is all that reading needs to resume there. */
@@ -79,6 +81,7 @@ struct v3d_xml_reader {
     v3d_xml_node *node, *last_child; /* the innermost open element of a tree */
     v3d_text text;
     size_t tree_size;
+    const spelling *undeclared; /* the first that was met, or NULL */
 };
 
 void v3d_xml_refuse(v3d_xml_reader *reader, v3d_code code, const char *cause);

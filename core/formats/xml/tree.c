@@ -24,3 +24,10 @@ v3d_xml_node *v3d_xml_next(const v3d_xml_node *node, const v3d_xml_node *top, bo
         node = node->parent;
     return node == top ? NULL : node->next;
 }
+
+const char *v3d_xml_inclusion_cause(v3d_arena *arena, const v3d_xml_node *node)
+{
+    const char *target = v3d_xml_attribute(node, "href");
+    return v3d_format(arena, "the XInclude of '%.200s' is not followed; resolve it first, as xmllint --xinclude does",
+                      target ? target : "a part of the file");
+}

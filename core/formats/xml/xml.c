@@ -49,7 +49,8 @@ static void return_to(v3d_xml_reader *reader, v3d_cursor cursor)
                                .inherited = place->inherited,
                                .arena = reader->arena,
                                .trees = reader->trees,
-                               .stop_offset = reader->stop_offset};
+                               .stop_offset = reader->stop_offset,
+                               .undeclared = reader->undeclared};
     for (size_t i = 0; i < place->depth; i++)
         reader->open[i] = place->open[i];
     for (size_t i = 0; i < place->binding_count; i++)
@@ -200,6 +201,18 @@ static bool read_with_expat(v3d_xml_reader *reader, v3d_notices *notices)
     return status == XML_STATUS_SUSPENDED && !input->failure;
 }
 
+/* Such a file is no well-formed XML with namespaces, though it can be read here. */
+static void tell_of_undeclared(const v3d_xml_reader *reader, v3d_notices *notices)
+{
+    if (!reader->undeclared)
+        return;
+    v3d_notify(
+        reader->arena, notices, V3D_WARNING, 0,
+        "the XML prefix '%.60s' is not declared, so other programs may refuse the file; add xmlns:%.60s to its root",
+        reader->undeclared->name->space, reader->undeclared->name->space);
+    V3D_LAST(*notices).is_hint = true;
+}
+
 bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_arena *arena, v3d_xml_trees *trees,
                   v3d_notices *notices)
 {
@@ -210,6 +223,7 @@ bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_
                  !(resumes && reader->parser && cursor->offset < input->window_offset);
     reader->arena = arena;
     reader->trees = trees;
+    reader->undeclared = NULL;
     reader->text = (v3d_text){0};
     reader->stop_offset = cursor->part ? cursor->offset + bytes : 0;
     if (!resumes || (scans && reader->parser))
@@ -217,6 +231,7 @@ bool v3d_xml_read(v3d_xml_reader *reader, v3d_cursor *cursor, size_t bytes, v3d_
     reader->is_sound = false; /* should the work be abandoned */
     reader->is_sound = scans && read_plain(reader, resumes ? LEAST_SCANNED : CHUNK);
     bool has_more = reader->is_sound || read_with_expat(reader, notices);
+    tell_of_undeclared(reader, notices);
     *cursor = reader->at;
     return has_more;
 }

@@ -14,6 +14,7 @@ typedef struct v3d_xml_name {
     const char *space; /* the namespace's URI; the prefix itself if that is undeclared */
     int kind;
     unsigned traits;
+    bool is_inclusion; /* XInclude's `include`, which is never followed */
 } v3d_xml_name;
 
 typedef struct v3d_xml_node v3d_xml_node;
@@ -21,7 +22,7 @@ typedef struct v3d_xml_node v3d_xml_node;
 struct v3d_xml_node {
     const v3d_xml_name *name;
     v3d_xml_node *parent, *child, *next;
-    const char **attributes; /* local names and values in turn, up to NULL; NULL if there are none */
+    const char **attributes; /* names and values in turn, up to NULL; NULL if there are none */
     v3d_span text;           /* terminated; not kept for an element with children */
     uint64_t start, end;     /* in the input: before its first tag, and after its last */
     /* For the format's use: */
@@ -29,6 +30,9 @@ struct v3d_xml_node {
     uint32_t stamp;
     uint32_t flags;
 };
+
+/* In a node's flags: there is text between its children. A format's own flags are below this. */
+#define V3D_XML_HAS_LOOSE_TEXT (UINT32_C(1) << 31)
 
 typedef struct v3d_xml_tree {
     v3d_xml_node *root;
@@ -72,9 +76,12 @@ bool v3d_xml_has_skipped_outside(const v3d_xml_file *file);
 
 /* ---- tree.c ---- */
 
-/* NULL if it has none of that local name. */
+/* NULL if it has none of that local name. One of GML or XLink comes first, and one of a foreign namespace never. */
 const char *v3d_xml_attribute(const v3d_xml_node *node, const char *name);
 v3d_xml_node *v3d_xml_child(const v3d_xml_node *node, const char *local);
+
+/* What to tell of an element that `is_inclusion`. */
+const char *v3d_xml_inclusion_cause(v3d_arena *arena, const v3d_xml_node *node);
 
 /* The next node under `top` in document order; or, with `skips`, the next that is not under `node`. */
 v3d_xml_node *v3d_xml_next(const v3d_xml_node *node, const v3d_xml_node *top, bool skips);
@@ -92,7 +99,7 @@ v3d_xml_start v3d_xml_sniff(v3d_input *input);
 /* A parser that also reads the encodings that the system knows. `offset` gets where the XML starts. NULL on failure. */
 struct XML_ParserStruct *v3d_xml_parser_new(const v3d_input *input, v3d_span head, size_t *offset);
 
-/* ---- code_page.c ---- */
+/* ---- encodings.c ---- */
 
 void v3d_xml_add_code_pages(struct XML_ParserStruct *parser);
 

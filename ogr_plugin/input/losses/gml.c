@@ -23,6 +23,7 @@ static void classify(v3d_xml_name *name)
         {" posList ", POSITIONS}};
     for (size_t i = 0; i < V3D_COUNT(kinds); i++)
         name->traits |= v3d_is_listed(kinds[i].names, name->local) ? kinds[i].trait : 0;
+    name->traits |= name->is_inclusion ? DAMAGED : 0;
 }
 
 static bool starts_tree(const v3d_xml_node *element, const v3d_xml_name *parent, const char **inherited)
@@ -61,7 +62,7 @@ static void take_tree(v3d_gml_skim *found, const v3d_xml_node *root)
         bool is_unknown = node->parent && node->parent->name->traits & MEMBER && !(traits & (RING | SURFACE)) &&
                           strcmp(node->parent->name->local, "geometryMember") != 0;
         found->rings += (traits & RING) != 0;
-        found->is_damaged |= traits & DAMAGED || is_empty || is_unknown ||
+        found->is_damaged |= traits & DAMAGED || node->flags & V3D_XML_HAS_LOOSE_TEXT || is_empty || is_unknown ||
                              (traits & POSITIONS && (is_in_no_line(node) || has_unstated_triples(node)));
     }
 }

@@ -232,6 +232,19 @@ static void find_losses(v3d_dataset *dataset)
                        at->place, at->cause);
 }
 
+/* Rows of other levels would pass for the level that is required. */
+static void tell_of_unused_level(v3d_dataset *dataset)
+{
+    bool has_levels = false;
+    for (size_t i = 0; dataset->ogr && i < dataset->layers.count && *dataset->options.input.lod; i++)
+        has_levels |= OGR_FD_GetFieldIndex(OGR_L_GetLayerDefn(dataset->layers.items[i].source), "lod") >= 0;
+    const char *text = "LOD or --lod does not select rows of an OGR source; select them by their field 'lod' with SQL";
+    if (has_levels && dataset->options.checks.require_geometry)
+        V3D_DATASET_FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS, "%s", text);
+    else if (has_levels)
+        v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "%s", text);
+}
+
 static void open_dataset(void *data)
 {
     v3d_dataset *dataset = ((opening_job *)data)->dataset;
@@ -256,7 +269,9 @@ static void open_dataset(void *data)
         dataset->layers.count = 0;
     for (size_t i = 0; dataset->ogr && i < dataset->layers.count; i++)
         v3d_ogr_layer_inspect(&dataset->layers.items[i]);
-    v3d_find_group_fields(dataset);
+    if (!dataset->native || !dataset->native->is_in_pieces)
+        v3d_find_group_fields(dataset);
+    tell_of_unused_level(dataset);
     if (!v3d_notices_are_fatal(&dataset->notices))
         find_losses(dataset);
     v3d_tell_of_unfit_rules(dataset);

@@ -75,18 +75,19 @@ static void collect_row(v3d_mesh_changes *changes, const v3d_row *row)
                       v3d_table_new(&changes->to->scratch, object->shape.corners.count + shape->corners.count)};
     for (uint32_t corner = (uint32_t)object->shape.corners.count; corner-- > 0;)
         *slot_at(&job, v3d_shape_corner(job.read, corner)) = job.read->corners.items[corner];
-    uint32_t first = changes->first_faces[object - changes->mesh->objects.items];
-    memset(changes->is_removed + first, true, object->shape.face_ends.count);
+    for (uint32_t face = 0; face < object->shape.face_ends.count; face++)
+        changes->is_removed[v3d_mesh_face_number(object, face)] = true;
     for (uint32_t face = 0; face < shape->face_ends.count; face++) {
         const v3d_lineage *lineage = &row->fix->lineage[face];
-        changes->is_removed[first + lineage->face] &= lineage->descent != V3D_AS_IT_WAS;
+        uint32_t number = v3d_mesh_face_number(object, lineage->face);
+        changes->is_removed[number] &= lineage->descent != V3D_AS_IT_WAS;
         if (lineage->descent == V3D_AS_IT_WAS)
             continue;
         v3d_range range = v3d_shape_face_corners(shape, face);
         v3d_mesh_corner *corners = V3D_NEW(arena, v3d_mesh_corner, v3d_range_size(range));
         for (uint32_t corner = range.first; corner < range.end; corner++)
             corners[corner - range.first] = corner_at(&job, lineage, v3d_shape_corner(shape, corner));
-        V3D_PUSH(arena, changes->faces) = (v3d_keyed){first + lineage->face, (uint32_t)changes->pieces.count};
+        V3D_PUSH(arena, changes->faces) = (v3d_keyed){number, (uint32_t)changes->pieces.count};
         V3D_PUSH(arena, changes->pieces) = (v3d_mesh_piece){corners, v3d_range_size(range), v3d_is_patch(lineage)};
     }
 }
