@@ -429,6 +429,9 @@ typedef struct v3d_job_row {
 V3D_API void v3d_job_on_rows(v3d_job *job, bool (*on_layer)(void *data, const v3d_job_layer *layer),
                              void (*on_row)(void *data, const v3d_job_row *row), void *data);
 
+/* Whether the file is behind an input so far, or an option. A caller that writes rows itself must then spare it. */
+V3D_API bool v3d_job_reads_file(const v3d_job *job, const char *path);
+
 /* Whether the checks, under the options so far, may read a field of this name. A table can leave out the others. */
 V3D_API bool v3d_job_reads_field(const v3d_job *job, const char *name);
 

@@ -211,6 +211,11 @@ v3d_status v3d_job_add_input(v3d_job *job, const char *path)
     return v3d_client_of(job)->status;
 }
 
+bool v3d_job_reads_file(const v3d_job *job, const char *path)
+{
+    return job && path && v3d_engine_reads_file(job, path);
+}
+
 v3d_status v3d_job_choose(v3d_job *job, const int64_t *fids, size_t count)
 {
     if (!job || (!fids && count > 0) || job->chosen.fids)

@@ -104,7 +104,8 @@ static const v3d_code_info codes[] = {
      "Give both parts the same vertices on the shared wall, or subtract one from the other. To accept slivers, set "
      "OVERLAP_TOL to half their thickness or more."},
     {CODE(CITYOBJECT_HAS_NO_GEOMETRY), "object has no geometry",
-     "Neither the object nor its parts have a geometry of their own. Reported only under REQUIRE_GEOMETRY.",
+     "Neither the object nor its parts have a geometry of their own, or none at the level that LOD asks for. "
+     "Reported only under REQUIRE_GEOMETRY.",
      "The export left it out, or the object has only boundary surfaces.", "Give the object a solid or a surface."},
     {CODE(PARTS_DISCONNECTED), "parts disconnected",
      "The solids of a building and its parts, at one level of detail, do not touch to form one whole. Reported only "

@@ -32,7 +32,7 @@ static const v3d_option table[] = {
     {"PRIMITIVE", "primitive", 'p', V3D_OPTION_CHOICE, CHECKS(primitive), "AUTO", primitives,
      "What to check each geometry as"},
     {"GROUP_BY", "group-by", 0, V3D_OPTION_TEXT, INPUT(group_by), "", NULL,
-     "Check the rows that share the values of these fields as one geometry"},
+     "Check the rows that share the values of these fields as one geometry; or 'piece', for a mesh"},
     {"AS_SOLID", "as-solid", 0, V3D_OPTION_SWITCH, CHECKS(as_solid), "NO", NULL,
      "Check the surfaces of a building that has no solid as one solid"},
     {"SNAP_TOL", "snap-tol", 0, V3D_OPTION_LENGTH, CHECKS(snap_tol), "0.001", NULL,

@@ -8,7 +8,9 @@
 
 #include "crs/units.h"
 
-enum { MOST_CORNERS = 20000, MOST_DIGITS = 8, ENOUGH_LAST_DIGITS = 3 };
+/* Programs that count digits write six or seven. Fewer or more come from a fixed number of decimals. */
+enum { FEWEST_DIGITS = 6, MOST_DIGITS = 7 };
+enum { MOST_CORNERS = 20000, ENOUGH_LAST_DIGITS = 3 };
 
 /* Returns whether it has an error that rounding can cause. */
 static bool add_errors(v3d_precision *precision, const v3d_verdict *verdict)
@@ -94,7 +96,8 @@ bool v3d_precision_tell(const v3d_precision *precision, const v3d_options *optio
     double float_step = precision->unit * ldexp(1, ilogb(precision->largest) - BITS_AFTER_THE_FIRST);
     double digit_step = precision->unit * v3d_power_of_ten(whole_digits_of(precision->largest) - precision->digits);
     bool are_floats = precision->is_stated_as_floats || (!precision->has_doubles && precision->has_binary_fractions);
-    bool are_cut = precision->digits <= MOST_DIGITS && __builtin_popcount(precision->last_digits) >= ENOUGH_LAST_DIGITS;
+    bool are_cut = precision->digits >= FEWEST_DIGITS && precision->digits <= MOST_DIGITS &&
+                   __builtin_popcount(precision->last_digits) >= ENOUGH_LAST_DIGITS;
     if (are_floats && explains(precision, options, float_step))
         v3d_notify(arena, notices, V3D_WARNING, 0,
                    "the coordinates are 32-bit floats, which this far from the origin are rounded to %s m; that can "

@@ -30,6 +30,9 @@ typedef struct v3d_outcome {
 /* From start to end. A job that has a failure only writes that into its reports. */
 v3d_outcome v3d_engine_run(const v3d_job *job);
 
+/* Whether the file is behind one of its inputs or options, as far as their names show. */
+bool v3d_engine_reads_file(const v3d_job *job, const char *path);
+
 /* Frees what the job holds, whether it has run or not. */
 void v3d_engine_release(v3d_job *job);
 

@@ -35,6 +35,17 @@ void v3d_add_backing_of_input(v3d_backing *backing, const v3d_job *job, const ch
     }
 }
 
+bool v3d_engine_reads_file(const v3d_job *job, const char *path)
+{
+    v3d_backing read = {0};
+    v3d_add_backing_of_options(&read, job);
+    for (size_t i = 0; i < job->inputs.count; i++)
+        v3d_add_backing_of_input(&read, job, job->inputs.items[i]);
+    bool is_read = v3d_backing_has_file(&read, path);
+    v3d_backing_free(&read);
+    return is_read;
+}
+
 static bool writes_files(const v3d_job *job)
 {
     return job->output || job->city_report || job->off_folder || job->output_folder || job->reports.count > 0;

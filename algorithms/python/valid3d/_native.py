@@ -172,6 +172,7 @@ FUNCTIONS: dict[str, list[Any]] = {
     "job_on_notice": [None, c_void_p, OnNotice, c_void_p],
     "job_on_feature": [None, c_void_p, OnFeature, c_void_p],
     "job_on_rows": [None, c_void_p, OnLayer, OnRow, c_void_p],
+    "job_reads_file": [c_bool, c_void_p, c_char_p],
     "job_reads_field": [c_bool, c_void_p, c_char_p],
     "job_begin_table": [c_int, c_void_p, c_char_p, POINTER(Field), c_size_t],
     "job_add_row": [c_int, c_void_p, c_int64, c_char_p, c_size_t, POINTER(Value)],

@@ -138,6 +138,9 @@ class Job:
     def reads_field(self, name: str) -> bool:
         return bool(self.native.v3d_job_reads_field(self.handle, encoded(name)))
 
+    def reads_file(self, path: str) -> bool:
+        return bool(self.native.v3d_job_reads_file(self.handle, encoded(path)))
+
     def add_table(self, crs: Optional[str], fields: Fields, rows: Iterable[Sequence[Any]]) -> None:
         """A row is its WKB, and then its values. Its FID is its place."""
         raw = (_native.Field * len(fields))(*(_native.Field(encoded(name), kind) for name, kind in fields))

@@ -33,10 +33,12 @@ static bool read_nodes(v3d_mesh_file *file, int64_t *base)
     return true;
 }
 
-/* Writers add markers that the header does not declare. But "2 1 0" may as well be a ring of two vertices, astray,
- * unless two real rings follow it: what follows a stray ring is the short line of the next facet. */
+/*
+ * Writers add markers that the header does not declare. But among facets that have none, "2 1 0" may as well be a ring
+ * of two vertices, astray.
+ */
 typedef struct markers {
-    bool are_certain;
+    bool are_certain, is_one_missing;
     uint64_t doubtful_line; /* the first such, or 0 */
 } markers;
 
@@ -49,17 +51,13 @@ static bool read_facet(v3d_mesh_file *file, int64_t base, markers *seen)
     if (v3d_words_count_numbers(*words) > 3 || !v3d_words_integer(words, &rings) || rings < 0 ||
         (v3d_words_count_numbers(*words) != 0 && !v3d_words_integer(words, &holes)))
         return v3d_mesh_file_fail(file, "expected a facet's counts of rings and holes, and perhaps its marker");
-    uint64_t line = words->line;
-    bool has_real_rings = true;
-    for (int64_t i = 0; i < rings; i++) {
-        size_t before = v3d_mesh_file_shape(file)->corners.count;
+    seen->are_certain |= has_marker && rings != 2;
+    seen->is_one_missing |= !has_marker;
+    if (has_marker && !seen->doubtful_line)
+        seen->doubtful_line = words->line;
+    for (int64_t i = 0; i < rings; i++)
         if (!v3d_mesh_file_next_item(file, i, rings, "rings") || !v3d_mesh_file_read_ring(file, base))
             return false;
-        has_real_rings &= v3d_mesh_file_shape(file)->corners.count >= before + 3;
-    }
-    seen->are_certain |= has_marker && rings != 2;
-    if (has_marker && !has_real_rings && !seen->doubtful_line)
-        seen->doubtful_line = line;
     for (int64_t i = 0; i < holes; i++)
         if (!v3d_mesh_file_next_item(file, i, holes, "hole points"))
             return false;
@@ -118,7 +116,7 @@ static bool parse(v3d_mesh_file *file)
     if (!read_uncounted_facets(file, base, &seen, count))
         return false;
     file->words.line = seen.doubtful_line;
-    return seen.are_certain || !seen.doubtful_line ||
+    return seen.are_certain || !seen.is_one_missing || !seen.doubtful_line ||
            v3d_mesh_file_fail(file, "this may be a facet with a marker, which no other has, or a ring of two vertices");
 }
 
