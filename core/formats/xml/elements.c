@@ -248,8 +248,9 @@ void XMLCALL v3d_xml_add_text(void *data, const XML_Char *text, int size)
     if (!reader->node || reader->skipped_depth)
         return;
     const char *end = text + size;
-    while ((reader->last_child || reader->text.count == 0) && text < end && v3d_is_space(*text))
-        text++;
+    if (reader->last_child || reader->text.count == 0)
+        while (text < end && (unsigned char)*text <= ' ') /* XML has no other control characters */
+            text++;
     if (text == end || reader->refusal)
         return;
     if (reader->last_child) {
