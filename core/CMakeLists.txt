@@ -8,7 +8,7 @@ set(sources
     formats/csdm/reader.c formats/csdm/tracing.c
     formats/gml/attributes.c formats/gml/features.c formats/gml/forms.c formats/gml/geometry.c formats/gml/indoor.c
     formats/gml/links.c formats/gml/meanings.c formats/gml/names.c formats/gml/objects.c formats/gml/points.c
-    formats/gml/reader.c
+    formats/gml/reader.c formats/gml/systems.c
     formats/gml/writer/appearances.c formats/gml/writer/edits.c formats/gml/writer/generics.c
     formats/gml/writer/members.c formats/gml/writer/polygons.c formats/gml/writer/properties.c
     formats/gml/writer/solids.c formats/gml/writer/spaces.c formats/gml/writer/writer.c

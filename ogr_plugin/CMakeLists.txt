@@ -1,20 +1,21 @@
 set(sources
-    engine/check.c engine/engine.c engine/finding.c engine/fingerprint.c
-    engine/inputs.c engine/last_pass.c engine/merge.c engine/opened.c
-    engine/reports.c engine/run.c engine/site_passes.c engine/sparing.c engine/tile.c engine/tiles.c
+    engine/check.c engine/engine.c engine/finding.c engine/fingerprint.c engine/inputs.c engine/last_pass.c
+    engine/merge.c engine/opened.c engine/reports.c engine/run.c engine/site_passes.c engine/sparing.c engine/tile.c
+    engine/tiles.c
     engine/files/dxf_guard.c engine/files/staging.c engine/files/watched_files.c
     engine/job/job.c engine/job/settings.c engine/job/settling.c
     engine/sinks/embedded.c engine/sinks/lines.c engine/sinks/native.c engine/sinks/off.c engine/sinks/ogr.c
     engine/sinks/sink.c engine/sinks/sinks.c engine/sinks/topology.c
-    input/blobs.c input/dataset.c input/earlier.c input/esri.c input/groups.c input/handle.c input/keys.c
-    input/ogr_source.c input/pass.c input/shapes.c input/site.c input/store.c input/systems.c input/wkt.c
+    input/blobs.c input/dataset.c input/earlier.c input/esri.c input/families.c input/groups.c input/handle.c
+    input/keys.c input/ogr_source.c input/pass.c input/shapes.c input/site.c input/store.c input/systems.c input/wkt.c
     input/backing/files.c input/backing/tables.c input/backing/vrt.c
     input/esri/bytes.c input/esri/faces.c input/esri/geodatabase.c input/esri/layers.c input/esri/records.c
-    input/files/csv.c input/files/disk.c input/files/folders.c input/files/servers.c input/files/streams.c
-    input/files/watch.c
+    input/files/csv.c input/files/disk.c input/files/folders.c input/files/servers.c input/files/sniffing.c
+    input/files/streams.c input/files/vrt.c input/files/watch.c
     input/gdal/bound.c
-    input/losses/audit.c input/losses/dgn.c input/losses/dxf.c input/losses/geojson.c input/losses/gml.c
-    input/losses/kml.c input/losses/losses.c
+    input/losses/audit.c input/losses/csv.c input/losses/dgn.c input/losses/dxf.c input/losses/esri.c
+    input/losses/flatgeobuf.c input/losses/geojson.c input/losses/gml.c input/losses/kml.c input/losses/losses.c
+    input/losses/tables.c input/losses/vrt.c
     input/opening/archives.c input/opening/opening.c input/opening/preparation.c input/opening/readers.c
     input/site/terrain.c
     output/tagged.c output/writers.c

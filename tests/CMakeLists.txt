@@ -41,10 +41,12 @@ elseif(VALID3D_SANITIZE MATCHES address)
 endif()
 
 set(python_tests
+    test_layout.py test_released.py
     algorithms/test_algorithm.py algorithms/test_command.py algorithms/test_dask.py algorithms/test_python.py
-    algorithms/test_qgis.py algorithms/test_sparing.py
-    algorithms/test_routes.py algorithms/test_safety.py algorithms/test_serve.py algorithms/test_tiles.py
-    algorithms/test_val3dity_scripts.py
+    algorithms/test_qgis.py algorithms/test_routes.py algorithms/test_safety.py algorithms/test_serve.py
+    algorithms/test_sparing.py algorithms/test_tiles.py algorithms/test_val3dity_scripts.py
+    core/test_axes.py core/test_crs.py core/test_fast_paths.py core/test_html.py core/test_threads.py
+    core/test_topology.py
     core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py
     core/checks/test_delivery.py core/checks/test_rounded_plans.py core/checks/test_terrain.py
     core/formats/test_csdm.py core/formats/test_gml.py core/formats/test_gml_members.py core/formats/test_jsonfg.py
@@ -53,14 +55,12 @@ set(python_tests
     core/formats/test_tagged_cityjson.py core/formats/test_xml.py
     core/repair/test_damage.py core/repair/test_promises.py core/repair/test_surfaces.py
     core/repair/test_written_back.py
-    core/test_axes.py core/test_crs.py core/test_fast_paths.py core/test_html.py
-    core/test_threads.py core/test_topology.py
     docs/test_recipes.py docs/test_tutorial.py
-    ogr_plugin/test_archives.py ogr_plugin/test_contract.py ogr_plugin/test_driver.py ogr_plugin/test_esri.py
-    ogr_plugin/test_groups.py ogr_plugin/test_losses.py ogr_plugin/test_second_check.py ogr_plugin/test_tables.py
-    ogr_plugin/test_datasets.py ogr_plugin/test_layer_reports.py ogr_plugin/test_watch.py
-    packaging/test_bundles.py packaging/test_install.py
-    test_layout.py test_released.py)
+    ogr_plugin/test_archives.py ogr_plugin/test_contract.py ogr_plugin/test_counts.py ogr_plugin/test_datasets.py
+    ogr_plugin/test_driver.py ogr_plugin/test_edits.py ogr_plugin/test_esri.py ogr_plugin/test_groups.py
+    ogr_plugin/test_layer_reports.py ogr_plugin/test_losses.py ogr_plugin/test_second_check.py
+    ogr_plugin/test_tables.py ogr_plugin/test_watch.py
+    packaging/test_bundles.py packaging/test_install.py)
 foreach(source ${python_tests})
     get_filename_component(name ${source} NAME_WE)
     add_test(NAME ${name} COMMAND ${VALID3D_PYTHON} -m pytest -q -rs tests/${source}

@@ -220,7 +220,8 @@ static bool has_solids(const v3d_context *context, const v3d_row *row)
     v3d_primitive wanted = (v3d_primitive)context->options.checks.primitive;
     if (wanted != V3D_AUTO)
         return v3d_primitive_is_solid(wanted);
-    return v3d_primitive_is_solid(row->shape->primitive) || row->shape->must_close;
+    bool may_be_solid = row->ties.whole && row->shape->primitive == V3D_AUTO; /* as an edited part is */
+    return v3d_primitive_is_solid(row->shape->primitive) || row->shape->must_close || may_be_solid;
 }
 
 bool v3d_rows_are_parts(const v3d_context *context, const v3d_feature *feature, const v3d_row *a, const v3d_row *b)

@@ -91,9 +91,15 @@ static bool apply_crs(placing *job, v3d_row *row)
     if (!row->has_own_units || is_angular)
         row->units = crs->units;
     bool swaps = is_angular ? fit_angles(job, row) : crs->swaps;
-    if (crs->name && !crs->definition && v3d_proj_problem())
+    bool is_unknown = crs->name && !crs->definition && !crs->is_local;
+    if (crs->lacks_heights)
+        warn(job,
+             "PROJ knows only the horizontal part of the CRS '%.200s', so heights are taken to have its unit, or to be "
+             "metres beside degrees; SRS or --srs can name another",
+             crs->name);
+    else if (is_unknown && v3d_proj_problem())
         warn(job, "its CRS cannot be looked up, so it is taken as in metres and east first: %s", v3d_proj_problem());
-    else if (crs->name && !crs->definition && !(has_units && crs->is_order_fixed))
+    else if (is_unknown && !(has_units && crs->is_order_fixed))
         warn(job,
              "the CRS '%.200s' is unknown, and so are its units and its order of axes; unless UNITS and AXES say "
              "otherwise, they are taken as metres and east first; SRS or --srs can name another",

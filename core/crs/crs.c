@@ -21,6 +21,8 @@ struct v3d_crs_table {
         v3d_names names;
         V3D_LIST(v3d_crs *) systems;
     } known[V3D_NAMINGS];
+    v3d_names local_ids;
+    V3D_LIST(v3d_units) local_units;
     size_t look_ups;
     v3d_crs *unnamed;
 };
@@ -149,18 +151,53 @@ static const char *definition_of(v3d_arena *arena, const char *name, bool is_tru
     return v3d_crs_normalise(name, codes, sizeof codes) ? v3d_format(arena, "%s", codes) : NULL;
 }
 
+/* Returns whether PROJ knows the definition, which must last as long as the table. */
+static bool adopt(v3d_crs_table *table, v3d_crs *crs, const char *definition)
+{
+    if (definition && !table->proj && v3d_bind(&v3d_proj))
+        table->proj = quiet_context();
+    if (!definition || !table->proj || !look_up(table->proj, definition, crs))
+        return false;
+    crs->definition = definition;
+    return true;
+}
+
+/* Heights that PROJ does not know take nothing from the units and axes of the plan. */
+static void adopt_horizontal(v3d_crs_table *table, v3d_crs *crs, const char *whole)
+{
+    char codes[128];
+    if (!v3d_crs_normalise_horizontal(crs->name, codes, sizeof codes) || (whole && strcmp(whole, codes) == 0))
+        return;
+    const char *heights = v3d_crs_national_heights(crs->name);
+    if (!heights || !adopt(table, crs, v3d_format(&table->arena, "%s+%s", codes, heights)))
+        crs->lacks_heights = adopt(table, crs, v3d_format(&table->arena, "%s", codes));
+    crs->is_informal = crs->definition && !whole;
+}
+
 static void define(v3d_crs_table *table, v3d_crs *crs, bool is_trusted)
 {
     const char *definition = definition_of(&table->arena, crs->name, is_trusted);
     char parts[64];
-    if (definition && !table->proj && v3d_bind(&v3d_proj))
-        table->proj = quiet_context();
-    if (!definition || !table->proj || table->look_ups++ >= MOST_SYSTEMS)
+    if (table->look_ups++ >= MOST_SYSTEMS || adopt(table, crs, definition))
         return;
-    if (look_up(table->proj, definition, crs))
-        crs->definition = definition;
-    else if (v3d_crs_spell_out(definition, parts, sizeof parts) && look_up(table->proj, parts, crs))
-        crs->definition = v3d_format(&table->arena, "%s", parts);
+    if (definition && v3d_crs_spell_out(definition, parts, sizeof parts))
+        adopt(table, crs, v3d_format(&table->arena, "%s", parts));
+    else if (!is_trusted)
+        adopt_horizontal(table, crs, definition);
+}
+
+/* JSON-FG names an engineering CRS that states no unit. Where a file states one, UNITS still overrules it. */
+static void find_local(const v3d_crs_table *table, v3d_crs *crs)
+{
+    uint32_t number = v3d_names_find(&table->local_ids, crs->name + (crs->name[0] == '#'));
+    crs->is_local =
+        number != V3D_NONE || v3d_has_suffix(crs->name, "Engineering2D") || v3d_has_suffix(crs->name, "Engineering3D");
+    if (number == V3D_NONE)
+        return;
+    const v3d_units *own = &table->local_units.items[number];
+    crs->is_north_first = own->is_north_first;
+    if (!table->options.input.units)
+        crs->units = (v3d_units){own->horizontal, own->vertical};
 }
 
 /* The convention goes by how the source writes the name, whatever the SRS option puts in its place. */
@@ -169,7 +206,7 @@ static void read_convention(v3d_crs *crs, const char *name)
     bool is_uri = strstr(name, "urn:") || strstr(name, "/def/crs") || name[0] == '[';
     /* German names of projected systems put easting first whatever their EPSG twins do, and CRS84 exists to say so. */
     bool says_east = (strstr(name, "adv:crs:") && crs->units.semi_major_axis == 0) || strstr(name, "CRS84");
-    bool is_standard = crs->naming == V3D_NAMED_BY_STANDARD && is_uri;
+    bool is_standard = crs->naming == V3D_NAMED_BY_STANDARD && (is_uri || crs->is_local) && !crs->is_informal;
     crs->is_order_stated = is_standard || crs->naming >= V3D_NAMED_BY_FORMAT;
     crs->swaps = crs->is_north_first && ((is_standard && !says_east) || crs->naming == V3D_NAMED_NORTH_FIRST);
 }
@@ -183,7 +220,11 @@ static v3d_crs *make_system(v3d_crs_table *table, const char *name, v3d_naming n
     *crs = (v3d_crs){.naming = naming, .units = {unit, unit}};
     if (own && !(options->input.srs && v3d_same_word(own, "NONE"))) {
         crs->name = v3d_format(&table->arena, "%s", own);
-        define(table, crs, options->input.srs || naming >= V3D_NAMED_BY_CALLER);
+        bool is_trusted = options->input.srs || naming >= V3D_NAMED_BY_CALLER;
+        if (!is_trusted)
+            find_local(table, crs);
+        if (!crs->is_local)
+            define(table, crs, is_trusted);
     }
     read_convention(crs, name ? name : "");
     crs->is_order_fixed = options->input.axes != V3D_AXES_AUTO;
@@ -226,6 +267,30 @@ static v3d_crs *find_locked(v3d_arena *arena, request job)
 v3d_crs *v3d_crs_find(v3d_crs_table *table, v3d_arena *arena, const char *name, v3d_naming naming)
 {
     return name ? find_locked(arena, (request){table, name, naming}) : NULL;
+}
+
+typedef struct local_system {
+    v3d_crs_table *table;
+    const char *id;
+    v3d_units units;
+} local_system;
+
+static void add_local(void *data)
+{
+    const local_system *job = data;
+    v3d_crs_table *table = job->table;
+    V3D_RESERVE(&table->arena, table->local_units, 1);
+    if (v3d_names_intern(&table->arena, &table->local_ids, job->id) == table->local_units.count)
+        V3D_PUSH(&table->arena, table->local_units) = job->units;
+}
+
+void v3d_crs_add_local(v3d_crs_table *table, v3d_arena *arena, const char *id, v3d_units units)
+{
+    pthread_mutex_lock(&table->lock);
+    v3d_status status = v3d_arena_try(&table->arena, NULL, add_local, &(local_system){table, id, units});
+    pthread_mutex_unlock(&table->lock);
+    if (status != V3D_OK)
+        v3d_arena_abandon(arena, status);
 }
 
 v3d_crs *v3d_crs_unnamed(v3d_crs_table *table, v3d_arena *arena)

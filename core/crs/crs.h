@@ -26,6 +26,9 @@ struct v3d_crs {
     bool is_order_stated; /* the source promises an order of axes */
     bool is_order_fixed;  /* by the user, so that nothing overrules it */
     bool swaps;           /* the source has northing or latitude first */
+    bool is_local;        /* an engineering CRS, which has no definition and needs none */
+    bool is_informal;     /* its heights are named by no code, so it follows no standard on the order of axes either */
+    bool lacks_heights;   /* it is compound, and only its horizontal part is known */
 };
 
 /* For coordinates that stay in the source's order. */
@@ -43,6 +46,9 @@ void v3d_crs_table_free(v3d_crs_table *table);
 /* The table owns the result. NULL for a NULL name. When out of memory, abandons `arena`. */
 v3d_crs *v3d_crs_find(v3d_crs_table *table, v3d_arena *arena, const char *name, v3d_naming naming);
 
+/* A CRS that the source defines itself, for later names with or without a '#' before it. */
+void v3d_crs_add_local(v3d_crs_table *table, v3d_arena *arena, const char *id, v3d_units units);
+
 /* What the options make of data that names no CRS; NULL if nothing. */
 v3d_crs *v3d_crs_unnamed(v3d_crs_table *table, v3d_arena *arena);
 
@@ -57,6 +63,12 @@ bool v3d_crs_covers(v3d_crs_table *table, const v3d_crs *crs, v3d_vec point);
 
 /* names.c: writes "EPSG:25832+EPSG:5783" for any usual way to name that. Returns false if it is none. */
 bool v3d_crs_normalise(const char *name, char *codes, size_t size);
+
+/* names.c: the same for the first part of a compound name alone. */
+bool v3d_crs_normalise_horizontal(const char *name, char *codes, size_t size);
+
+/* names.c: the code of heights that a compound name gives by their national name, such as PL-KRON86-NH; or NULL. */
+const char *v3d_crs_national_heights(const char *name);
 
 /* names.c: the same for a code that PROJ's database may be too old for, as the parts that it stands for. */
 bool v3d_crs_spell_out(const char *name, char *codes, size_t size);

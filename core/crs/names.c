@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "crs/crs.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -74,7 +75,7 @@ static bool add_simple(codes *list, char *name)
     return add_code(list, name, code);
 }
 
-bool v3d_crs_normalise(const char *name, char *text, size_t size)
+static bool normalise(const char *name, char *text, size_t size, int most_parts)
 {
     char copy[512];
     codes list = {text, size, 0};
@@ -89,10 +90,29 @@ bool v3d_crs_normalise(const char *name, char *text, size_t size)
                   : strstr(copy, "crs-compound?") ? strchr(copy, '?')
                                                   : copy;
     char *rest = NULL;
-    for (char *part = strtok_r(first, ",+&? ", &rest); part; part = strtok_r(NULL, ",+&? ", &rest))
+    for (char *part = strtok_r(first, ",+&? ", &rest); part && most_parts-- > 0; part = strtok_r(NULL, ",+&? ", &rest))
         if (!add_simple(&list, part))
             return false;
     return list.length > 0;
+}
+
+bool v3d_crs_normalise(const char *name, char *text, size_t size)
+{
+    return normalise(name, text, size, INT_MAX);
+}
+
+bool v3d_crs_normalise_horizontal(const char *name, char *text, size_t size)
+{
+    return normalise(name, text, size, 1);
+}
+
+const char *v3d_crs_national_heights(const char *name)
+{
+    static const char *const systems[][2] = {{"PL-KRON86-NH", "EPSG:9650"}, {"PL-EVRF2007-NH", "EPSG:9651"}};
+    for (size_t i = 0; i < V3D_COUNT(systems); i++)
+        if (strstr(name, systems[i][0]))
+            return systems[i][1];
+    return NULL;
 }
 
 /* EPSG:10162 to 10174 are Japan's plane zones I to XIII, with heights. PLATEAU uses them. */

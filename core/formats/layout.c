@@ -171,11 +171,10 @@ static bool read_shells(v3d_arena *arena, v3d_span text, v3d_shape *shape)
     return total == all;
 }
 
-void v3d_layout_apply(v3d_arena *arena, const v3d_layout *layout, const v3d_options *options, v3d_primitive type,
-                      v3d_shape *shape)
+void v3d_layout_apply(v3d_arena *arena, const v3d_layout *layout, v3d_primitive type, v3d_shape *shape)
 {
     const v3d_arrangement *taken = &layout->arrangement;
-    bool asks_anew = taken->is_guessed && options->checks.as_solid && !v3d_primitive_is_solid(type);
+    bool asks_anew = taken->is_guessed && !v3d_primitive_is_solid(type); /* an edit or AS_SOLID may close it */
     bool is_unsorted = taken->is_shuffled || layout->ties.is_pooled || asks_anew || type == V3D_AUTO;
     shape->winding = taken->winding;
     shape->must_close = taken->must_close;

@@ -27,7 +27,6 @@ void v3d_layouts_of(v3d_rows rows, bool lacks_geometry, v3d_brief *text);
 v3d_layout v3d_layout_read(const char *text, int number);
 
 /* Gives loose faces, checked before as `type`, what the layout says of them. */
-void v3d_layout_apply(v3d_arena *arena, const v3d_layout *layout, const v3d_options *options, v3d_primitive type,
-                      v3d_shape *shape);
+void v3d_layout_apply(v3d_arena *arena, const v3d_layout *layout, v3d_primitive type, v3d_shape *shape);
 
 #endif

@@ -18,19 +18,23 @@ static bool has_rows(GDALDatasetH file, const char *query)
     return has_any;
 }
 
-/* GDAL would build a geometry of a blob that starts as one, and may take a large number for a small one. */
+/*
+ * GDAL would build a geometry of a blob that starts as one, so the G of its magic is tested and cut off here. It may
+ * also take a large number for a small one.
+ */
 static OGRLayerH select_blobs(GDALDatasetH file, OGRLayerH table)
 {
     const char *name = OGR_L_GetName(table), *fid = OGR_L_GetFIDColumn(table), *column = OGR_L_GetGeometryColumn(table);
     v3d_phrase names = v3d_say("%.999s %.999s %.999s", name, fid, column);
     if (!*fid || !*column || strpbrk(names.text, "\"'") || strlen(names.text) > 999 ||
         !has_rows(file, v3d_say("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = '%s'", name).text) ||
+        !v3d_key_is_row_number(file, table) ||
         has_rows(file, "SELECT 1 FROM gpkg_metadata WHERE metadata LIKE '%lsb_on_reading=\"true\"%'"))
         return NULL;
-    return GDALDatasetExecuteSQL(
-        file,
-        v3d_say("SELECT \"%s\" || '' AS a, ifnull(substr(\"%s\", 2), x'00') AS b FROM \"%s\"", fid, column, name).text,
-        NULL, NULL);
+    v3d_phrase query = v3d_say("SELECT \"%s\" || '' AS a, CASE substr(\"%s\", 1, 1) WHEN x'47' "
+                               "THEN substr(\"%s\", 2) ELSE x'00' END AS b FROM \"%s\"",
+                               fid, column, column, name);
+    return GDALDatasetExecuteSQL(file, query.text, NULL, NULL);
 }
 
 static bool are_blobs(OGRLayerH rows)

@@ -45,7 +45,8 @@ typedef struct v3d_layer {
     int first_tag;                  /* where the v3d_ fields start */
     v3d_crs **systems;              /* of the source's geometry fields */
     v3d_esri_layer esri;
-    v3d_hints seen; /* by its last whole pass */
+    GIntBig spare_fid; /* 0, unless some of its keys are null; then the first FID that is made up for those */
+    v3d_hints seen;    /* by its last whole pass */
     bool was_read;
     bool is_filtered;                                  /* `source` has a filter */
     int type_field, id_field, lod_field, height_field; /* in the source, or -1 */
@@ -178,6 +179,10 @@ typedef struct v3d_ogr_reading {
     v3d_esri_file *multipatches; /* NULL, or the file behind the layer */
     v3d_blobs *blobs;            /* NULL, or what is read in place of the layer */
     GIntBig count, done;         /* for progress */
+    GIntBig zero_keys;           /* so far */
+    bool counts_geometries;      /* of a whole layer, to compare with what its table stores */
+    bool has_nulls;
+    uint64_t geometries;
 } v3d_ogr_reading;
 
 /* The reading must outlive the source, whose arena the caller frees. */

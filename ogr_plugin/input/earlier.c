@@ -58,19 +58,22 @@ bool v3d_earlier_restore(const v3d_ogr_feature *origin, v3d_decoder *decoder, v3
     v3d_primitive type = earlier_type(origin, row->number);
     if (!layout.is_given)
         shape->primitive = is_fragment(origin, row, type) ? V3D_AUTO : type;
-    if (!layout.is_given || layout.rings != shape->ring_ends.count)
+    if (!layout.is_given)
         return false;
     bool is_local = shape->corners.count > 0 && fabs(v3d_shape_corner(shape, 0).c[0] - layout.local_x) < 1e-3;
     if (is_local && !options->input.srs && row->crs && row->crs->units.semi_major_axis > 0) /* as GeoJSON must claim */
         row->crs = v3d_crs_unnamed(origin->layer->dataset->systems, arena);
-    v3d_shape_treat(layout.treatment, decoder, arena, row, shape);
-    v3d_layout_apply(arena, &layout, options, type, shape);
-    row->ties = layout.ties;
+    bool fits = layout.rings == shape->ring_ends.count;
+    if (fits) {
+        v3d_shape_treat(layout.treatment, decoder, arena, row, shape);
+        v3d_layout_apply(arena, &layout, type, shape);
+    }
+    row->ties = layout.ties; /* an edit changes what a row is, and not what it belongs to */
     row->ties.was_surface |= !v3d_primitive_is_solid(type);
     row->ties.pool_primitive = layout.ties.is_pooled ? shape->primitive : V3D_AUTO;
     if (origin->layer->group_fields.count > 0)
         row->ties = (v3d_ties){0};
-    return true;
+    return fits;
 }
 
 /* The words of the error with this code, among those in v3d_msg. */

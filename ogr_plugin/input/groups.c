@@ -4,6 +4,8 @@
  */
 #include "input/groups.h"
 
+#include "input/families.h"
+
 enum { BATCH_CORNERS = 20000, CORNERS_FOR_A_ROW = 32 };
 
 typedef struct gathered_row {
@@ -27,7 +29,12 @@ typedef struct gathering {
     v3d_key_reader keys;
     uint64_t *runs; /* the hash of each run of rows with one key; once sorted, only those that occur again */
     size_t run_count, run_room, keyed_rows;
+    v3d_families families;
     v3d_pass *pass;
+    size_t records_read;
+    int64_t last_fid;
+    bool may_repeat_fids;
+    v3d_ties new_ties;  /* of the record, if its family has changed */
     v3d_record *record; /* read, and not yet gathered */
     const char *key;    /* its key */
     v3d_names waiting_keys;
@@ -45,6 +52,10 @@ static int compare_hashes(const void *a, const void *b)
 static void advance(gathering *job)
 {
     job->record = v3d_pass_next(job->pass);
+    job->may_repeat_fids |= job->record && job->records_read > 0 && job->record->fid <= job->last_fid;
+    job->last_fid = job->record ? job->record->fid : 0;
+    job->new_ties = v3d_families_new_ties(&job->families, job->records_read++);
+    job->keys.new_whole = job->new_ties.whole;
     job->key = job->record ? v3d_group_key(&job->source.arena, &job->keys, job->record) : NULL;
 }
 
@@ -58,6 +69,7 @@ static void start_pass(gathering *job, bool shapes)
     plan.request.options.run.threads = job->layer->source ? 1 : plan.request.options.run.threads;
     v3d_pass_stop(job->pass);
     job->keys = (v3d_key_reader){0};
+    job->records_read = 0;
     v3d_read_keys_only(job->layer->source ? v3d_handle_layer(plan.handle, plan.layer) : NULL, !shapes);
     if (!(job->pass = v3d_pass_start(&plan)))
         v3d_arena_abandon(&job->source.arena, V3D_OUT_OF_MEMORY);
@@ -76,16 +88,41 @@ static void add_run(gathering *job, uint64_t hash)
     job->runs[job->run_count++] = hash;
 }
 
-static void find_scattered(gathering *job)
+static void list_runs(gathering *job, bool finds_families)
 {
     uint64_t last = 0;
+    job->run_count = job->keyed_rows = 0;
     for (start_pass(job, false); job->record; advance(job)) {
+        if (finds_families)
+            v3d_families_add(&job->families, job->record);
         uint64_t hash = job->key ? v3d_hash_text(1, job->key) | 1 : 0;
         if (hash && hash != last)
             add_run(job, hash);
         job->keyed_rows += hash != 0;
         last = hash;
     }
+    if (finds_families)
+        v3d_families_settle(&job->families);
+}
+
+/* An edited layer takes two more passes: one to find its families, and one for the runs that they make. */
+static void find_runs(void *data)
+{
+    gathering *job = data;
+    list_runs(job, v3d_has_families(job->layer));
+    if (!job->families.may_differ)
+        return;
+    job->families.rows.count = 0;
+    job->families.holds_all = true;
+    list_runs(job, true);
+    list_runs(job, false);
+}
+
+static void find_scattered(gathering *job)
+{
+    v3d_status status = v3d_arena_try(&job->families.arena, &job->source.arena, find_runs, job);
+    if (status != V3D_OK)
+        v3d_arena_abandon(&job->source.arena, status);
     if (job->run_count > 1)
         qsort(job->runs, job->run_count, sizeof *job->runs, compare_hashes);
     size_t kept = 0;
@@ -155,10 +192,14 @@ static size_t add_row(gathering *job, v3d_arena *arena, group *to)
     const v3d_record *record = job->record;
     const v3d_row *from = record->rows.items;
     gathered_row added = {*from, record->fid, v3d_format(arena, "%s", v3d_record_id(record, from)), to->gathered.count};
+    if (job->new_ties.whole) {
+        added.row.ties.whole = job->new_ties.whole;
+        added.row.ties.part = job->new_ties.part;
+    }
     bool is_pooled = v3d_is_grouped_by_option(job->layer) || from->ties.is_pooled;
     const char *name = record->source ? v3d_format(arena, "FID " CPL_FRMT_GIB, record->fid) : added.id;
     added.row.shape = from->shape ? copy_shape(arena, from->shape, is_pooled ? name : NULL) : NULL;
-    added.row.lod = from->lod && !from->ties.whole && !is_pooled ? v3d_format(arena, "%s", from->lod) : NULL;
+    added.row.lod = from->lod && !added.row.ties.whole && !is_pooled ? v3d_format(arena, "%s", from->lod) : NULL;
     if (from->form.pinned && from->shape)
         added.row.form.pinned = v3d_arena_copy(arena, from->form.pinned, from->shape->face_ends.count, sizeof(bool));
     if (v3d_wants_rules(&job->plan.request.options))
@@ -298,6 +339,17 @@ static void fail(gathering *job, v3d_code code, const char *cause)
         job->failure = (v3d_notice){V3D_BROKEN_FILE, code, cause};
 }
 
+/* A row that is in no group would take the verdict of one that is, if they had the same FID. */
+static bool shares_fids(gathering *job)
+{
+    if (!job->may_repeat_fids || !job->layer->source)
+        return false;
+    for (start_pass(job, false); job->record; advance(job))
+        if (!job->key && v3d_store_has(job->store, job->record->fid))
+            return true;
+    return false;
+}
+
 static void check_groups(void *data)
 {
     gathering *job = data;
@@ -317,6 +369,8 @@ static void check_groups(void *data)
             keep_verdicts(job, &batch->features.items[i]);
     }
     fail(job, V3D_LIMIT_EXCEEDED, v3d_store_finish(job->store));
+    if (!job->failure.text && (job->layer->spare_fid > 0 || shares_fids(job)))
+        fail(job, V3D_LIMIT_EXCEEDED, V3D_NEEDS_OWN_FIDS);
 }
 
 /* Errors in the input are left for the pass that delivers the rows to report. */
@@ -347,6 +401,7 @@ bool v3d_check_groups(const v3d_pass_plan *plan)
         v3d_store_free(job.store);
     v3d_arena_free(&job.source.arena);
     v3d_arena_free(&job.scratch);
+    v3d_arena_free(&job.families.arena);
     free(job.runs);
     return layer->groups;
 }

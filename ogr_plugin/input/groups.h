@@ -15,11 +15,13 @@ CPL_C_START
 void v3d_find_group_fields(v3d_dataset *dataset);
 
 bool v3d_is_grouped_by_option(const v3d_layer *layer);
+bool v3d_has_families(const v3d_layer *layer); /* see families.h */
 bool v3d_may_have_groups(const v3d_layer *layer);
 
 /* All zeros at the start of a pass. A layer of 0.1.0 names only a row's parent, which an earlier row has tied. */
 typedef struct v3d_key_reader {
     v3d_text key, root, last_id, last_parent;
+    uint64_t new_whole; /* 0, or that of the next record in place of what its layout has */
 } v3d_key_reader;
 
 /* What the record shares with the others of its group, until the next call; NULL if it is in none. */

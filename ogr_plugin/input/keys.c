@@ -70,10 +70,20 @@ bool v3d_is_grouped_by_option(const v3d_layer *layer)
     return layer->source ? layer->group_fields.count > 0 : layer->dataset->group_names != NULL;
 }
 
+static bool names_parents(const v3d_layer *layer)
+{
+    return layer->type_field >= 0 && layer->id_field >= 0 && layer->earlier.parent >= 0 &&
+           layer->earlier.city_type >= 0;
+}
+
 static bool has_old_parts(const v3d_layer *layer)
 {
-    return layer->earlier.layout < 0 && layer->type_field >= 0 && layer->id_field >= 0 && layer->earlier.parent >= 0 &&
-           layer->earlier.city_type >= 0;
+    return layer->earlier.layout < 0 && names_parents(layer);
+}
+
+bool v3d_has_families(const v3d_layer *layer)
+{
+    return layer->source && !v3d_is_grouped_by_option(layer) && layer->earlier.layout >= 0 && names_parents(layer);
 }
 
 bool v3d_may_have_groups(const v3d_layer *layer)
@@ -146,7 +156,9 @@ const char *v3d_group_key(v3d_arena *arena, v3d_key_reader *reader, const v3d_re
         return key_by_option(arena, &reader->key, record);
     if (has_old_parts(record->layer))
         return key_of_old_part(arena, reader, record);
-    uint64_t whole = v3d_earlier_layout(&(v3d_ogr_feature){record->layer, record->source}, 0).ties.whole;
+    uint64_t whole = reader->new_whole;
+    if (!whole)
+        whole = v3d_earlier_layout(&(v3d_ogr_feature){record->layer, record->source}, 0).ties.whole;
     v3d_text_add(arena, &reader->key, whole ? v3d_say("%llx", (unsigned long long)whole).text : "");
     return whole ? reader->key.items : NULL;
 }

@@ -1,4 +1,5 @@
 /* An OGR layer as a source of features. */
+#include "formats/gml/systems.h"
 #include "input/blobs.h"
 #include "input/shapes.h"
 #include "input/wkt.h"
@@ -32,6 +33,34 @@ static void adopt_srid(v3d_layer *layer, int field)
         layer->systems[field] = crs_of_srid(layer->dataset, &layer->dataset->arena, extras.srid);
 }
 
+/* GDAL gives a layer of GML no CRS if that is local, or its heights are not known. */
+static void adopt_srs_name(v3d_layer *layer, int field)
+{
+    v3d_dataset *dataset = layer->dataset;
+    v3d_input *input = v3d_open_input(dataset->place);
+    const char *name = input ? v3d_gml_read_systems(dataset->systems, &dataset->arena, v3d_input_head(input)) : NULL;
+    v3d_input_close(input);
+    v3d_crs *crs = v3d_crs_find(dataset->systems, &dataset->arena, name, V3D_NAMED_BY_STANDARD);
+    if (crs && (crs->is_local || crs->is_informal || crs->lacks_heights))
+        layer->systems[field] = crs;
+}
+
+/* Whether the layer is a table of SQLite as it stands. */
+static bool is_table(const v3d_layer *layer)
+{
+    return v3d_is_listed(" GPKG SQLite ", layer->dataset->format) && !layer->dataset->options.input.sql;
+}
+
+static void find_spare_fid(v3d_layer *layer)
+{
+    v3d_dataset *dataset = layer->dataset;
+    layer->spare_fid = is_table(layer) ? v3d_spare_fid(dataset->ogr->whole, layer->source) : 0;
+    if (layer->spare_fid > 0)
+        v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0,
+                   "layer '%s' has rows whose key '%.80s' is null; they are checked, but their FIDs are made up",
+                   layer->name, OGR_L_GetFIDColumn(layer->source));
+}
+
 void v3d_ogr_layer_inspect(v3d_layer *layer)
 {
     v3d_dataset *dataset = layer->dataset;
@@ -39,9 +68,9 @@ void v3d_ogr_layer_inspect(v3d_layer *layer)
     layer->systems = V3D_NEW(&dataset->arena, v3d_crs *, (size_t)OGR_FD_GetGeomFieldCount(source));
     for (int i = 0; i < OGR_FD_GetGeomFieldCount(source); i++)
         layer->systems[i] = v3d_crs_from_ogr(dataset, OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)));
-    for (int i = 0; is_csv(dataset) && i < OGR_FD_GetGeomFieldCount(source); i++)
+    for (int i = 0; v3d_is_listed(" CSV GML ", dataset->format) && i < OGR_FD_GetGeomFieldCount(source); i++)
         if (!OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(source, i)))
-            adopt_srid(layer, i);
+            (is_csv(dataset) ? adopt_srid : adopt_srs_name)(layer, i);
     if (OGR_FD_GetGeomFieldCount(source) > 0)
         layer->esri = v3d_esri_layer_find(&dataset->arena, dataset->ogr->whole, layer->source);
     layer->type_field = OGR_FD_GetFieldIndex(source, "v3d_type");
@@ -50,6 +79,7 @@ void v3d_ogr_layer_inspect(v3d_layer *layer)
     if (layer->height_field < 0)
         layer->height_field = OGR_FD_GetFieldIndex(source, "measured_height");
     v3d_earlier_inspect(layer);
+    find_spare_fid(layer);
     layer->id_field = OGR_FD_GetFieldIndex(source, "id");
     if (layer->id_field < 0)
         layer->id_field = OGR_FD_GetFieldIndex(source, "gml_id");
@@ -102,10 +132,11 @@ static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, 
 {
     said->failure[0] = said->warning[0] = '\0';
     said->is_read_error = false;
+    bool was_clear = CPLGetLastErrorType() == CE_None; /* a driver may leave an error behind that it kept quiet */
     CPLPushErrorHandlerEx(note_complaint, said);
     v3d_ogr_feature read = next_feature(reading, &batch->progress);
     CPLPopErrorHandler();
-    if (*said->failure || *said->warning)
+    if (*said->failure || *said->warning || was_clear)
         CPLErrorReset();
     if (read.feature && said->is_read_error) {
         OGR_F_Destroy(read.feature);
@@ -143,7 +174,9 @@ static const char *complete_wkt(v3d_arena *arena, v3d_ogr_feature *read)
     read->extras = V3D_ZEROED(arena, v3d_wkt_extras, (size_t)count);
     for (int i = 0; i < count && !cause; i++)
         cause = v3d_wkt_complete(arena, read->feature, i, &read->extras[i]);
-    bool is_chosen = v3d_strings_value(&read->layer->dataset->source_options, "GEOM_POSSIBLE_NAMES");
+    const v3d_strings *options = &read->layer->dataset->source_options;
+    bool is_chosen = v3d_strings_value(options, "GEOM_POSSIBLE_NAMES") ||
+                     (v3d_strings_value(options, "X_POSSIBLE_NAMES") && OGR_F_GetGeometryRef(read->feature));
     const char *stray = cause || is_chosen ? NULL : v3d_csv_stray_column(read->feature);
     return stray ? v3d_format(arena, "its WKT is in the column '%.80s', which GEOM_POSSIBLE_NAMES must name", stray)
                  : cause;
@@ -175,6 +208,37 @@ static void pass_on(v3d_batch *batch, const v3d_ogr_feature *read, const complai
                      *said->failure ? said->failure : v3d_format(&batch->arena, "%s (%s)", loss->cause, loss->place));
 }
 
+/* GDAL gives every null key as 0, which no output takes twice. A comparison must know its rows under any filter. */
+static void make_up_fid(v3d_ogr_reading *reading, const v3d_ogr_feature *read)
+{
+    if (read->layer->spare_fid > 0 && !reading->dataset->options.between.clash &&
+        !reading->dataset->options.between.cadastre && OGR_F_GetFID(read->feature) == 0 && reading->zero_keys++ > 0)
+        OGR_F_SetFID(read->feature, read->layer->spare_fid + reading->zero_keys - 2);
+}
+
+static void count_geometries(v3d_ogr_reading *reading, const v3d_ogr_feature *read, const complaints *said)
+{
+    for (int i = 0; i < OGR_F_GetGeomFieldCount(read->feature); i++) {
+        bool is_accounted_for = *said->failure || OGR_F_GetGeomFieldRef(read->feature, i);
+        reading->geometries += is_accounted_for;
+        reading->has_nulls |= !is_accounted_for;
+    }
+}
+
+/* SQLite's driver says nothing of most geometries that it cannot read. */
+static void compare_with_stored(const v3d_ogr_reading *reading, v3d_batch *batch)
+{
+    const v3d_layer *layer = &reading->dataset->layers.items[reading->layer];
+    if (!reading->has_nulls || !is_table(layer) || v3d_notices_are_fatal(&batch->notices))
+        return;
+    uint64_t stored =
+        v3d_count_stored_geometries(reading->handle->whole, v3d_handle_layer(reading->handle, reading->layer));
+    if (reading->geometries < stored)
+        v3d_notify(&batch->arena, &batch->notices, V3D_BROKEN_OBJECT, V3D_INVALID_INPUT_FILE,
+                   "layer '%s': " V3D_DAMAGED_GEOMETRIES, layer->name, v3d_grouped(reading->geometries).text,
+                   v3d_grouped(stored).text);
+}
+
 static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
 {
     (void)cursor;
@@ -187,6 +251,9 @@ static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *bat
         *read = read_feature(reading, batch, &said);
         if (read->feature) {
             v3d_batch_add_feature(batch)->origin = read;
+            make_up_fid(reading, read);
+            if (reading->counts_geometries)
+                count_geometries(reading, read, &said);
             if (reading->multipatches)
                 read->multipatch =
                     v3d_esri_file_read(reading->multipatches, &batch->arena, OGR_F_GetFID(read->feature));
@@ -198,6 +265,8 @@ static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *bat
                 reading->skips_stored && v3d_store_has(read->layer->groups, OGR_F_GetFID(read->feature));
         }
         pass_on(batch, read, &said);
+        if (!read->feature && reading->counts_geometries)
+            compare_with_stored(reading, batch);
         if (!read->feature || reading->only_one)
             return false;
     }

@@ -208,7 +208,7 @@ const char *v3d_store_finish(v3d_store *store)
         qsort(store->runs, store->count, sizeof *store->runs, compare_runs);
     for (size_t i = 1; i < store->count; i++)
         if (store->runs[i].fid - store->runs[i - 1].fid < store->runs[i - 1].count)
-            return "rows that are checked together need FIDs of their own; copy the layer with ogr2ogr -unsetFid";
+            return V3D_NEEDS_OWN_FIDS;
     return NULL;
 }
 

@@ -16,6 +16,9 @@ void v3d_store_free(v3d_store *store);
 /* Keeps the verdicts of a checked feature, whose rows have these FIDs. `scratch` must be under v3d_arena_try. */
 void v3d_store_add(v3d_store *store, v3d_arena *scratch, const v3d_feature *feature, const int64_t *fids);
 
+#define V3D_NEEDS_OWN_FIDS \
+    "rows that are checked together need FIDs of their own; copy the layer with ogr2ogr -unsetFid"
+
 /* Returns NULL, or else why it cannot be used. */
 const char *v3d_store_finish(v3d_store *store);
 

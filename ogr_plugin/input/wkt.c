@@ -68,7 +68,7 @@ const char *v3d_wkt_complete(v3d_arena *arena, OGRFeatureH feature, int field, v
     }
     if (*text != '{' && !ends_with_its_bracket(text))
         return malformed;
-    if (!*text || OGR_F_GetGeomFieldRef(feature, field))
+    if (v3d_says_null((v3d_span){text, strchr(text, '\0')}) || OGR_F_GetGeomFieldRef(feature, field))
         return NULL;
     bool is_solid = STARTS_WITH_CI(text, "SOLID") || STARTS_WITH_CI(text, "MULTISOLID");
     char *rest = (char *)(is_solid ? solids_as_collection(arena, text, extras) : text);
@@ -95,13 +95,13 @@ bool v3d_csv_has_swallowed_rows(OGRFeatureH feature)
 
 const char *v3d_csv_stray_column(OGRFeatureH feature)
 {
-    for (int i = 0; i < OGR_F_GetGeomFieldCount(feature); i++)
-        if (OGR_F_GetGeomFieldRef(feature, i))
-            return NULL;
     for (int i = 0; i < OGR_F_GetFieldCount(feature); i++) {
+        OGRFieldDefnH column = OGR_F_GetFieldDefnRef(feature, i);
+        if (OGR_Fld_GetType(column) != OFTString || v3d_csv_is_geometry_column(feature, OGR_Fld_GetNameRef(column)))
+            continue;
         const char *text = OGR_F_GetFieldAsString(feature, i);
-        if (v3d_starts_as_wkt((v3d_span){text, strchr(text, '\0')}) && strstr(text, "(("))
-            return OGR_Fld_GetNameRef(OGR_F_GetFieldDefnRef(feature, i));
+        if (v3d_holds_faces((v3d_span){text, strchr(text, '\0')}))
+            return OGR_Fld_GetNameRef(column);
     }
     return NULL;
 }

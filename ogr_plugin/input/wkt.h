@@ -19,7 +19,7 @@ const char *v3d_wkt_complete(v3d_arena *arena, OGRFeatureH feature, int field, v
 /* Whether a quote that is not closed has made later rows a part of this one. */
 bool v3d_csv_has_swallowed_rows(OGRFeatureH feature);
 
-/* For a row without geometry: the name of another column that holds the WKT of faces, or NULL. */
+/* The name of a column that holds faces in this row, and of which GDAL makes no geometry; or NULL. */
 const char *v3d_csv_stray_column(OGRFeatureH feature);
 
 CPL_C_END

@@ -12,7 +12,7 @@ from pytest import approx
 from support import DATA, TOWN, codes, failure, make_layer, report, rows, run, tagged, valid3d, write
 from support.examples import BLOCK, GEOMETRIES, INNER
 from support.markup import city_model, feature, gml
-from support.models import city, inverted, moved, solid, surface, transformed, wkt
+from support.models import city, closed, inverted, moved, solid, surface, transformed, wkt
 
 FOOT = 1200 / 3937
 MODEL = {str(code): geometry for code, geometry in GEOMETRIES.items() if code not in (101, 902)}
@@ -172,3 +172,69 @@ print(json.dumps([[(f["v3d_msg"], f["v3d_volume"]) for f in dataset.GetLayer(0)]
         for path in paths
     ]
     assert "over the 0.025 m allowed" in found[0][3][0] and "0.01 m" in valid3d("check", TOWN).out
+
+
+def in_gml(srs, definitions="", shell=BLOCK):
+    text = city_model(feature("a", f"<bldg:lod2Solid>{gml(solid(shell))}</bldg:lod2Solid>"), srs=srs)
+    return write("a.gml", text.replace("<gml:boundedBy>", definitions + "<gml:boundedBy>"))
+
+
+def in_plain_gml(srs, definitions=""):
+    """GDAL reads this one. Its face has 16 square units."""
+    face = gml(surface(BLOCK[0])).replace("MultiSurface>", f'MultiSurface srsName="{srs}" srsDimension="3">', 1)
+    member = f'<gml:featureMember><a gml:id="a"><geom>{face}</geom></a></gml:featureMember>'
+    root = 'FeatureCollection xmlns:gml="http://www.opengis.net/gml"'
+    return write("b.gml", f"<{root}>{definitions}{member}</FeatureCollection>")
+
+
+def in_json_fg(srs):
+    place = {"type": "Polyhedron", "coordinates": [closed(BLOCK)]}
+    return write("a.json", {"type": "Feature", "coordRefSys": srs, "geometry": None, "place": place})
+
+
+@pytest.mark.parametrize("heights", ["EPSG::99999", "SITE-DATUM"])
+def test_a_compound_crs_whose_heights_are_unknown(heights):
+    name = f"urn:ogc:def:crs,crs:EPSG::2263,crs:{heights}"
+    parts = ["http://www.opengis.net/def/crs/EPSG/0/2263", heights]
+    for path in in_gml(name), in_json_fg(parts), write("b.json", city({"a": solid(BLOCK)}, crs=name)):
+        (warning,) = report(path)["warnings"]
+        assert "PROJ knows only the horizontal part" in warning
+        assert tagged(path)[0]["v3d_volume"] == approx(64 * FOOT**3)
+        assert gdal.OpenEx("out.gpkg").GetLayer().GetSpatialRef().GetAuthorityCode(None) == "2263"
+    assert rows("VALID3D:" + in_plain_gml(name))[0]["v3d_area"] == approx(16 * FOOT**2)
+
+
+def test_polish_heights_are_known_by_name_and_leave_east_first():
+    path = in_gml("urn:ogc:def:crs,crs:EPSG::2180,crs:PL-KRON86-NH", shell=moved(BLOCK, 637000, 486000))
+    assert report(path)["warnings"] == []
+    (row,) = tagged(path)
+    assert row["v3d_valid"] and "637000 486000" in row["wkt"]
+    assert "Baltic 1986" in gdal.OpenEx("out.gpkg").GetLayer().GetSpatialRef().ExportToWkt()
+
+
+def engineering_crs(unit, directions=("east", "north", "up")):
+    axes = "".join(
+        f'<gml:usesAxis><gml:CoordinateSystemAxis gml:id="{direction}" gml:uom="urn:ogc:def:uom:EPSG::{unit}">'
+        f"<gml:axisDirection>{direction}</gml:axisDirection></gml:CoordinateSystemAxis></gml:usesAxis>"
+        for direction in directions
+    )
+    inner = f'<gml:usesCS><gml:CartesianCS gml:id="cs">{axes}</gml:CartesianCS></gml:usesCS>'
+    inner += '<gml:usesEngineeringDatum><gml:EngineeringDatum gml:id="datum"/></gml:usesEngineeringDatum>'
+    return f'<gml:metaDataProperty><gml:EngineeringCRS gml:id="site">{inner}</gml:EngineeringCRS></gml:metaDataProperty>'
+
+
+def test_an_engineering_crs_that_gml_defines():
+    path = in_gml("#site", engineering_crs(9003))
+    assert report(path)["warnings"] == []
+    assert [(row["id"], row["v3d_volume"]) for row in tagged(path)] == [("a", approx(64 * FOOT**3))]
+    assert tagged(path, "--units", "m")[0]["v3d_volume"] == 64
+    assert tagged(in_plain_gml("#site", engineering_crs(9003)))[0]["v3d_area"] == approx(16 * FOOT**2)
+    assert tagged(in_gml("#site", engineering_crs(9001, ["north", "east", "up"]), inverted(BLOCK)))[0]["v3d_valid"]
+    assert "'#site' is unknown" in report(in_gml("#site", engineering_crs(1)))["warnings"][0]
+
+
+def test_an_engineering_crs_in_other_formats():
+    path = in_json_fg("http://www.opengis.net/def/crs/OGC/0/Engineering3D")
+    assert report(path)["warnings"] == [] and tagged(path, "--units", "cm")[0]["v3d_volume"] == approx(64e-6)
+    path = make_layer("a.gpkg", {"a": wkt(BLOCK)}, crs='LOCAL_CS["site",UNIT["centimetre",0.01]]')
+    assert report(path)["warnings"] == [] and tagged(path)[0]["v3d_volume"] == approx(64e-6)

@@ -8,7 +8,7 @@ import pytest
 from support import TOWN, TOWN_CODES, make_layer, report, rows, run, tagged, valid3d, write
 from support.examples import BLOCK, INNER
 from support.layers import FAN, FIRST_RING, OUTER_RING, RING, STRIP, TRIANGLES, write_multipatch
-from support.models import closed, flipped, house, inverted, moved, prism, rectangle, wkt
+from support.models import box, closed, flipped, house, inverted, moved, prism, rectangle, wkt
 
 
 @pytest.mark.parametrize("turn", [1, -1])
@@ -57,6 +57,37 @@ def test_faces_are_recovered_from_polygon_shapes(output):
     ]
     (warning,) = report(output)["warnings"]
     assert "orientation (208, 307, 405) cannot be checked; store solids as multipatch" in warning
+
+
+def test_a_face_against_a_larger_one_is_no_hole():
+    def recessed(*openings):
+        """BLOCK with recesses in its first wall, each given by its least and greatest x and z."""
+        mouths = [box(x0, 0, z0, x1, 1, z1) for x0, z0, x1, z1 in openings]
+        wall = BLOCK[2] + [mouth[2][0][::-1] for mouth in mouths]
+        return [*BLOCK[:2], wall, *BLOCK[3:]] + [face for mouth in mouths for face in inverted(mouth[:2] + mouth[3:])]
+
+    door = [(1, 0, 0), (1, 0, 2), (2, 0, 2), (2, 0, 0)]
+    cases = {
+        "annex": (BLOCK + box(1, -2, 0, 3, 0, 2), "", 12),
+        "annex of the same width": (BLOCK + box(0, -2, 0, 4, 0, 2), "", 12),
+        "two balconies side by side": (BLOCK + box(1, -1, 1, 2, 0, 2) + box(2, -1, 1.5, 3, 0, 3), "", 18),
+        "annex without floors": (BLOCK[1:] + box(1, -2, 0, 3, 0, 2)[1:], "305", 10),
+        "recess": (recessed((1, 1, 2, 2)), "", 11),
+        "recess at the foot": (recessed((1, 0, 2, 2)), "201", 10),
+        "recesses that overlap": (recessed((1, 1, 2, 2), (1.5, 1.5, 3, 3)), "201", 16),
+        "hole along an edge": ([BLOCK[2] + [door]], "201", 1),
+    }
+    source = make_layer("a.gpkg", {name: wkt(faces) for name, (faces, _, _) in cases.items()})
+    run("ogr2ogr", "a.shp", source, "-nlt", "MULTIPOLYGONZ")
+    for found in tagged("a.shp"), rows("VALID3D:a.shp"), rows("VALID3D:out.gpkg"):
+        assert {row["name"]: row["v3d_codes"] for row in found} == {name: case[1] for name, case in cases.items()}
+    assert report("a.shp")["totals"]["faces"] == sum(case[2] for case in cases.values())
+
+
+def test_a_building_that_is_taken_for_loose_faces_gets_a_hint_among_solids():
+    loose = BLOCK[2:4] + moved(BLOCK[4:], 0.5) + moved(BLOCK[1:2], 0, 0, 1)
+    assert "--as-solid" in valid3d("check", make_layer("a.gpkg", {"a": wkt(BLOCK), "b": wkt(loose)})).out
+    assert "--as-solid" not in valid3d("check", make_layer("b.gpkg", {"a": wkt(BLOCK), "b": wkt(BLOCK[:1])})).out
 
 
 def test_a_shapefile_is_written_as_multipatch_and_damaging_formats_get_a_warning():

@@ -59,6 +59,44 @@ def test_dxf(entities, block, cause):
     assert cause in found
 
 
+def polyface(*faces, flags=128):
+    text = pairs(0, "POLYLINE", 5, "B1", 8, 0, 70, 64)
+    text += "".join(pairs(0, "VERTEX", 8, 0) + point(corner) + pairs(70, 192) for corner in SQUARE)
+    for face in faces:
+        text += pairs(0, "VERTEX", 8, 0) + point((0, 0, 0)) + pairs(70, flags)
+        text += "".join(pairs(71 + i, index) for i, index in enumerate(face))
+    return text + pairs(0, "SEQEND")
+
+
+def insert(name):
+    return pairs(0, "INSERT", 8, 0, 2, name)
+
+
+@pytest.mark.parametrize(
+    "entities, block, cause",
+    [
+        (polyface((1, 2, 9, 3), (1, 3, 7, 4)), "", "a face names vertex 9 of 4"),
+        (insert("B"), polyface((1, 2, -5, 3)), "in the block 'B', a face names vertex 5 of 4"),
+        (polyface((1, 2, 3), flags=0), "", "a face that is not flagged"),
+        (polyface((1, 2, 3)).replace(pairs(0, "SEQEND"), FACE + pairs(0, "SEQEND")), "", "has no SEQEND"),
+        (insert("GONE"), FACE, "the block 'GONE' is missing"),
+        (insert("b"), FACE, "the block 'b' is missing"),
+        (insert("B"), FACE + insert("GONE"), "in the block 'B', the block 'GONE' is missing"),
+        (insert("B"), FACE + insert("B"), "nested in themselves"),
+        (pairs(0, "ENDSEC", 0, "SECTION", 2, "ENTITIES") + FACE, "", "only the first section"),
+    ],
+    ids=range(9),
+)
+def test_dxf_that_does_not_add_up(entities, block, cause):
+    document = report(drawing(FACE + entities, block), status=2)
+    assert sum(cause in error["info"] for error in document["dataset_errors"]) == 1
+
+
+def test_hidden_edges_and_an_empty_block_are_no_loss():
+    document = report(drawing(polyface((1, 2, -3), (-1, 3, 4, 0)) + insert("B")))
+    assert (document["validity"], document["totals"]["faces"]) == (True, 2)
+
+
 def test_dxf_without_losses():
     document = report(drawing(FACE + pairs(0, "TEXT", 8, 0, 1, "MESH"), block=MESH))  # the block is never inserted
     assert (document["validity"], document["totals"]["faces"]) == (True, 1)
@@ -104,6 +142,28 @@ def test_kml_and_kmz(geometry, cause):
     for path in "doc.kml", "a.kmz":
         (found,) = losses(path)
         assert found.startswith(cause)
+
+
+def with_holes(*boundaries):
+    """Each boundary is a list of where its holes are."""
+    ring = "<LinearRing><coordinates>6.0000{0},52.00001,9 6.0000{0}5,52.00002,9 6.0000{0}5,52.00001,9 "
+    ring += "6.0000{0},52.00001,9</coordinates></LinearRing>"
+    inner = "".join(f"<innerBoundaryIs>{''.join(map(ring.format, holes))}</innerBoundaryIs>" for holes in boundaries)
+    return roof(east=6).replace("</Polygon>", inner + "</Polygon>")
+
+
+def test_two_rings_in_one_boundary():
+    assert report(write("a.kml", kml(with_holes([4], [7]))))["validity"]
+    path = write("a.kml", kml(roof(), with_holes([4, 7])))
+    assert losses(path)[0].startswith("GDAL keeps only one ring of a boundary")
+    assert [row["v3d_codes"] for row in tagged(path, status=2)] == ["", "904"]
+
+
+def test_a_document_of_a_kmz_file_that_no_link_leads_to():
+    with zipfile.ZipFile("a.kmz", "w") as archive:
+        archive.writestr("doc.kml", kml(roof()))
+        archive.writestr("more.kml", kml(roof(east=6)))
+    assert "only 1 of the 2 rings" in losses("a.kmz")[0]
 
 
 def test_the_loss_is_on_its_own_feature():

@@ -95,5 +95,5 @@ def test_rows_that_an_open_quote_swallows():
 
 
 def test_wkt_in_the_wrong_column_or_after_a_nul():
-    assert "in the column 'note'" in failure(write("a.csv", f'id,WKT,note\n1,"{OPEN}",\n2,,"{OPEN}"\n'))
+    assert "in the column 'note'" in failure(write("a.csv", f'id,WKT,note\n1,"{OPEN}",x\n2,,"{OPEN}"\n'))
     assert "line 3: GDAL drops what follows a NUL" in failure(write("a.csv", f'id,WKT\n1,"{OPEN}"\n2\0,"{OPEN}"\n'))

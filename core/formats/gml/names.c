@@ -138,6 +138,9 @@ static bool starts_tree(const v3d_xml_node *element, const v3d_xml_name *parent,
         return kind >= V3D_GML_POLYGON ||
                (v3d_gml_is_stray(element) &&
                 (!parent || (parent->kind == V3D_GML_OTHER && strcmp(parent->local, "curveMember") != 0)));
+    if (v3d_gml_is(element, V3D_GML_OWN) && (v3d_has_suffix(local, "CRS") || v3d_has_suffix(local, "CS") ||
+                                             v3d_has_suffix(local, "Datum") || v3d_has_suffix(local, "Axis")))
+        return false; /* a CRS that the file defines is no feature, though it has an id */
     if (strcmp(local, "CityModel") == 0 || v3d_has_suffix(local, "FeatureCollection"))
         return false;
     if (v3d_gml_is(element, V3D_GML_MEMBER))

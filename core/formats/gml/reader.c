@@ -1,5 +1,6 @@
 /* CityGML, IndoorGML and any other GML. Reading builds a tree for each feature, and decoding does all the rest. */
 #include "formats/gml/gml.h"
+#include "formats/gml/systems.h"
 
 typedef struct gml_file {
     v3d_input *input;
@@ -63,6 +64,7 @@ static void open_gml(v3d_source *source, v3d_input *input, const char *name)
     file->input = input;
     file->xml = v3d_xml_open(&source->arena, input, &v3d_gml_dialect);
     file->reader = v3d_xml_reader_new(file->xml);
+    v3d_gml_read_systems(source->systems, &source->arena, v3d_input_head(input));
     file->extent = v3d_gml_extent_in(&source->arena, v3d_input_head(input));
     if (v3d_code_set_has(&source->rules, V3D_BROKEN_STRUCTURE))
         v3d_xml_keep_skipped(file->xml);

@@ -1,5 +1,6 @@
 /* Finds the file behind a layer. */
 #include "input/esri/multipatch.h"
+#include "input/files/vrt.h"
 
 enum { DEEPEST_VRT = 8 };
 
@@ -45,7 +46,7 @@ static v3d_esri_layer in_geodatabase(v3d_arena *arena, GDALDatasetH handle, OGRL
                                   : wkbFlatten(OGR_L_GetGeomType(layer)) == wkbMultiPolygon;
     OGR_F_Destroy(definition);
     GDALDatasetReleaseResultSet(handle, answer);
-    GIntBig number = is_polygons ? 0 : table_number(handle, name);
+    GIntBig number = table_number(handle, name);
     v3d_esri_layer found = {is_polygons ? V3D_ESRI_POLYGONS : V3D_ESRI_MULTIPATCHES};
     if (v3d_has_suffix(place, ".zip") && !STARTS_WITH(place, "/vsizip/")) {
         place = v3d_format(arena, "/vsizip/{%s}", place);
@@ -76,19 +77,15 @@ static v3d_esri_layer find(v3d_arena *arena, GDALDatasetH handle, OGRLayerH laye
 
 static v3d_esri_layer behind_vrt(v3d_arena *arena, const char *vrt, const char *name, int depth)
 {
-    CPLXMLNode *root = strchr(vrt, '<') ? CPLParseXMLString(vrt) : CPLParseXMLFile(vrt);
+    CPLXMLNode *root = v3d_vrt_parse(vrt);
     const CPLXMLNode *node = find_source(root, name);
-    const char *place = node ? CPLGetXMLValue(node, "SrcDataSource", "") : "";
-    if (node && CPLTestBool(CPLGetXMLValue(node, "SrcDataSource.relativeToVRT", "0")))
-        place = CPLProjectRelativeFilename(CPLGetPath(vrt), place);
+    v3d_phrase place = node ? v3d_vrt_source(node, vrt) : (v3d_phrase){""};
     static const char *const drivers[] = {"ESRI Shapefile", "OpenFileGDB", "OGR_VRT", NULL};
-    GDALDatasetH source = *place ? GDALOpenEx(place, GDAL_OF_VECTOR, drivers, NULL, NULL) : NULL;
+    GDALDatasetH source = *place.text ? GDALOpenEx(place.text, GDAL_OF_VECTOR, drivers, NULL, NULL) : NULL;
     OGRLayerH layer = NULL;
     if (source)
-        layer =
-            GDALDatasetGetLayerCount(source) == 1
-                ? GDALDatasetGetLayer(source, 0)
-                : GDALDatasetGetLayerByName(source, CPLGetXMLValue(node, "SrcLayer", CPLGetXMLValue(node, "name", "")));
+        layer = GDALDatasetGetLayerCount(source) == 1 ? GDALDatasetGetLayer(source, 0)
+                                                      : GDALDatasetGetLayerByName(source, v3d_vrt_source_layer(node));
     CPLDestroyXMLNode(root);
     v3d_esri_layer found = layer ? find(arena, source, layer, depth + 1) : (v3d_esri_layer){0};
     if (source)

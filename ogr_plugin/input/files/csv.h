@@ -2,7 +2,7 @@
 #ifndef V3D_INPUT_FILES_CSV_H
 #define V3D_INPUT_FILES_CSV_H
 
-#include "input/files/files.h"
+#include "input/files/sniffing.h"
 
 CPL_C_START
 
@@ -10,15 +10,15 @@ CPL_C_START
 #define V3D_FOUND_COLUMNS "@GEOM_POSSIBLE_NAMES"
 
 typedef struct v3d_csv_layout {
-    bool has_geometry; /* a column near the start holds WKT, or WKB in hexadecimal */
+    bool has_geometry; /* a column near the start holds WKT, WKB in hexadecimal, or GeoJSON */
     size_t start;      /* of the header, after any title or `sep=` line */
     char **options;    /* for the driver; for CSLDestroy */
 } v3d_csv_layout;
 
 v3d_csv_layout v3d_csv_inspect(v3d_input *input);
 
-/* Whether the text starts as WKT or EWKT does. */
-bool v3d_starts_as_wkt(v3d_span text);
+/* Whether GDAL makes a geometry of the column with this name. */
+bool v3d_csv_is_geometry_column(OGRFeatureH feature, const char *name);
 
 CPL_C_END
 

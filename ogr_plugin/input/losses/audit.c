@@ -12,18 +12,72 @@ size_t v3d_audit_add(v3d_audit *audit, const char *place, const char *format, ..
     return audit->losses->count - 1;
 }
 
-/* GDAL's complaints are left for the pass that delivers the features. */
-void v3d_audit_features(v3d_audit *audit, void (*visit)(void *data, int layer, OGRFeatureH feature), void *data)
+v3d_audit v3d_audit_of_part(const v3d_audit *whole, const char *path)
 {
+    return (v3d_audit){.arena = whole->arena,
+                       .notices = whole->notices,
+                       .losses = whole->losses,
+                       .options = whole->options,
+                       .watch = whole->watch,
+                       .prefix = v3d_format(whole->arena, "%s, ", v3d_path_name(path)),
+                       .path = path,
+                       .is_indirect = true,
+                       .depth = whole->depth + 1};
+}
+
+GDALDatasetH v3d_audit_handle(v3d_audit *audit)
+{
+    if (audit->handle || !audit->is_indirect || !audit->driver)
+        return audit->handle;
+    v3d_strings options = {0};
+    v3d_strings_add_all(&options, audit->open_options);
+    v3d_strings_add_all(&options, (const char *const[]){"@WRITE_GFS=NO", "@DOWNLOAD_SCHEMA=NO", NULL});
     CPLPushErrorHandler(CPLQuietErrorHandler);
-    for (int i = 0; audit->handle && i < GDALDatasetGetLayerCount(audit->handle); i++) {
-        OGRLayerH layer = GDALDatasetGetLayer(audit->handle, i);
-        OGR_L_ResetReading(layer);
-        for (OGRFeatureH feature; !v3d_is_cancelled((void *)audit->watch) && (feature = OGR_L_GetNextFeature(layer));
-             OGR_F_Destroy(feature))
-            visit(data, i, feature);
-        OGR_L_ResetReading(layer);
-    }
+    audit->handle = GDALOpenEx(audit->path, GDAL_OF_VECTOR | GDAL_OF_READONLY,
+                               (const char *const[]){audit->driver, NULL}, v3d_strings_view(&options), NULL);
     CPLPopErrorHandler();
     CPLErrorReset();
+    v3d_strings_free(&options);
+    return audit->handle;
+}
+
+static bool is_in_word(char c)
+{
+    return v3d_is_digit(c) || c == '_' || ((c | ' ') >= 'a' && (c | ' ') <= 'z');
+}
+
+static bool mentions(const char *statement, const char *name)
+{
+    for (const char *at = statement; *at; at++)
+        if (STARTS_WITH_CI(at, name) && (at == statement || !is_in_word(at[-1])) && !is_in_word(at[strlen(name)]))
+            return true;
+    return false;
+}
+
+bool v3d_audit_wants(const v3d_audit *audit, const char *layer)
+{
+    for (const char **at = audit->layers; at && *at; at++)
+        if (audit->has_statement ? mentions(*at, layer) : EQUAL(*at, layer))
+            return true;
+    return !audit->layers;
+}
+
+/* GDAL's complaints are left for the pass that delivers the features. */
+void v3d_audit_layer(v3d_audit *audit, int index, v3d_feature_visitor *visit, void *data)
+{
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    OGRLayerH layer = GDALDatasetGetLayer(audit->handle, index);
+    OGR_L_ResetReading(layer);
+    for (OGRFeatureH feature; !v3d_is_cancelled((void *)audit->watch) && (feature = OGR_L_GetNextFeature(layer));
+         OGR_F_Destroy(feature))
+        visit(data, index, feature);
+    OGR_L_ResetReading(layer);
+    CPLPopErrorHandler();
+    CPLErrorReset();
+}
+
+void v3d_audit_features(v3d_audit *audit, v3d_feature_visitor *visit, void *data)
+{
+    for (int i = 0; v3d_audit_handle(audit) && i < GDALDatasetGetLayerCount(audit->handle); i++)
+        v3d_audit_layer(audit, i, visit, data);
 }

@@ -9,11 +9,13 @@ static const char harmless[] =
     "MLEADER MULTILEADER TOLERANCE SHAPE ACAD_TABLE VIEWPORT IMAGE WIPEOUT OLEFRAME OLE2FRAME PDFUNDERLAY DWFUNDERLAY "
     "DGNUNDERLAY LIGHT SUN CAMERA SECTIONOBJECT POSITIONMARKER ";
 
-enum { POLYGON_MESH = 16, EXTERNAL_BLOCK = 4, DEEPEST = 64 };
+enum { POLYGON_MESH = 16, POLYFACE = 64, EXTERNAL_BLOCK = 4, DEEPEST = 64 };
+enum { FACE_RECORD = 128, POINT_RECORD = 192 }; /* the flags of a VERTEX in a polyface */
 
 typedef struct entity {
     char type[32], handle[24], block[256];
     int64_t flags;
+    uint64_t last_vertex; /* the highest number that a face of a polyface names */
     bool has_thickness, is_mirrored;
     unsigned long long line;
 } entity;
@@ -21,7 +23,7 @@ typedef struct entity {
 typedef struct block {
     const char *loss; /* the first in it, or NULL */
     v3d_indices inserted;
-    bool is_mirrored, is_settled;
+    bool is_defined, is_mirrored, is_settled, is_being_settled;
 } block;
 
 /* An entity of the drawing itself that is lost, or inserts a block. */
@@ -35,6 +37,10 @@ typedef struct drawing {
     v3d_audit *audit;
     char section[32], variable[32];
     entity now;
+    entity polyline;   /* that the VERTEX in hand belongs to; all zeros if none */
+    uint64_t vertices; /* of that, so far */
+    bool is_polyline_lost;
+    int entity_sections;
     v3d_names names;
     V3D_LIST(block) blocks;
     uint32_t open_block; /* or V3D_NONE */
@@ -44,10 +50,9 @@ typedef struct drawing {
     bool is_mirrored;
 } drawing;
 
-static uint32_t block_named(drawing *job, char *name)
+/* GDAL tells names apart by their case, though AutoCAD does not. */
+static uint32_t block_named(drawing *job, const char *name)
 {
-    for (char *c = name; *c; c++)
-        *c = (char)(*c >= 'a' && *c <= 'z' ? *c - 'a' + 'A' : *c);
     uint32_t number = v3d_names_intern(job->audit->arena, &job->names, name);
     if (number == job->blocks.count)
         V3D_PUSH(job->audit->arena, job->blocks) = (block){0};
@@ -65,22 +70,70 @@ static const char *loss_in(v3d_arena *arena, const entity *it)
     return NULL;
 }
 
+/* GDAL leaves out a corner that names no vertex before it, and a face whose flags it does not expect. */
+static const char *loss_in_vertex(drawing *job, const entity *it)
+{
+    job->vertices += (it->flags & POINT_RECORD) == POINT_RECORD;
+    if (it->last_vertex == 0 || job->polyline.flags & POLYGON_MESH)
+        return NULL;
+    if (!(job->polyline.flags & POLYFACE) || it->flags != FACE_RECORD)
+        return "GDAL drops a face that is not flagged as one of a polyface mesh";
+    if (it->last_vertex > job->vertices)
+        return v3d_format(job->audit->arena, "a face names vertex %s of %s, and GDAL leaves that corner out",
+                          v3d_grouped(it->last_vertex).text, v3d_grouped(job->vertices).text);
+    return NULL;
+}
+
+/* A polyline goes on up to its SEQEND. A loss in it is that of the polyline, and is told once. */
+static const char *loss_in_sequence(drawing *job, entity *it)
+{
+    bool is_vertex = strcmp(it->type, "VERTEX") == 0, is_end = strcmp(it->type, "SEQEND") == 0;
+    const char *loss = is_vertex ? loss_in_vertex(job, it) : NULL;
+    if (*job->polyline.type && !is_vertex && !is_end)
+        loss = "GDAL drops what follows a POLYLINE that has no SEQEND";
+    if (loss && job->is_polyline_lost)
+        return NULL;
+    if (loss)
+        memcpy(it->handle, job->polyline.handle, sizeof it->handle);
+    job->is_polyline_lost = is_vertex && (job->is_polyline_lost || loss);
+    if (!is_vertex) {
+        job->polyline = strcmp(it->type, "POLYLINE") == 0 ? *it : (entity){0};
+        job->vertices = 0;
+    }
+    return loss;
+}
+
+/* GDAL has read all the blocks that it will by the time it reaches the entities. */
+static void open_block(drawing *job, const entity *it)
+{
+    job->open_block = block_named(job, it->block);
+    block *own = &job->blocks.items[job->open_block];
+    own->is_defined |= job->entity_sections == 0;
+    if (it->flags & EXTERNAL_BLOCK)
+        own->loss = "GDAL does not read an external reference";
+}
+
 static void end_entity(drawing *job)
 {
     v3d_arena *arena = job->audit->arena;
     entity *it = &job->now;
     bool is_drawn = strcmp(job->section, "ENTITIES") == 0;
     if (strcmp(it->type, "BLOCK") == 0 || strcmp(it->type, "ENDBLK") == 0) {
-        job->open_block = *it->type == 'B' ? block_named(job, it->block) : V3D_NONE;
-        if (*it->type == 'B' && it->flags & EXTERNAL_BLOCK)
-            job->blocks.items[job->open_block].loss = "GDAL does not read an external reference";
+        job->open_block = V3D_NONE;
+        if (*it->type == 'B')
+            open_block(job, it);
         return;
     }
+    if (is_drawn && strcmp(it->type, "SECTION") == 0 && ++job->entity_sections == 2)
+        v3d_audit_add(job->audit, v3d_format(arena, "line %llu", it->line),
+                      "GDAL reads only the first section of entities");
     if (!*it->type || (!is_drawn && job->open_block == V3D_NONE) || v3d_is_listed(" SECTION ENDSEC EOF ", it->type))
         return;
     uint32_t inserted = strcmp(it->type, "INSERT") == 0 ? block_named(job, it->block) : V3D_NONE;
     block *own = is_drawn ? NULL : &job->blocks.items[job->open_block];
-    const char *loss = own && own->loss ? own->loss : loss_in(arena, it);
+    const char *loss = loss_in_sequence(job, it);
+    loss = own && own->loss ? own->loss : loss;
+    loss = loss ? loss : loss_in(arena, it);
     const char *place = !own && (loss || inserted != V3D_NONE) ? v3d_format(arena, "line %llu", it->line) : NULL;
     *(own ? &own->is_mirrored : &job->is_mirrored) |= inserted != V3D_NONE && it->is_mirrored;
     if (own)
@@ -128,7 +181,8 @@ static void take_pair(drawing *job, int64_t code, v3d_span value, unsigned long 
         copy_text(it->handle, sizeof it->handle, value);
     } else if (code == 9) {
         copy_text(job->variable, sizeof job->variable, value);
-
+    } else if (code >= 71 && code <= 74 && v3d_parse_double(value.at, value.end, &number)) {
+        it->last_vertex = V3D_MAX(it->last_vertex, (uint64_t)fmin(fabs(number), 1e15)); /* a sign only hides an edge */
     } else if (code == 70 && v3d_parse_integer(value.at, value.end, &it->flags)) {
         if (strcmp(job->section, "HEADER") == 0 && strcmp(job->variable, "$INSUNITS") == 0)
             tell_of_units(job, it->flags);
@@ -163,14 +217,20 @@ static void read_pairs(drawing *job)
 static const block *settle(drawing *job, uint32_t number, int depth)
 {
     block *own = &job->blocks.items[number];
+    if (!own->is_defined)
+        own->loss = v3d_format(job->audit->arena, "the block '%.80s' is missing from the drawing",
+                               job->names.list.items[number]);
+    else if (own->is_being_settled || (depth > DEEPEST && !own->is_settled))
+        own->loss = "GDAL does not read blocks that are nested in themselves, or as deep as this";
     if (own->is_settled || depth > DEEPEST)
         return own;
-    own->is_settled = true;
+    own->is_settled = own->is_being_settled = true;
     for (size_t i = 0; i < own->inserted.count; i++) {
         const block *inner = settle(job, own->inserted.items[i], depth + 1);
         own->loss = own->loss ? own->loss : inner->loss;
         own->is_mirrored |= inner->is_mirrored;
     }
+    own->is_being_settled = false;
     return own;
 }
 
@@ -197,9 +257,10 @@ void v3d_audit_dxf(v3d_audit *audit)
         job.is_mirrored |= inner && inner->is_mirrored;
         if (!at->loss && !(inner && inner->loss))
             continue;
-        size_t number = inner ? v3d_audit_add(audit, at->place, "in the block '%.80s', %s",
-                                              job.names.list.items[at->block], inner->loss)
-                              : v3d_audit_add(audit, at->place, "%s", at->loss);
+        const char *cause = at->loss ? at->loss : inner->loss;
+        size_t number = !at->loss && inner->is_defined ? v3d_audit_add(audit, at->place, "in the block '%.80s', %s",
+                                                                       job.names.list.items[at->block], cause)
+                                                       : v3d_audit_add(audit, at->place, "%s", cause);
         if (*at->handle) {
             v3d_names_add(audit->arena, &job.handles, at->handle);
             V3D_PUSH(audit->arena, job.loss_of) = (uint32_t)number;

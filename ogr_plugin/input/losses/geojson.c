@@ -17,7 +17,7 @@ typedef struct suspect {
 typedef struct document {
     v3d_audit *audit;
     V3D_LIST(suspect) suspects;
-    uint64_t items, counts[2];
+    uint64_t texts, items, counts[2]; /* a sequence has several texts */
     bool is_collection;
     /* The feature in hand: */
     suspect now;
@@ -59,6 +59,7 @@ static void take_in_geometry(document *job, const v3d_json_scan *scan, char toke
     while (v3d_scan_key_is(scan, level, "geometries") && scan->depth >= level + 2)
         level += 2;
     if (v3d_scan_key_is(scan, level, "coordinates")) {
+        job->is_odd |= scan->depth == level + 1 && token != ']' && job->deepest > 0; /* the key is there twice */
         take_coordinate(job, token, (int)(scan->depth - level) - 1);
     } else if (scan->depth == level + 1 && token == '"' && v3d_scan_key_is(scan, level, "type")) {
         job->wanted = depth_for(scan->text);
@@ -102,6 +103,8 @@ static bool take(v3d_json_scan *scan, char token)
     job->is_collection |= v3d_scan_key_is(scan, 0, "features");
     if (scan->depth == level + 1 && token == '"' && v3d_scan_key_is(scan, level, "type"))
         job->now.is_typed = strcmp(scan->text, "Feature") == 0 || (level == 0 && depth_for(scan->text) >= 0);
+    if (scan->depth == level + 1 && token != '}' && v3d_scan_key_is(scan, level, "geometry"))
+        job->is_odd |= job->now.points > 0; /* the key is there twice */
     if (v3d_scan_key_is(scan, level, "geometry"))
         take_in_geometry(job, scan, token, level + 1);
     else if (level == 0 && (is_bare || scan->depth <= 1))
@@ -110,6 +113,7 @@ static bool take(v3d_json_scan *scan, char token)
         take_elsewhere(job, scan, token, level);
     if (scan->depth == level && token != '{' && token != '[' && (level > 0 || !job->is_collection || job->is_odd))
         end_feature(job, token == '}' && (level > 0 || !job->is_collection));
+    job->texts += scan->depth == 0 && token == '}';
     job->is_collection &= scan->depth > 0;
     return true;
 }
@@ -156,10 +160,26 @@ static void match_features(document *job)
     v3d_audit_features(job->audit, match_feature, job);
 }
 
+/* Of a sequence, GDAL reads only the first text in each line. It has counted them as it opened the file. */
+static void count_sequence(const document *job)
+{
+    OGRLayerH layer = v3d_audit_handle(job->audit) ? GDALDatasetGetLayer(job->audit->handle, 0) : NULL;
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    GIntBig delivered = layer ? OGR_L_GetFeatureCount(layer, TRUE) : -1;
+    CPLPopErrorHandler();
+    CPLErrorReset();
+    if (delivered >= 0 && (uint64_t)delivered < job->counts[1])
+        v3d_audit_add(job->audit, "the sequence",
+                      "GDAL delivers only %s of its %s features; put each on a line of its own, without a comma",
+                      v3d_grouped((uint64_t)delivered).text, v3d_grouped(job->counts[1]).text);
+}
+
 void v3d_audit_geojson(v3d_audit *audit)
 {
     document job = {audit};
     v3d_json_scan_input(&(v3d_json_scan){take, &job, .deepest = SIZE_MAX}, audit->input);
+    if (job.texts > 1)
+        count_sequence(&job);
     if (job.suspects.count > 0)
         match_features(&job);
     for (const suspect *at = job.suspects.items; at < job.suspects.items + job.suspects.count; at++) {

@@ -132,7 +132,7 @@ v3d_delivery v3d_count_delivery(GDALDatasetH handle, const v3d_watch *watch)
 void v3d_audit_gml(v3d_audit *audit)
 {
     v3d_gml_skim found = v3d_skim_gml(audit->arena, audit->input, false);
-    uint64_t delivered = audit->handle ? v3d_count_delivery(audit->handle, audit->watch).rings : found.rings;
+    uint64_t delivered = v3d_audit_handle(audit) ? v3d_count_delivery(audit->handle, audit->watch).rings : found.rings;
     if (delivered < found.rings)
         v3d_audit_add(audit, "the document",
                       V3D_OGR_LOSES_GEOMETRY ": it delivers %s of the %s rings; " V3D_USE_NATIVE_READER,

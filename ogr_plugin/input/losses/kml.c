@@ -1,4 +1,7 @@
-/* KML has solids in two ways that GDAL drops: walls by `extrude`, and models in other files. */
+/*
+ * KML has solids in two ways that GDAL drops: walls by `extrude`, and models in other files. GDAL also keeps only one
+ * ring of each boundary, though some programs write all holes in one.
+ */
 #include "formats/xml/xml.h"
 #include "input/losses/losses.h"
 
@@ -9,6 +12,7 @@ typedef struct document {
     v3d_names lines;     /* by which the features with a loss are known again */
     v3d_indices loss_of; /* for each of those */
     uint64_t polygons, delivered;
+    uint64_t rings, rings_told, rings_delivered; /* of polygons; the second are in placemarks with a loss */
     bool has_model_in_collection;
 } document;
 
@@ -34,6 +38,37 @@ static bool is_extruded(const v3d_xml_node *node)
     const v3d_xml_node *extrude = v3d_xml_child(node, "extrude"), *mode = v3d_xml_child(node, "altitudeMode");
     return extrude && v3d_is_listed(" 1 true ", extrude->text.at) && mode && !STARTS_WITH(mode->text.at, "clamp") &&
            !is(node, "Point");
+}
+
+static bool is_ring_of_polygon(const v3d_xml_node *node)
+{
+    return is(node, "LinearRing") && node->parent &&
+           (is(node->parent, "Polygon") || is(node->parent->parent, "Polygon"));
+}
+
+static bool is_repeated(const v3d_xml_node *node)
+{
+    const v3d_xml_node *next = node->next;
+    while (next && !is(next, node->name->local))
+        next = next->next;
+    return next;
+}
+
+static const char *loss_at(const v3d_xml_node *node)
+{
+    if (is(node, "NetworkLink"))
+        return "a NetworkLink is not followed";
+    if (is(node, "Model"))
+        return "GDAL does not read a Model";
+    if (is_extruded(node))
+        return "GDAL drops the walls that 'extrude' makes";
+    if (is_ring_of_polygon(node) && is_repeated(node))
+        return "GDAL keeps only one ring of a boundary; give each hole an innerBoundaryIs of its own";
+    if (is(node, "outerBoundaryIs") && is_repeated(node))
+        return "GDAL keeps only one outerBoundaryIs of a polygon";
+    if (is(node, "coordinates") && node->parent && is_ring_of_polygon(node->parent) && is_repeated(node))
+        return "GDAL keeps only one list of coordinates of a ring";
+    return NULL;
 }
 
 /* A line or a ring is known by its first two points. */
@@ -64,14 +99,16 @@ static void add_line(document *job, v3d_span text, size_t loss)
 static void take_tree(document *job, const v3d_xml_tree *tree)
 {
     const v3d_xml_node *root = tree->root, *name = v3d_xml_child(root, "name");
-    const char *cause = is(root, "NetworkLink") ? "a NetworkLink is not followed" : NULL;
+    const char *cause = NULL;
+    uint64_t rings = 0;
     for (const v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, false)) {
         job->polygons += is(node, "Polygon");
         job->has_model_in_collection |= is(node, "Model") && is(node->parent, "MultiGeometry");
-        cause = is(node, "Model")   ? "GDAL does not read a Model"
-                : is_extruded(node) ? "GDAL drops the walls that 'extrude' makes"
-                                    : cause;
+        rings += is_ring_of_polygon(node);
+        cause = cause ? cause : loss_at(node);
     }
+    job->rings += rings;
+    job->rings_told += cause ? rings : 0;
     if (!cause || !job->audit->losses)
         return;
     size_t loss = v3d_audit_add(job->audit,
@@ -110,7 +147,9 @@ static void read_document(document *job)
 
 static void find_lines(document *job, OGRGeometryH geometry, int layer, GIntBig fid)
 {
-    job->delivered += wkbFlatten(OGR_G_GetGeometryType(geometry)) == wkbPolygon;
+    bool is_polygon = wkbFlatten(OGR_G_GetGeometryType(geometry)) == wkbPolygon;
+    job->delivered += is_polygon;
+    job->rings_delivered += is_polygon ? (uint64_t)OGR_G_GetGeometryCount(geometry) : 0;
     for (int i = 0; i < OGR_G_GetGeometryCount(geometry); i++)
         find_lines(job, OGR_G_GetGeometryRef(geometry, i), layer, fid);
     if (wkbFlatten(OGR_G_GetGeometryType(geometry)) != wkbLineString || OGR_G_GetPointCount(geometry) < 2)
@@ -140,6 +179,11 @@ void v3d_audit_kml(v3d_audit *audit)
     if (audit->handle && job.delivered < job.polygons)
         v3d_audit_add(audit, "the document", "GDAL delivers only %s of its %s polygons",
                       v3d_grouped(job.delivered).text, v3d_grouped(job.polygons).text);
+    else if (audit->handle && job.rings_delivered < job.rings - job.rings_told)
+        v3d_audit_add(audit, "the document", "GDAL delivers only %s of its %s rings",
+                      v3d_grouped(job.rings_delivered).text, v3d_grouped(job.rings).text);
+    if (audit->rings)
+        *audit->rings += job.rings;
 }
 
 bool v3d_kml_has_model_in_collection(v3d_arena *arena, v3d_input *input)

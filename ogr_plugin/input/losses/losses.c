@@ -1,81 +1,121 @@
 #include "input/losses/losses.h"
 
-/* GDAL takes a NUL for the end of its row. */
-static void audit_csv(v3d_audit *audit)
-{
-    unsigned long long line = 0;
-    uint64_t offset = 0;
-    for (v3d_span text; v3d_span_size(text = v3d_input_lines(audit->input, offset, 1 << 16)) > 0;) {
-        offset += v3d_span_size(text);
-        while (text.at < text.end) {
-            v3d_span row = v3d_span_take_line(&text, audit->input->newline);
-            line++;
-            if (memchr(row.at, '\0', v3d_span_size(row))) {
-                v3d_audit_add(audit, v3d_format(audit->arena, "line %llu", line), "GDAL drops what follows a NUL byte");
-                return;
-            }
-        }
-    }
-}
-
-static const struct {
-    const char *drivers, *extensions;
+typedef struct format {
+    const char *driver;
     void (*audit)(v3d_audit *audit);
-} formats[] = {{" DXF ", " dxf DXF ", v3d_audit_dxf},
-               {" CSV ", " csv CSV ", audit_csv},
-               {" DGN ", " dgn DGN ", v3d_audit_dgn},
-               {" GML ", " gml GML ", v3d_audit_gml},
-               {" KML LIBKML ", " kml KML ", v3d_audit_kml},
-               {" GeoJSON GeoJSONSeq ", " geojson geojsonl geojsons json ", v3d_audit_geojson}};
+    bool is_skimmed;       /* it needs the file's bytes */
+    const char *in_folder; /* the extension of those that GDAL opens as the layers of a folder, or NULL */
+} format;
 
-typedef struct skimming {
+static const format formats[] = {{"CSV", v3d_audit_csv, .is_skimmed = true, .in_folder = "csv"},
+                                 {"DGN", v3d_audit_dgn, .is_skimmed = true},
+                                 {"DXF", v3d_audit_dxf, .is_skimmed = true},
+                                 {"ESRI Shapefile", v3d_audit_shapefiles},
+                                 {"FlatGeobuf", v3d_audit_flatgeobuf, .is_skimmed = true, .in_folder = "fgb"},
+                                 {"GeoJSON", v3d_audit_geojson, .is_skimmed = true},
+                                 {"GeoJSONSeq", v3d_audit_geojson, .is_skimmed = true},
+                                 {"GML", v3d_audit_gml, .is_skimmed = true},
+                                 {"GPKG", v3d_audit_tables},
+                                 {"KML", v3d_audit_kml, .is_skimmed = true},
+                                 {"LIBKML", v3d_audit_kml, .is_skimmed = true},
+                                 {"OGR_VRT", v3d_audit_vrt},
+                                 {"OpenFileGDB", v3d_audit_geodatabase},
+                                 {"SQLite", v3d_audit_sqlite}};
+
+typedef struct task {
     v3d_audit *audit;
     void (*work)(v3d_audit *audit);
-} skimming;
+} task;
 
-static void skim(void *data)
+static void do_task(void *data)
 {
-    ((skimming *)data)->work(((skimming *)data)->audit);
+    ((task *)data)->work(((task *)data)->audit);
 }
 
-static void audit_file(v3d_audit audit, const char *path, void (*work)(v3d_audit *audit))
+/* Closes what the work has needed, even if it runs out of memory. */
+static void audit_file(v3d_audit audit, void (*work)(v3d_audit *audit), bool is_skimmed)
 {
-    audit.input = v3d_open_watched_input(path, audit.watch);
-    v3d_status status = audit.input ? v3d_arena_try(audit.arena, NULL, skim, &(skimming){&audit, work}) : V3D_OK;
+    v3d_phrase prefix = v3d_say("%s:", audit.driver ? audit.driver : "");
+    const char *file = audit.path + (STARTS_WITH_CI(audit.path, prefix.text) ? strlen(prefix.text) : 0);
+    GDALDatasetH borrowed = audit.handle;
+    size_t first = audit.losses->count;
+    if (is_skimmed && !(audit.input = v3d_open_watched_input(file, audit.watch)))
+        return;
+    v3d_status status = v3d_arena_try(audit.arena, NULL, do_task, &(task){&audit, work});
     v3d_input_close(audit.input);
+    if (audit.handle != borrowed)
+        GDALReleaseDataset(audit.handle);
     if (status != V3D_OK)
         v3d_arena_abandon(audit.arena, status);
+    while (audit.is_indirect && first < audit.losses->count)
+        audit.losses->items[first++].layer = -1;
 }
 
-/* The files behind a VRT, or in a KMZ file. */
-static void audit_parts(v3d_audit audit, const char *folder, char **list)
+/* The documents in a KMZ file. GDAL reads the first, and those that it links to. */
+static void audit_kmz(v3d_audit *audit)
 {
-    const char **names = v3d_keep_list(audit.arena, list);
-    audit.handle = folder && names[0] && !names[1] ? audit.handle : NULL;
-    for (; *names; names++) {
-        const char *path = folder ? v3d_format(audit.arena, "%s/%s", folder, *names) : *names;
-        audit.prefix = v3d_format(audit.arena, "%s, ", v3d_path_name(path));
-        for (size_t i = 0; i < V3D_COUNT(formats); i++)
-            if (v3d_is_listed(formats[i].extensions, v3d_path_extension(path)))
-                audit_file(audit, path, formats[i].audit);
+    const char *folder = v3d_format(audit->arena, "/vsizip/{%s}", audit->path);
+    V3D_LIST(const char *) documents = {0};
+    for (const char **name = v3d_keep_list(audit->arena, VSIReadDirRecursive(folder)); *name; name++)
+        if (v3d_has_suffix(*name, ".kml"))
+            V3D_PUSH(audit->arena, documents) = v3d_format(audit->arena, "%s/%s", folder, *name);
+    uint64_t rings = 0;
+    size_t losses_before = audit->losses->count;
+    for (size_t i = 0; i < documents.count; i++) {
+        v3d_audit document = v3d_audit_of_part(audit, documents.items[i]);
+        document.handle = documents.count == 1 ? v3d_audit_handle(audit) : NULL;
+        document.is_indirect = !document.handle;
+        document.rings = &rings;
+        audit_file(document, v3d_audit_kml, true);
+    }
+    if (documents.count < 2 || audit->losses->count > losses_before || !v3d_audit_handle(audit))
+        return;
+    uint64_t delivered = v3d_count_delivery(audit->handle, audit->watch).rings;
+    if (delivered < rings)
+        v3d_audit_add(audit, "the archive", "GDAL delivers only %s of the %s rings in its documents; unpack it",
+                      v3d_grouped(delivered).text, v3d_grouped(rings).text);
+}
+
+static void audit_folder(const v3d_audit *audit, const format *of)
+{
+    for (const char **name = v3d_keep_list(audit->arena, VSIReadDir(audit->path)); *name; name++) {
+        if (!EQUAL(v3d_path_extension(*name), of->in_folder) || !v3d_audit_wants(audit, v3d_path_stem(*name).text))
+            continue;
+        v3d_audit part = v3d_audit_of_part(audit, v3d_format(audit->arena, "%s/%s", audit->path, *name));
+        part.driver = audit->driver;
+        part.is_behind_vrt = audit->is_behind_vrt;
+        part.open_options = audit->open_options;
+        part.geometry_columns = audit->geometry_columns;
+        audit_file(part, of->audit, true);
     }
 }
 
-static void audit_kmz(v3d_audit *audit, const char *path)
+/* NULL unless it is one that has an audit. */
+static const char *identify_driver(const char *path)
 {
-    const char *folder = v3d_format(audit->arena, "/vsizip/{%s}", path);
-    char **names = VSIReadDirRecursive(folder), **documents = NULL;
-    for (char **name = names; name && *name; name++)
-        documents = v3d_has_suffix(*name, ".kml") ? CSLAddString(documents, *name) : documents;
-    CSLDestroy(names);
-    audit_parts(*audit, folder, documents);
+    const char *names[V3D_COUNT(formats) + 1] = {0};
+    for (size_t i = 0; i < V3D_COUNT(formats); i++)
+        names[i] = formats[i].driver;
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    GDALDriverH driver = GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, names, NULL);
+    CPLPopErrorHandler();
+    CPLErrorReset();
+    return driver ? GDALGetDriverShortName(driver) : NULL;
 }
 
-static void audit_geodatabase(v3d_audit *audit, const char *path)
+void v3d_audit_source(v3d_audit audit)
 {
-    for (const char **name = v3d_keep_list(audit->arena, VSIReadDir(path)); *name; name++)
-        if (v3d_has_suffix(*name, ".cdf") || v3d_has_suffix(*name, ".sdc"))
-            v3d_audit_add(audit, *name, "GDAL does not read a compressed table; uncompress the geodatabase in ArcGIS");
+    audit.driver = audit.driver ? audit.driver : identify_driver(audit.path);
+    for (const format *at = formats; audit.driver && at < formats + V3D_COUNT(formats); at++) {
+        if (strcmp(at->driver, audit.driver) != 0)
+            continue;
+        if (v3d_has_suffix(audit.path, ".kmz"))
+            audit_file(audit, audit_kmz, false);
+        else if (at->in_folder && v3d_is_folder(audit.path))
+            audit_folder(&audit, at);
+        else
+            audit_file(audit, at->audit, at->is_skimmed);
+    }
 }
 
 static int compare_losses(const void *left, const void *right)
@@ -84,20 +124,18 @@ static int compare_losses(const void *left, const void *right)
     return a->layer != b->layer ? a->layer - b->layer : (a->fid > b->fid) - (a->fid < b->fid);
 }
 
-void v3d_audit_dataset(v3d_audit *audit, const char *format, const char *path)
+void v3d_audit_dataset(v3d_audit *audit, const char *driver, const char *path)
 {
     v3d_losses *losses = audit->losses;
-    audit->prefix = "";
-    for (size_t i = 0; i < V3D_COUNT(formats) && !v3d_has_suffix(path, ".kmz"); i++)
-        if (v3d_is_listed(formats[i].drivers, format))
-            audit_file(*audit, STARTS_WITH_CI(path, v3d_say("%s:", format).text) ? path + strlen(format) + 1 : path,
-                       formats[i].audit);
-    if (v3d_has_suffix(path, ".kmz"))
-        audit_kmz(audit, path);
-    else if (strcmp(format, "OGR_VRT") == 0)
-        audit_parts(*audit, NULL, GDALGetFileList(audit->handle));
-    else if (strcmp(format, "OpenFileGDB") == 0)
-        audit_geodatabase(audit, path);
+    const char *statement = audit->options->input.sql;
+    const char *layers[] = {statement ? statement : audit->options->input.layer, NULL};
+    v3d_audit whole = *audit;
+    whole.prefix = "";
+    whole.path = path;
+    whole.driver = driver;
+    whole.layers = *layers ? layers : NULL;
+    whole.has_statement = whole.is_indirect = statement != NULL;
+    v3d_audit_source(whole);
     for (size_t i = 0; i < losses->count; i++) /* those without a feature stay in their order */
         losses->items[i].fid = losses->items[i].layer < 0 ? (GIntBig)i : losses->items[i].fid;
     if (losses->count > 1)

@@ -2,7 +2,8 @@
 #ifndef V3D_INPUT_LOSSES_LOSSES_H
 #define V3D_INPUT_LOSSES_LOSSES_H
 
-#include "input/files/files.h"
+#include "input/files/sniffing.h"
+#include "input/files/vrt.h"
 
 CPL_C_START
 
@@ -20,14 +21,22 @@ typedef struct v3d_audit {
     v3d_notices *notices;
     v3d_losses *losses;
     const v3d_options *options;
-    GDALDatasetH handle; /* on the file, without filters; NULL if it is only a part of what was opened */
+    GDALDatasetH handle; /* on the file, without filters; NULL until v3d_audit_handle if it `is_indirect` */
     const v3d_watch *watch;
     const char *prefix; /* of places: empty, or the name of such a part */
-    v3d_input *input;
+    v3d_input *input;   /* for the formats that are skimmed as bytes */
+    const char *path, *driver;
+    const char **layers; /* NULL for all; else the names of those that are read, or statements that name them */
+    bool has_statement;
+    bool is_indirect; /* the features that are checked are not those of `handle`, so no loss is on a feature */
+    uint64_t *rings;  /* NULL, or where a document adds its own, which GDAL reads as one of several */
+    int depth;        /* of parts in parts */
+    bool is_behind_vrt;
+    const char **open_options, **geometry_columns; /* that the VRT names, or NULL */
 } v3d_audit;
 
-/* Fills in the losses of the dataset that the driver `format` has opened at `path`, and sorts them. */
-void v3d_audit_dataset(v3d_audit *audit, const char *format, const char *path);
+/* Fills in the losses of the dataset that the driver has opened at `path`, and sorts them. */
+void v3d_audit_dataset(v3d_audit *audit, const char *driver, const char *path);
 
 /* NULL if that feature has none. */
 const v3d_loss *v3d_loss_of(const v3d_losses *losses, int layer, GIntBig fid);
@@ -54,19 +63,52 @@ typedef struct v3d_delivery {
 
 v3d_delivery v3d_count_delivery(GDALDatasetH handle, const v3d_watch *watch);
 
+/* ---- tables.c: for a layer of a GeoPackage or of SQLite ---- */
+
+/* Whether its FID is SQLite's own number of a row, which each has, and no two share. */
+bool v3d_key_is_row_number(GDALDatasetH file, OGRLayerH table);
+
+/* 0, unless some of its keys are null; then the first FID above all that it has. */
+GIntBig v3d_spare_fid(GDALDatasetH file, OGRLayerH table);
+
+/* The values in its geometry columns. GDAL delivers one that it cannot read as null. */
+uint64_t v3d_count_stored_geometries(GDALDatasetH file, OGRLayerH table);
+
+#define V3D_DAMAGED_GEOMETRIES "GDAL can read only %s of its %s geometries, and delivers the others as null"
+
 /* ---- For the formats ---- */
+
+/* For a file that the one in hand leads to. */
+v3d_audit v3d_audit_of_part(const v3d_audit *whole, const char *path);
+
+/* Audits its `path`, if that is in a format that has an audit. */
+void v3d_audit_source(v3d_audit audit);
+
+/* Opens the file if need be. NULL if it cannot be. */
+GDALDatasetH v3d_audit_handle(v3d_audit *audit);
+
+bool v3d_audit_wants(const v3d_audit *audit, const char *layer);
 
 /* Returns its number. */
 size_t v3d_audit_add(v3d_audit *audit, const char *place, const char *format, ...) V3D_PRINTF(3);
 
 /* Visits each feature that GDAL delivers. `visit` must not allocate. */
-void v3d_audit_features(v3d_audit *audit, void (*visit)(void *data, int layer, OGRFeatureH feature), void *data);
+typedef void v3d_feature_visitor(void *data, int layer, OGRFeatureH feature);
+void v3d_audit_features(v3d_audit *audit, v3d_feature_visitor *visit, void *data);
+void v3d_audit_layer(v3d_audit *audit, int index, v3d_feature_visitor *visit, void *data);
 
+void v3d_audit_csv(v3d_audit *audit);
 void v3d_audit_dgn(v3d_audit *audit);
 void v3d_audit_dxf(v3d_audit *audit);
+void v3d_audit_flatgeobuf(v3d_audit *audit);
+void v3d_audit_geodatabase(v3d_audit *audit);
 void v3d_audit_geojson(v3d_audit *audit);
 void v3d_audit_gml(v3d_audit *audit);
 void v3d_audit_kml(v3d_audit *audit);
+void v3d_audit_shapefiles(v3d_audit *audit);
+void v3d_audit_sqlite(v3d_audit *audit);
+void v3d_audit_tables(v3d_audit *audit);
+void v3d_audit_vrt(v3d_audit *audit);
 
 CPL_C_END
 

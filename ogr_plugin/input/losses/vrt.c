@@ -1,0 +1,98 @@
+/* A VRT loses what its sources do. Each is audited once, for the layers that the VRT takes of it. */
+#include "base/names.h"
+#include "input/losses/losses.h"
+
+enum { DEEPEST = 8 };
+
+typedef V3D_LIST(const char *) texts;
+
+typedef struct source {
+    texts layers, geometry_columns, open_options;
+    bool has_statement, chooses_geometry;
+} source;
+
+typedef struct listing {
+    v3d_audit *audit;
+    const CPLXMLNode *root;
+    v3d_names paths;
+    V3D_LIST(source) sources;
+} listing;
+
+static void add_text(v3d_arena *arena, texts *list, const char *text)
+{
+    V3D_PUSH(arena, *list) = v3d_format(arena, "%s", text);
+}
+
+static const char **ended(v3d_arena *arena, texts *list)
+{
+    V3D_PUSH(arena, *list) = NULL;
+    return list->items;
+}
+
+static void add_settings(v3d_arena *arena, source *to, const CPLXMLNode *node)
+{
+    for (; node; node = node->psNext) {
+        const char *name = node->eType == CXT_Element ? node->pszValue : "";
+        to->chooses_geometry |= EQUAL(name, "GeometryField");
+        if (EQUAL(name, "GeometryField") && CPLGetXMLValue(node, "field", NULL))
+            add_text(arena, &to->geometry_columns, CPLGetXMLValue(node, "field", ""));
+        if (EQUAL(name, "OOI"))
+            add_text(arena, &to->open_options,
+                     v3d_say("%s=%s", CPLGetXMLValue(node, "key", ""), CPLGetXMLValue(node, NULL, "")).text);
+        if (EQUAL(name, "OpenOptions"))
+            add_settings(arena, to, node->psChild);
+    }
+}
+
+static void add_layer(listing *job, const CPLXMLNode *node)
+{
+    v3d_arena *arena = job->audit->arena;
+    uint32_t number = v3d_names_intern(arena, &job->paths, v3d_vrt_source(node, job->audit->path).text);
+    if (number == job->sources.count)
+        V3D_PUSH(arena, job->sources) = (source){0};
+    source *own = &job->sources.items[number];
+    const char *statement = CPLGetXMLValue(node, "SrcSQL", NULL);
+    own->has_statement |= statement != NULL;
+    add_text(arena, &own->layers, statement ? statement : v3d_vrt_source_layer(node));
+    add_settings(arena, own, node->psChild);
+}
+
+/* Unions and warped layers hold others. One of the latter takes the name of the layer in it. */
+static void add_layers(listing *job, const CPLXMLNode *node, bool is_wanted)
+{
+    for (; node; node = node->psNext) {
+        if (node->eType != CXT_Element)
+            continue;
+        const char *name = CPLGetXMLValue(node, "name", NULL);
+        bool is_meant = is_wanted || (name && v3d_audit_wants(job->audit, name));
+        if (EQUAL(node->pszValue, "OGRVRTLayer") && is_meant)
+            add_layer(job, node);
+        else if (STARTS_WITH_CI(node->pszValue, "OGRVRT"))
+            add_layers(job, node->psChild, is_meant);
+    }
+}
+
+static void list_sources(void *data)
+{
+    add_layers(data, ((listing *)data)->root, false);
+}
+
+void v3d_audit_vrt(v3d_audit *audit)
+{
+    CPLXMLNode *root = audit->depth < DEEPEST ? v3d_vrt_parse(audit->path) : NULL;
+    listing job = {audit, root};
+    v3d_status status = v3d_arena_try(audit->arena, NULL, list_sources, &job);
+    CPLDestroyXMLNode(root);
+    if (status != V3D_OK)
+        v3d_arena_abandon(audit->arena, status);
+    for (size_t i = 0; i < job.sources.count; i++) {
+        source *own = &job.sources.items[i];
+        v3d_audit inner = v3d_audit_of_part(audit, job.paths.list.items[i]);
+        inner.is_behind_vrt = true;
+        inner.has_statement = own->has_statement;
+        inner.layers = ended(audit->arena, &own->layers);
+        inner.open_options = ended(audit->arena, &own->open_options);
+        inner.geometry_columns = own->chooses_geometry ? ended(audit->arena, &own->geometry_columns) : NULL;
+        v3d_audit_source(inner);
+    }
+}
