@@ -180,9 +180,8 @@ typedef struct v3d_ogr_reading {
     v3d_blobs *blobs;            /* NULL, or what is read in place of the layer */
     GIntBig count, done;         /* for progress */
     GIntBig zero_keys;           /* so far */
-    bool counts_geometries;      /* of a whole layer, to compare with what its table stores */
-    bool has_nulls;
-    uint64_t geometries;
+    bool counts_nulls;           /* among the geometries, to compare with what their table stores */
+    uint64_t nulls;
 } v3d_ogr_reading;
 
 /* The reading must outlive the source, whose arena the caller frees. */

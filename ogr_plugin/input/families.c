@@ -12,8 +12,9 @@ typedef struct v3d_relative {
     uint64_t whole;      /* as its layout has it, until it is settled */
     uint64_t family;     /* at first only its level of detail; 0 if it can be in none */
     uint32_t object;     /* the first row with its id */
-    bool is_ambiguous;   /* on that row: other objects have the id too, as after tiles were merged */
+    bool is_barred;      /* on that row: it is no building, or others have its id too, as after tiles were merged */
     bool is_certain;     /* of its family, as the building's own row is there */
+    bool is_new;         /* it has no layout */
     bool was_part;       /* by its layout */
     bool is_changed;
 } relative;
@@ -46,12 +47,13 @@ static relative relative_of(const v3d_record *record)
     const v3d_layer *layer = record->layer;
     v3d_layout layout = v3d_earlier_layout(&(v3d_ogr_feature){layer, record->source}, 0);
     relative own = {.id = hash_of(text_of(record, layer->id_field)), .whole = layout.ties.whole};
+    own.is_new = !layout.is_given;
     own.was_part = layout.ties.part > 0;
     const char *type = text_of(record, layer->earlier.city_type);
     bool is_part = !*type || v3d_type_is_part(type), is_root = !is_part && v3d_type_may_have_parts(type);
     own.parent = is_part ? hash_of(text_of(record, layer->earlier.parent)) : 0;
     if (!own.parent && !(is_root && own.id))
-        return (relative){.whole = own.whole};
+        return (relative){.id = own.id, .is_barred = true};
     if (!may_be_tied(record, &layout))
         return own;
     const char *lod = text_of(record, layer->lod_field);
@@ -78,8 +80,8 @@ static v3d_table index_objects(v3d_families *all)
         if (!own->id || *slot == V3D_NONE)
             *slot = i;
         own->object = *slot;
-        bool is_second_root = *slot != i && !own->parent && own[-1].id != own->id;
-        all->rows.items[*slot].is_ambiguous |= is_second_root || all->rows.items[*slot].parent != own->parent;
+        bool is_second_root = *slot != i && !own->parent && !own->is_new && own[-1].id != own->id;
+        all->rows.items[*slot].is_barred |= is_second_root || all->rows.items[*slot].parent != own->parent;
     }
     return objects;
 }
@@ -93,13 +95,13 @@ static void find_family(v3d_families *all, const v3d_table *objects, relative *o
         if (above == V3D_NONE)
             break;
         at = &all->rows.items[above];
-        if (at->is_ambiguous)
+        if (at->is_barred)
             break;
     }
     own->is_certain = !at->parent;
-    all->may_differ |= !own->is_certain || (own->was_part && !own->parent);
+    all->may_differ |= !own->is_certain || own->is_new || (own->was_part && !own->parent);
     uint64_t building = own->is_certain ? at->id : at->parent;
-    bool is_unclear = at->is_ambiguous && (at != own || !own->parent);
+    bool is_unclear = at->is_barred && (at != own || !own->parent);
     own->family = is_unclear ? 0 : (building + 2 * own->family) * UINT64_C(0x9E3779B97F4A7C15);
 }
 
@@ -181,17 +183,29 @@ void v3d_families_settle(v3d_families *families)
     v3d_arena_rewind(&families->arena, mark);
 }
 
+/* Whether the row has to do with any of those in hand. The last one usually tells. */
+static bool is_related(const v3d_families *all, const relative *own)
+{
+    for (size_t i = all->rows.count; i-- > 0;) {
+        const relative *other = &all->rows.items[i];
+        if ((own->id && (own->id == other->id || own->id == other->parent)) ||
+            (own->parent && (own->parent == other->id || own->parent == other->parent)) ||
+            (own->whole && own->whole == other->whole))
+            return true;
+    }
+    return false;
+}
+
 void v3d_families_add(v3d_families *families, const v3d_record *record)
 {
     if (families->may_differ && !families->holds_all)
         return;
     relative own = relative_of(record);
-    if (!families->holds_all && families->rows.count > 0 && !own.parent && V3D_LAST(families->rows).id != own.id) {
+    if (!families->holds_all && families->rows.count > 0 && !is_related(families, &own)) {
         v3d_families_settle(families);
         families->rows.count = 0;
     }
-    if (families->holds_all || own.id || own.parent)
-        V3D_PUSH(&families->arena, families->rows) = own;
+    V3D_PUSH(&families->arena, families->rows) = own;
 }
 
 v3d_ties v3d_families_new_ties(const v3d_families *families, size_t number)

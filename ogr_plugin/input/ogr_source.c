@@ -216,27 +216,21 @@ static void make_up_fid(v3d_ogr_reading *reading, const v3d_ogr_feature *read)
         OGR_F_SetFID(read->feature, read->layer->spare_fid + reading->zero_keys - 2);
 }
 
-static void count_geometries(v3d_ogr_reading *reading, const v3d_ogr_feature *read, const complaints *said)
+static void count_nulls(v3d_ogr_reading *reading, OGRFeatureH feature)
 {
-    for (int i = 0; i < OGR_F_GetGeomFieldCount(read->feature); i++) {
-        bool is_accounted_for = *said->failure || OGR_F_GetGeomFieldRef(read->feature, i);
-        reading->geometries += is_accounted_for;
-        reading->has_nulls |= !is_accounted_for;
-    }
+    for (int i = 0; i < OGR_F_GetGeomFieldCount(feature); i++)
+        reading->nulls += !OGR_F_GetGeomFieldRef(feature, i);
 }
 
 /* SQLite's driver says nothing of most geometries that it cannot read. */
-static void compare_with_stored(const v3d_ogr_reading *reading, v3d_batch *batch)
+static void tell_of_damaged(const v3d_ogr_reading *reading, v3d_batch *batch)
 {
     const v3d_layer *layer = &reading->dataset->layers.items[reading->layer];
-    if (!reading->has_nulls || !is_table(layer) || v3d_notices_are_fatal(&batch->notices))
-        return;
-    uint64_t stored =
-        v3d_count_stored_geometries(reading->handle->whole, v3d_handle_layer(reading->handle, reading->layer));
-    if (reading->geometries < stored)
+    OGRLayerH table = v3d_handle_layer(reading->handle, reading->layer);
+    uint64_t damaged = is_table(layer) ? v3d_count_damaged(reading->handle->whole, table, reading->nulls) : 0;
+    if (damaged > 0)
         v3d_notify(&batch->arena, &batch->notices, V3D_BROKEN_OBJECT, V3D_INVALID_INPUT_FILE,
-                   "layer '%s': " V3D_DAMAGED_GEOMETRIES, layer->name, v3d_grouped(reading->geometries).text,
-                   v3d_grouped(stored).text);
+                   "layer '%s': " V3D_DAMAGED_GEOMETRIES, layer->name, v3d_grouped(damaged).text);
 }
 
 static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *batch)
@@ -252,8 +246,8 @@ static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *bat
         if (read->feature) {
             v3d_batch_add_feature(batch)->origin = read;
             make_up_fid(reading, read);
-            if (reading->counts_geometries)
-                count_geometries(reading, read, &said);
+            if (reading->counts_nulls && !*said.failure)
+                count_nulls(reading, read->feature);
             if (reading->multipatches)
                 read->multipatch =
                     v3d_esri_file_read(reading->multipatches, &batch->arena, OGR_F_GetFID(read->feature));
@@ -265,8 +259,8 @@ static bool read_features(v3d_source *source, v3d_cursor *cursor, v3d_batch *bat
                 reading->skips_stored && v3d_store_has(read->layer->groups, OGR_F_GetFID(read->feature));
         }
         pass_on(batch, read, &said);
-        if (!read->feature && reading->counts_geometries)
-            compare_with_stored(reading, batch);
+        if (!read->feature && reading->counts_nulls)
+            tell_of_damaged(reading, batch);
         if (!read->feature || reading->only_one)
             return false;
     }

@@ -55,8 +55,7 @@ static v3d_source *start_ogr(v3d_pass *pass)
         if (plan->shows_progress && OGR_L_TestCapability(layer, OLCFastFeatureCount))
             pass->reading.count = OGR_L_GetFeatureCount(layer, FALSE);
         OGR_L_ResetReading(layer);
-        pass->reading.counts_geometries =
-            strcmp(plan->dataset->format, "SQLite") == 0 && plan->request.shapes && !plan->is_filtered;
+        pass->reading.counts_nulls = strcmp(plan->dataset->format, "SQLite") == 0 && plan->request.shapes;
         if (plan->request.shapes)
             pass->reading.blobs = v3d_blobs_open(&plan->dataset->layers.items[plan->layer]);
     }

@@ -220,7 +220,8 @@ def engineering_crs(unit, directions=("east", "north", "up")):
     )
     inner = f'<gml:usesCS><gml:CartesianCS gml:id="cs">{axes}</gml:CartesianCS></gml:usesCS>'
     inner += '<gml:usesEngineeringDatum><gml:EngineeringDatum gml:id="datum"/></gml:usesEngineeringDatum>'
-    return f'<gml:metaDataProperty><gml:EngineeringCRS gml:id="site">{inner}</gml:EngineeringCRS></gml:metaDataProperty>'
+    system = f'<gml:EngineeringCRS gml:id="site">{inner}</gml:EngineeringCRS>'
+    return f"<gml:metaDataProperty>{system}</gml:metaDataProperty>"
 
 
 def test_an_engineering_crs_that_gml_defines():

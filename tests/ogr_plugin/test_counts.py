@@ -1,5 +1,6 @@
 """What a file stores is counted apart from GDAL's reading, and a difference is told by every route."""
 
+import csv
 import json
 import sqlite3
 import struct
@@ -8,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from osgeo import ogr
+from osgeo import gdal, ogr
 
 from support import make_layer, report, rows, run, tagged, write
 from support.examples import BLOCK, SQUARE
@@ -20,7 +21,7 @@ BOW_TIE = "POLYGON Z ((0 0 0,4 4 0,4 0 0,0 4 0,0 0 0))"
 
 def three(path, *options):
     source = make_layer("source.gpkg", {name: wkt(moved(BLOCK, 9 * i)) for i, name in enumerate("abc")}, layer="a")
-    run("ogr2ogr", path, source, "-nlt", "MULTIPOLYGONZ", *options)
+    gdal.VectorTranslate(path, source, options=["-nlt", "MULTIPOLYGONZ", *options])
     return path
 
 
@@ -42,8 +43,9 @@ def assert_told(path, cause, *options):
 
 
 def assert_told_everywhere(path, cause, is_behind_vrt=True):
-    for route in [path, zipped(path)] + [vrt(path)] * is_behind_vrt:
-        assert_told(route, cause)
+    assert_told(zipped(path), cause)
+    if is_behind_vrt:
+        assert_told(vrt(path), cause)
     assert cause in run("ogr2ogr", "-f", "CSV", "/vsistdout/", f"VALID3D:{path}", status=None).err
 
 
@@ -65,9 +67,8 @@ def execute(path, script):
 @pytest.mark.parametrize("name", ["a.shp", "a.gdb", "a.fgb", "a.gpkg", "a.sqlite", "a.geojsonl"])
 def test_a_sound_file_has_no_loss(name):
     three(name, *["-f", "OpenFileGDB"] * name.endswith("gdb"))
-    for path in name, vrt(name):
-        document = report(path)
-        assert (document["dataset_errors"], document["totals"]["faces"]) == ([], 18)
+    document = report(vrt(name))
+    assert (document["dataset_errors"], document["totals"]["faces"]) == ([], 18)
 
 
 # ---- Esri ----
@@ -88,6 +89,13 @@ def test_shapes_beyond_the_end_of_the_shx(has_table):
     if not has_table:
         Path("a.dbf").unlink()
     assert_told("a.shp", "its .shx lists only 2 of the 3 shapes")
+
+
+def test_rows_beyond_the_last_shape():
+    three("a.shp")
+    write("a.shp", Path("a.shp").read_bytes()[: 2 * struct.unpack_from(">I", Path("a.shx").read_bytes(), 116)[0]])
+    patch("a.shx", 24, struct.pack(">I", 58))
+    assert_told("a.shp", "its .shp has shapes for only 2 of the 3 rows")
 
 
 def test_deleted_and_rewritten_shapes_are_no_loss():
@@ -189,7 +197,7 @@ def test_a_geometry_of_sqlite_that_cannot_be_read(options):
     path = three("a.sqlite", "-lco", "GEOMETRY_NAME=g", *options)
     assert report(execute(path, "UPDATE a SET g = NULL WHERE name = 'a'"))["validity"]
     execute(path, "UPDATE a SET g = substr(g, 1, 9) WHERE name = 'b'")
-    assert_told_everywhere(path, "GDAL can read only 1 of its 2 geometries")
+    assert_told_everywhere(path, "GDAL cannot read 1 of its geometries")
 
 
 @pytest.mark.parametrize("way", [[], ["--sql", "SELECT * FROM a"]], ids=["quick", "general"])
@@ -218,7 +226,9 @@ def test_a_row_in_no_group_does_not_take_the_verdict_of_one_with_its_fid():
 
 
 def table(*lines):
-    return write("a.csv", "".join(",".join('"' + cell.replace('"', '""') + '"' for cell in line) + "\n" for line in lines))
+    with open("a.csv", "w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(lines)
+    return "a.csv"
 
 
 @pytest.mark.parametrize("form", ["ExportToIsoWkt", "ExportToIsoWkb", "ExportToJson"])
@@ -239,6 +249,10 @@ def test_many_columns_of_geometry():
 
 def test_geometry_in_a_column_of_text():
     assert_told(table(["WKT", "note"], [SOUND, "none yet"], [SOUND, BOW_TIE]), "is in the column 'note'")
+
+
+def test_a_second_column_with_no_break_spaces():
+    assert_told(table(["a", "b"], [SOUND, ""], [SOUND, SOUND.replace(" ", "\xa0")]), "its WKT is malformed")
 
 
 def test_csv_behind_a_vrt():

@@ -1,7 +1,7 @@
 """A tagged layer that was edited gets the verdicts that its rows now deserve."""
 
 import pytest
-from osgeo import ogr
+from osgeo import gdal, ogr
 
 from support import make_layer, rows, run, tagged, write
 from support.examples import BLOCK
@@ -13,7 +13,7 @@ OVERLAPPING = building("a", solid(BLOCK), solid(moved(BLOCK, 1))) | building("b"
 
 def edited(model, *edits):
     """An edit is the id of a row, or None for a new one, and its new values; or None for those to delete it."""
-    run("ogr2ogr", "a.gpkg", f"VALID3D:{write('a.json', city(model))}")
+    gdal.VectorTranslate("a.gpkg", f"VALID3D:{write('a.json', city(model))}")
     dataset = ogr.Open("a.gpkg", 1)
     layer = dataset.GetLayer()
     for name, values in edits:
@@ -33,12 +33,13 @@ def edited(model, *edits):
 
 
 def faults(path):
-    """By the command, by the driver, and by one more check of the result."""
-    first, *others = (
-        sorted((row["id"], row["v3d_codes"]) for row in found if row["v3d_codes"])
-        for found in (tagged(path), rows(f"VALID3D:{path}"), rows("VALID3D:out.gpkg"))
+    """One more check of the result must find the same."""
+    gdal.VectorTranslate("again.gpkg", f"VALID3D:{path}")
+    first, second = (
+        sorted((row["id"], row["v3d_codes"]) for row in rows(source) if row["v3d_codes"])
+        for source in ("again.gpkg", "VALID3D:again.gpkg")
     )
-    assert others == [first, first]
+    assert second == first
     return dict(first)
 
 
@@ -57,6 +58,8 @@ CASES = {
     "added to a single part": (APART, [added("b", moved(BLOCK, 9))], ["b-0", "new"]),
     "added to a part": (APART, [added("a-1", moved(BLOCK, -1))], ["a-0", "new"]),
     "added at another level": (APART, [added("a", BLOCK, lod="1")], []),
+    "added to the building itself": (APART, [added(None, moved(BLOCK, -1), id="a", type="Building")], ["a", "a-0"]),
+    "given to an empty building": (OVERLAPPING, [("b-0", None), ("a-1", {"parent": "b"})], []),
     "copied": (APART, [("b-0", {"fid": 99, "id": "copy"})], ["b-0", "copy"]),
     "given to a building": (APART, [("a-1", {"parent": "b"})], ["a-1", "b-0"]),
     "taken from a building": (OVERLAPPING, [("a-1", {"parent": "b"})], []),
@@ -70,8 +73,20 @@ def test_parts_after_an_edit(model, edits, overlapping):
     assert faults(edited(model, *edits)) == dict.fromkeys(overlapping, "601")
 
 
+def test_the_command_keeps_the_ties_too():
+    path = edited(APART, ("a-1", {"faces": house(1, 1)}), added("b", moved(BLOCK, 9)))
+    assert {row["id"] for row in tagged(path) if row["v3d_codes"] == "601"} == {"a-0", "a-1", "b-0", "new"}
+
+
 def test_an_edited_row_is_checked_as_what_it_now_is():
     assert faults(edited(APART, ("a-1", {"faces": BLOCK[1:]}), added("a", BLOCK[:1]))) == {"a-1": "302"}
+
+
+@pytest.mark.parametrize("order", ["fid DESC", "length(id), fid"])
+def test_an_added_part_in_any_order_of_rows(order):
+    edited(APART, added("b", moved(BLOCK, 9)))
+    run("ogr2ogr", "b.gpkg", "a.gpkg", "-unsetFid", "-sql", f"SELECT * FROM a ORDER BY {order}")
+    assert faults("b.gpkg") == {"b-0": "601", "new": "601"}
 
 
 def test_tiles_with_the_same_ids_are_not_tied_by_a_merge():

@@ -2,15 +2,20 @@
 
 #include "formats/mesh/binary.h"
 
+/* With no-break spaces. GDAL takes no WKT that has those, which is then told, and not passed over. */
+#define SPACES " \t\r\n\xC2\xA0"
+
 /* NULL unless the text starts with the name of a type and its bracket. */
 static const char *type_of_wkt(const char *text)
 {
     static const char *const types[] = {"POINT",        "LINESTRING",        "POLYGON", "TRIANGLE",
                                         "TIN",          "POLYHEDRALSURFACE", "SOLID",   "SURFACE",
                                         "CURVEPOLYGON", "GEOMETRYCOLLECTION"};
+    text += strspn(text, " \xC2\xA0");
     text += STARTS_WITH_CI(text, "MULTI") ? strlen("MULTI") : 0;
     for (size_t i = 0; i < V3D_COUNT(types); i++)
-        if (STARTS_WITH_CI(text, types[i]) && text[strlen(types[i]) + strspn(text + strlen(types[i]), " ZMzm")] == '(')
+        if (STARTS_WITH_CI(text, types[i]) &&
+            text[strlen(types[i]) + strspn(text + strlen(types[i]), SPACES "ZMzm")] == '(')
             return types[i];
     return NULL;
 }

@@ -46,8 +46,8 @@ static void search_row(void *data, int layer, OGRFeatureH row)
     const char **chosen = job->audit->geometry_columns;
     for (int i = 0; i < OGR_F_GetFieldCount(row) && !job->cause; i++) {
         const char *name = OGR_Fld_GetNameRef(OGR_F_GetFieldDefnRef(row, i)), *text = OGR_F_GetFieldAsString(row, i);
-        bool is_chosen = chosen && (CSLFindString((char **)chosen, name) >= 0);
-        bool is_read = is_chosen || ((!chosen || !*chosen) && v3d_csv_is_geometry_column(row, name));
+        bool is_read =
+            chosen && *chosen ? CSLFindString((char **)chosen, name) >= 0 : v3d_csv_is_geometry_column(row, name);
         if ((chosen && !is_read) || !v3d_holds_faces((v3d_span){text, strchr(text, '\0')}))
             continue;
         if (!is_read)

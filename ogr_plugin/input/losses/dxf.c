@@ -54,7 +54,7 @@ typedef struct drawing {
 static uint32_t block_named(drawing *job, const char *name)
 {
     uint32_t number = v3d_names_intern(job->audit->arena, &job->names, name);
-    if (number == job->blocks.count)
+    if (number >= job->blocks.count)
         V3D_PUSH(job->audit->arena, job->blocks) = (block){0};
     return number;
 }
@@ -255,12 +255,13 @@ void v3d_audit_dxf(v3d_audit *audit)
     for (const suspect *at = job.suspects.items; at < job.suspects.items + job.suspects.count; at++) {
         const block *inner = at->block == V3D_NONE ? NULL : settle(&job, at->block, 0);
         job.is_mirrored |= inner && inner->is_mirrored;
-        if (!at->loss && !(inner && inner->loss))
+        const char *cause = !at->loss && inner ? inner->loss : at->loss;
+        if (!cause)
             continue;
-        const char *cause = at->loss ? at->loss : inner->loss;
-        size_t number = !at->loss && inner->is_defined ? v3d_audit_add(audit, at->place, "in the block '%.80s', %s",
-                                                                       job.names.list.items[at->block], cause)
-                                                       : v3d_audit_add(audit, at->place, "%s", cause);
+        size_t number =
+            !at->loss && inner && inner->is_defined
+                ? v3d_audit_add(audit, at->place, "in the block '%.80s', %s", job.names.list.items[at->block], cause)
+                : v3d_audit_add(audit, at->place, "%s", cause);
         if (*at->handle) {
             v3d_names_add(audit->arena, &job.handles, at->handle);
             V3D_PUSH(audit->arena, job.loss_of) = (uint32_t)number;

@@ -48,7 +48,7 @@ void v3d_audit_flatgeobuf(v3d_audit *audit)
 {
     enum { COUNT_FIELD = 8, FAN_OUT_FIELD = 9, USUAL_FAN_OUT = 16 };
     v3d_input *input = audit->input;
-    uint64_t stated = header_field(input, COUNT_FIELD, 8, 0), found = 0;
+    uint64_t stated = header_field(input, COUNT_FIELD, 8, 0);
     uint64_t fan_out = header_field(input, FAN_OUT_FIELD, 2, USUAL_FAN_OUT);
     uint64_t first = MAGIC + SIZE + number_at(input, MAGIC, SIZE);
     if (stated == 0 || stated > UINT64_MAX / NODE / 4) /* a stream need not state it, and GDAL refuses too many */
@@ -59,7 +59,7 @@ void v3d_audit_flatgeobuf(v3d_audit *audit)
         if (last < input->stream.size && count_features(input, first + last) == 1)
             return;
     }
-    found = count_features(input, first);
+    uint64_t found = count_features(input, first);
     if (found < stated)
         v3d_audit_add(audit, "the header", "it counts %s features, but the file is cut off after %s",
                       v3d_grouped(stated).text, v3d_grouped(found).text);

@@ -71,10 +71,10 @@ bool v3d_key_is_row_number(GDALDatasetH file, OGRLayerH table);
 /* 0, unless some of its keys are null; then the first FID above all that it has. */
 GIntBig v3d_spare_fid(GDALDatasetH file, OGRLayerH table);
 
-/* The values in its geometry columns. GDAL delivers one that it cannot read as null. */
-uint64_t v3d_count_stored_geometries(GDALDatasetH file, OGRLayerH table);
+/* How many of the null geometries that GDAL has delivered are not null in the table, but could not be read. */
+uint64_t v3d_count_damaged(GDALDatasetH file, OGRLayerH table, uint64_t nulls);
 
-#define V3D_DAMAGED_GEOMETRIES "GDAL can read only %s of its %s geometries, and delivers the others as null"
+#define V3D_DAMAGED_GEOMETRIES "GDAL cannot read %s of its geometries, and delivers null in their place"
 
 /* ---- For the formats ---- */
 

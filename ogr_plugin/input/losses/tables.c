@@ -74,17 +74,17 @@ GIntBig v3d_spare_fid(GDALDatasetH file, OGRLayerH table)
     return largest > 0 && largest < INT64_MAX / 2 ? largest + 1 : 1;
 }
 
-uint64_t v3d_count_stored_geometries(GDALDatasetH file, OGRLayerH table)
+uint64_t v3d_count_damaged(GDALDatasetH file, OGRLayerH table, uint64_t nulls)
 {
     OGRFeatureDefnH fields = OGR_L_GetLayerDefn(table);
-    uint64_t count = 0;
-    for (int i = 0; i < OGR_FD_GetGeomFieldCount(fields); i++) {
+    v3d_phrase name = quoted(OGR_L_GetName(table), '"');
+    for (int i = 0; i < OGR_FD_GetGeomFieldCount(fields) && nulls > 0; i++) {
         v3d_phrase column = quoted(OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(fields, i)), '"');
-        v3d_phrase name = quoted(OGR_L_GetName(table), '"');
-        count += (uint64_t)select_number(file, "count(*)",
-                                         v3d_say("%s WHERE length(%s.%s) > 0", name.text, name.text, column.text));
+        v3d_phrase rows = v3d_say("%s WHERE ifnull(length(%s.%s), 0) = 0", name.text, name.text, column.text);
+        GIntBig one_more = select_number(file, "count(*) + 1", rows); /* 0 where the layer is not named as its table */
+        nulls -= one_more > 0 ? V3D_MIN(nulls, (uint64_t)one_more - 1) : nulls;
     }
-    return count;
+    return nulls;
 }
 
 /* ---- Columns that GDAL does not deliver ---- */
@@ -161,7 +161,7 @@ static const char **select_texts(const v3d_audit *audit, v3d_phrase query)
     return v3d_strings_keep(audit->arena, &texts);
 }
 
-/* A view that is a layer, and whose statement has both names as words; or NULL. */
+/* A view that is a layer, has this column, and names the table in its statement; or NULL. */
 static const char *view_of(const v3d_audit *audit, const char *table, const char *column)
 {
     const char **views =
@@ -190,11 +190,11 @@ static void audit_column(v3d_audit *audit, const char *table, const char *column
                       column, table, column);
 }
 
-static void count_geometries(void *count, int layer, OGRFeatureH feature)
+static void count_nulls(void *count, int layer, OGRFeatureH feature)
 {
     (void)layer;
     for (int i = 0; i < OGR_F_GetGeomFieldCount(feature); i++)
-        *(uint64_t *)count += OGR_F_GetGeomFieldRef(feature, i) != NULL;
+        *(uint64_t *)count += OGR_F_GetGeomFieldRef(feature, i) == NULL;
 }
 
 /* A statement says for itself which columns it wants. */
@@ -222,10 +222,11 @@ void v3d_audit_sqlite(v3d_audit *audit)
         OGRLayerH layer = GDALDatasetGetLayer(audit->handle, i);
         if (!layer || !v3d_audit_wants(audit, OGR_L_GetName(layer)))
             continue;
-        uint64_t delivered = 0, stored = v3d_count_stored_geometries(audit->handle, layer);
-        v3d_audit_layer(audit, i, count_geometries, &delivered);
-        if (delivered < stored)
+        uint64_t nulls = 0;
+        v3d_audit_layer(audit, i, count_nulls, &nulls);
+        uint64_t damaged = v3d_count_damaged(audit->handle, layer, nulls);
+        if (damaged > 0)
             v3d_audit_add(audit, v3d_format(audit->arena, "layer '%.200s'", OGR_L_GetName(layer)),
-                          V3D_DAMAGED_GEOMETRIES, v3d_grouped(delivered).text, v3d_grouped(stored).text);
+                          V3D_DAMAGED_GEOMETRIES, v3d_grouped(damaged).text);
     }
 }
