@@ -92,6 +92,12 @@ def test_dxf_that_does_not_add_up(entities, block, cause):
     assert sum(cause in error["info"] for error in document["dataset_errors"]) == 1
 
 
+@pytest.mark.parametrize("handle", ["", pairs(5, "B2")], ids=["by order", "by handle"])
+def test_a_bad_index_is_on_its_own_polyface(handle):
+    sound, broken = polyface((1, 2, 3)), polyface((1, 2, 9, 3)).replace(pairs(5, "B1"), handle)
+    assert [row["v3d_codes"] for row in tagged(drawing(sound + FACE + broken), status=2)] == ["", "", "904"]
+
+
 def test_hidden_edges_and_an_empty_block_are_no_loss():
     document = report(drawing(polyface((1, 2, -3), (-1, 3, 4, 0)) + insert("B")))
     assert (document["validity"], document["totals"]["faces"]) == (True, 2)

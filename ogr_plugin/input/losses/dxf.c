@@ -31,6 +31,7 @@ typedef struct suspect {
     const char *place, *handle;
     uint32_t block; /* or V3D_NONE */
     const char *loss;
+    uint32_t polyface; /* its number among those of the drawing itself, from 1; or 0 */
 } suspect;
 
 typedef struct drawing {
@@ -40,6 +41,8 @@ typedef struct drawing {
     entity polyline;   /* that the VERTEX in hand belongs to; all zeros if none */
     uint64_t vertices; /* of that, so far */
     bool is_polyline_lost;
+    uint32_t polyfaces, delivered_polyfaces;
+    uint32_t *loss_of_polyface; /* by its number, and one more than that of the loss */
     int entity_sections;
     v3d_names names;
     V3D_LIST(block) blocks;
@@ -131,6 +134,8 @@ static void end_entity(drawing *job)
         return;
     uint32_t inserted = strcmp(it->type, "INSERT") == 0 ? block_named(job, it->block) : V3D_NONE;
     block *own = is_drawn ? NULL : &job->blocks.items[job->open_block];
+    job->polyfaces += is_drawn && strcmp(it->type, "POLYLINE") == 0 && it->flags & POLYFACE;
+    uint32_t polyface = job->polyline.flags & POLYFACE ? job->polyfaces : 0;
     const char *loss = loss_in_sequence(job, it);
     loss = own && own->loss ? own->loss : loss;
     loss = loss ? loss : loss_in(arena, it);
@@ -141,7 +146,8 @@ static void end_entity(drawing *job)
     if (own && inserted != V3D_NONE)
         V3D_PUSH(arena, own->inserted) = inserted;
     else if (!own && (loss || inserted != V3D_NONE))
-        V3D_PUSH(arena, job->suspects) = (suspect){place, v3d_format(arena, "%s", it->handle), inserted, loss};
+        V3D_PUSH(arena, job->suspects) =
+            (suspect){place, v3d_format(arena, "%s", it->handle), inserted, loss, polyface};
 }
 
 static void tell_of_units(const drawing *job, int64_t code)
@@ -244,6 +250,60 @@ static void find_feature(void *data, int layer, OGRFeatureH feature)
         *loss = (v3d_loss){loss->place, loss->cause, layer, OGR_F_GetFID(feature)};
 }
 
+static bool is_polyface(OGRFeatureH feature)
+{
+    OGRGeometryH geometry = OGR_F_GetGeometryRef(feature);
+    return geometry && wkbFlatten(OGR_G_GetGeometryType(geometry)) == wkbPolyhedralSurface;
+}
+
+static void count_polyface(void *data, int layer, OGRFeatureH feature)
+{
+    (void)layer;
+    ((drawing *)data)->delivered_polyfaces += is_polyface(feature);
+}
+
+static void find_polyface(void *data, int layer, OGRFeatureH feature)
+{
+    drawing *job = data;
+    if (!is_polyface(feature) || job->delivered_polyfaces == job->polyfaces)
+        return;
+    uint32_t number = job->loss_of_polyface[++job->delivered_polyfaces];
+    v3d_loss *loss = number > 0 ? &job->audit->losses->items[number - 1] : NULL;
+    if (loss)
+        *loss = (v3d_loss){loss->place, loss->cause, layer, OGR_F_GetFID(feature)};
+}
+
+/* Old drawings have no handles. Their polyfaces are known by their order, if GDAL delivers just as many. */
+static void match_polyfaces(drawing *job)
+{
+    v3d_audit_features(job->audit, count_polyface, job);
+    if (job->delivered_polyfaces != job->polyfaces)
+        return;
+    job->delivered_polyfaces = 0;
+    v3d_audit_features(job->audit, find_polyface, job);
+}
+
+static void add_loss(drawing *job, const suspect *at)
+{
+    v3d_audit *audit = job->audit;
+    const block *inner = at->block == V3D_NONE ? NULL : settle(job, at->block, 0);
+    job->is_mirrored |= inner && inner->is_mirrored;
+    const char *cause = !at->loss && inner ? inner->loss : at->loss;
+    if (!cause)
+        return;
+    if (!at->loss && inner && inner->is_defined)
+        cause = v3d_format(audit->arena, "in the block '%.80s', %s", job->names.list.items[at->block], cause);
+    uint32_t number = (uint32_t)v3d_audit_add(audit, at->place, "%s", cause);
+    if (*at->handle) {
+        v3d_names_add(audit->arena, &job->handles, at->handle);
+        V3D_PUSH(audit->arena, job->loss_of) = number;
+    } else if (at->polyface > 0) {
+        if (!job->loss_of_polyface)
+            job->loss_of_polyface = V3D_ZEROED(audit->arena, uint32_t, job->polyfaces + 1);
+        job->loss_of_polyface[at->polyface] = number + 1;
+    }
+}
+
 void v3d_audit_dxf(v3d_audit *audit)
 {
     drawing job = {audit, .open_block = V3D_NONE};
@@ -252,25 +312,14 @@ void v3d_audit_dxf(v3d_audit *audit)
         return;
     }
     read_pairs(&job);
-    for (const suspect *at = job.suspects.items; at < job.suspects.items + job.suspects.count; at++) {
-        const block *inner = at->block == V3D_NONE ? NULL : settle(&job, at->block, 0);
-        job.is_mirrored |= inner && inner->is_mirrored;
-        const char *cause = !at->loss && inner ? inner->loss : at->loss;
-        if (!cause)
-            continue;
-        size_t number =
-            !at->loss && inner && inner->is_defined
-                ? v3d_audit_add(audit, at->place, "in the block '%.80s', %s", job.names.list.items[at->block], cause)
-                : v3d_audit_add(audit, at->place, "%s", cause);
-        if (*at->handle) {
-            v3d_names_add(audit->arena, &job.handles, at->handle);
-            V3D_PUSH(audit->arena, job.loss_of) = (uint32_t)number;
-        }
-    }
+    for (size_t i = 0; i < job.suspects.count; i++)
+        add_loss(&job, &job.suspects.items[i]);
     if (job.is_mirrored)
         v3d_notify(
             audit->arena, audit->notices, V3D_WARNING, 0,
             "a block is inserted mirrored, and GDAL keeps its order of points, so its solids come inside out (405)");
     if (job.loss_of.count > 0)
         v3d_audit_features(audit, find_feature, &job);
+    if (job.loss_of_polyface)
+        match_polyfaces(&job);
 }
