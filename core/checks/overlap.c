@@ -32,6 +32,7 @@ static void add_overlapping(const v3d_check *own, const v3d_check *other, v3d_re
 {
     for (const v3d_solid *a = own->solids.items; a < own->solids.items + own->solids.count; a++) {
         bool overlaps = false;
+        v3d_context_poll(own->context);
         for (const v3d_solid *b = other->solids.items; b < other->solids.items + other->solids.count; b++) {
             if ((overlaps && !largest) || v3d_bodies_are_parted(&a->body, &b->body, 0, region->step))
                 continue;

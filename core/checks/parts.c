@@ -3,6 +3,7 @@
  * First each two solids whose boxes meet are compared. Then shapes of several solids are compared as wholes, since
  * overlaps that are each within the tolerance may add up to one that is not.
  */
+#include "base/keys.h"
 #include "checks/check.h"
 
 typedef struct part {
@@ -88,16 +89,45 @@ static bool leads_shape(const part *own)
     return own->solid == own->check->solids.items;
 }
 
-/* Each two shapes once, of which at least one has several solids. */
-static void compare_all_wholes(const whole *job)
+static v3d_box box_of_shape(const v3d_check *check)
 {
-    const part *end = job->parts.items + job->parts.count;
-    for (const part *a = job->parts.items; a < end; a++) {
-        if (!leads_shape(a) || a->check->solids.count == 1)
+    v3d_box box = check->solids.items->body.box;
+    for (size_t i = 1; i < check->solids.count; i++)
+        v3d_box_add_box(&box, &check->solids.items[i].body.box);
+    return box;
+}
+
+/* Each two shapes whose boxes meet once, of which at least one has several solids. */
+static void compare_all_wholes(v3d_context *context, const whole *job)
+{
+    v3d_arena *scratch = &context->scratch;
+    V3D_LIST(const part *) leads = {0};
+    V3D_LIST(v3d_box) boxes = {0};
+    for (size_t i = 0; i < job->parts.count; i++) {
+        if (!leads_shape(&job->parts.items[i]))
             continue;
-        for (const part *b = job->parts.items; b < end; b++)
-            if (leads_shape(b) && (b > a || b->check->solids.count == 1))
-                compare_wholes(V3D_MIN(a, b), V3D_MAX(a, b));
+        V3D_PUSH(scratch, leads) = &job->parts.items[i];
+        V3D_PUSH(scratch, boxes) = box_of_shape(job->parts.items[i].check);
+    }
+    if (leads.count < 2 || leads.count == job->parts.count)
+        return;
+    v3d_index index = v3d_index_build(context, boxes.items, (uint32_t)boxes.count);
+    v3d_indices found = {0};
+    v3d_keys others = {0}; /* sorted, so that errors are listed in the order of the input */
+    for (uint32_t a = 0; a < leads.count; a++) {
+        if (leads.items[a]->check->solids.count == 1)
+            continue;
+        found.count = others.count = 0;
+        v3d_index_search(scratch, &index, &boxes.items[a], &found);
+        for (size_t i = 0; i < found.count; i++)
+            if (found.items[i] > a || leads.items[found.items[i]]->check->solids.count == 1)
+                V3D_PUSH(scratch, others) = (v3d_keyed){.item = found.items[i]};
+        v3d_keys_sort(&others);
+        for (size_t i = 0; i < others.count; i++) {
+            uint32_t b = others.items[i].item;
+            compare_wholes(leads.items[V3D_MIN(a, b)], leads.items[V3D_MAX(a, b)]);
+            v3d_context_poll(context);
+        }
     }
 }
 
@@ -115,5 +145,6 @@ void v3d_check_parts(v3d_check *checks, size_t count, v3d_code code)
         }
     }
     v3d_boxes_each_pair(checks->context, boxes.items, (uint32_t)boxes.count, compare_parts, &job);
-    compare_all_wholes(&job);
+    if (checks->context->options.checks.overlap_tol > 0)
+        compare_all_wholes(checks->context, &job);
 }

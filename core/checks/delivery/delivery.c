@@ -42,14 +42,17 @@ static void judge_extent(v3d_ruling_job *job, v3d_row *row, const v3d_bounds *bo
     error->base.tolerance = job->options->rules.extent_tol;
 }
 
-static void rule_extents(v3d_ruling_job *job, v3d_row *row)
+static void rule_extents(v3d_ruling_job *job, const v3d_row_list *level)
 {
     static const char *const owners[] = {"file", "object"};
-    v3d_bounds bounds = v3d_bounds_empty();
-    v3d_bounds_add_shape(&bounds, row->shape);
-    for (size_t i = 0; i < V3D_COUNT(owners); i++)
-        if (row->extents[i])
-            judge_extent(job, row, &bounds, row->extents[i], owners[i]);
+    for (size_t i = 0; i < level->count; i++) {
+        v3d_row *row = level->items[i];
+        v3d_bounds bounds = v3d_bounds_empty();
+        v3d_bounds_add_shape(&bounds, row->shape);
+        for (size_t k = 0; k < V3D_COUNT(owners); k++)
+            if (row->extents[k])
+                judge_extent(job, row, &bounds, row->extents[k], owners[k]);
+    }
 }
 
 /* The rows of a pool other than its first have no verdict of their own, but an object starts with a first. */
@@ -67,62 +70,65 @@ static void rule_structure(v3d_ruling_job *job)
     }
 }
 
-/* An interior follows its building in the batch, with only others of that building between them. */
-static const v3d_feature *building_of(const v3d_batch *batch, size_t number)
+v3d_levels v3d_levels_of(v3d_context *context, const v3d_row_list *rows)
 {
-    const v3d_object *own = batch->features.items[number].rows.items->object;
-    if (!own->parent || !v3d_type_is_interior(own->type))
-        return NULL;
-    for (size_t i = number; i-- > 0;) {
-        const v3d_feature *other = &batch->features.items[i];
-        if (other->has_parts)
-            return other;
-        if (!other->rows.items->object->parent)
-            break;
+    v3d_levels levels = {0};
+    for (size_t i = 0; i < rows->count; i++) {
+        size_t level = 0;
+        while (level < levels.count && !v3d_same_lod(levels.items[level].items[0]->lod, rows->items[i]->lod))
+            level++;
+        if (level == levels.count) {
+            V3D_PUSH(&context->scratch, levels) = (v3d_row_list){0};
+            v3d_context_poll(context);
+        }
+        V3D_PUSH(&context->scratch, levels.items[level]) = rows->items[i];
     }
-    return NULL;
+    return levels;
 }
 
-static void rule_rows(v3d_ruling_job *job)
+static void rule_levels(v3d_ruling_job *job)
 {
     static const struct {
         v3d_code code;
-        void (*apply)(v3d_ruling_job *job, v3d_row *row);
-    } rules[] = {{V3D_SURFACE_WRONG_DIRECTION, v3d_rule_directions},
+        void (*apply)(v3d_ruling_job *job, const v3d_row_list *level);
+    } rules[] = {{V3D_PARTS_DISCONNECTED, v3d_rule_connected},
+                 {V3D_SURFACE_WRONG_DIRECTION, v3d_rule_directions},
                  {V3D_SURFACES_DIFFER_FROM_SOLID, v3d_rule_same_faces},
                  {V3D_OPENING_OUTSIDE_SURFACE, v3d_rule_openings},
                  {V3D_OUTSIDE_ENVELOPE, rule_extents}};
     for (size_t i = 0; i < V3D_COUNT(rules); i++) {
         if (!v3d_wants_rule(job->options, rules[i].code))
             continue;
-        for (size_t k = 0; k < job->rows.count; k++) {
+        for (size_t k = 0; k < job->levels.count; k++) {
             v3d_mark mark = v3d_arena_mark(&job->context->scratch);
-            rules[i].apply(job, job->rows.items[k]);
+            rules[i].apply(job, &job->levels.items[k]);
             v3d_arena_rewind(&job->context->scratch, mark);
         }
     }
 }
 
-void v3d_apply_rules(v3d_context *context, const v3d_request *request, v3d_batch *batch, size_t number)
+void v3d_apply_rules(v3d_context *context, const v3d_request *request, v3d_batch *batch, size_t number, v3d_host *host)
 {
     v3d_feature *feature = &batch->features.items[number];
     v3d_ruling_job job = {
         .context = context, .options = &context->options, .results = &batch->arena, .feature = feature};
+    v3d_soup *building = NULL;
+    if (v3d_wants_rule(job.options, V3D_INTERIOR_OUTSIDE))
+        building = v3d_host_of(context, host, batch, number);
     v3d_mark mark = v3d_arena_mark(&context->scratch);
     for (v3d_row *row = feature->rows.items; row < feature->rows.items + feature->rows.count; row++)
         if (v3d_row_has_coordinates(row) && !row->is_judged)
             V3D_PUSH(&context->scratch, job.rows) = row;
     if (job.rows.count > 0) {
         job.frame = v3d_frame_of(*job.rows.items);
-        if (feature->has_parts && v3d_wants_rule(job.options, V3D_PARTS_DISCONNECTED))
-            v3d_rule_connected(&job);
-        rule_rows(&job);
-        if (v3d_wants_rule(job.options, V3D_INTERIOR_OUTSIDE) && building_of(batch, number))
-            v3d_rule_inside(&job, building_of(batch, number));
+        job.levels = v3d_levels_of(context, &job.rows);
+        rule_levels(&job);
+        if (building)
+            v3d_rule_inside(&job, building, host->building->rows.items->object->id);
         if (v3d_wants_rule(job.options, V3D_HEIGHT_MISMATCH))
             v3d_rule_heights(&job);
-        if (request->sample)
-            v3d_rule_terrain(&job, request, &batch->notices);
+        for (size_t i = 0; i < job.levels.count && request->sample; i++)
+            v3d_rule_terrain(&job, &job.levels.items[i], request, &batch->notices);
     }
     if (v3d_wants_rule(job.options, V3D_BROKEN_STRUCTURE))
         rule_structure(&job);

@@ -3,6 +3,7 @@
  * places along it. A building floats (821) if any of those is too far over the terrain. It is buried (822) only if all
  * its corners are under it, since a cellar may well be.
  */
+#include "base/keys.h"
 #include "checks/delivery/rules.h"
 #include "geometry/faces/polygon.h"
 
@@ -11,17 +12,28 @@
 #define STOREY 2.0          /* a part that starts so much higher than its building does not stand on the ground */
 #define STEEPEST 0.7        /* the least downward share of the normal of a floor: a slope of about 45° */
 #define TOWARDS_CORNERS 0.8 /* how far out a floor is probed, short of a part that is only beside it */
-#define ANY_HEIGHT 1e5      /* metres up and down, in the search for such a part */
 #define GAP_TIE 1e-4        /* metres by which a gap may pass the tolerance, for the rounding of heights */
 enum { MOST_ON_AN_EDGE = 200 };
 
 /* What the foot is taken from. Each is only tried if those before it give nothing. */
 typedef enum footing { GROUND_SURFACES, LOWEST_FLOORS, LOWEST_EDGES } footing;
 
+/* The rows of one object at the level in hand. */
+typedef struct part {
+    v3d_row_list rows;
+    double base; /* the height of its lowest corner, in the frame */
+    bool has_solid;
+} part;
+
 typedef struct standing {
     v3d_ruling_job *job;
     const v3d_request *request;
     v3d_notices *notices;
+    V3D_LIST(part) parts;
+    v3d_keys by_base;  /* the parts, from the lowest up */
+    v3d_soup supports; /* the parts that another may rest on, once needed. A group is a position in `by_base` */
+    bool has_supports;
+    v3d_soup floor;  /* the face in hand */
     v3d_vecs places; /* in the coordinates of the rows */
     v3d_indices faces;
 } standing;
@@ -36,11 +48,6 @@ static bool is_building(const v3d_row *row)
     return v3d_has_suffix(kind, "Building") || v3d_has_suffix(kind, "BuildingPart");
 }
 
-static bool is_at_level(const v3d_row *row, const v3d_row *other)
-{
-    return is_building(row) && v3d_same_lod(row->lod, other->lod);
-}
-
 static double base_of(const v3d_ruling_job *job, const v3d_row *row, v3d_range corners)
 {
     double least = INFINITY;
@@ -49,15 +56,34 @@ static double base_of(const v3d_ruling_job *job, const v3d_row *row, v3d_range c
     return least;
 }
 
-static double base_of_object(const v3d_ruling_job *job, const v3d_row *like, bool of_all)
+static uint64_t key_of_height(double height)
 {
-    double least = INFINITY;
-    for (size_t i = 0; i < job->rows.count; i++) {
-        const v3d_row *row = job->rows.items[i];
-        if (is_at_level(row, like) && (of_all || row->object == like->object))
-            least = fmin(least, base_of(job, row, (v3d_range){0, (uint32_t)row->shape->corners.count}));
+    return v3d_key_of(height + 0.0); /* turns -0 into 0 */
+}
+
+static void add_part(standing *work, v3d_row_list rows)
+{
+    part added = {.rows = rows, .base = INFINITY};
+    for (size_t i = 0; i < rows.count; i++) {
+        const v3d_row *row = rows.items[i];
+        added.base = fmin(added.base, base_of(work->job, row, (v3d_range){0, (uint32_t)row->shape->corners.count}));
+        added.has_solid |= v3d_row_is_solid(row);
     }
-    return least;
+    v3d_arena *scratch = &work->job->context->scratch;
+    V3D_PUSH(scratch, work->by_base) = (v3d_keyed){key_of_height(added.base), (uint32_t)work->parts.count};
+    V3D_PUSH(scratch, work->parts) = added;
+}
+
+/* By its position from the lowest up. */
+static const part *part_at(const standing *work, size_t position)
+{
+    return &work->parts.items[work->by_base.items[position].item];
+}
+
+/* How many parts start lower than this one, by more than the tolerance. */
+static uint32_t parts_below(const standing *work, const part *own)
+{
+    return (uint32_t)v3d_keys_find(&work->by_base, key_of_height(own->base - work->job->options->rules.terrain_tol));
 }
 
 /* With `highest`, only the edges that lie no higher than that. */
@@ -82,33 +108,33 @@ static void add_outline(standing *work, const v3d_row *row, uint32_t face, doubl
     }
 }
 
-static bool has_face_under(v3d_soup *soup, v3d_vec place, double tolerance)
+static void add_supports(standing *work)
 {
-    v3d_soup_search(soup, place, v3d_vec_make(0, 0, ANY_HEIGHT));
-    for (size_t i = 0; i < soup->found.count; i++)
-        if (v3d_soup_triangle_height(&soup->triangles.items[soup->found.items[i]], place) <= place.c[2] + tolerance)
-            return true;
-    return false;
+    uint32_t count = parts_below(work, part_at(work, work->parts.count - 1));
+    for (uint32_t position = 0; position < count; position++) {
+        const v3d_row_list *rows = &part_at(work, position)->rows;
+        work->supports.group = position;
+        for (size_t i = 0; i < rows->count; i++)
+            v3d_soup_add_row(&work->supports, rows->items[i]);
+    }
+    work->has_supports = true;
 }
 
 /* Whether another part is under the middle of the face, and starts lower. */
-static bool rests_on_part(standing *work, const v3d_row *row, uint32_t face, double base)
+static bool rests_on_part(standing *work, const part *own, const v3d_row *row, uint32_t face)
 {
-    v3d_ruling_job *job = work->job;
-    v3d_soup own = v3d_soup_for(job), others = v3d_soup_for(job);
-    for (size_t i = 0; i < job->rows.count; i++) {
-        const v3d_row *other = job->rows.items[i];
-        if (other->object != row->object && is_at_level(other, row) &&
-            base_of_object(job, other, false) < base - job->options->rules.terrain_tol)
-            v3d_soup_add_row(&others, other);
-    }
-    if (others.triangles.count > 0)
-        v3d_soup_add_face(&own, row, face);
-    for (size_t i = 0; i < own.triangles.count; i++) {
+    uint32_t lower = parts_below(work, own);
+    if (lower == 0)
+        return false;
+    if (!work->has_supports)
+        add_supports(work);
+    work->floor.triangles.count = 0;
+    v3d_soup_add_face(&work->floor, row, face);
+    for (size_t i = 0; i < work->floor.triangles.count; i++) {
         v3d_vec probes[V3D_PROBES];
-        v3d_soup_triangle_probes(&own.triangles.items[i], TOWARDS_CORNERS, probes);
+        v3d_soup_triangle_probes(&work->floor.triangles.items[i], TOWARDS_CORNERS, probes);
         for (int k = 0; k < V3D_PROBES; k++)
-            if (has_face_under(&others, probes[k], job->options->rules.terrain_tol))
+            if (v3d_soup_has_face_under(&work->supports, probes[k], work->job->options->rules.terrain_tol, lower))
                 return true;
     }
     return false;
@@ -125,11 +151,11 @@ static bool is_foot(const v3d_ruling_job *job, const v3d_row *row, uint32_t face
 }
 
 /* A part that rests on another has no foot, and one that starts high up has one only if it names a ground surface. */
-static void find_foot(standing *work, const v3d_row *row)
+static void find_foot(standing *work, const part *own, const v3d_row *row)
 {
     v3d_ruling_job *job = work->job;
-    double base = base_of_object(job, row, false), highest = base + job->options->rules.terrain_tol;
-    bool is_upper = base > base_of_object(job, row, true) + STOREY;
+    double highest = own->base + job->options->rules.terrain_tol;
+    bool is_upper = own->base > part_at(work, 0)->base + STOREY;
     footing last = is_upper ? GROUND_SURFACES : LOWEST_EDGES;
     for (footing by = GROUND_SURFACES; by <= last && work->places.count == 0; by++) {
         for (uint32_t face = 0; face < row->shape->face_ends.count; face++) {
@@ -137,7 +163,7 @@ static void find_foot(standing *work, const v3d_row *row)
                 continue;
             if (by == LOWEST_EDGES) {
                 add_outline(work, row, face, highest);
-            } else if (rests_on_part(work, row, face, base)) {
+            } else if (rests_on_part(work, own, row, face)) {
                 work->places.count = 0;
                 return;
             } else {
@@ -147,24 +173,38 @@ static void find_foot(standing *work, const v3d_row *row)
     }
 }
 
-/* Returns the heights of the places over the terrain, in metres. */
-static const double *sample(standing *work, const v3d_row *row)
+static void tell_once(standing *work, v3d_notice notice)
 {
+    if (notice.text && (work->notices->count == 0 || V3D_LAST(*work->notices).text != notice.text))
+        V3D_PUSH(work->job->results, *work->notices) = notice;
+}
+
+/*
+ * Returns the heights of the places over the terrain, in metres. If the terrain cannot be read, the row is unchecked
+ * for that reason, and the run is broken off.
+ */
+static const double *sample(standing *work, v3d_row *row)
+{
+    enum { AT_ONCE = 4096 }; /* between two polls, since sampling cannot be interrupted */
     v3d_arena *scratch = &work->job->context->scratch;
     v3d_vec *ground = v3d_arena_copy(scratch, work->places.items, work->places.count, sizeof *ground);
-    const char *warning = work->request->sample(work->request->terrain, row, ground, work->places.count);
-    if (warning && (work->notices->count == 0 || V3D_LAST(*work->notices).text != warning))
-        V3D_PUSH(work->job->results, *work->notices) = (v3d_notice){V3D_WARNING, 0, warning};
+    for (size_t done = 0; done < work->places.count; done += AT_ONCE) {
+        v3d_context_poll(work->job->context);
+        v3d_notice notice = work->request->sample(work->request->terrain, row, ground + done,
+                                                  V3D_MIN(work->places.count - done, AT_ONCE));
+        tell_once(work, notice);
+        if (notice.severity == V3D_BROKEN_FILE)
+            row->verdict.unchecked = "not checked for 821 and 822, as the terrain cannot be read";
+    }
     double *heights = V3D_NEW(scratch, double, work->places.count);
     for (size_t i = 0; i < work->places.count; i++)
         heights[i] = (work->places.items[i].c[2] - ground[i].c[2]) * work->job->frame.unit.c[2];
     return heights;
 }
 
-static void judge_foot(standing *work, v3d_row *row)
+/* For the places of its foot. */
+static void judge_gaps(standing *work, v3d_row *row)
 {
-    work->places.count = work->faces.count = 0;
-    find_foot(work, row);
     const double *gaps = sample(work, row);
     size_t widest = 0;
     for (size_t i = 0; i < work->places.count; i++) {
@@ -184,14 +224,29 @@ static void judge_foot(standing *work, v3d_row *row)
     error->base.tolerance = tolerance;
 }
 
-static void judge_depth(standing *work, v3d_row *first)
+/* Where an object has a solid, the surfaces beside it are the same again, or no more than its eaves. */
+static void judge_feet(standing *work, const part *own)
+{
+    v3d_arena *scratch = &work->job->context->scratch;
+    for (size_t i = 0; i < own->rows.count; i++) {
+        v3d_row *row = own->rows.items[i];
+        if (own->has_solid && !v3d_row_is_solid(row))
+            continue;
+        work->places.count = work->faces.count = 0;
+        find_foot(work, own, row);
+        v3d_mark mark = v3d_arena_mark(scratch);
+        judge_gaps(work, row);
+        v3d_arena_rewind(scratch, mark);
+    }
+}
+
+static void judge_depth(standing *work, const v3d_row_list *rows)
 {
     v3d_ruling_job *job = work->job;
+    v3d_row *first = rows->items[0];
     work->places.count = 0;
-    for (size_t i = 0; i < job->rows.count; i++) {
-        const v3d_row *row = job->rows.items[i];
-        if (!is_at_level(row, first))
-            continue;
+    for (size_t i = 0; i < rows->count; i++) {
+        const v3d_row *row = rows->items[i];
         for (uint32_t corner = 0; corner < row->shape->corners.count; corner++)
             V3D_PUSH(&job->context->scratch, work->places) = v3d_shape_corner(row->shape, corner);
     }
@@ -210,35 +265,19 @@ static void judge_depth(standing *work, v3d_row *first)
         ->base.value = -heights[highest];
 }
 
-static bool has_solid_at_level(const v3d_ruling_job *job, const v3d_row *row)
+void v3d_rule_terrain(v3d_ruling_job *job, const v3d_row_list *level, const v3d_request *request, v3d_notices *notices)
 {
-    for (size_t i = 0; i < job->rows.count; i++) {
-        const v3d_row *other = job->rows.items[i];
-        if (other->object == row->object && is_at_level(other, row) && v3d_row_is_solid(other))
-            return true;
-    }
-    return false;
-}
-
-static bool is_first_at_level(const v3d_ruling_job *job, size_t number)
-{
-    for (size_t i = 0; i < number; i++)
-        if (is_at_level(job->rows.items[i], job->rows.items[number]))
-            return false;
-    return true;
-}
-
-/* Where an object has a solid, the surfaces beside it are the same again, or no more than its eaves. */
-void v3d_rule_terrain(v3d_ruling_job *job, const v3d_request *request, v3d_notices *notices)
-{
-    standing work = {.job = job, .request = request, .notices = notices};
-    for (size_t i = 0; i < job->rows.count; i++) {
-        v3d_row *row = job->rows.items[i];
-        if (!is_building(row))
-            continue;
-        if (v3d_row_is_solid(row) || !has_solid_at_level(job, row))
-            judge_foot(&work, row);
-        if (is_first_at_level(job, i) && v3d_wants_rule(job->options, V3D_BUILDING_BURIED))
-            judge_depth(&work, row);
-    }
+    standing work = {
+        .job = job, .request = request, .notices = notices, .supports = v3d_soup_for(job), .floor = v3d_soup_for(job)};
+    v3d_row_list rows = {0};
+    for (size_t i = 0; i < level->count; i++)
+        if (is_building(level->items[i]))
+            V3D_PUSH(&job->context->scratch, rows) = level->items[i];
+    for (v3d_row_list run = {0}; v3d_next_object(&rows, &run);)
+        add_part(&work, run);
+    v3d_keys_sort(&work.by_base);
+    for (size_t i = 0; i < work.parts.count; i++)
+        judge_feet(&work, &work.parts.items[i]);
+    if (rows.count > 0 && v3d_wants_rule(job->options, V3D_BUILDING_BURIED))
+        judge_depth(&work, &rows);
 }

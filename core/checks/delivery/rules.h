@@ -2,14 +2,22 @@
 #ifndef V3D_CHECKS_DELIVERY_RULES_H
 #define V3D_CHECKS_DELIVERY_RULES_H
 
+#include "checks/delivery/delivery.h"
 #include "checks/delivery/soup.h"
+
+/* Rows with coordinates, in the order of their feature. So those of one object are in a run. */
+typedef V3D_LIST(v3d_row *) v3d_row_list;
+
+/* Rows by their level of detail, in the order in which the levels first occur. */
+typedef V3D_LIST(v3d_row_list) v3d_levels;
 
 typedef struct v3d_ruling_job {
     v3d_context *context;
     const v3d_options *options;
     v3d_arena *results;
     v3d_feature *feature;
-    V3D_LIST(v3d_row *) rows; /* that have coordinates */
+    v3d_row_list rows;
+    v3d_levels levels;
     v3d_frame frame;
 } v3d_ruling_job;
 
@@ -41,20 +49,50 @@ static inline bool v3d_row_is_footprint(const v3d_row *row)
     return row->lod && *row->lod == '0';
 }
 
-/* ---- surfaces.c: 652 to 654 ---- */
+/* Moves `run` on to the rows of the next object, as a view that cannot grow. Start with all zeros. */
+static inline bool v3d_next_object(const v3d_row_list *rows, v3d_row_list *run)
+{
+    size_t first = run->items ? (size_t)(run->items - rows->items) + run->count : 0, end = first;
+    if (first == rows->count)
+        return false;
+    while (end < rows->count && rows->items[end]->object == rows->items[first]->object)
+        end++;
+    *run = (v3d_row_list){.items = rows->items + first, .count = end - first};
+    return true;
+}
 
-void v3d_rule_directions(v3d_ruling_job *job, v3d_row *row);
-void v3d_rule_same_faces(v3d_ruling_job *job, v3d_row *solid);
-void v3d_rule_openings(v3d_ruling_job *job, v3d_row *row);
+/* ---- delivery.c ---- */
 
-/* ---- wholes.c: 651, 655 and 656 ---- */
+/* In the scratch arena. */
+v3d_levels v3d_levels_of(v3d_context *context, const v3d_row_list *rows);
 
-void v3d_rule_connected(v3d_ruling_job *job);
-void v3d_rule_inside(v3d_ruling_job *job, const v3d_feature *building);
+/* The rules that take a `level` are called once for each. */
+
+/* ---- connected.c: 651 ---- */
+
+void v3d_rule_connected(v3d_ruling_job *job, const v3d_row_list *level);
+
+/* ---- surfaces.c: 652 and 653 ---- */
+
+void v3d_rule_directions(v3d_ruling_job *job, const v3d_row_list *level);
+void v3d_rule_same_faces(v3d_ruling_job *job, const v3d_row_list *level);
+
+/* ---- openings.c: 654 ---- */
+
+void v3d_rule_openings(v3d_ruling_job *job, const v3d_row_list *level);
+
+/* ---- interiors.c: 655 ---- */
+
+/* The soup of the building that a feature of the batch must lie in, or NULL. It stays in the scratch arena. */
+v3d_soup *v3d_host_of(v3d_context *context, v3d_host *host, const v3d_batch *batch, size_t feature);
+void v3d_rule_inside(v3d_ruling_job *job, v3d_soup *building, const char *building_id);
+
+/* ---- heights.c: 656 ---- */
+
 void v3d_rule_heights(v3d_ruling_job *job);
 
 /* ---- feet.c: 821 and 822 ---- */
 
-void v3d_rule_terrain(v3d_ruling_job *job, const v3d_request *request, v3d_notices *notices);
+void v3d_rule_terrain(v3d_ruling_job *job, const v3d_row_list *level, const v3d_request *request, v3d_notices *notices);
 
 #endif

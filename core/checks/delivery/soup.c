@@ -1,7 +1,7 @@
 /*
  * Measures of faces that may be invalid. Faces are triangulated where they can be, and taken as fans where not.
- * Nearness is the least distance to the triangles that an index finds. Inside and outside go by the generalised winding
- * number, which needs no closed surface.
+ * The nearest triangle is found by descending an index, nearer box first, past all boxes that are farther than the best
+ * triangle so far.
  */
 #include "checks/delivery/soup.h"
 
@@ -16,12 +16,6 @@
 
 /* A place this share of a triangle beside it is still over it, so that none slips between two triangles by rounding. */
 #define EDGE_SLACK 1e-6
-
-/*
- * The winding number is 1 inside, 0 outside, and a half on a face or in a flat opening. This is a choice: a little less
- * than a half, so that those count as inside.
- */
-#define LEAST_WINDING 0.45
 
 v3d_frame v3d_frame_of(const v3d_row *row)
 {
@@ -126,7 +120,8 @@ static v3d_net_face face_of(v3d_net *net, const v3d_soup *soup, const v3d_shape 
 static void add_triangle(v3d_soup *soup, const v3d_net *net, const uint32_t points[3], const v3d_row *row,
                          uint32_t face)
 {
-    v3d_soup_triangle triangle = {.row = row, .face = face};
+    v3d_soup_triangle triangle = {.row = row, .face = face, .group = soup->group};
+    V3D_ASSERT(!soup->index.nodes);
     for (int i = 0; i < 3; i++)
         triangle.v[i] = v3d_net_place(net, points[i]);
     V3D_PUSH(&soup->context->scratch, soup->triangles) = triangle;
@@ -170,7 +165,7 @@ void v3d_soup_add_row(v3d_soup *soup, const v3d_row *row)
         v3d_soup_add_face(soup, row, face);
 }
 
-static v3d_box box_around(const v3d_vec *places, size_t count, v3d_vec reach)
+v3d_box v3d_soup_box(const v3d_vec *places, size_t count, v3d_vec reach)
 {
     v3d_point first = steps_of(*places), margin = steps_of(v3d_vec_plus(reach, v3d_vec_make(STEP, STEP, STEP)));
     v3d_box box = v3d_box_at(&first);
@@ -181,21 +176,32 @@ static v3d_box box_around(const v3d_vec *places, size_t count, v3d_vec reach)
     return v3d_box_widened(box, &margin);
 }
 
+v3d_vec v3d_middle_of_box(const v3d_box *box)
+{
+    return v3d_vec_times(v3d_vec_plus(v3d_vec_of(&box->low), v3d_vec_of(&box->high)), STEP / 2);
+}
+
+void v3d_soup_index(v3d_soup *soup)
+{
+    if (soup->index.nodes)
+        return;
+    v3d_box *boxes = V3D_NEW(&soup->context->scratch, v3d_box, soup->triangles.count);
+    for (size_t i = 0; i < soup->triangles.count; i++)
+        boxes[i] = v3d_soup_box(soup->triangles.items[i].v, 3, (v3d_vec){{0}});
+    soup->index = v3d_index_build(soup->context, boxes, (uint32_t)soup->triangles.count);
+}
+
 void v3d_soup_search(v3d_soup *soup, v3d_vec place, v3d_vec reach)
 {
-    v3d_arena *scratch = &soup->context->scratch;
     soup->found.count = 0;
     if (soup->triangles.count == 0)
         return;
-    if (!soup->index.nodes) {
-        v3d_box *boxes = V3D_NEW(scratch, v3d_box, soup->triangles.count);
-        for (size_t i = 0; i < soup->triangles.count; i++)
-            boxes[i] = box_around(soup->triangles.items[i].v, 3, (v3d_vec){{0}});
-        soup->index = v3d_index_build(soup->context, boxes, (uint32_t)soup->triangles.count);
-    }
-    v3d_box box = box_around(&place, 1, reach);
-    v3d_index_search(scratch, &soup->index, &box, &soup->found);
+    v3d_soup_index(soup);
+    v3d_box box = v3d_soup_box(&place, 1, reach);
+    v3d_index_search(&soup->context->scratch, &soup->index, &box, &soup->found);
 }
+
+/* ---- The nearest triangle ---- */
 
 /* To the nearest side that the place lies beyond, or else to the plane. */
 static double distance_to(const v3d_vec *v, v3d_vec place)
@@ -210,14 +216,100 @@ static double distance_to(const v3d_vec *v, v3d_vec place)
     return fabs(v3d_vec_dot(v3d_vec_unit(normal), v3d_vec_minus(place, *v)));
 }
 
+typedef struct approach {
+    const v3d_soup *soup;
+    v3d_vec place;
+    v3d_point steps;   /* of the place */
+    uint32_t left_out; /* a group, or V3D_NONE */
+    double least;      /* the reach at first */
+    bool has_found;
+} approach;
+
+/* Never more than the distance to a triangle in the box, whose margin of a step makes up for the rounding. */
+static double squared_distance_to_box(const approach *search, const v3d_box *box)
+{
+    double sum = 0;
+    for (int i = 0; i < 3; i++) {
+        int64_t beyond = V3D_MAX(box->low.c[i] - search->steps.c[i], search->steps.c[i] - box->high.c[i]);
+        if (beyond > 0)
+            sum += (double)beyond * (double)beyond;
+    }
+    return sum * STEP * STEP;
+}
+
+/* Nothing is taken to be nearer than a step. */
+static bool may_be_nearer(const approach *search, double squared_distance)
+{
+    return squared_distance <= search->least * search->least && !(search->has_found && search->least <= STEP);
+}
+
+static void approach_leaf(approach *search, const v3d_node *leaf)
+{
+    const v3d_index *index = &search->soup->index;
+    for (const uint32_t *item = index->items + leaf->first; item < index->items + leaf->first + leaf->count; item++) {
+        const v3d_soup_triangle *triangle = &search->soup->triangles.items[*item];
+        if (triangle->group == search->left_out ||
+            !may_be_nearer(search, squared_distance_to_box(search, &index->boxes[*item])))
+            continue;
+        double distance = distance_to(triangle->v, search->place);
+        if (distance <= search->least) {
+            search->least = distance;
+            search->has_found = true;
+        }
+    }
+}
+
+static void approach_node(approach *search, uint32_t number)
+{
+    const v3d_node *nodes = search->soup->index.nodes, *node = &nodes[number];
+    if (search->left_out != V3D_NONE && search->soup->node_groups[number] == search->left_out)
+        return;
+    if (!node->left) {
+        approach_leaf(search, node);
+        return;
+    }
+    double squares[2] = {squared_distance_to_box(search, &nodes[node->left].box),
+                         squared_distance_to_box(search, &nodes[node->left + 1].box)};
+    uint32_t nearer = squares[1] < squares[0], farther = 1 - nearer;
+    if (may_be_nearer(search, squares[nearer]))
+        approach_node(search, node->left + nearer);
+    if (may_be_nearer(search, squares[farther]))
+        approach_node(search, node->left + farther);
+}
+
+static uint32_t group_of_node(const v3d_soup *soup, const v3d_node *node)
+{
+    const uint32_t *items = soup->index.items + node->first;
+    uint32_t group = soup->triangles.items[*items].group;
+    for (uint32_t i = 1; i < node->count; i++)
+        if (soup->triangles.items[items[i]].group != group)
+            return V3D_NONE;
+    return group;
+}
+
+double v3d_soup_distance_to_others(v3d_soup *soup, v3d_vec place, double reach, uint32_t group)
+{
+    if (soup->triangles.count == 0)
+        return INFINITY;
+    v3d_soup_index(soup);
+    if (group != V3D_NONE && !soup->node_groups) {
+        soup->node_groups = V3D_NEW(&soup->context->scratch, uint32_t, soup->index.node_count);
+        for (uint32_t i = 0; i < soup->index.node_count; i++)
+            soup->node_groups[i] = group_of_node(soup, &soup->index.nodes[i]);
+    }
+    approach search = {
+        .soup = soup, .place = place, .steps = steps_of(place), .left_out = group, .least = reach + STEP};
+    approach_node(&search, 0);
+    v3d_context_poll(soup->context);
+    return search.has_found ? search.least : INFINITY;
+}
+
 double v3d_soup_distance(v3d_soup *soup, v3d_vec place, double reach)
 {
-    double least = INFINITY;
-    v3d_soup_search(soup, place, v3d_vec_make(reach, reach, reach));
-    for (size_t i = 0; i < soup->found.count && least > STEP; i++)
-        least = fmin(least, distance_to(soup->triangles.items[soup->found.items[i]].v, place));
-    return least <= reach + STEP ? least : INFINITY;
+    return v3d_soup_distance_to_others(soup, place, reach, V3D_NONE);
 }
+
+/* ---- Triangles over and under a place ---- */
 
 /* By barycentric weights, each the area that the place makes with the side opposite a corner. */
 double v3d_soup_triangle_height(const v3d_soup_triangle *triangle, v3d_vec place)
@@ -235,17 +327,42 @@ double v3d_soup_triangle_height(const v3d_soup_triangle *triangle, v3d_vec place
     return is_over ? height / sum : NAN;
 }
 
-/* By the solid angle of the faces, which holes and overlaps change but little. */
-bool v3d_soup_surrounds(const v3d_soup *soup, v3d_vec place)
+typedef struct plumb_line {
+    v3d_vec top;
+    v3d_box box;
+    uint32_t groups;
+} plumb_line;
+
+/* It stops at the first, since a tower has a floor under each of its parts. */
+static bool meets_line(const v3d_soup *soup, const v3d_node *node, const plumb_line *line)
 {
-    double angle = 0;
-    for (const v3d_soup_triangle *at = soup->triangles.items; at != soup->triangles.items + soup->triangles.count; at++)
-        angle +=
-            v3d_solid_angle(v3d_vec_unit(v3d_vec_minus(at->v[0], place)), v3d_vec_unit(v3d_vec_minus(at->v[1], place)),
-                            v3d_vec_unit(v3d_vec_minus(at->v[2], place)));
-    v3d_context_poll(soup->context);
-    return !(fabs(angle) < 4 * V3D_PI * LEAST_WINDING); /* a place at a corner gives NaN, and is inside too */
+    if (!v3d_boxes_meet(&node->box, &line->box))
+        return false;
+    if (node->left)
+        return meets_line(soup, &soup->index.nodes[node->left], line) ||
+               meets_line(soup, &soup->index.nodes[node->left + 1], line);
+    for (uint32_t i = node->first; i < node->first + node->count; i++) {
+        const v3d_soup_triangle *triangle = &soup->triangles.items[soup->index.items[i]];
+        if (triangle->group < line->groups && v3d_soup_triangle_height(triangle, line->top) <= line->top.c[2])
+            return true;
+    }
+    return false;
 }
+
+bool v3d_soup_has_face_under(v3d_soup *soup, v3d_vec place, double tolerance, uint32_t groups)
+{
+    if (soup->triangles.count == 0)
+        return false;
+    v3d_soup_index(soup);
+    v3d_context_poll(soup->context);
+    v3d_vec ends[2] = {place, place};
+    ends[0].c[2] += tolerance;
+    ends[1].c[2] -= V3D_ANY_DISTANCE;
+    plumb_line line = {.top = ends[0], .box = v3d_soup_box(ends, 2, (v3d_vec){{0}}), .groups = groups};
+    return meets_line(soup, soup->index.nodes, &line);
+}
+
+/* ---- Errors ---- */
 
 v3d_full_error *v3d_rule_report(v3d_arena *arena, v3d_row *row, v3d_code code, uint32_t face, v3d_vec at,
                                 const char *format, ...)

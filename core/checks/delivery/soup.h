@@ -22,6 +22,10 @@ static inline v3d_vec v3d_frame_source(const v3d_frame *frame, v3d_vec place)
     return v3d_vec_plus(frame->origin, v3d_vec_unscaled(place, frame->unit));
 }
 
+/* For an index: the box of all that is within `reach` of some places in a frame, along each axis. */
+v3d_box v3d_soup_box(const v3d_vec *places, size_t count, v3d_vec reach);
+v3d_vec v3d_middle_of_box(const v3d_box *box);
+
 typedef struct v3d_face_measures {
     v3d_vec normal; /* of unit length, and outward; zero without area, or if the source does not say which way it is */
     v3d_vec centre;
@@ -35,6 +39,7 @@ typedef struct v3d_soup_triangle {
     v3d_vec v[3];
     const v3d_row *row;
     uint32_t face;
+    uint32_t group; /* that of its soup when it was added */
 } v3d_soup_triangle;
 
 enum { V3D_PROBES = 4 };
@@ -45,24 +50,34 @@ void v3d_soup_triangle_probes(const v3d_soup_triangle *triangle, double share, v
 /* In metres: a reach that takes in all of any feature. */
 #define V3D_ANY_DISTANCE 1e7
 
-/* In the scratch arena. Start with the first two members. */
+/* In the scratch arena. Start with the first two members, and add all faces before the first question. */
 typedef struct v3d_soup {
     v3d_context *context;
     v3d_frame frame;
+    uint32_t group; /* the caller's number for the faces that are added next */
     V3D_LIST(v3d_soup_triangle) triangles;
-    v3d_index index; /* once it has been searched */
     v3d_indices found;
+    /* These are made by the first question that needs them: */
+    v3d_index index;
+    uint32_t *node_groups;        /* for each node of the index: the group of all its triangles, or V3D_NONE */
+    struct v3d_cluster *clusters; /* likewise; see winding.c */
 } v3d_soup;
 
 void v3d_soup_add_face(v3d_soup *soup, const v3d_row *row, uint32_t face);
 void v3d_soup_add_row(v3d_soup *soup, const v3d_row *row);
 
+/* Makes the index, unless that is done. The soup must have a triangle. */
+void v3d_soup_index(v3d_soup *soup);
+
 /* Sets `found` to the triangles that may be within so many metres of a place along each axis. */
 void v3d_soup_search(v3d_soup *soup, v3d_vec place, v3d_vec reach);
 
-/* Infinite if it is more than `reach`. */
+/* Infinite if it is more than `reach`. The second leaves out the triangles of one group. */
 double v3d_soup_distance(v3d_soup *soup, v3d_vec place, double reach);
-bool v3d_soup_surrounds(const v3d_soup *soup, v3d_vec place);
+double v3d_soup_distance_to_others(v3d_soup *soup, v3d_vec place, double reach, uint32_t group);
+
+/* Whether a triangle of a group below `groups` lies straight under a place, or at most `tolerance` over it. */
+bool v3d_soup_has_face_under(v3d_soup *soup, v3d_vec place, double tolerance, uint32_t groups);
 
 /* The height of a triangle at the x and y of a place; NaN if it is not over or under that. */
 double v3d_soup_triangle_height(const v3d_soup_triangle *triangle, v3d_vec place);

@@ -97,7 +97,7 @@ void v3d_cityjson_find_flaws(v3d_arena *scratch, const v3d_names *ids, v3d_city_
                              const v3d_json_note *notes, size_t count);
 
 /* Lets each interior follow its building, so that the two are in one batch. */
-void v3d_cityjson_lodge_guests(v3d_city_object *objects, size_t count);
+void v3d_cityjson_lodge_guests(v3d_arena *scratch, v3d_city_object *objects, size_t count);
 
 /* For an object whose rows are those of the feature from `first` on. */
 void v3d_cityjson_add_meanings(v3d_cityjson_decoding *job, v3d_feature *feature, size_t first,

@@ -49,18 +49,20 @@ void v3d_cityjson_find_flaws(v3d_arena *scratch, const v3d_names *ids, v3d_city_
     }
 }
 
-void v3d_cityjson_lodge_guests(v3d_city_object *objects, size_t count)
+void v3d_cityjson_lodge_guests(v3d_arena *scratch, v3d_city_object *objects, size_t count)
 {
     enum { DEEPEST = 16 };
+    uint32_t *last_parts = V3D_NEW(scratch, uint32_t, count); /* for each root */
+    for (uint32_t i = 0; i < count; i++)
+        if (objects[i].next_part == V3D_NONE)
+            last_parts[objects[i].root] = i;
     for (uint32_t i = (uint32_t)count; i-- > 0;) {
         uint32_t host = v3d_type_is_interior(objects[i].type) ? objects[i].above : V3D_NONE;
         for (int depth = 0; host != V3D_NONE && !v3d_type_may_have_parts(objects[host].type); depth++)
             host = depth < DEEPEST ? objects[host].above : V3D_NONE;
         if (host == V3D_NONE)
             continue;
-        uint32_t last = objects[host].root;
-        while (objects[last].next_part != V3D_NONE && !objects[objects[last].next_part].is_guest)
-            last = objects[last].next_part;
+        uint32_t last = last_parts[objects[host].root];
         objects[i].is_guest = true;
         objects[i].next_part = objects[last].next_part;
         objects[last].next_part = i;

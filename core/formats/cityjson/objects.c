@@ -70,7 +70,7 @@ void v3d_cityjson_link(v3d_arena *scratch, v3d_city_object *objects, size_t coun
     if (v3d_code_set_has(rules, V3D_BROKEN_STRUCTURE))
         v3d_cityjson_find_flaws(scratch, &ids, objects, notes, note_count);
     if (v3d_code_set_has(rules, V3D_INTERIOR_OUTSIDE))
-        v3d_cityjson_lodge_guests(objects, count);
+        v3d_cityjson_lodge_guests(scratch, objects, count);
 }
 
 v3d_cityjson_decoding v3d_cityjson_start(const v3d_source *source, v3d_decoder *decoder, v3d_batch *batch)

@@ -124,9 +124,12 @@ static void each_member(v3d_gml_decoding *job, v3d_xml_node *node, manner how, m
 static void note_crs(v3d_gml_decoding *job, const v3d_xml_node *node, manner how)
 {
     for (; node && !job->srs_name && !how.matrix; node = node->parent) {
-        const v3d_xml_node *bounds = v3d_gml_kind_of(node) == V3D_GML_OTHER && v3d_gml_is(node, V3D_GML_CLASS)
-                                         ? v3d_xml_child(v3d_xml_child(node, "boundedBy"), "Envelope")
-                                         : NULL;
+        bool may_have_bounds = v3d_gml_kind_of(node) == V3D_GML_OTHER && v3d_gml_is(node, V3D_GML_CLASS) &&
+                               !(node->flags & V3D_GML_UNBOUNDED);
+        const v3d_xml_node *bounds =
+            may_have_bounds ? v3d_xml_child(v3d_xml_child(node, "boundedBy"), "Envelope") : NULL;
+        if (may_have_bounds && !bounds) /* or each of a building's parts would search all the others */
+            ((v3d_xml_node *)node)->flags |= V3D_GML_UNBOUNDED;
         job->srs_name = v3d_xml_attribute(bounds ? bounds : node, "srsName");
     }
 }

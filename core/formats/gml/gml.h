@@ -72,6 +72,7 @@ enum {
     V3D_GML_PINNED = 32,  /* a polygon that must stay as it is */
     V3D_GML_CLAIMED = 64, /* a polygon that the writer has met in a row */
     V3D_GML_DROPPED = 128,
+    V3D_GML_UNBOUNDED = 1 << 16, /* an object that was searched for an envelope in vain */
 };
 
 /* ---- links.c ---- */
