@@ -48,7 +48,8 @@ set(python_tests
     core/test_axes.py core/test_crs.py core/test_fast_paths.py core/test_html.py core/test_threads.py
     core/test_topology.py
     core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py
-    core/checks/test_delivery.py core/checks/test_rounded_plans.py core/checks/test_terrain.py
+    core/checks/test_delivery.py core/checks/test_large_buildings.py core/checks/test_rounded_plans.py
+    core/checks/test_terrain.py
     core/formats/test_csdm.py core/formats/test_gml.py core/formats/test_gml_members.py core/formats/test_jsonfg.py
     core/formats/test_landxml.py core/formats/test_limits.py core/formats/test_nothing_lost.py
     core/formats/test_pieces.py core/formats/test_readers.py core/formats/test_recognition.py

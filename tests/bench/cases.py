@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 from typing import Callable
 
+import buildings
 import inputs
 import shapes
 from timing import Bench, Command, ratio
@@ -114,6 +115,18 @@ def rules(bench: Bench) -> None:
         bench.compare("time, all rules to none", plain, bench.valid3d("all rules", "check", path, "--rules", "all"))
 
 
+def building(bench: Bench) -> None:
+    """one building in CityGML with 2,000 parts, rooms or windows, and then 8,000: all rules, on a terrain"""
+    terrain = bench.input("flat.asc", buildings.flat_terrain())
+    for kind in buildings.KINDS:
+        paths = [bench.input(f"{kind.__name__}-{count}.gml", buildings.citygml(kind(count))) for count in (2000, 8000)]
+        small, large = bench.time(
+            *(bench.valid3d(path.stem, "check", path, "--rules", "all", "--terrain", terrain) for path in paths)
+        )
+        ratio("processor time, four times the size", large.seconds * large.cores / (small.seconds * small.cores))
+        ratio("memory, four times the size", large.megabytes / small.megabytes)
+
+
 def clash(bench: Bench) -> None:
     """clashes among 100,000 terraced houses, and then a million"""
     paths = [bench.input(f"{count}.city.jsonl", inputs.terraces(count)) for count in (100_000, 1_000_000)]
@@ -185,10 +198,10 @@ def tiles(bench: Bench) -> None:
 def stream(bench: Bench) -> None:
     """ten million 3DBAG buildings through a pipe"""
     path = bag_tiles(bench, 400)
-    buildings = count_buildings(path)
-    rounds = math.ceil(10_000_000 / buildings)
+    count = count_buildings(path)
+    rounds = math.ceil(10_000_000 / count)
     check = bench.valid3d(
-        f"{rounds * buildings:,} buildings, {rounds * path.stat().st_size / 1e9:.0f} GB", "check", "-"
+        f"{rounds * count:,} buildings, {rounds * path.stat().st_size / 1e9:.0f} GB", "check", "-"
     )
     pipe = f"for _ in $(seq {rounds}); do cat {shlex.quote(str(path))}; done | {check.text()} --only-invalid"
     bench.time(Command(check.label, ["sh", "-c", pipe]), runs=1)
@@ -197,5 +210,5 @@ def stream(bench: Bench) -> None:
 CASES: dict[str, Callable[[Bench], None]] = {
     case.__name__: case
     for case in (bag, parts, tolerance, mesh, citygml, geopackage, ogr2ogr, start, curved, awkward, spot, repair, rules)
-    + (clash, country, topology, tiles, stream)
+    + (building, clash, country, topology, tiles, stream)
 }

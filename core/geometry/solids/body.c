@@ -128,13 +128,29 @@ static v3d_place place_on_boundary(const v3d_triangle *triangle, const v3d_trian
     return faces_same_way ? V3D_COINCIDENT : V3D_OPPOSED;
 }
 
+/*
+ * A ray down the length of a corridor passes through most boxes of its index. Any axis will do for a point that is
+ * clear of all triangles, so that one takes the shortest way out. `at` is the box round the point.
+ */
+static int shorter_axis(v3d_arena *arena, const v3d_body *body, const v3d_box *at, int axis)
+{
+    enum { MUCH_LONGER = 16 }; /* a tuning: below this, the test costs more than it saves */
+    v3d_point size = v3d_point_minus(&body->box.high, &body->box.low);
+    int next = (axis + 1) % 3, last = (axis + 2) % 3, shortest = size.c[next] < size.c[last] ? next : last;
+    if (!body->index.nodes || size.c[axis] <= MUCH_LONGER * size.c[shortest])
+        return axis;
+    v3d_indices near = {0};
+    v3d_body_search(arena, body, at, &near);
+    return near.count == 0 ? shortest : axis;
+}
+
 /* The ray leaves the plane of `on`, so a triangle in that plane is never seen edge-on, and is found. */
 v3d_place v3d_body_locate(v3d_arena *arena, const v3d_body *body, const v3d_rational *point, const v3d_triangle *on)
 {
     v3d_box ray = v3d_box_around(point->near);
     if (!v3d_boxes_meet(&ray, &body->box))
         return V3D_OUTSIDE;
-    int axis = on ? v3d_normal_axis(&on->normal) : 2;
+    int axis = shorter_axis(arena, body, &ray, on ? v3d_normal_axis(&on->normal) : 2);
     ray.high.c[axis] = body->box.high.c[axis];
     v3d_indices near = {0};
     v3d_body_search(arena, body, &ray, &near);
