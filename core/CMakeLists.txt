@@ -12,8 +12,8 @@ set(sources
     formats/gml/writer/appearances.c formats/gml/writer/edits.c formats/gml/writer/generics.c
     formats/gml/writer/members.c formats/gml/writer/polygons.c formats/gml/writer/properties.c
     formats/gml/writer/solids.c formats/gml/writer/spaces.c formats/gml/writer/writer.c
-    formats/json/common.c formats/json/dialect.c formats/json/features.c formats/json/json.cpp formats/json/outline.cpp
-    formats/json/scan.c formats/json/sequence.c formats/json/strays.c formats/json/text.c
+    formats/json/common.c formats/json/dialect.c formats/json/features.c formats/json/grammar.c formats/json/json.cpp
+    formats/json/outline.cpp formats/json/scan.c formats/json/sequence.c formats/json/strays.c formats/json/text.c
     formats/jsonfg/prisms.c formats/jsonfg/reader.c
     formats/landxml/lines.c formats/landxml/parcels.c formats/landxml/reader.c
     formats/mesh/mesh_file.c formats/mesh/obj.c formats/mesh/off.c formats/mesh/pieces.c formats/mesh/ply.c

@@ -50,10 +50,10 @@ set(python_tests
     core/checks/test_cadastre.py core/checks/test_checks.py core/checks/test_clash.py core/checks/test_contact.py
     core/checks/test_delivery.py core/checks/test_large_buildings.py core/checks/test_rounded_plans.py
     core/checks/test_terrain.py
-    core/formats/test_csdm.py core/formats/test_gml.py core/formats/test_gml_members.py core/formats/test_jsonfg.py
-    core/formats/test_landxml.py core/formats/test_limits.py core/formats/test_nothing_lost.py
-    core/formats/test_pieces.py core/formats/test_readers.py core/formats/test_recognition.py
-    core/formats/test_tagged_cityjson.py core/formats/test_xml.py
+    core/formats/test_csdm.py core/formats/test_cut_off.py core/formats/test_gml.py core/formats/test_gml_members.py
+    core/formats/test_jsonfg.py core/formats/test_landxml.py core/formats/test_limits.py
+    core/formats/test_nothing_lost.py core/formats/test_pieces.py core/formats/test_readers.py
+    core/formats/test_recognition.py core/formats/test_tagged_cityjson.py core/formats/test_xml.py
     core/repair/test_damage.py core/repair/test_promises.py core/repair/test_surfaces.py
     core/repair/test_written_back.py
     docs/test_recipes.py docs/test_tutorial.py

@@ -48,20 +48,19 @@ static void close_page(v3d_source *source)
 }
 
 /* Returns NULL, or else what is wrong. */
-static const char *read_members(v3d_source *source, page *file)
+static const char *read_members(v3d_source *source, page *file, v3d_json_error *error)
 {
     const v3d_json_outline *outline = file->outline;
     const char *cause = NULL;
     for (const v3d_json_slice *at = outline->members; at < outline->members + outline->member_count && !cause; at++) {
         v3d_json value;
-        v3d_json_error error;
         if (strcmp(at->key, "feature") == 0)
             V3D_PUSH(&source->arena, file->features) = *at;
         if (strcmp(at->key, "metadata") != 0)
             continue;
-        cause = v3d_json_parse(file->parser, at->text, at->size, &value, &error)
+        cause = v3d_json_parse(file->parser, at->text, at->size, &value, error)
                     ? v3d_cityjson_header_read(&source->arena, &file->header, value)
-                    : error.cause;
+                    : error->cause;
         const char *stray = v3d_json_find_stray(value, " geometry-templates ", "boundaries");
         cause = stray ? v3d_format(&source->arena, V3D_JSON_STRAY, stray) : cause;
     }
@@ -81,10 +80,11 @@ static void open_page(v3d_source *source, v3d_input *input, const char *name)
         return;
     for (size_t i = 0; i < file->outline->element_count; i++)
         V3D_PUSH(&source->arena, file->features) = file->outline->elements[i];
-    const char *cause = read_members(source, file);
+    v3d_json_error error = {0};
+    const char *cause = read_members(source, file, &error);
     if (cause)
-        v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, "member 'metadata': %s",
-                   cause);
+        v3d_notify(&source->arena, &source->notices, V3D_BROKEN_FILE, v3d_json_error_code(&error),
+                   "member 'metadata': %s", cause);
     v3d_json_tell_of_strays(source, file->outline, file->parser, " feature metadata ", "boundaries");
     source->crs = v3d_crs_find(source->systems, &source->arena, file->header.crs, V3D_NAMED_LOOSELY);
     source->grid = file->header.grid.scale[0];

@@ -1,5 +1,7 @@
 #include "formats/json/common.h"
 
+#include "formats/json/grammar.h"
+
 #include <string.h>
 
 v3d_json_parser *v3d_decoder_json(v3d_decoder *decoder)
@@ -43,6 +45,33 @@ static void notify_of_error(v3d_arena *arena, v3d_notices *notices, v3d_span tex
                error->cause);
 }
 
+bool v3d_json_tell_if_cut_off(v3d_arena *arena, v3d_notices *notices, v3d_input *input)
+{
+    v3d_span head = v3d_span_trimmed(v3d_input_head(input));
+    if (head.at == head.end || *head.at != '{' || input->stream.size > V3D_LONGEST_LINE)
+        return false;
+    v3d_span text = v3d_input_view(input, 0, V3D_LONGEST_LINE);
+    v3d_json_error error;
+    if (!input->at_end || input->failure || !v3d_json_breaks_grammar(text.at, v3d_span_size(text), &error) ||
+        !error.is_cut_off)
+        return false;
+    notify_of_error(arena, notices, text, input->newline, &error);
+    return true;
+}
+
+/* A reader parses all elements, and so finds their depth, but only those other members that it needs. */
+static bool has_deep_member(const v3d_json_outline *outline, const char *text, v3d_json_error *error)
+{
+    for (size_t i = 0; i < outline->member_count; i++) {
+        const char *bracket = v3d_json_find_too_deep(outline->members[i].text, outline->members[i].size, 1);
+        if (bracket) {
+            *error = (v3d_json_error){.cause = V3D_JSON_TOO_DEEP, .offset = (size_t)(bracket - text), .is_limit = true};
+            return true;
+        }
+    }
+    return false;
+}
+
 bool v3d_json_read_document(v3d_arena *arena, v3d_notices *notices, v3d_input *input, const v3d_json_plan *plan,
                             v3d_span *text, v3d_json_outline **outline, v3d_json_parser **parser)
 {
@@ -51,7 +80,7 @@ bool v3d_json_read_document(v3d_arena *arena, v3d_notices *notices, v3d_input *i
         return false;
     v3d_json_error error;
     *outline = v3d_json_outline_new(input->window, v3d_span_size(*text), plan, &error);
-    if (!*outline) {
+    if (!*outline || has_deep_member(*outline, text->at, &error)) {
         notify_of_error(arena, notices, *text, input->newline, &error);
         return false;
     }

@@ -16,6 +16,9 @@ static inline v3d_code v3d_json_error_code(const v3d_json_error *error)
     return error->is_limit ? V3D_LIMIT_EXCEEDED : V3D_INVALID_INPUT_FILE;
 }
 
+/* For a file that no reader takes: a cut may have come before any sign of its format. Then adds a fatal notice. */
+bool v3d_json_tell_if_cut_off(v3d_arena *arena, v3d_notices *notices, v3d_input *input);
+
 /* Reads all of the input and cuts it up, or adds a fatal notice. The caller frees the outline and the parser. */
 bool v3d_json_read_document(v3d_arena *arena, v3d_notices *notices, v3d_input *input, const v3d_json_plan *plan,
                             v3d_span *text, v3d_json_outline **outline, v3d_json_parser **parser);

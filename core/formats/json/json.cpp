@@ -1,5 +1,7 @@
 #include "formats/json/json.h"
 
+#include "formats/json/grammar.h"
+
 #include <simdjson.h>
 
 #include <cctype>
@@ -24,7 +26,7 @@ struct v3d_json_parser {
 namespace
 {
 
-constexpr int deepest = 256;
+constexpr int deepest = V3D_JSON_DEEPEST;
 
 template <typename Handle> v3d_json wrap(const Handle &handle)
 {
@@ -65,13 +67,10 @@ const char *describe(error_code code)
     case simdjson::MEMALLOC:
         return "there is not enough memory to read it";
     case simdjson::DEPTH_ERROR:
-        return "the JSON is nested over 256 deep";
+        return V3D_JSON_TOO_DEEP;
     case simdjson::UTF8_ERROR:
         return "the text is not UTF-8; save the file in that encoding";
     case simdjson::UNCLOSED_STRING:
-    case simdjson::INCOMPLETE_ARRAY_OR_OBJECT:
-    case simdjson::EMPTY:
-        return "the JSON is cut off, or a bracket or quote is not closed";
     case simdjson::UNESCAPED_CHARS:
     case simdjson::STRING_ERROR:
         return "a string is malformed, or its quote is not closed";
@@ -168,10 +167,8 @@ error_code parse_relaxed(v3d_json_parser *parser, std::string_view text, dom::el
     }
 }
 
-} // namespace
-
 /* The place is the end unless simdjson knows better. */
-bool v3d_json_find_error(const char *text, size_t size, v3d_json_error *error)
+bool ask_simdjson(const char *text, size_t size, v3d_json_error *error)
 {
     ondemand::parser parser;
     ondemand::document document;
@@ -194,6 +191,17 @@ bool v3d_json_find_error(const char *text, size_t size, v3d_json_error *error)
     *error = {is_nan ? "NaN and Infinity are not numbers in JSON" : describe(code), offset,
               code == simdjson::MEMALLOC || code == simdjson::DEPTH_ERROR};
     return code != simdjson::SUCCESS;
+}
+
+} // namespace
+
+/*
+ * simdjson judges the end of a text before its middle. So it blames a cut on whatever stands last, and a fault in the
+ * middle on the end. The grammar tells those apart, and simdjson is left what that does not know, such as ranges.
+ */
+bool v3d_json_find_error(const char *text, size_t size, v3d_json_error *error)
+{
+    return v3d_json_breaks_grammar(text, size, error) || ask_simdjson(text, size, error);
 }
 
 v3d_json_parser *v3d_json_parser_new(void)

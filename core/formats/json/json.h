@@ -19,7 +19,8 @@ void v3d_json_parser_free(void *parser);
 typedef struct v3d_json_error {
     const char *cause; /* static text */
     size_t offset;
-    bool is_limit; /* the text may be sound, but is too large or too deep */
+    bool is_limit;   /* the text may be sound, but is too large or too deep */
+    bool is_cut_off; /* it is sound as far as it goes */
 } v3d_json_error;
 
 /* Reads all of a text, slowly, and returns whether it is malformed. */

@@ -200,6 +200,15 @@ static bool begins_tree(v3d_xml_reader *reader, const v3d_xml_node *element)
     return begins;
 }
 
+/* The limits on names and namespaces hold in what is skipped too, since Expat keeps those names. */
+static void count_skipped(v3d_xml_reader *reader, const XML_Char *qualified, const XML_Char **attributes)
+{
+    for (; *attributes; attributes += 2)
+        if (attributes[0][0] == 'x' && strncmp(attributes[0], "xmlns", 5) == 0)
+            bind(reader, attributes[0][5] == ':' ? attributes[0] + 6 : "", attributes[1]);
+    spelling_of(reader, qualified);
+}
+
 void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const XML_Char **attributes)
 {
     v3d_xml_reader *reader = data;
@@ -213,8 +222,11 @@ void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const 
         return;
     }
     reader->depth++;
-    if (reader->skipped_depth)
+    reader->passed_text = 0;
+    if (reader->skipped_depth) {
+        count_skipped(reader, qualified, attributes);
         return;
+    }
     take_declarations(reader, attributes);
     reader->open[reader->depth - 1] = spelling_of(reader, qualified);
     v3d_xml_node element = {reader->open[reader->depth - 1]->name};
@@ -245,6 +257,9 @@ void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const 
 void XMLCALL v3d_xml_add_text(void *data, const XML_Char *text, int size)
 {
     v3d_xml_reader *reader = data;
+    bool is_held = reader->node && !reader->last_child && !reader->skipped_depth;
+    if (!is_held && (reader->passed_text += (size_t)size) > V3D_LONGEST_LINE && !reader->refusal)
+        v3d_xml_refuse(reader, V3D_LIMIT_EXCEEDED, "the text of one element is over 256 MB long");
     if (!reader->node || reader->skipped_depth)
         return;
     const char *end = text + size;

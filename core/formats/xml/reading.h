@@ -72,6 +72,7 @@ struct v3d_xml_reader {
     const spelling *recent[V3D_XML_RECENT]; /* by a cheap hash; emptied whenever a prefix changes its meaning */
     const spelling *open[V3D_XML_DEEPEST];
     size_t depth, skipped_depth;
+    size_t passed_text; /* bytes that were not kept, since the last element began */
     V3D_LIST(binding) bindings;
     const char *inherited;
     /* The call in hand: */

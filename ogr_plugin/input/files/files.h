@@ -117,14 +117,14 @@ struct v3d_search {
     v3d_strings found, passed_over;
     uint64_t unpacked; /* bytes in the archive in hand and those within it */
     int archives_open;
-    bool unpacks_too_far;
+    const char *excess; /* NULL, or the limit that they exceed */
 };
 
 /* In the order of names. Hidden files, sidecar files and reports go nowhere; others of no known format are passed over.
  */
 void v3d_search_folder(v3d_search *search, const char *folder);
 
-/* The same for a path from v3d_archive_path. Nothing is found if it unpacks too far. */
+/* The same for a path from v3d_archive_path. Nothing is found if it exceeds a limit. */
 void v3d_search_archive(v3d_search *search, const char *archive);
 
 /* Adds a file; or, if it is an archive of several datasets, those. */

@@ -102,7 +102,7 @@ static void search_folder(v3d_search *search, const char *folder, int depth)
 {
     v3d_strings names = v3d_list_folder(folder);
     v3d_strings_sort(&names);
-    for (size_t i = 0; i < names.count && !search->unpacks_too_far; i++) {
+    for (size_t i = 0; i < names.count && !search->excess; i++) {
         char *path = path_in(folder, names.items[i]);
         if (!is_sidecar(names.items[i]) && !(search->is_left_out && search->is_left_out(search->data, path))) {
             if (!v3d_is_folder(path))
@@ -127,10 +127,10 @@ static void weigh_archive(v3d_search *search, const char *archive)
 {
     char **names = VSIReadDirRecursive(archive);
     uint64_t packed_size = v3d_packed_size_of(archive);
-    search->unpacks_too_far |= search->archives_open > DEEPEST_ARCHIVE;
-    for (char **name = names; name && *name && !search->unpacks_too_far; name++) {
+    for (char **name = names; name && *name && !search->excess; name++) {
         search->unpacked += v3d_facts_of(v3d_say("%s/%s", archive, *name).text).size;
-        search->unpacks_too_far = v3d_unpacks_too_far(packed_size, search->unpacked);
+        if (v3d_unpacks_too_far(packed_size, search->unpacked))
+            search->excess = V3D_UNPACKS_TOO_FAR;
     }
     CSLDestroy(names);
 }
@@ -138,11 +138,14 @@ static void weigh_archive(v3d_search *search, const char *archive)
 void v3d_search_archive(v3d_search *search, const char *archive)
 {
     size_t found = search->found.count, passed_over = search->passed_over.count;
-    search->archives_open++;
-    weigh_archive(search, archive);
-    search_folder(search, archive, 0);
+    if (++search->archives_open > DEEPEST_ARCHIVE) {
+        search->excess = "archives are nested over 4 deep in it; unpack it first";
+    } else {
+        weigh_archive(search, archive);
+        search_folder(search, archive, 0);
+    }
     search->archives_open--;
-    if (search->unpacks_too_far) {
+    if (search->excess) {
         v3d_strings_cut(&search->found, found);
         v3d_strings_cut(&search->passed_over, passed_over);
     }
@@ -161,6 +164,8 @@ void v3d_search_file(v3d_search *search, const char *path)
         v3d_strings_cut(&search->passed_over, passed_over);
         v3d_strings_add(&search->found, path);
     }
-    if (search->archives_open == 0)
-        search->unpacked = search->unpacks_too_far = false;
+    if (search->archives_open == 0) {
+        search->unpacked = 0;
+        search->excess = NULL;
+    }
 }

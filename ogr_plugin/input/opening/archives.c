@@ -74,8 +74,8 @@ const char *v3d_place_in_archive(v3d_dataset *dataset)
     free(path);
     const char **members = v3d_strings_keep(&dataset->arena, &search.found),
                **others = v3d_strings_keep(&dataset->arena, &search.passed_over);
-    if (search.unpacks_too_far) {
-        V3D_DATASET_FAIL(dataset, V3D_LIMIT_EXCEEDED, V3D_UNPACKS_TOO_FAR);
+    if (search.excess) {
+        V3D_DATASET_FAIL(dataset, V3D_LIMIT_EXCEEDED, "%s", search.excess);
         return archive;
     }
     if (is_whole_for_gdal(dataset, members))

@@ -1,4 +1,5 @@
 #include "input/opening/opening.h"
+#include "formats/json/common.h"
 
 #include "input/groups.h"
 #include "input/site.h"
@@ -95,7 +96,10 @@ static void explain_failure(v3d_dataset *dataset, v3d_input *input, const char *
         open_native(dataset, format, input);
         return;
     }
+    bool is_cut_off = input && v3d_json_tell_if_cut_off(&dataset->arena, &dataset->notices, input);
     v3d_input_close(input);
+    if (is_cut_off)
+        return;
     if (is_empty)
         V3D_DATASET_FAIL(dataset, V3D_INVALID_INPUT_FILE, "the file is empty");
     else if ((dataset->native_only || v3d_gdal_problem()) && (input || strcmp(dataset->place, dataset->given) != 0))

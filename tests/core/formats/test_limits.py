@@ -3,7 +3,9 @@ import gzip
 import json
 import os
 import random
+import re
 import resource
+import shutil
 import struct
 import zipfile
 from pathlib import Path
@@ -44,34 +46,71 @@ def padded(name, before, filler, megabytes, after="", opener=open):
     return name
 
 
-@pytest.mark.parametrize(
-    "name, text, old",
-    [
-        ("object.json", TOWN.read_text(), '"geometry":'),
-        ("header.json", TOWN.read_text(), '"scale":'),
-        ("line.jsonl", LINES, '"geometry":'),
-        ("header.jsonl", LINES, '"scale":'),
-        ("fg.json", (DATA / "shed.fg.json").read_text(), '"place":'),
-    ],
-    ids=lambda value: value[:14],
-)
-def test_json_nesting(name, text, old):
-    assert "nested over 256 deep" in exceeded(write(name, text.replace(old, f'"deep":{DEEP},{old}', 1)))
+def nest(depth):
+    return "[" * depth + "]" * depth
 
 
+def json_samples():
+    header, feature = sequence([{"h": {"type": "Building", "attributes": {"a": 1}, "geometry": [solid(box())]}}])
+    shed = json.loads((DATA / "shed.fg.json").read_text())
+    return {
+        "town.json": TOWN.read_text(),
+        "lines.jsonl": as_lines([header, feature]),
+        "page.json": json.dumps({"type": "FeatureCollection", "features": [feature], "metadata": header}),
+        "item.json": json.dumps({"feature": feature, "metadata": header}),
+        "fg.json": json.dumps(shed),
+        "fgs.json": json.dumps({"type": "FeatureCollection", "features": [shed]}),
+        "fg.jsonl": as_lines([shed, shed]),
+        "tu3d.json": (DATA / "shed.tu3d.json").read_text(),
+        "csdm.json": (DATA / "strata.csdm.json").read_text(),
+    }
+
+
+@pytest.mark.parametrize("name, text", json_samples().items(), ids=json_samples())
+def test_json_nesting_under_an_unknown_key_of_any_object(name, text):
+    """Each kind of object is known by the key or bracket before it and by its first key, and is tried once."""
+    kinds = re.finditer(r'("\w+": ?\[?|^)(?=\{\s*("[^"]*"))', text, re.MULTILINE)
+    for at in {1, *{found.groups(): found.end() + 1 for found in kinds}.values()}:
+        write(f"{at}-{name}", f'{text[:at]}"deep":{DEEP},{text[at:]}')
+    paths = [path.name for path in Path().iterdir()]
+    errors = report(*paths, status=2, **capped())["dataset_errors"]
+    assert sorted(error["info"].split(":")[0] for error in errors) == sorted(paths)
+    assert all(error["code"] == 907 and "nested over 256 deep" in error["info"] for error in errors)
+
+
+def test_json_that_is_skipped_may_be_as_deep_as_the_limit_and_strings_do_not_count():
+    text = json.dumps(city({"h": solid(box())}))
+    for allowed in nest(255), json.dumps('"' + "[" * 300), json.dumps(["\\", "{" * 300]):
+        assert report(write("a.json", f'{{"deep":{allowed},{text[1:]}'))["validity"]
+    assert "line 1, column 264: the JSON is nested" in exceeded(write("a.json", f'{{"deep":{nest(256)},{text[1:]}'))
+
+
+SKIPPED = '<app:appearance xmlns:app="http://www.opengis.net/citygml/appearance/2.0">{}</app:appearance>'
+
+
+@pytest.mark.parametrize("place", ["{}", SKIPPED], ids=["read", "skipped"])
 @pytest.mark.parametrize(
     "inner, message",
     [
         ("<a>" * 100_000, "nested over 256 deep"),
         ("".join(f"<a{i}/>" for i in range(200_000)), "100,000 different names"),
         ("<a " + "".join(f'xmlns:a{i}="b" ' for i in range(200_000)) + "/>", "1,000 namespaces"),
-        ('<a b="' + "c" * 30 * MB + '"/>', "a tag or a comment"),
-        ("<!--" + "c" * 30 * MB + "-->", "a tag or a comment"),
     ],
-    ids=range(5),
+    ids=range(3),
 )
-def test_xml(inner, message):
-    assert message in exceeded(write("a.gml", SHED.replace("Böhm", inner)))
+def test_xml(inner, message, place):
+    assert message in exceeded(write("a.gml", SHED.replace("Böhm", place.format(inner))))
+
+
+@pytest.mark.parametrize("place", ['<a b="{}"/>', SKIPPED.format("<!--{}-->")], ids=["read", "skipped"])
+def test_the_size_of_an_xml_tag_or_comment(place):
+    assert "a tag or a comment" in exceeded(write("a.gml", SHED.replace("Böhm", place.format("c" * 30 * MB))))
+
+
+@large
+def test_the_text_of_an_xml_element_that_is_skipped():
+    before, after = SHED.replace("Böhm", SKIPPED).split("{}")
+    assert "one element is over 256 MB" in exceeded(padded("a.gml", before, "1 ", 260, after), 2000)
 
 
 def test_entities():
@@ -189,6 +228,18 @@ def test_zip(members):
         for name in members:
             archive.writestr(name, "\n" * (90 * MB // len(members)))
     assert "over 250 times its size" in exceeded("a.zip")
+
+
+@pytest.mark.parametrize("kind", ["zip", "tar"])
+def test_archives_in_archives(kind):
+    def packed(levels):
+        path = write("shed.gml", SHED)
+        for level in range(levels):
+            path = Path(shutil.make_archive(f"level{level}", kind, base_dir=path)).name
+        return path
+
+    assert report(packed(4))["validity"]
+    assert "archives are nested over 4 deep" in exceeded(packed(5))
 
 
 PLY = """ply
