@@ -61,9 +61,9 @@ typedef struct v3d_cursor {
 
 /*
  * Gives each of the places, which are in the coordinates of the row, the height of the terrain there, or NaN. Returns
- * NULL, or a warning. It is called on any thread.
+ * a warning, a failure to read the terrain, or all zeros. It is called on any thread.
  */
-typedef const char *v3d_terrain_sampler(void *terrain, const v3d_row *row, v3d_vec *places, size_t count);
+typedef v3d_notice v3d_terrain_sampler(void *terrain, const v3d_row *row, v3d_vec *places, size_t count);
 
 /* What a pass over a source needs. */
 typedef struct v3d_request {

@@ -78,7 +78,8 @@ static void compare_volumes(v3d_batch *batch, const v3d_feature *feature, v3d_am
     }
 }
 
-static void judge_feature(v3d_context *context, const v3d_request *request, v3d_batch *batch, size_t number)
+static void judge_feature(v3d_context *context, const v3d_request *request, v3d_batch *batch, size_t number,
+                          v3d_host *host)
 {
     const v3d_options *options = &context->options;
     v3d_feature *feature = &batch->features.items[number];
@@ -86,7 +87,7 @@ static void judge_feature(v3d_context *context, const v3d_request *request, v3d_
     if (options->repair.is_wanted)
         v3d_repair_feature(context, &batch->arena, feature);
     if (v3d_wants_rules(options))
-        v3d_apply_rules(context, request, batch, number);
+        v3d_apply_rules(context, request, batch, number, host);
     if (options->repair.is_wanted && v3d_wants_rule(options, V3D_SURFACE_WRONG_DIRECTION))
         v3d_repair_directions(options, &batch->arena, feature);
 }
@@ -101,9 +102,10 @@ static void decode_and_validate(void *data)
     v3d_arena_clear(&self->context->scratch);
     if (!source->is_placed)
         v3d_georeference(source, &self->pipeline->request.options, batch);
+    v3d_host host = {0};
     for (size_t i = 0; i < batch->features.count && self->pipeline->request.verdicts; i++) {
         if (!batch->features.items[i].is_judged)
-            judge_feature(self->context, &self->pipeline->request, batch, i);
+            judge_feature(self->context, &self->pipeline->request, batch, i, &host);
         notify_of_bad_input(batch, &batch->features.items[i]);
         compare_volumes(batch, &batch->features.items[i], self->pipeline->request.options.between.volume_tol);
     }

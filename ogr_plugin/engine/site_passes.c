@@ -1,10 +1,12 @@
 /* The passes that gather a site: over the file of a terrain, and over the inputs themselves. */
 #include "engine/inputs.h"
 #include "input/opening/opening.h"
+#include "input/site/wholeness.h"
 
-static void fail_if_fatal(void *site, const v3d_notice *notice)
+/* What is not read of a terrain would pass for a place without data, so even one broken object fails it. */
+static void fail_if_broken(void *site, const v3d_notice *notice)
 {
-    if (notice->severity == V3D_BROKEN_FILE)
+    if (notice->severity != V3D_WARNING)
         v3d_site_fail(site, notice->code, notice->text);
 }
 
@@ -14,7 +16,7 @@ static void gather_layer(v3d_site *site, v3d_dataset *dataset, int layer, v3d_si
     v3d_pass_plan plan = v3d_pass_plan_for(dataset, layer);
     plan.request.attributes = plan.request.verdicts = false;
     plan.request.only_cover = use == V3D_FOR_COVER || use == V3D_FOR_RELIEF;
-    plan.on_notice = v3d_is_use_of_input(use) ? NULL : fail_if_fatal;
+    plan.on_notice = v3d_is_use_of_input(use) ? NULL : fail_if_broken;
     plan.data = site;
     v3d_pass *pass = v3d_pass_start(&plan);
     if (!pass)
@@ -31,15 +33,34 @@ void v3d_site_gather(v3d_site *site, v3d_dataset *dataset, v3d_site_use use)
         gather_layer(site, dataset, is_interleaved ? -1 : (int)i, use);
 }
 
+/* A layer of a VRT whose source is missing opens as an empty one, and only the error that GDAL raises tells. */
+static v3d_dataset *open_triangles(v3d_site *site, const v3d_opening *opening)
+{
+    v3d_failure error = {0};
+    v3d_keep_gdal_error(&error);
+    v3d_dataset *dataset = v3d_dataset_open(opening, NULL);
+    CPLPopErrorHandler();
+    if (!dataset) {
+        v3d_site_fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
+        return NULL;
+    }
+    for (size_t i = 0; i < dataset->notices.count; i++)
+        fail_if_broken(site, &dataset->notices.items[i]);
+    if (v3d_has_failed(&error) && dataset->layers.count > 0 && strcmp(dataset->format, "OGR_VRT") == 0)
+        v3d_site_fail(site, error.code, error.text);
+    if (dataset->losses.count > 0)
+        v3d_site_fail(site, V3D_INVALID_INPUT_FILE,
+                      v3d_say("%s: %s", dataset->losses.items->place, dataset->losses.items->cause).text);
+    return dataset;
+}
+
 /* Of a city model only the relief is taken. Anything else is a TIN as it stands. */
 static void read_triangles(v3d_site *site, const char *path)
 {
     v3d_opening opening = {path, v3d_options_default()};
     opening.options.run = site->context->options.run;
     v3d_code_set_add(&opening.options.rules.wanted, V3D_SURFACE_WRONG_DIRECTION); /* so that types are read */
-    v3d_dataset *dataset = v3d_dataset_open(&opening, NULL);
-    for (size_t i = 0; dataset && i < dataset->notices.count; i++)
-        fail_if_fatal(site, &dataset->notices.items[i]);
+    v3d_dataset *dataset = open_triangles(site, &opening);
     if (dataset)
         v3d_site_gather(site, dataset, V3D_FOR_RELIEF);
     if (dataset && v3d_terrain_is_empty(site->terrain) && !STARTS_WITH(dataset->format, "City"))
@@ -57,18 +78,12 @@ static void open_terrain(v3d_site *site, const char *path, bool is_own)
         return;
     }
     v3d_register_drivers();
-    CPLPushErrorHandler(CPLQuietErrorHandler);
-    GDALDatasetH raster = is_own || v3d_native_format(path)
-                              ? NULL
-                              : GDALOpenEx(path, GDAL_OF_RASTER | GDAL_OF_READONLY, NULL, NULL, NULL);
-    CPLPopErrorHandler();
-    CPLErrorReset();
-    if (raster && GDALGetRasterCount(raster) == 0) {
-        GDALClose(raster);
-        raster = NULL;
+    v3d_failure failure = {0};
+    v3d_raster *raster = is_own || v3d_native_format(path) ? NULL : v3d_raster_open(path, &failure);
+    if (v3d_has_failed(&failure)) {
+        v3d_site_fail(site, failure.code, failure.text);
+        return;
     }
-    if (raster && GDALGetGeoTransform(raster, (double[6]){0}) != CE_None)
-        v3d_site_fail(site, V3D_WRONG_INPUT_PARAMETERS, "the raster does not say where it lies");
     if (!(site->terrain = v3d_terrain_new(raster, v3d_crs_to_ogr)))
         v3d_site_fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
     else if (!raster && !is_own)

@@ -363,6 +363,9 @@ static void check_groups(void *data)
         v3d_arena_abandon(&job->scratch, V3D_OUT_OF_MEMORY);
     v3d_arena *arena = &job->source.arena;
     for (const v3d_batch *batch; (batch = v3d_pipeline_next(job->pipeline));) {
+        for (size_t i = 0; i < batch->notices.count; i++)
+            if (batch->notices.items[i].severity == V3D_BROKEN_FILE)
+                fail(job, batch->notices.items[i].code, v3d_format(arena, "%s", batch->notices.items[i].text));
         if (v3d_notices_are_fatal(&batch->notices))
             v3d_arena_abandon(arena, V3D_OUT_OF_MEMORY);
         for (size_t i = 0; i < batch->features.count; i++)

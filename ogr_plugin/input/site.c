@@ -78,6 +78,21 @@ static bool is_ground(const v3d_row *row, v3d_site_use use, const v3d_options *o
     return v3d_row_covers(row) == V3D_TERRAIN && (use == V3D_FOR_RELIEF || v3d_site_is_own_terrain(options));
 }
 
+static void add_ground(v3d_site *site, const v3d_row *row, v3d_site_use use)
+{
+    v3d_bounds bounds = v3d_bounds_empty();
+    if (!v3d_bounds_add_shape(&bounds, row->shape)) {
+        if (!v3d_is_use_of_input(use)) /* the last pass reports it of an input */
+            v3d_site_fail(
+                site, V3D_INVALID_INPUT_FILE,
+                v3d_say("%s '%s': a coordinate is not a finite number", row->object->type, row->object->id).text);
+        return;
+    }
+    const char *cause = v3d_terrain_add(site->terrain, row);
+    if (cause)
+        v3d_site_fail(site, V3D_WRONG_INPUT_PARAMETERS, cause);
+}
+
 static void add_rows(void *data)
 {
     const adding *at = data;
@@ -87,9 +102,8 @@ static void add_rows(void *data)
     bool wants_cover = v3d_is_use_of_input(at->use) && v3d_wants_rule(options, V3D_TERRAIN_GAP);
     bool wants_ids = at->use == V3D_FOR_COVER_AND_IDS && v3d_wants_rule(options, V3D_DUPLICATE_ID);
     for (const v3d_row *row = record->rows.items; row < record->rows.items + record->rows.count; row++) {
-        const char *cause = is_ground(row, at->use, options) ? v3d_terrain_add(site->terrain, row) : NULL;
-        if (cause)
-            v3d_site_fail(site, V3D_WRONG_INPUT_PARAMETERS, cause);
+        if (is_ground(row, at->use, options))
+            add_ground(site, row, at->use);
         if (wants_cover && v3d_row_covers(row))
             v3d_cover_add(&site->cover, cover_address(record->layer, record->fid, row), row);
         if (wants_ids && row == record->feature->rows.items)

@@ -5,25 +5,11 @@
 
 #include <pthread.h>
 
-enum { WINDOW = 256, MOST_WINDOWS = 64 }; /* pixels a side; 32 MB in all */
-
-typedef struct window {
-    int column, row;
-    double *heights; /* NULL while it is free; NaN where there is no data */
-    uint64_t last_use;
-} window;
-
 struct v3d_terrain {
     pthread_mutex_t lock;
     v3d_system_finder *find_system;
     OGRSpatialReferenceH system; /* may be NULL */
-    double unit;                 /* of its heights, in metres */
-    /* A raster: */
-    GDALDatasetH raster;
-    double to_pixels[6];
-    window windows[MOST_WINDOWS], *last;
-    uint64_t uses;
-    unsigned char mask[WINDOW * WINDOW];
+    v3d_raster *raster;          /* NULL if it is of triangles */
     /* Triangles: */
     v3d_soup soup;
     bool is_north_first;
@@ -34,30 +20,15 @@ struct v3d_terrain {
     const char *warning;
 };
 
-static double unit_of(GDALRasterBandH band, OGRSpatialReferenceH system)
-{
-    const char *name = GDALGetRasterUnitType(band);
-    if (name && (EQUAL(name, "ft") || EQUAL(name, "foot") || EQUAL(name, "feet")))
-        return 0.3048;
-    if (name && STARTS_WITH_CI(name, "US survey f"))
-        return 1200.0 / 3937;
-    return system && OSRIsVertical(system) ? OSRGetTargetLinearUnits(system, "VERT_CS", NULL) : 1;
-}
-
-v3d_terrain *v3d_terrain_new(GDALDatasetH raster, v3d_system_finder *find_system)
+v3d_terrain *v3d_terrain_new(v3d_raster *raster, v3d_system_finder *find_system)
 {
     v3d_terrain *terrain = v3d_heap_zeroed(1, sizeof *terrain);
     pthread_mutex_init(&terrain->lock, NULL);
     terrain->find_system = find_system;
     terrain->raster = raster;
     terrain->soup.context = v3d_context_new(NULL);
-    double to_places[6] = {0, 1, 0, 0, 0, 1};
-    if (raster) {
-        GDALGetGeoTransform(raster, to_places);
-        terrain->is_out_of_reach = !GDALInvGeoTransform(to_places, terrain->to_pixels);
-        terrain->system = GDALGetSpatialRef(raster) ? OSRClone(GDALGetSpatialRef(raster)) : NULL;
-        terrain->unit = unit_of(GDALGetRasterBand(raster, 1), terrain->system);
-    }
+    if (raster && v3d_raster_system(raster))
+        terrain->system = OSRClone(v3d_raster_system(raster));
     if (terrain->soup.context)
         return terrain;
     v3d_terrain_free(terrain);
@@ -68,10 +39,7 @@ void v3d_terrain_free(v3d_terrain *terrain)
 {
     if (!terrain)
         return;
-    for (int i = 0; i < MOST_WINDOWS; i++)
-        free(terrain->windows[i].heights);
-    if (terrain->raster)
-        GDALClose(terrain->raster);
+    v3d_raster_close(terrain->raster);
     if (terrain->system)
         OSRRelease(terrain->system);
     OCTDestroyCoordinateTransformation(terrain->transformation);
@@ -123,64 +91,6 @@ static bool to_terrain(v3d_terrain *terrain, const v3d_row *row, v3d_vec *place)
     *place = v3d_as_written(*place, row->units.is_north_first);
     return !terrain->is_out_of_reach &&
            (!terrain->transformation || OCTTransform(terrain->transformation, 1, &place->c[0], &place->c[1], NULL));
-}
-
-/* ---- A raster ---- */
-
-/* GDAL's own cache would grow to a twentieth of the machine's memory, so it is emptied. */
-static void read_window(v3d_terrain *terrain, window *into)
-{
-    unsigned char *mask = terrain->mask;
-    GDALRasterBandH band = GDALGetRasterBand(terrain->raster, 1);
-    int left = into->column * WINDOW, top = into->row * WINDOW;
-    int width = V3D_MIN(WINDOW, GDALGetRasterBandXSize(band) - left),
-        height = V3D_MIN(WINDOW, GDALGetRasterBandYSize(band) - top);
-    into->heights = into->heights ? into->heights : v3d_heap_zeroed((size_t)WINDOW * WINDOW, sizeof(double));
-    bool is_read = GDALRasterIO(band, GF_Read, left, top, width, height, into->heights, width, height, GDT_Float64, 0,
-                                WINDOW * sizeof(double)) == CE_None &&
-                   GDALRasterIO(GDALGetMaskBand(band), GF_Read, left, top, width, height, mask, width, height, GDT_Byte,
-                                0, WINDOW) == CE_None;
-    double scale = GDALGetRasterScale(band, NULL), offset = GDALGetRasterOffset(band, NULL);
-    for (int i = 0; i < WINDOW * WINDOW; i++)
-        into->heights[i] =
-            is_read && mask[i] && fabs(into->heights[i]) < 1e30 ? into->heights[i] * scale + offset : NAN;
-    if (GDALGetCacheUsed64() > 32 << 20)
-        GDALFlushCache(terrain->raster);
-}
-
-static double pixel_at(v3d_terrain *terrain, int x, int y)
-{
-    window *found = terrain->last;
-    for (int i = 0;
-         i < MOST_WINDOWS && !(found && found->heights && found->column == x / WINDOW && found->row == y / WINDOW); i++)
-        found = &terrain->windows[i];
-    if (!found->heights || found->column != x / WINDOW || found->row != y / WINDOW) {
-        for (window *other = terrain->windows; other < terrain->windows + MOST_WINDOWS; other++)
-            found = other->last_use < found->last_use ? other : found;
-        *found = (window){x / WINDOW, y / WINDOW, found->heights};
-        read_window(terrain, found);
-    }
-    found->last_use = ++terrain->uses;
-    terrain->last = found;
-    return found->heights[y % WINDOW * WINDOW + x % WINDOW];
-}
-
-/* Between the centres of the four nearest pixels, or of those that have data: many terrains have none under roofs. */
-static double raster_height(v3d_terrain *terrain, v3d_vec place)
-{
-    double x, y, sum = 0, weights = 0;
-    int width = GDALGetRasterXSize(terrain->raster), height = GDALGetRasterYSize(terrain->raster);
-    GDALApplyGeoTransform(terrain->to_pixels, place.c[0], place.c[1], &x, &y);
-    if (!(x >= 0 && y >= 0 && x <= width && y <= height))
-        return NAN;
-    for (int i = 0; i < 4; i++) {
-        int column = (int)floor(x - 0.5) + i % 2, row = (int)floor(y - 0.5) + i / 2;
-        double weight = (1 - fabs(x - 0.5 - column)) * (1 - fabs(y - 0.5 - row));
-        double value = pixel_at(terrain, V3D_MAX(0, V3D_MIN(column, width - 1)), V3D_MAX(0, V3D_MIN(row, height - 1)));
-        sum += isnan(value) ? 0 : weight * value;
-        weights += isnan(value) ? 0 : weight;
-    }
-    return weights > 1e-9 ? sum / weights * terrain->unit : NAN;
 }
 
 /* ---- Triangles ---- */
@@ -247,7 +157,7 @@ static void sample_places(void *data)
         double height =
             !to_terrain(terrain, job->row, &place) ? NAN
             : terrain->raster
-                ? raster_height(terrain, place)
+                ? v3d_raster_height(terrain->raster, place)
                 : triangle_height(
                       &terrain->soup,
                       v3d_vec_scaled(v3d_vec_minus(v3d_as_written(place, terrain->is_north_first), frame->origin),
@@ -256,16 +166,18 @@ static void sample_places(void *data)
     }
 }
 
-const char *v3d_terrain_sample(void *terrain, const v3d_row *row, v3d_vec *places, size_t count)
+v3d_notice v3d_terrain_sample(void *terrain, const v3d_row *row, v3d_vec *places, size_t count)
 {
     errand job = {terrain, row, places, count};
     pthread_mutex_lock(&job.terrain->lock);
     meet_system(terrain, row->crs);
-    const char *warning = job.terrain->warning;
+    v3d_notice notice = {V3D_WARNING, 0, job.terrain->warning};
     if (v3d_arena_try(&job.terrain->soup.context->scratch, NULL, sample_places, &job) != V3D_OK)
-        warning = "there is not enough memory for the terrain";
+        notice = (v3d_notice){V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory for the terrain"};
+    if (job.terrain->raster && v3d_raster_failure(job.terrain->raster))
+        notice = (v3d_notice){V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, v3d_raster_failure(job.terrain->raster)};
     pthread_mutex_unlock(&job.terrain->lock);
     while (job.count > 0)
         job.places[--job.count].c[2] = NAN;
-    return warning;
+    return notice;
 }

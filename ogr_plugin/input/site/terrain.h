@@ -2,11 +2,9 @@
 #ifndef V3D_INPUT_SITE_TERRAIN_H
 #define V3D_INPUT_SITE_TERRAIN_H
 
-#include "input/gdal/bound.h"
+#include "input/site/raster.h"
 
 CPL_C_START
-
-#include "model/source.h"
 
 typedef struct v3d_terrain v3d_terrain;
 
@@ -14,7 +12,7 @@ typedef struct v3d_terrain v3d_terrain;
 typedef OGRSpatialReferenceH v3d_system_finder(const v3d_crs *crs);
 
 /* Takes over the raster, or is one of triangles if that is NULL. NULL when out of memory. */
-v3d_terrain *v3d_terrain_new(GDALDatasetH raster, v3d_system_finder *find_system);
+v3d_terrain *v3d_terrain_new(v3d_raster *raster, v3d_system_finder *find_system);
 void v3d_terrain_free(v3d_terrain *terrain);
 
 /* Returns NULL, or else why the row cannot be a part of it. */

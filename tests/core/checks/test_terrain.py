@@ -1,24 +1,29 @@
 """Buildings on a terrain: 821 and 822."""
 
 import struct
+from pathlib import Path
 
 import pytest
 from osgeo import gdal, osr
 from pytest import approx
 
-from support import codes_by_id, failure, make_layer, report, rows, tagged, write
+from support import codes_by_id, failure, make_layer, report, rows, run, tagged, write
 from support.deliveries import HOUSE, on_ground, relief
 from support.models import box, building, city, moved, polycube, rectangle, solid, surface, wkt
 
 EAST, NORTH = 85000, 447000
 
 
+def system_of(crs):
+    system = osr.SpatialReference()
+    system.SetFromUserInput(crs)
+    return system
+
+
 def raster(height=lambda x, y: 0, crs="EPSG:7415", corner=(EAST - 20, NORTH + 580), step=1, size=600):
     """`height` takes metres from the origin of the model, where the step is 1."""
     dataset = gdal.GetDriverByName("GTiff").Create("dtm.tif", size, size, 1, gdal.GDT_Float32)
-    system = osr.SpatialReference()
-    system.SetFromUserInput(crs)
-    dataset.SetSpatialRef(system)
+    dataset.SetSpatialRef(system_of(crs))
     dataset.SetGeoTransform([corner[0], step, 0, corner[1], 0, -step])
     dataset.GetRasterBand(1).SetNoDataValue(-9999)  # first, or GDAL may take blocks of zeros for empty ones
     values = [height(column - 19.5, 579.5 - row) for row in range(size) for column in range(size)]
@@ -103,3 +108,110 @@ def test_a_terrain_with_a_hole_for_the_building_gives_the_height_of_its_rim(marg
     path = model({"it": solid(moved(HOUSE, dz=1)), "ground": relief(*strips)})
     it = report(path, "--terrain", "self")["features"][0]
     assert it["validity"] is validity and [error["value"] for error in it["errors"]] == approx(gaps)
+
+
+def small_raster(name="dtm.tif", height=0, unit="", crs="EPSG:28992", west=EAST - 20, driver="GTiff", options=()):
+    """It is 600 m wide and high, and the origin of the model is near its lower left corner."""
+    gdal.UseExceptions()
+    dataset = gdal.GetDriverByName("MEM").Create("", 600, 600, 1, gdal.GDT_Int16)
+    dataset.SetSpatialRef(system_of(crs))
+    dataset.SetGeoTransform([west, 1, 0, NORTH + 580, 0, -1])
+    dataset.GetRasterBand(1).Fill(height)
+    dataset.GetRasterBand(1).SetUnitType(unit)
+    gdal.GetDriverByName(driver).CreateCopy(name, dataset, options=list(options))
+    return name
+
+
+def is_refused(path, terrain, cause, *options, **open_options):
+    """By the command, which then writes nothing, and by the driver."""
+    message = failure(path, "--terrain", terrain, "-o", "never.gpkg", *options)
+    assert message.startswith("901 ") and f"terrain {terrain}: " in message and cause in message, message
+    assert "no data" not in Path("report.json").read_text() and not Path("never.gpkg").exists()
+    chosen = [word for pair in (open_options | {"TERRAIN": terrain}).items() for word in ("-oo", "=".join(pair))]
+    said = run("ogr2ogr", "-f", "Memory", "none", f"VALID3D:{path}", *chosen, status=1).err
+    assert "901 " in said and f"terrain {terrain}: " in said and cause in said
+    return True
+
+
+@pytest.mark.parametrize(
+    "name, driver, kept",
+    [("a.tif", "GTiff", 0.9), ("a.tif", "GTiff", 0.0001), ("a.asc", "AAIGrid", 0.9), ("a.dat", "ENVI", 0.9)],
+)
+def test_a_raster_that_is_cut_off_even_where_no_building_stands(name, driver, kept):
+    path = model({"it": solid(moved(HOUSE, 0, 500, 7))})
+    whole = Path(small_raster(name, 7, driver=driver)).read_bytes()
+    assert report(path, "--terrain", name)["validity"]
+    assert is_refused(path, write(name, whole[: int(kept * len(whole))]), "cut off")
+
+
+def test_a_mosaic_with_a_tile_that_is_cut_off_or_missing():
+    path = model({"it": solid(HOUSE)})
+    tiles = ("west.asc", -20), ("east.asc", 580)
+    gdal.BuildVRT("all.vrt", [small_raster(name, west=EAST + x, driver="AAIGrid") for name, x in tiles])
+    assert report(path, "--terrain", "all.vrt")["validity"]
+    write("west.asc", Path("west.asc").read_bytes()[:9000])
+    assert is_refused(path, "all.vrt", "west.asc: it is cut off")
+    Path("east.asc").unlink()
+    assert is_refused(path, "all.vrt", "east.asc is missing")
+
+
+def test_a_raster_that_is_damaged_under_a_building():
+    path = model({"it": solid(moved(HOUSE, 0, 0, 7))})
+    small_raster(height=7, options=["TILED=YES", "COMPRESS=DEFLATE"])
+    dataset = gdal.Open("dtm.tif")
+    start = int(dataset.GetRasterBand(1).GetMetadataItem("BLOCK_OFFSET_0_2", "TIFF"))
+    whole = Path("dtm.tif").read_bytes()
+    write("dtm.tif", whole[:start] + b"\xff" * 8 + whole[start + 8 :])
+    assert is_refused(path, "dtm.tif", "from column 0, row 512 on")
+    assert is_refused(path, "dtm.tif", "it is damaged", "--clash", CLASH="YES")
+    faces = {str(i): wkt([[[(EAST + x, NORTH + y, z) for x, y, z in face[0]]]]) for i, face in enumerate(HOUSE)}
+    layer = make_layer("faces.gpkg", faces, house=["one"] * len(faces))
+    assert is_refused(layer, "dtm.tif", "it is damaged", "--group-by", "house", GROUP_BY="house")
+
+
+def test_a_tin_of_which_a_part_cannot_be_read():
+    path = model({"it": solid(HOUSE)})
+    near, far = ([(EAST + x, NORTH + y, 0) for x, y in rectangle(west, -20, west + 50, 30)] for west in (-20, 30))
+    make_layer("far.gpkg", {"far": wkt([[far]])})
+    make_layer("tin.gpkg", {"far": wkt([[far]]), "near": wkt([[near]])})
+    run("ogr2ogr", "tin.shp", "tin.gpkg", "-lco", "SHPT=POLYGONZ")
+    layer = '<OGRVRTLayer name="{0}"><SrcDataSource>{0}.gpkg</SrcDataSource><SrcLayer>things</SrcLayer></OGRVRTLayer>'
+    layers = layer.format("far") + layer.format("tin")
+    write("both.vrt", f"<OGRVRTDataSource>{layers}</OGRVRTDataSource>")
+    write("union.vrt", f'<OGRVRTDataSource><OGRVRTUnionLayer name="u">{layers}</OGRVRTUnionLayer></OGRVRTDataSource>')
+    for terrain in "tin.shp", "both.vrt", "union.vrt":
+        assert report(path, "--terrain", terrain)["validity"]
+    Path("tin.gpkg").unlink()
+    assert is_refused(path, "both.vrt", "tin.gpkg") and is_refused(path, "union.vrt", "tin.gpkg")
+    assert is_refused(path, write("tin.shp", Path("tin.shp").read_bytes()[:-30]), "")
+    tin = city({"far": relief(rectangle(30, -20, 80, 30)), "near": relief(rectangle(-20, -20, 30, 30))})
+    tin["CityObjects"]["near"]["geometry"][0]["boundaries"][0][0][0] = 999
+    assert is_refused(path, write("tin.city.json", tin), "out of range")
+
+
+@pytest.mark.parametrize(
+    "spellings, metres",
+    [
+        (["", "m", "Meters", "m a.s.l.", "metres above sea level", "unspecified"], 1),
+        (["cm", "centimeters"], 0.01),
+        (["mm"], 0.001),
+        (["ft", "Feet", "international foot"], 0.3048),
+        (["ftUS", "US survey foot", "us-ft", "Foot_US", "EPSG:9003"], 1200 / 3937),
+        (["Clarke's foot"], 0.3047972654),
+    ],
+    ids=lambda value: str(value)[-12:],
+)
+def test_the_unit_of_heights(spellings, metres):
+    path = model({"it": solid(moved(HOUSE, dz=20_001))})
+    for unit in spellings:
+        (error,) = report(path, "--terrain", small_raster(height=20_000, unit=unit))["features"][0]["errors"]
+        assert error["value"] == approx(20_001 - 20_000 * metres, abs=1e-6), unit
+
+
+def test_a_unit_from_the_crs_and_one_that_is_unknown():
+    path = model({"it": solid(moved(HOUSE, dz=400))})
+    (error,) = report(path, "--terrain", small_raster(height=1000, crs="EPSG:28992+6360"))["features"][0]["errors"]
+    assert error["value"] == approx(400 - 1000 * 1200 / 3937, abs=1e-6)
+    for unit in "cubit", "degree":
+        message = failure(path, "--terrain", small_raster(unit=unit))
+        assert message.startswith(f"903 terrain dtm.tif: its heights are in '{unit}', which is no known unit")
