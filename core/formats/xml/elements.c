@@ -200,15 +200,6 @@ static bool begins_tree(v3d_xml_reader *reader, const v3d_xml_node *element)
     return begins;
 }
 
-/* The limits on names and namespaces hold in what is skipped too, since Expat keeps those names. */
-static void count_skipped(v3d_xml_reader *reader, const XML_Char *qualified, const XML_Char **attributes)
-{
-    for (; *attributes; attributes += 2)
-        if (attributes[0][0] == 'x' && strncmp(attributes[0], "xmlns", 5) == 0)
-            bind(reader, attributes[0][5] == ':' ? attributes[0] + 6 : "", attributes[1]);
-    spelling_of(reader, qualified);
-}
-
 void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const XML_Char **attributes)
 {
     v3d_xml_reader *reader = data;
@@ -223,12 +214,10 @@ void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const 
     }
     reader->depth++;
     reader->passed_text = 0;
-    if (reader->skipped_depth) {
-        count_skipped(reader, qualified, attributes);
-        return;
-    }
-    take_declarations(reader, attributes);
+    take_declarations(reader, attributes); /* in what is skipped too, where the limits hold as Expat keeps the names */
     reader->open[reader->depth - 1] = spelling_of(reader, qualified);
+    if (reader->skipped_depth)
+        return;
     v3d_xml_node element = {reader->open[reader->depth - 1]->name};
     element.attributes = *attributes ? read_attributes(reader, element.name, attributes) : NULL;
     if (element.name->traits & V3D_XML_SKIPPED && !(reader->node && reader->file->keeps_skipped)) {

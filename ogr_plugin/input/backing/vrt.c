@@ -1,4 +1,5 @@
 /* The sources of a VRT. GDAL's own list leaves out those of unions and warped layers, and names no table. */
+#include "input/files/vrt.h"
 #include "input/backing/backing.h"
 
 static const char *const roots[] = {"<OGRVRTDataSource", "<VRTDataset"};
@@ -25,30 +26,18 @@ static bool is_vrt_file(const char *path)
     return has_root(head, head + size);
 }
 
-/* In CSV:roofs.csv, what is relative is the part after the driver's name. */
-static v3d_phrase resolved(const CPLXMLNode *source, const char *folder)
-{
-    const char *name = CPLGetXMLValue(source, "", "");
-    if (!folder || !CPLTestBool(CPLGetXMLValue(source, "relativeToVRT", "0")) || v3d_is_connection(name))
-        return v3d_say("%s", name);
-    size_t letters = strspn(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_");
-    size_t prefix = letters > 1 && name[letters] == ':' ? letters + 1 + (name[letters + 1] == '"') : 0;
-    return v3d_say("%.*s%s", (int)prefix, name, CPLProjectRelativeFilename(folder, name + prefix));
-}
-
-static void add_source(v3d_backing *backing, const CPLXMLNode *holder, const CPLXMLNode *source, const char *folder)
+static void add_source(v3d_backing *backing, const CPLXMLNode *holder, const CPLXMLNode *source, const char *vrt)
 {
     v3d_strings options = {0};
     for (const CPLXMLNode *list = holder->psChild; list; list = list->psNext)
         for (const CPLXMLNode *at = list->psChild; at && EQUAL(list->pszValue, "OpenOptions"); at = at->psNext)
             v3d_strings_add(&options, v3d_say("%s=%s", CPLGetXMLValue(at, "key", ""), CPLGetXMLValue(at, "", "")).text);
-    v3d_phrase name = resolved(source, folder);
-    v3d_backing_add(backing,
-                    (v3d_reference){.name = name.text,
-                                    .layer = CPLGetXMLValue(holder, "SrcLayer", CPLGetXMLValue(holder, "name", NULL)),
-                                    .sql = CPLGetXMLValue(holder, "SrcSQL", NULL),
-                                    .dialect = CPLGetXMLValue(holder, "SrcSQL.dialect", NULL),
-                                    .open_options = v3d_strings_view(&options)});
+    v3d_phrase name = v3d_vrt_resolve(source, vrt);
+    v3d_backing_add(backing, (v3d_reference){.name = name.text,
+                                             .layer = v3d_vrt_source_layer(holder),
+                                             .sql = CPLGetXMLValue(holder, "SrcSQL", NULL),
+                                             .dialect = CPLGetXMLValue(holder, "SrcSQL.dialect", NULL),
+                                             .open_options = v3d_strings_view(&options)});
     v3d_strings_free(&options);
 }
 
@@ -61,13 +50,13 @@ static bool is_source(const CPLXMLNode *node)
 /* Of elements, and of VRTs within VRTs. GDAL gives up on those at 32. */
 enum { DEEPEST_NESTING = 64 };
 
-static void add_sources_below(v3d_backing *backing, const CPLXMLNode *holder, const char *folder, int depth)
+static void add_sources_below(v3d_backing *backing, const CPLXMLNode *holder, const char *vrt, int depth)
 {
     for (const CPLXMLNode *child = holder->psChild; child && depth < DEEPEST_NESTING; child = child->psNext) {
         if (child->eType == CXT_Element && is_source(child))
-            add_source(backing, holder, child, folder);
+            add_source(backing, holder, child, vrt);
         else if (child->eType == CXT_Element)
-            add_sources_below(backing, child, folder, depth + 1);
+            add_sources_below(backing, child, vrt, depth + 1);
     }
 }
 
@@ -91,12 +80,11 @@ void v3d_backing_follow_vrt(v3d_backing *backing, const char *name)
         !note_description(backing, name))
         return;
     CPLPushErrorHandler(CPLQuietErrorHandler); /* what is wrong with it is told when it is opened */
-    CPLXMLNode *tree = is_text ? CPLParseXMLString(name) : CPLParseXMLFile(name);
+    CPLXMLNode *tree = v3d_vrt_parse(name);
     CPLPopErrorHandler();
     CPLErrorReset();
-    v3d_phrase folder = v3d_path_folder(v3d_real_path(name).text);
     backing->depth++;
-    add_sources_below(backing, &(CPLXMLNode){.psChild = tree}, is_text ? NULL : folder.text, 0);
+    add_sources_below(backing, &(CPLXMLNode){.psChild = tree}, name, 0);
     backing->depth--;
     CPLDestroyXMLNode(tree);
 }

@@ -2,16 +2,27 @@
 
 CPLXMLNode *v3d_vrt_parse(const char *vrt)
 {
-    return strchr(vrt, '<') ? CPLParseXMLString(vrt) : CPLParseXMLFile(vrt);
+    return *vrt == '<' ? CPLParseXMLString(vrt) : CPLParseXMLFile(vrt);
+}
+
+/* In CSV:roofs.csv, what is relative is the part after the driver's name. GDAL follows a link to the VRT. */
+v3d_phrase v3d_vrt_resolve(const CPLXMLNode *source, const char *vrt)
+{
+    const char *name = CPLGetXMLValue(source, "", "");
+    if (*vrt == '<' || !CPLTestBool(CPLGetXMLValue(source, "relativeToVRT", "0")) || v3d_is_connection(name))
+        return v3d_say("%s", name);
+    size_t letters = strspn(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_");
+    size_t prefix = letters > 1 && name[letters] == ':' ? letters + 1 + (name[letters + 1] == '"') : 0;
+    v3d_phrase folder = v3d_path_folder(v3d_real_path(vrt).text);
+    return v3d_say("%.*s%s", (int)prefix, name, CPLProjectRelativeFilename(folder.text, name + prefix));
 }
 
 v3d_phrase v3d_vrt_source(const CPLXMLNode *layer, const char *vrt)
 {
-    const char *place = CPLGetXMLValue(layer, "SrcDataSource", "");
-    if (!CPLTestBool(CPLGetXMLValue(layer, "SrcDataSource.relativeToVRT", "0")))
-        return v3d_say("%s", place);
-    const char *prefix = STARTS_WITH_CI(place, "CSV:") ? "CSV:" : "";
-    return v3d_say("%s%s", prefix, CPLProjectRelativeFilename(CPLGetPath(vrt), place + strlen(prefix)));
+    const CPLXMLNode *source = layer->psChild;
+    while (source && !EQUAL(source->pszValue, "SrcDataSource"))
+        source = source->psNext;
+    return source ? v3d_vrt_resolve(source, vrt) : v3d_say("%s", "");
 }
 
 const char *v3d_vrt_source_layer(const CPLXMLNode *layer)

@@ -9,6 +9,9 @@ CPL_C_START
 /* From its path, or from the XML itself. NULL on failure; else for CPLDestroyXMLNode. */
 CPLXMLNode *v3d_vrt_parse(const char *vrt);
 
+/* The name by which GDAL opens what an element such as SrcDataSource or SourceFilename names. */
+v3d_phrase v3d_vrt_resolve(const CPLXMLNode *source, const char *vrt);
+
 /* Of an OGRVRTLayer: the path by which GDAL opens its source, and the name of the layer in that. */
 v3d_phrase v3d_vrt_source(const CPLXMLNode *layer, const char *vrt);
 const char *v3d_vrt_source_layer(const CPLXMLNode *layer);
