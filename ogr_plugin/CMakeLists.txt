@@ -12,7 +12,7 @@ set(sources
     input/esri/bytes.c input/esri/faces.c input/esri/geodatabase.c input/esri/layers.c input/esri/records.c
     input/files/csv.c input/files/disk.c input/files/folders.c input/files/servers.c input/files/sniffing.c
     input/files/streams.c input/files/vrt.c input/files/watch.c
-    input/gdal/bound.c
+    input/gdal/bound.c input/gdal/statements.c
     input/losses/audit.c input/losses/csv.c input/losses/dgn.c input/losses/dxf.c input/losses/esri.c
     input/losses/flatgeobuf.c input/losses/geojson.c input/losses/gml.c input/losses/kml.c input/losses/losses.c
     input/losses/tables.c input/losses/vrt.c

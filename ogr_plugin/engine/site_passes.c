@@ -33,24 +33,18 @@ void v3d_site_gather(v3d_site *site, v3d_dataset *dataset, v3d_site_use use)
         gather_layer(site, dataset, is_interleaved ? -1 : (int)i, use);
 }
 
-/* A layer of a VRT whose source is missing opens as an empty one, and only the error that GDAL raises tells. */
 static v3d_dataset *open_triangles(v3d_site *site, const v3d_opening *opening)
 {
-    v3d_failure error = {0};
-    v3d_keep_gdal_error(&error);
     v3d_dataset *dataset = v3d_dataset_open(opening, NULL);
-    CPLPopErrorHandler();
     if (!dataset) {
         v3d_site_fail(site, V3D_LIMIT_EXCEEDED, "there is not enough memory");
         return NULL;
     }
-    for (size_t i = 0; i < dataset->notices.count; i++)
-        fail_if_broken(site, &dataset->notices.items[i]);
-    if (v3d_has_failed(&error) && dataset->layers.count > 0 && strcmp(dataset->format, "OGR_VRT") == 0)
-        v3d_site_fail(site, error.code, error.text);
     if (dataset->losses.count > 0)
         v3d_site_fail(site, V3D_INVALID_INPUT_FILE,
                       v3d_say("%s: %s", dataset->losses.items->place, dataset->losses.items->cause).text);
+    for (size_t i = 0; i < dataset->notices.count; i++)
+        fail_if_broken(site, &dataset->notices.items[i]);
     return dataset;
 }
 

@@ -1,11 +1,5 @@
 #include "input/dataset.h"
-
-/* It is run for each handle, and so must be no command such as DELETE. */
-static bool only_reads(const char *sql)
-{
-    sql += strspn(sql, " \t\r\n(");
-    return STARTS_WITH_CI(sql, "SELECT") || STARTS_WITH_CI(sql, "WITH");
-}
+#include "input/gdal/statements.h"
 
 v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options, const v3d_watch *watch)
 {
@@ -14,7 +8,7 @@ v3d_handle *v3d_handle_new(GDALDatasetH whole, const v3d_options *options, const
         return NULL;
     v3d_handle *handle = v3d_heap_zeroed(1, sizeof *handle);
     *handle = (v3d_handle){whole, .is_result = sql, .users = 1, .canceller = v3d_canceller_start(whole, watch)};
-    if (sql && only_reads(sql))
+    if (sql && v3d_sql_only_reads(sql)) /* it is run for each handle */
         handle->only = GDALDatasetExecuteSQL(whole, sql, NULL, options->input.dialect);
     else if (!sql && name)
         handle->only = GDALDatasetGetLayerByName(whole, name);

@@ -262,3 +262,21 @@ def test_csv_behind_a_vrt():
     assert report(vrt("a.csv", more=field))["validity"]
     table(["id", "lod1"], ["1", SOUND], ["2", SOUND[:-9]])
     assert_told(vrt("a.csv", more=field), "row 2, column 'lod1': its WKT is malformed")
+
+
+@pytest.mark.parametrize("around", ["{}", '<OGRVRTUnionLayer name="all"><Field name="name"/>{}</OGRVRTUnionLayer>'])
+@pytest.mark.parametrize(
+    "source, cause",
+    [
+        ("<SrcDataSource>gone.gpkg</SrcDataSource>", "layer 'b': its source gone.gpkg cannot be opened"),
+        ("<SrcDataSource>a.gpkg</SrcDataSource>", "has no such layer"),
+        ("<SrcDataSource>a.gpkg</SrcDataSource><SrcSQL>SELECT * FROM b</SrcSQL>", "refuses its statement"),
+    ],
+)
+def test_a_source_that_a_vrt_cannot_read(around, source, cause):
+    make_layer("a.gpkg", {"a": wkt(BLOCK)}, layer="a")
+    sound = '<OGRVRTLayer name="a"><SrcDataSource>a.gpkg</SrcDataSource></OGRVRTLayer>'
+    layers = around.format(f'{sound}<OGRVRTLayer name="b">{source}</OGRVRTLayer>')
+    document = report(write("a.vrt", f"<OGRVRTDataSource>{layers}</OGRVRTDataSource>"), status=2)
+    assert not document["validity"] and cause in document["dataset_errors"][0]["info"]
+    assert cause in run("ogr2ogr", "out.gpkg", "VALID3D:a.vrt", status=None).err

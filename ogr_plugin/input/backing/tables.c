@@ -4,6 +4,7 @@
  * other databases only the names of the layers are compared.
  */
 #include "input/backing/backing.h"
+#include "input/gdal/statements.h"
 
 typedef struct v3d_connection {
     v3d_reference reference;
@@ -104,14 +105,6 @@ static void ask_of_statement(v3d_backing *backing, GDALDatasetH database, const 
     free(explained);
 }
 
-static bool mentions(const char *statement, const char *name)
-{
-    for (const char *at = statement; *at; at++)
-        if (EQUALN(at, name, strlen(name)))
-            return true;
-    return false;
-}
-
 static void ask_of_database(v3d_backing *backing, GDALDatasetH database, v3d_reference read)
 {
     bool is_gdals_sql = read.dialect && (strstr(read.dialect, "SQL") || strstr(read.dialect, "sql")) &&
@@ -119,12 +112,12 @@ static void ask_of_database(v3d_backing *backing, GDALDatasetH database, v3d_ref
     OGRLayerH named = read.layer && !read.sql ? GDALDatasetGetLayerByName(database, read.layer) : NULL;
     if (named) {
         ask_of_layer(backing, database, named);
-    } else if (read.sql && !is_gdals_sql && is_postgresql(database)) {
+    } else if (read.sql && v3d_sql_only_reads(read.sql) && !is_gdals_sql && is_postgresql(database)) {
         ask_of_statement(backing, database, read.sql);
     } else {
         for (int i = 0; i < GDALDatasetGetLayerCount(database); i++) {
             OGRLayerH layer = GDALDatasetGetLayer(database, i);
-            if (!read.sql || mentions(read.sql, OGR_L_GetName(layer)))
+            if (!read.sql || v3d_sql_mentions(read.sql, OGR_L_GetName(layer)))
                 ask_of_layer(backing, database, layer);
         }
     }

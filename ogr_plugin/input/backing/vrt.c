@@ -28,10 +28,7 @@ static bool is_vrt_file(const char *path)
 
 static void add_source(v3d_backing *backing, const CPLXMLNode *holder, const CPLXMLNode *source, const char *vrt)
 {
-    v3d_strings options = {0};
-    for (const CPLXMLNode *list = holder->psChild; list; list = list->psNext)
-        for (const CPLXMLNode *at = list->psChild; at && EQUAL(list->pszValue, "OpenOptions"); at = at->psNext)
-            v3d_strings_add(&options, v3d_say("%s=%s", CPLGetXMLValue(at, "key", ""), CPLGetXMLValue(at, "", "")).text);
+    v3d_strings options = v3d_vrt_open_options(holder);
     v3d_phrase name = v3d_vrt_resolve(source, vrt);
     v3d_backing_add(backing, (v3d_reference){.name = name.text,
                                              .layer = v3d_vrt_source_layer(holder),

@@ -29,3 +29,12 @@ const char *v3d_vrt_source_layer(const CPLXMLNode *layer)
 {
     return CPLGetXMLValue(layer, "SrcLayer", CPLGetXMLValue(layer, "name", ""));
 }
+
+v3d_strings v3d_vrt_open_options(const CPLXMLNode *layer)
+{
+    v3d_strings options = {0};
+    for (const CPLXMLNode *list = layer->psChild; list; list = list->psNext)
+        for (const CPLXMLNode *at = list->psChild; at && EQUAL(list->pszValue, "OpenOptions"); at = at->psNext)
+            v3d_strings_add(&options, v3d_say("%s=%s", CPLGetXMLValue(at, "key", ""), CPLGetXMLValue(at, "", "")).text);
+    return options;
+}

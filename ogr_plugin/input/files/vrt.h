@@ -16,6 +16,9 @@ v3d_phrase v3d_vrt_resolve(const CPLXMLNode *source, const char *vrt);
 v3d_phrase v3d_vrt_source(const CPLXMLNode *layer, const char *vrt);
 const char *v3d_vrt_source_layer(const CPLXMLNode *layer);
 
+/* As NAME=VALUE. The caller frees them. */
+v3d_strings v3d_vrt_open_options(const CPLXMLNode *layer);
+
 CPL_C_END
 
 #endif

@@ -1,6 +1,8 @@
 /* What the audits of all formats share. */
 #include "input/losses/losses.h"
 
+#include "input/gdal/statements.h"
+
 size_t v3d_audit_add(v3d_audit *audit, const char *place, const char *format, ...)
 {
     va_list arguments;
@@ -41,23 +43,10 @@ GDALDatasetH v3d_audit_handle(v3d_audit *audit)
     return audit->handle;
 }
 
-static bool is_in_word(char c)
-{
-    return v3d_is_digit(c) || c == '_' || ((c | ' ') >= 'a' && (c | ' ') <= 'z');
-}
-
-static bool mentions(const char *statement, const char *name)
-{
-    for (const char *at = statement; *at; at++)
-        if (STARTS_WITH_CI(at, name) && (at == statement || !is_in_word(at[-1])) && !is_in_word(at[strlen(name)]))
-            return true;
-    return false;
-}
-
 bool v3d_audit_wants(const v3d_audit *audit, const char *layer)
 {
     for (const char **at = audit->layers; at && *at; at++)
-        if (audit->has_statement ? mentions(*at, layer) : EQUAL(*at, layer))
+        if (audit->has_statement ? v3d_sql_mentions(*at, layer) : EQUAL(*at, layer))
             return true;
     return !audit->layers;
 }

@@ -1,5 +1,6 @@
 /* A VRT loses what its sources do. Each is audited once, for the layers that the VRT takes of it. */
 #include "base/names.h"
+#include "input/gdal/statements.h"
 #include "input/losses/losses.h"
 
 enum { DEEPEST = 8 };
@@ -29,19 +30,49 @@ static const char **ended(v3d_arena *arena, texts *list)
     return list->items;
 }
 
-static void add_settings(v3d_arena *arena, source *to, const CPLXMLNode *node)
+static void add_geometry_fields(v3d_arena *arena, source *to, const CPLXMLNode *node)
 {
     for (; node; node = node->psNext) {
         const char *name = node->eType == CXT_Element ? node->pszValue : "";
         to->chooses_geometry |= EQUAL(name, "GeometryField");
         if (EQUAL(name, "GeometryField") && CPLGetXMLValue(node, "field", NULL))
             add_text(arena, &to->geometry_columns, CPLGetXMLValue(node, "field", ""));
-        if (EQUAL(name, "OOI"))
-            add_text(arena, &to->open_options,
-                     v3d_say("%s=%s", CPLGetXMLValue(node, "key", ""), CPLGetXMLValue(node, NULL, "")).text);
-        if (EQUAL(name, "OpenOptions"))
-            add_settings(arena, to, node->psChild);
     }
+}
+
+static bool has_rows_for(GDALDatasetH dataset, const CPLXMLNode *node)
+{
+    const char *statement = CPLGetXMLValue(node, "SrcSQL", NULL);
+    if (!statement)
+        return GDALDatasetGetLayerByName(dataset, v3d_vrt_source_layer(node));
+    if (!v3d_sql_only_reads(statement)) /* so it must not run a second time */
+        return true;
+    OGRLayerH result = GDALDatasetExecuteSQL(dataset, statement, NULL, CPLGetXMLValue(node, "SrcSQL.dialect", NULL));
+    if (result)
+        GDALDatasetReleaseResultSet(dataset, result);
+    return result;
+}
+
+/* A layer whose source fails is just empty. GDAL complains only once, whenever that layer is first touched. */
+static void require_source(v3d_audit *audit, const CPLXMLNode *node)
+{
+    v3d_phrase path = v3d_vrt_source(node, audit->path);
+    v3d_strings options = v3d_vrt_open_options(node);
+    v3d_strings_add_all(&options, (const char *const[]){"@WRITE_GFS=NO", "@DOWNLOAD_SCHEMA=NO", NULL});
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    GDALDatasetH dataset = v3d_open_watched_dataset(path.text, GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL,
+                                                    v3d_strings_view(&options), audit->watch);
+    v3d_canceller *canceller = v3d_canceller_start(dataset, audit->watch);
+    bool is_there = dataset && has_rows_for(dataset, node);
+    const char *cause = dataset ? "has no such layer, or refuses its statement" : "cannot be opened";
+    v3d_canceller_stop(canceller);
+    GDALClose(dataset);
+    CPLPopErrorHandler();
+    CPLErrorReset();
+    v3d_strings_free(&options);
+    if (!is_there)
+        v3d_audit_add(audit, v3d_say("layer '%.100s'", CPLGetXMLValue(node, "name", "")).text, "its source %s %s",
+                      v3d_without_secrets(audit->arena, path.text), cause);
 }
 
 static void add_layer(listing *job, const CPLXMLNode *node)
@@ -54,7 +85,11 @@ static void add_layer(listing *job, const CPLXMLNode *node)
     const char *statement = CPLGetXMLValue(node, "SrcSQL", NULL);
     own->has_statement |= statement != NULL;
     add_text(arena, &own->layers, statement ? statement : v3d_vrt_source_layer(node));
-    add_settings(arena, own, node->psChild);
+    add_geometry_fields(arena, own, node->psChild);
+    v3d_strings options = v3d_vrt_open_options(node);
+    for (const char **option = v3d_strings_keep(arena, &options); *option; option++)
+        V3D_PUSH(arena, own->open_options) = *option;
+    require_source(job->audit, node);
 }
 
 /* Unions and warped layers hold others. One of the latter takes the name of the layer in it. */
