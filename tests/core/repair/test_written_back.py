@@ -253,3 +253,20 @@ def test_stl_stays_triangles(is_binary):
 def test_a_format_is_written_only_as_itself():
     assert "only OBJ can be written as OBJ" in valid3d("repair", DATA / "shed.gml", "-o", "a.obj", status=2).err
     assert "no place for tags" in valid3d("check", DATA / "wedge.obj", "-o", "a.obj", status=2).err
+
+
+@pytest.mark.parametrize("version, other", [(2, 1), (2, 3), (3, 2)])
+@pytest.mark.parametrize("place", ["comment", "instruction", "attribute", "unused"])
+def test_tags_take_their_version_from_the_namespace_in_use(version, other, place):
+    space = f"http://www.opengis.net/citygml/{other}.0"
+    text = city_model(feature("a", f"<gml:description><![CDATA[{space}]]> {space}</gml:description>"), version=version)
+    before, root, rest = re.split(r"(<(?:\w+:)?CityModel)", text, maxsplit=1)
+    decoys = {
+        "comment": f'<!-- <CityModel xmlns="{space}"> -->{root}',
+        "instruction": f'<?converted from="{space}"?>{root}',
+        "attribute": f'{root} note="{space}"',
+        "unused": f'{root} xmlns:old="{space}"',
+    }
+    valid3d("check", write("in.gml", before + decoys[place] + rest), "-f", "CityGML", "-o", "out.gml")
+    tags = [element.tag for element in ElementTree.parse("out.gml").iter() if "generics" in element.tag]
+    assert tags and all(tag.startswith(f"{{http://www.opengis.net/citygml/generics/{version}.0}}") for tag in tags)

@@ -14,16 +14,56 @@ const char *v3d_gml_prefix_of(v3d_arena *arena, v3d_span root, const char *space
     return NULL;
 }
 
-static int version_in(v3d_span head)
+/* Of a namespace such as http://www.opengis.net/citygml/building/2.0; 0 for any other. */
+static int version_of(v3d_span space)
 {
-    while ((head.at = v3d_find_text(head.at, head.end, CITYGML))) {
-        head.at += strlen(CITYGML);
-        while (head.at < head.end && ((*head.at >= 'a' && *head.at <= 'z') || *head.at == '/'))
-            head.at++;
-        if (v3d_span_size(head) > 3 && *head.at >= '1' && *head.at <= '3' && memcmp(head.at + 1, ".0", 2) == 0)
-            return *head.at - '0';
-    }
+    const char *at = v3d_find_text(space.at, space.end, CITYGML);
+    if (!at)
+        return 0;
+    for (at += strlen(CITYGML); at < space.end && ((*at >= 'a' && *at <= 'z') || *at == '/');)
+        at++;
+    return space.end - at == 3 && *at >= '1' && *at <= '3' && memcmp(at + 1, ".0", 2) == 0 ? *at - '0' : 0;
+}
+
+/* The namespace that the tag itself declares for a prefix, which is empty or has its colon. All NULL if none. */
+static v3d_span declared_in(const v3d_markup *tag, v3d_span prefix)
+{
+    v3d_phrase wanted =
+        prefix.at == prefix.end ? v3d_say("xmlns") : v3d_say("xmlns:%.*s", (int)v3d_span_size(prefix) - 1, prefix.at);
+    v3d_span name, value;
+    for (v3d_span rest = {tag->name.end, tag->whole.end}; v3d_markup_next_attribute(&rest, &name, &value);)
+        if (v3d_span_is(name, wanted.text))
+            return v3d_span_trimmed(value);
+    return (v3d_span){0};
+}
+
+static int first_version_declared(const v3d_markup *tag)
+{
+    v3d_span name, value;
+    for (v3d_span rest = {tag->name.end, tag->whole.end}; v3d_markup_next_attribute(&rest, &name, &value);)
+        if (v3d_span_size(name) >= 5 && memcmp(name.at, "xmlns", 5) == 0 && version_of(v3d_span_trimmed(value)))
+            return version_of(v3d_span_trimmed(value));
     return 0;
+}
+
+/*
+ * That of the first element in a namespace of CityGML. A file may declare those of other versions and never use them,
+ * so a mere declaration decides only where the head has no such element.
+ */
+static int version_in(v3d_span head, const v3d_markup *root)
+{
+    int declared = 0;
+    head.at = root->whole.at;
+    for (v3d_markup tag; v3d_markup_next(&head, &tag);) {
+        if (tag.kind != V3D_OPENS && tag.kind != V3D_IS_EMPTY)
+            continue;
+        v3d_span space = declared_in(&tag, tag.prefix);
+        space = space.at ? space : declared_in(root, tag.prefix);
+        if (space.at && version_of(space))
+            return version_of(space);
+        declared = declared ? declared : first_version_declared(&tag);
+    }
+    return declared;
 }
 
 typedef struct declaring {
@@ -61,7 +101,7 @@ const char *v3d_gml_declare_spaces(v3d_arena *arena, v3d_span head, const v3d_ma
                                    v3d_gml_spaces *spaces)
 {
     declaring job = {arena, root};
-    int version = spaces->version = version_in(head);
+    int version = spaces->version = version_in(head, root);
     if (version == 0)
         return NULL;
     v3d_text_add(arena, &job.added, "");
