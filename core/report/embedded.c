@@ -5,9 +5,7 @@
 #include "report/report.h"
 
 #define REPORT_KEY "+val3dity-report"
-#define EXTENSION                                                                   \
-    "\"val3dity\":{\"url\":\"https://cityjson.github.io/extensions/val3dity/0.3.0/" \
-    "val3dity.ext.json\",\"version\":\"0.3.0\"}"
+#define EXTENSION_URL "https://cityjson.github.io/extensions/val3dity/0.3.0/val3dity.ext.json"
 
 static void add_index(v3d_arena *arena, v3d_text *text, const char *key, int index)
 {
@@ -123,13 +121,20 @@ static size_t copy_members(FILE *file, v3d_span object, const char *but, const c
     return count;
 }
 
+/* Before CityJSON 2.0, the version of an extension may have only two numbers. */
+static const char *extension_version(v3d_span root)
+{
+    v3d_span version = v3d_raw_find(root, "version");
+    return v3d_span_size(version) > 3 && memcmp(version.at, "\"1.", 3) == 0 ? "0.3" : "0.3.0";
+}
+
 void v3d_embedded_write_root(FILE *file, v3d_span root, const v3d_tally *tally, const v3d_options *options)
 {
     copy_members(file, root, "extensions", REPORT_KEY);
     fputs(",\"extensions\":", file);
-    fputs(copy_members(file, v3d_raw_find(root, "extensions"), "val3dity", "val3dity") ? "," EXTENSION "}"
-                                                                                       : EXTENSION "}",
-          file);
+    size_t others = copy_members(file, v3d_raw_find(root, "extensions"), "val3dity", "val3dity");
+    fprintf(file, "%s\"val3dity\":{\"url\":\"" EXTENSION_URL "\",\"version\":\"%s\"}}", others ? "," : "",
+            extension_version(root));
     write_report(file, tally, options);
     fputs("}\n", file);
 }

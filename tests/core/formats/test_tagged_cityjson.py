@@ -5,11 +5,14 @@ import re
 import subprocess
 from pathlib import Path
 
-from support import DATA, TOWN, TOWN_CODES, VALID3D, as_lines, failure, plain_environment, valid3d, write
+import pytest
+
+from support import DATA, SHARED, TOWN, TOWN_CODES, VALID3D, as_lines, failure, plain_environment, valid3d, write
 from support.examples import BLOCK, INNER
 from support.models import city, house, sequence, solid
 
 TAGS = ["v3d_valid", "v3d_codes", "v3d_count", "v3d_msg", "v3d_type", "v3d_volume", "v3d_area"]
+SCHEMAS = SHARED / "data/schemas/cityjson"
 STREET = sequence([{"a": solid(house(0, 0))}, {'b "é"': solid(house(9, 0)[1:])}, {"c": solid(house(18, 0))}])
 
 
@@ -93,3 +96,31 @@ def test_what_cannot_be_written_is_refused():
     ]:
         assert cause in failure(*words)
     assert [path.name for path in Path().iterdir()] == ["report.json"]
+
+
+def in_version(version):
+    """The town, as that version of CityJSON has it."""
+    document = load(TOWN) | {"version": version}
+    document.pop("metadata", None)
+    document["CityObjects"].pop("square")  # 1.0 has other types of object
+    for item in document["CityObjects"].values():
+        for geometry in item.setdefault("geometry", []):
+            geometry["lod"] = 2 if version == "1.0" else "2"
+    return document
+
+
+@pytest.mark.parametrize("version, expected", [("1.0", "0.3"), ("1.1", "0.3"), ("2.0", "0.3.0")])
+def test_the_extension_has_a_version_that_its_cityjson_allows(version, expected):
+    valid3d("check", write("in.json", in_version(version)), "--report-in-cityjson", "out.json")
+    assert load("out.json")["extensions"]["val3dity"]["version"] == expected
+
+
+@pytest.mark.skipif(not SCHEMAS.exists(), reason="needs the schemas of CityJSON")
+@pytest.mark.parametrize("version", ["1.0", "1.1", "2.0"])
+def test_what_is_written_fits_the_schema(version):
+    jsonschema = pytest.importorskip("jsonschema")
+    schema = jsonschema.Draft7Validator(load(SCHEMAS / version / "cityjson.min.schema.json"))
+    valid3d("check", write("in.json", in_version(version)), "-o", "tagged.json", "--report-in-cityjson", "report.json")
+    valid3d("repair", "in.json", "-o", "repaired.json")
+    for path in "in.json", "tagged.json", "report.json", "repaired.json":
+        schema.validate(load(path))
