@@ -210,6 +210,7 @@ bool v3d_tile_check(const v3d_tile *tile, v3d_run *all, int threads, const char 
     own.reports = (v3d_strings){(char *[]){(char *)tile->report, NULL}, 1};
     own.output = tile->output;
     own.format = tile->format ? tile->format : "GPKG";
+    own.tile_folder = job->output_folder;
     own.output_folder = NULL;
     own.fingerprint = tile->fingerprint;
     own.options.run.threads = threads;

@@ -65,6 +65,7 @@ struct v3d_job {
     const char *output_folder, *shard;
     int shard_number, shard_count; /* from 1; or both 0 */
     v3d_strings decisive;          /* all that was given and decides what a tile's files hold */
+    const char *tile_folder;       /* NULL, or the output folder of the job that this tile is from */
     const char *fingerprint;       /* NULL, unless this is the job of one tile */
 
     v3d_strings texts;         /* that the members above point to */

@@ -1,11 +1,13 @@
 /* CityJSON with its report in it. The totals go into the root, which comes first, so the rest waits in a file. */
 #include "engine/sinks/sinks.h"
+#include "engine/sinks/textures.h"
 #include "formats/json/text.h"
 
 typedef struct embedded_sink {
     v3d_sink base;
     v3d_rewriter rewriter;
-    v3d_phrase held; /* the path of the file that waits */
+    v3d_phrase held;     /* the path of the file that waits */
+    v3d_phrase textures; /* the folder in which the input's paths start; empty if it has none */
     int datasets;
 } embedded_sink;
 
@@ -16,6 +18,7 @@ static void begin_dataset(v3d_sink *base, const v3d_dataset *dataset)
     if ((writer != &v3d_cityjson_writer && writer != &v3d_cityjson_sequence_writer) || sink->datasets++ > 0)
         v3d_fail(&base->failure, V3D_WRONG_INPUT_PARAMETERS,
                  "--report-in-cityjson takes one input, in CityJSON or CityJSONSeq");
+    sink->textures = v3d_textures_folder(dataset);
     sink->rewriter.writer = writer;
     sink->rewriter.source = dataset->native;
 }
@@ -57,6 +60,7 @@ static void finish(v3d_sink *base)
         v3d_fail_to_write(&base->failure, V3D_UNKNOWN_ERROR);
     v3d_input_close(held);
     v3d_remove(sink->held.text);
+    v3d_textures_carry(base, sink->textures.text);
 }
 
 v3d_sink *v3d_embedded_sink(const v3d_job *job)

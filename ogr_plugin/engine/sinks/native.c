@@ -1,5 +1,6 @@
 /* The input written back in its own format: CityJSON, CityGML or a mesh file. */
 #include "engine/sinks/sinks.h"
+#include "engine/sinks/textures.h"
 #include "formats/xml/xml.h"
 
 #include <errno.h>
@@ -10,6 +11,7 @@ typedef struct native_sink {
     v3d_sink base;
     const char *wanted; /* a format, or AS_INPUT; a tile's "CityJSON" stands for sequences too */
     v3d_rewriter rewriter;
+    v3d_phrase textures; /* the folder in which the input's paths start; empty if it has none */
     int datasets;
 } native_sink;
 
@@ -132,6 +134,7 @@ static void begin_dataset(v3d_sink *base, const v3d_dataset *dataset)
         return;
     if (rewriter->writer->reads_again && !(rewriter->input = v3d_open_input(dataset->place)))
         v3d_fail(&base->failure, V3D_WRONG_INPUT_PARAMETERS, "the input cannot be read a second time");
+    sink->textures = v3d_textures_folder(dataset);
     rewriter->source = dataset->native;
     dataset->native->is_written_back = true;
     dataset->native->is_repaired = dataset->options.repair.is_wanted;
@@ -144,6 +147,7 @@ static void finish(v3d_sink *base)
     if (rewriter->file != stdout && fclose(rewriter->file) != 0)
         v3d_fail(&base->failure, V3D_UNKNOWN_ERROR, "it cannot be completed: %s", strerror(errno));
     rewriter->file = NULL;
+    v3d_textures_carry(base, ((native_sink *)base)->textures.text);
 }
 
 v3d_sink *v3d_native_sink(const v3d_job *job)
