@@ -33,6 +33,7 @@ endif()
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 set(plugin_files __init__.py algorithm.py between.py check.py convert.py icon.svg layers.py loading.py
                  native.py provider.py repair.py styles.py topology.py)
+list(APPEND plugin_files formats.py)
 set(package_files __init__.py _native.py files.py frames.py geometry.py jobs.py provider.py)
 list(TRANSFORM plugin_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/qgis/toolbox/)
 list(TRANSFORM package_files PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/python/valid3d/)

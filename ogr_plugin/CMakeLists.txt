@@ -2,10 +2,11 @@ set(sources
     engine/check.c engine/engine.c engine/finding.c engine/fingerprint.c engine/inputs.c engine/last_pass.c
     engine/merge.c engine/opened.c engine/reports.c engine/run.c engine/site_passes.c engine/sparing.c engine/tile.c
     engine/tiles.c
-    engine/files/dxf_guard.c engine/files/staging.c engine/files/watched_files.c
+    engine/files/copies.c engine/files/dxf_guard.c engine/files/staging.c engine/files/watched_files.c
     engine/job/job.c engine/job/settings.c engine/job/settling.c
-    engine/sinks/embedded.c engine/sinks/lines.c engine/sinks/native.c engine/sinks/off.c engine/sinks/ogr.c
-    engine/sinks/sink.c engine/sinks/sinks.c engine/sinks/topology.c
+    engine/sinks/dxf_faces.c engine/sinks/embedded.c engine/sinks/lines.c engine/sinks/native.c engine/sinks/off.c
+    engine/sinks/ogr.c engine/sinks/references.c engine/sinks/sink.c engine/sinks/sinks.c engine/sinks/targets.c
+    engine/sinks/textures.c engine/sinks/topology.c
     input/blobs.c input/dataset.c input/earlier.c input/esri.c input/families.c input/groups.c input/handle.c
     input/keys.c input/ogr_source.c input/pass.c input/shapes.c input/site.c input/store.c input/systems.c input/wkt.c
     input/backing/files.c input/backing/tables.c input/backing/vrt.c
@@ -18,10 +19,10 @@ set(sources
     input/losses/tables.c input/losses/vrt.c
     input/opening/archives.c input/opening/opening.c input/opening/preparation.c input/opening/readers.c
     input/site/heights.c input/site/raster.c input/site/terrain.c input/site/wholeness.c
-    output/tagged.c output/writers.c
+    output/damage.c output/fitting.c output/postgis.c output/tagged.c output/writers.c
     output/between/condition.c output/between/first_pass.c
     output/layers/fields.c output/layers/geometry.c output/layers/native_layer.c output/layers/ogr_layer.c
-    output/layers/records.c
+    output/layers/records.c output/layers/survey.c
     output/topology/job.c output/topology/tables.c output/topology/verdicts.c)
 
 # Each release of GDAL has its own number: 32 is 3.6.

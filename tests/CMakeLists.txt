@@ -59,8 +59,8 @@ set(python_tests
     docs/test_recipes.py docs/test_tutorial.py
     ogr_plugin/test_archives.py ogr_plugin/test_contract.py ogr_plugin/test_counts.py ogr_plugin/test_datasets.py
     ogr_plugin/test_driver.py ogr_plugin/test_edits.py ogr_plugin/test_esri.py ogr_plugin/test_groups.py
-    ogr_plugin/test_layer_reports.py ogr_plugin/test_losses.py ogr_plugin/test_second_check.py
-    ogr_plugin/test_tables.py ogr_plugin/test_watch.py
+    ogr_plugin/test_layer_reports.py ogr_plugin/test_losses.py ogr_plugin/test_outputs.py
+    ogr_plugin/test_second_check.py ogr_plugin/test_tables.py ogr_plugin/test_textures.py ogr_plugin/test_watch.py
     packaging/test_bundles.py packaging/test_install.py)
 foreach(source ${python_tests})
     get_filename_component(name ${source} NAME_WE)

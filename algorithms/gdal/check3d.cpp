@@ -1,5 +1,7 @@
 /* gdal vector check-3d and repair-3d: the driver as the source, and GDAL's translation as the sink. Needs GDAL 3.12. */
 #include "driver/driver.h"
+#include "output/damage.h"
+#include "output/postgis.h"
 #include "output/writers.h"
 
 #include <gdal_utils.h>
@@ -28,7 +30,8 @@ private:
     void addSetting(const v3d_option &option);
     void readSettings(v3d_job &job);
     void readInput(v3d_job &job);
-    CPLStringList translationArguments(GDALDataset &tagged, const v3d_options &options);
+    CPLStringList layerOptionsFor(GDALDataset &tagged, GDALDriverH driver, CPLStringList &words);
+    CPLStringList translationArguments(GDALDataset &tagged);
     bool RunImpl(GDALProgressFunc progress, void *data) override;
 
     GDALArgDatasetValue m_input, m_output;
@@ -118,22 +121,53 @@ void Check3DAlgorithm::readInput(v3d_job &job)
         job.table = GDALDataset::ToHandle(m_input.GetDatasetRef());
 }
 
-CPLStringList Check3DAlgorithm::translationArguments(GDALDataset &tagged, const v3d_options &options)
+/* GDAL's translation changes no geometry to suit the format, as the command does. */
+void warnOfDamage(GDALDataset &tagged, const std::string &path, GDALDriverH driver, const CPLStringList &layerOptions)
 {
-    CPLStringList words, layerOptions(m_layerOptions);
+    bool hasHeights = false, mayHavePolyhedra = false;
+    for (OGRLayer *layer : tagged.GetLayers()) {
+        OGRwkbGeometryType type = layer->GetGeomType(), flat = wkbFlatten(type);
+        hasHeights |= wkbHasZ(type) && flat != wkbPoint;
+        mayHavePolyhedra |= wkbHasZ(type) && (flat == wkbUnknown || flat == wkbGeometryCollection ||
+                                              OGR_GT_IsSubClassOf(flat, wkbPolyhedralSurface));
+    }
+    OGRwkbGeometryType patches = tagged.GetLayerCount() == 1 ? v3d_writer_multipatch_type(driver) : wkbUnknown;
+    v3d_phrase damage = v3d_damage_by(driver, patches, layerOptions.List());
+    if (!*damage.text && mayHavePolyhedra && v3d_writer_is(driver, "GeoJSON"))
+        damage = v3d_say("GeoJSON has no polyhedral surfaces, which damages solids of that type; GeoPackage has them");
+    if (hasHeights && *damage.text)
+        v3d_warn_of_output(path.c_str(), damage.text);
+}
+
+/* They hold for all layers, so only a single one gets those that suit it. It may need a type too, among the words. */
+CPLStringList Check3DAlgorithm::layerOptionsFor(GDALDataset &tagged, GDALDriverH driver, CPLStringList &words)
+{
+    CPLStringList options(m_layerOptions);
+    if (tagged.GetLayerCount() != 1)
+        return options;
+    OGRLayer *layer = tagged.GetLayer(0);
+    OGRwkbGeometryType type = layer->GetGeomType();
+    if (v3d_writer_needs_multipatch(driver, type))
+        words.AddString("-nlt").AddString(CPLSPrintf("%sZ", OGRToOGCGeomType(v3d_writer_multipatch_type(driver))));
+    char **intact =
+        v3d_writer_layer_options(driver, OGRFeatureDefn::ToHandle(layer->GetLayerDefn()), layer->GetFIDColumn());
+    return CPLStringList(CSLMerge(intact, options.List()));
+}
+
+CPLStringList Check3DAlgorithm::translationArguments(GDALDataset &tagged)
+{
+    CPLStringList words;
     auto add = [&words](const char *flag, const std::string &value) {
         if (!value.empty())
             words.AddString(flag).AddString(value.c_str());
     };
     GDALDriverH driver = v3d_writer_find(m_format.empty() ? nullptr : m_format.c_str(), m_output.GetName().c_str());
-    if (driver && tagged.GetLayerCount() == 1) {
-        OGRLayer *layer = tagged.GetLayer(0);
-        CPLStringList intact(
-            v3d_writer_layer_options(driver, OGRFeatureDefn::ToHandle(layer->GetLayerDefn()), layer->GetFIDColumn()));
-        layerOptions.Assign(CSLMerge(intact.StealList(), layerOptions.List()));
-    }
+    CPLStringList layerOptions = driver ? layerOptionsFor(tagged, driver, words) : CPLStringList(m_layerOptions);
     if (driver)
-        v3d_warn_of_damage(driver, layerOptions.List(), &options);
+        warnOfDamage(tagged, m_output.GetName(), driver, layerOptions);
+    for (int i = 0; v3d_writes_postgis(driver) && i < tagged.GetLayerCount(); i++)
+        v3d_define_for_postgis(OGRFeatureDefn::ToHandle(tagged.GetLayer(i)->GetLayerDefn()),
+                               GDALDataset::ToHandle(m_output.GetDatasetRef()));
     add("-f", m_format);
     add("-nln", m_outputLayer);
     for (const std::string &option : m_creationOptions)
@@ -153,7 +187,6 @@ bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
     job->options.repair.is_wanted = m_repairs;
     readSettings(*job);
     readInput(*job);
-    const v3d_options &options = job->options; /* which last as long as the dataset */
     std::unique_ptr<Valid3DStream> tagged = Valid3DOpen(std::move(job));
     if (!tagged)
         return false;
@@ -162,7 +195,7 @@ bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
         m_output.Set(std::unique_ptr<GDALDataset>(std::move(tagged)));
         return hasLayers;
     }
-    CPLStringList words = translationArguments(*tagged, options);
+    CPLStringList words = translationArguments(*tagged);
     std::unique_ptr<GDALVectorTranslateOptions, decltype(&GDALVectorTranslateOptionsFree)> translation(
         GDALVectorTranslateOptionsNew(words.List(), nullptr), GDALVectorTranslateOptionsFree);
     if (!translation)

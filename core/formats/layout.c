@@ -75,6 +75,15 @@ static void add_ties(v3d_brief *text, const v3d_ties *ties, v3d_primitive primit
     add(text, ties->is_pooled ? " pooled" : "");
 }
 
+/* PostGIS and others may keep only the horizontal part of a CRS. */
+static void add_heights(v3d_brief *text, const v3d_crs *crs)
+{
+    double implied = crs->units.semi_major_axis > 0 ? 1 : crs->units.horizontal;
+    double stated = crs->directions[2] == 'd' ? -crs->units.vertical : crs->units.vertical;
+    if (crs->directions[2] && stated != implied)
+        add(text, v3d_say(" heights=%s", v3d_exact(stated).text).text);
+}
+
 static void add_layout(v3d_brief *text, const v3d_row *row)
 {
     const v3d_shape *shape = v3d_row_own_shape(row);
@@ -88,6 +97,8 @@ static void add_layout(v3d_brief *text, const v3d_row *row)
         add(text, " local=");
         add(text, v3d_fixed(v3d_shape_corner(shape, 0).c[0], 3).text);
     }
+    if (shape && row->crs)
+        add_heights(text, row->crs);
     add(text, treatments[row->treatment]);
     add(text, windings[taken->winding]);
     add(text, taken->is_guessed ? " guessed" : "");
@@ -125,6 +136,8 @@ static void read_word(v3d_layout *layout, v3d_span word)
         layout->arrangement.winding = is_word(word, windings[i]) ? (v3d_winding)i : layout->arrangement.winding;
     if (strncmp(word.at, " local=", 7) == 0)
         v3d_parse_double(word.at + 7, word.end, &layout->local_x);
+    if (strncmp(word.at, " heights=", 9) == 0)
+        v3d_parse_double(word.at + 9, word.end, &layout->heights);
 
     layout->ties.was_surface |= is_word(word, " surface");
     layout->ties.is_cell |= is_word(word, " cell");

@@ -14,6 +14,8 @@ typedef struct v3d_layout {
     bool is_given;
     uint64_t rings; /* by which a layout is known to be that of the geometry beside it */
     double local_x; /* NaN, or its first x if it had no CRS: while that is the same, it was not reprojected */
+    double heights; /* 0, or the metres in a unit of z, where only the vertical part of its CRS said so; down is
+                       negative */
     v3d_ties ties;
     v3d_treatment treatment;
     v3d_arrangement arrangement; /* without its shells, which are still text: */

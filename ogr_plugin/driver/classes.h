@@ -82,7 +82,7 @@ class Valid3DLayer : public Valid3DCompatLayer
 public:
     Valid3DLayer(v3d_layer &layer, OGRFeatureDefnH definition);
 
-    V3D_CONST OGRFeatureDefn *GetLayerDefn() V3D_CONST override { return m_definition; }
+    V3D_CONST OGRFeatureDefn *GetLayerDefn() V3D_CONST override;
     void ResetReading() override { m_pass.reset(); }
     OGRFeature *GetNextFeature() override;
     OGRErr SetIgnoredFields(V3D_FIELD_NAMES names) override;
@@ -103,6 +103,7 @@ protected:
     v3d_layer &m_layer;
     OGRFeatureDefn *m_definition;
     bool m_ignoresFields = false;
+    mutable bool m_awaitsTarget; /* to which ogr2ogr copies it */
 
     std::unique_ptr<Valid3DPass> m_pass;
 };

@@ -1,5 +1,31 @@
 /* What the two kinds of layer share. */
 #include "driver/classes.h"
+#include "output/postgis.h"
+
+namespace
+{
+
+bool isInOgr2ogr()
+{
+    static const bool answer = [] {
+        char program[4096];
+        return CPLGetExecPath(program, sizeof program) && strcmp(v3d_path_name(program), "ogr2ogr") == 0;
+    }();
+    return answer;
+}
+
+/* Only for ogr2ogr, which writes to one dataset. Elsewhere, another thread may close any in the list. */
+GDALDataset *openPostgis()
+{
+    int count = 0;
+    GDALDataset **all = GDALDataset::GetOpenDatasets(&count);
+    for (int i = 0; i < count; i++)
+        if (v3d_writes_postgis(GDALDriver::ToHandle(all[i]->GetDriver())))
+            return all[i];
+    return nullptr;
+}
+
+} // namespace
 
 Valid3DPass::Valid3DPass(v3d_pass_plan plan, bool quiet)
     : m_dataset(plan.dataset), m_path(plan.dataset->path), m_quiet(quiet)
@@ -44,9 +70,23 @@ double Valid3DPass::progress() const
 }
 
 Valid3DLayer::Valid3DLayer(v3d_layer &layer, OGRFeatureDefnH definition)
-    : m_layer(layer), m_definition(OGRFeatureDefn::FromHandle(definition))
+    : m_layer(layer), m_definition(OGRFeatureDefn::FromHandle(definition)),
+      m_awaitsTarget(isInOgr2ogr() && !openPostgis())
 {
     OGRLayer::SetDescription(m_definition->GetName());
+}
+
+/*
+ * The code that PostGIS needs for a compound CRS would mislead other formats, so it is given only once the target is
+ * known. ogr2ogr opens that after its source.
+ */
+V3D_CONST OGRFeatureDefn *Valid3DLayer::GetLayerDefn() V3D_CONST
+{
+    if (GDALDataset *target = m_awaitsTarget ? openPostgis() : nullptr) {
+        m_awaitsTarget = false;
+        v3d_define_for_postgis(OGRFeatureDefn::ToHandle(m_definition), GDALDataset::ToHandle(target));
+    }
+    return m_definition;
 }
 
 v3d_pass_plan Valid3DLayer::wholePlan() const
@@ -58,6 +98,7 @@ v3d_pass_plan Valid3DLayer::wholePlan() const
 
 OGRFeature *Valid3DLayer::GetNextFeature()
 {
+    m_awaitsTarget = false;
     if (!m_pass)
         m_pass = start();
     if (!m_pass)

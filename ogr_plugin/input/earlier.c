@@ -50,12 +50,27 @@ static bool is_fragment(const v3d_ogr_feature *origin, const v3d_row *row, v3d_p
                : !strstr(text_of(origin, codes), "301");
 }
 
+/* The CRS with the vertical part that an output has dropped, as far as the checks need it. */
+static v3d_crs *with_heights(const v3d_dataset *dataset, v3d_arena *arena, v3d_crs *crs, double heights)
+{
+    if (heights == 0 || !crs || crs->directions[2] || !crs->definition || !strchr(crs->definition, '['))
+        return crs;
+    const char *compound =
+        v3d_format(arena,
+                   "COMPOUNDCRS[\"unknown\",%s,VERTCRS[\"unknown\",VDATUM[\"unknown\"],CS[vertical,1],"
+                   "AXIS[\"z\",%s,LENGTHUNIT[\"unknown\",%s]]]]",
+                   crs->definition, heights < 0 ? "down" : "up", v3d_exact(fabs(heights)).text);
+    v3d_crs *found = v3d_crs_find(dataset->systems, arena, compound, crs->naming);
+    return found->definition ? found : crs;
+}
+
 bool v3d_earlier_restore(const v3d_ogr_feature *origin, v3d_decoder *decoder, v3d_arena *arena, v3d_row *row,
                          v3d_shape *shape)
 {
     const v3d_options *options = &decoder->request->options;
     v3d_layout layout = v3d_earlier_layout(origin, row->number);
     v3d_primitive type = earlier_type(origin, row->number);
+    row->crs = with_heights(origin->layer->dataset, arena, row->crs, layout.heights);
     if (!layout.is_given)
         shape->primitive = is_fragment(origin, row, type) ? V3D_AUTO : type;
     if (!layout.is_given)

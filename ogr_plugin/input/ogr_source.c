@@ -132,11 +132,11 @@ static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, 
 {
     said->failure[0] = said->warning[0] = '\0';
     said->is_read_error = false;
-    bool was_clear = CPLGetLastErrorType() == CE_None; /* a driver may leave an error behind that it kept quiet */
+    CPLErr before = CPLGetLastErrorType(); /* a driver may silence an error, and leave it as the last */
     CPLPushErrorHandlerEx(note_complaint, said);
     v3d_ogr_feature read = next_feature(reading, &batch->progress);
     CPLPopErrorHandler();
-    if (*said->failure || *said->warning || was_clear)
+    if (*said->failure || *said->warning || CPLGetLastErrorType() > before)
         CPLErrorReset();
     if (read.feature && said->is_read_error) {
         OGR_F_Destroy(read.feature);
@@ -317,6 +317,8 @@ static void decode_row(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *
     }
     if (strcmp(origin->layer->dataset->format, "DXF") == 0 && (shape->connected || shape->collection))
         v3d_shape_treat(V3D_FOURTH_CORNERS_DROPPED, decoder, &batch->arena, row, shape);
+    if (layout.shells.at && !layout.treatment && shape->collection && origin->multipatch)
+        v3d_undo_esri_reading(origin, decoder, batch, row, shape); /* GDAL has put its triangles first */
     v3d_shape delivered = *shape;
     bool is_restored = v3d_earlier_restore(origin, decoder, &batch->arena, row, shape);
     if (!is_restored || v3d_esri_has_lost_faces(origin->layer, &delivered)) {

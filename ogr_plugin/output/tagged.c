@@ -21,6 +21,8 @@ static void define_layers(v3d_dataset *dataset, bool for_rows)
             v3d_ogr_layer_define(layer);
         else if (for_rows)
             v3d_native_layer_define(layer);
+        if (layer->source && for_rows)
+            v3d_ogr_layer_declare_heights(layer);
         if (layer->tagged)
             v3d_tags_define(layer);
     }

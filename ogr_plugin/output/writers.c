@@ -1,8 +1,8 @@
 #include "output/writers.h"
 
-static bool is_driver(GDALDriverH driver, const char *name)
+static bool is_geodatabase(GDALDriverH driver)
 {
-    return EQUAL(GDALGetDriverShortName(driver), name);
+    return v3d_writer_is(driver, "OpenFileGDB") || v3d_writer_is(driver, "FileGDB");
 }
 
 static bool has_item(GDALDriverH driver, const char *item)
@@ -62,9 +62,10 @@ GDALDriverH v3d_writer_find(const char *name, const char *path)
 bool v3d_writer_has_layers(GDALDriverH driver)
 {
     return (has_item(driver, GDAL_DCAP_MULTIPLE_VECTOR_LAYERS) || has_item(driver, GDAL_DMD_CONNECTION_PREFIX) ||
-            is_driver(driver, "GPKG") || is_driver(driver, "SQLite")) &&
-           !is_driver(driver, "ESRI Shapefile") && !is_driver(driver, "FlatGeobuf") && !is_driver(driver, "CSV") &&
-           !is_driver(driver, "KML") && !is_driver(driver, "MapInfo File");
+            v3d_writer_is(driver, "GPKG") || v3d_writer_is(driver, "SQLite")) &&
+           !v3d_writer_is(driver, "ESRI Shapefile") && !v3d_writer_is(driver, "FlatGeobuf") &&
+           !v3d_writer_is(driver, "CSV") && !v3d_writer_is(driver, "KML") && !v3d_writer_is(driver, "MapInfo File") &&
+           !v3d_writer_is(driver, "DXF");
 }
 
 static bool has_layer_option(GDALDriverH driver, const char *name)
@@ -76,33 +77,7 @@ static bool has_layer_option(GDALDriverH driver, const char *name)
 /* File geodatabases refuse the FID 0 that many sources start with. */
 bool v3d_writer_keeps_fids(GDALDriverH driver)
 {
-    return is_driver(driver, "GeoJSON") ||
-           (has_layer_option(driver, "FID") && !strstr(GDALGetDriverShortName(driver), "FileGDB"));
-}
-
-static const char *damage_by(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options)
-{
-    static const char *const flat[] = {"MapInfo File", "MVT", "MBTiles", "PMTiles", "PDF", "MySQL", "GeoRSS", "JML"};
-    const char *shapes = CSLFetchNameValueDef(layer_options, "SHPT", "MULTIPATCH");
-    for (size_t i = 0; i < V3D_COUNT(flat); i++)
-        if (is_driver(driver, flat[i]))
-            return "drops heights";
-    if (strstr(GDALGetDriverShortName(driver), "FileGDB"))
-        return "turns rings around and rounds coordinates";
-    if ((is_driver(driver, "ESRI Shapefile") && !EQUAL(shapes, "MULTIPATCH")) || is_driver(driver, "GeoJSONSeq") ||
-        CPLFetchBool(layer_options, "RFC7946", false))
-        return "turns rings around to suit the ground plan";
-    if (is_driver(driver, "GeoJSON") && options->output.geometry == V3D_AS_POLYHEDRAL)
-        return "has no polyhedral surfaces";
-    return is_driver(driver, "DXF") ? "splits solids into loose faces" : NULL;
-}
-
-void v3d_warn_of_damage(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options)
-{
-    const char *damage = damage_by(driver, layer_options, options);
-    if (damage)
-        CPLError(CE_Warning, CPLE_NotSupported, "%s %s, which damages solids; GeoPackage keeps them intact",
-                 GDALGetDriverShortName(driver), damage);
+    return v3d_writer_is(driver, "GeoJSON") || (has_layer_option(driver, "FID") && !is_geodatabase(driver));
 }
 
 /* A source may have a field of the name that the format would give its own column. */
@@ -114,18 +89,52 @@ static v3d_phrase free_column(OGRFeatureDefnH definition, const char *wanted)
     return name;
 }
 
-static bool may_hold_solids(OGRwkbGeometryType type)
+static bool may_have_faces(OGRwkbGeometryType type)
 {
     OGRwkbGeometryType flat = wkbFlatten(type);
-    return flat == wkbUnknown || flat == wkbGeometryCollection || flat == wkbPolyhedralSurface || flat == wkbTIN ||
-           (OGR_GT_HasZ(type) && (flat == wkbMultiPolygon || flat == wkbPolygon || flat == wkbTriangle));
+    return flat == wkbUnknown || flat == wkbGeometryCollection || OGR_GT_IsSubClassOf(flat, wkbSurface) ||
+           OGR_GT_IsSubClassOf(flat, wkbMultiSurface);
 }
 
-/* FlatGeobuf drops Z unless the layer's type has it, which "any type" seldom says. */
-OGRwkbGeometryType v3d_writer_geometry_type(GDALDriverH driver, OGRFeatureDefnH definition)
+bool v3d_writer_lacks_polyhedra(GDALDriverH driver)
 {
-    OGRwkbGeometryType type = OGR_FD_GetGeomType(definition);
-    return type == wkbUnknown && is_driver(driver, "FlatGeobuf") ? OGR_GT_SetZ(type) : type;
+    return !v3d_is_listed(" GPKG SQLite PostgreSQL PGDUMP FlatGeobuf CSV JSONFG Memory MEM ",
+                          GDALGetDriverShortName(driver));
+}
+
+bool v3d_writer_is_esri(GDALDriverH driver)
+{
+    return v3d_writer_is(driver, "ESRI Shapefile") || is_geodatabase(driver);
+}
+
+bool v3d_writer_needs_multipatch(GDALDriverH driver, OGRwkbGeometryType type)
+{
+    return v3d_writer_is_esri(driver) && OGR_GT_HasZ(type) && may_have_faces(type);
+}
+
+/* GDAL 3.6 has no option for a geodatabase, and goes by the type alone. */
+OGRwkbGeometryType v3d_writer_multipatch_type(GDALDriverH driver)
+{
+    return is_geodatabase(driver) ? wkbGeometryCollection25D : wkbMultiPolygon25D;
+}
+
+/*
+ * A geodatabase stores whole numbers of steps from an origin, and by default a step is 0.1 mm. These are a thousand
+ * times as fine, and still reach any place on earth within the 53 bits that ArcGIS allows.
+ */
+static char **with_fine_grid(char **options, OGRSpatialReferenceH system)
+{
+    static const char *const in_degrees[] = {"XORIGIN=-400", "YORIGIN=-400", "XYSCALE=1e12", "ZSCALE=1e7", NULL};
+    static const char *const in_lengths[] = {"XORIGIN=-100000000", "YORIGIN=-100000000", "XYSCALE=1e7", "ZSCALE=1e7",
+                                             NULL};
+    return CSLMerge(options, (char **)(system && OSRIsGeographic(system) ? in_degrees : in_lengths));
+}
+
+static char **with_multipatch(char **options, GDALDriverH driver, OGRGeomFieldDefnH field)
+{
+    if (!is_geodatabase(driver))
+        return CSLSetNameValue(options, "SHPT", "MULTIPATCH");
+    return with_fine_grid(options, OGR_GFld_GetSpatialRef(field));
 }
 
 char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, const char *fid_column)
@@ -133,18 +142,17 @@ char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, 
     char **options = NULL;
     bool has_geometry = OGR_FD_GetGeomFieldCount(definition) > 0;
     const char *column = has_geometry ? OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : "";
-    if (has_layer_option(driver, "FID") && (*fid_column || is_driver(driver, "GPKG")))
+    if (has_layer_option(driver, "FID") && (*fid_column || v3d_writer_is(driver, "GPKG")))
         options = CSLSetNameValue(options, "FID", free_column(definition, *fid_column ? fid_column : "fid").text);
-    if (is_driver(driver, "CSV"))
+    if (v3d_writer_is(driver, "CSV"))
         options = has_geometry ? CSLSetNameValue(options, "GEOMETRY", "AS_WKT") : options;
-    else if (has_layer_option(driver, "GEOMETRY_NAME") && (*column || is_driver(driver, "GPKG")))
+    else if (has_layer_option(driver, "GEOMETRY_NAME") && (*column || v3d_writer_is(driver, "GPKG")))
         options = CSLSetNameValue(options, "GEOMETRY_NAME", free_column(definition, *column ? column : "geom").text);
-    if (is_driver(driver, "FlatGeobuf")) /* its index reorders features, and has no place for null geometry */
+    if (v3d_writer_is(driver, "FlatGeobuf")) /* its index reorders features, and has no place for null geometry */
         options = CSLSetNameValue(options, "SPATIAL_INDEX", "NO");
-    if (is_driver(driver, "ESRI Shapefile")) {
+    if (v3d_writer_is(driver, "ESRI Shapefile"))
         options = CSLSetNameValue(options, "ENCODING", "UTF-8");
-        if (has_geometry && may_hold_solids(OGR_FD_GetGeomType(definition))) /* polygon shapes would turn rings */
-            options = CSLSetNameValue(options, "SHPT", "MULTIPATCH");
-    }
+    if (v3d_writer_needs_multipatch(driver, OGR_FD_GetGeomType(definition)))
+        options = with_multipatch(options, driver, OGR_FD_GetGeomFieldDefn(definition, 0));
     return options;
 }

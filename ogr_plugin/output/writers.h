@@ -6,6 +6,11 @@
 
 CPL_C_START
 
+static inline bool v3d_writer_is(GDALDriverH driver, const char *name)
+{
+    return EQUAL(GDALGetDriverShortName(driver), name);
+}
+
 /* By name, or else by the path's extension or prefix. NULL if there is none that can write. */
 GDALDriverH v3d_writer_find(const char *name, const char *path);
 bool v3d_writer_is_database(GDALDriverH driver, const char *path);
@@ -18,11 +23,15 @@ const char *v3d_writer_extension(v3d_arena *arena, GDALDriverH driver);
 bool v3d_writer_has_layers(GDALDriverH driver);
 bool v3d_writer_keeps_fids(GDALDriverH driver);
 
-/* Raises a GDAL warning of what the format does to solids, unless it keeps them. */
-void v3d_warn_of_damage(GDALDriverH driver, CSLConstList layer_options, const v3d_options *options);
+/* Whether it drops polyhedral surfaces and TINs, or writes them in a way that few programs read. */
+bool v3d_writer_lacks_polyhedra(GDALDriverH driver);
 
-/* The type and the options that keep 3D geometry intact. The options are for CSLDestroy. */
-OGRwkbGeometryType v3d_writer_geometry_type(GDALDriverH driver, OGRFeatureDefnH definition);
+/* A shapefile or a geodatabase. Their polygons turn rings to suit the ground plan, so faces need multipatch. */
+bool v3d_writer_is_esri(GDALDriverH driver);
+bool v3d_writer_needs_multipatch(GDALDriverH driver, OGRwkbGeometryType type);
+OGRwkbGeometryType v3d_writer_multipatch_type(GDALDriverH driver);
+
+/* The options that keep 3D geometry intact, for CSLDestroy. */
 char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, const char *fid_column);
 
 CPL_C_END

@@ -61,6 +61,12 @@ def test_postgis(postgis):
     assert postgis("SELECT count(*) FROM town JOIN town_errors ON source_id = town.id") == "10"
 
 
+def test_reprojecting():
+    cook("Reproject, and check afterwards")
+    assert {row["id"]: row["v3d_codes"] for row in rows("checked.gpkg")} == TOWN_CODES
+    assert rows("checked.gpkg")[0]["wkt"] == rows("moved.gpkg")[0]["wkt"] != rows(f"VALID3D:{TOWN}")[0]["wkt"]
+
+
 def test_a_topology_in_postgis(postgis):
     valid3d("topology", "build", TOWN, "-o", "PG:dbname=city", "--skip-invalid")
     assert report("PG:dbname=city", "--topology", "check")["validity"] is True

@@ -95,7 +95,7 @@ def test_a_shapefile_is_written_as_multipatch_and_damaging_formats_get_a_warning
     assert Path("a.shp").read_bytes()[32] == 31 and len(rows("a.shp")) == 7  # the type of its shapes
     expected = {name: found for name, found in TOWN_CODES.items() if found in ("203", "302", "306", "307")}
     assert expected.items() <= {row["id"]: row["v3d_codes"] for row in tagged("a.shp")}.items()
-    for words in ["b.gdb"], ["b.shp", "--lco", "SHPT=POLYGONZ"], ["b.geojson", "--lco", "RFC7946=YES"]:
+    for words in ["b.geojsonl"], ["b.shp", "--lco", "SHPT=POLYGONZ"], ["b.geojson", "--lco", "RFC7946=YES"]:
         assert valid3d("check", TOWN, "-o", *words).err.count("which damages solids") == 1
 
 

@@ -1,25 +1,28 @@
 /* Tagged features, in any format that OGR writes. */
 #include "engine/files/watched_files.h"
 #include "engine/sinks/sinks.h"
+#include "engine/sinks/targets.h"
+#include "output/damage.h"
+#include "output/fitting.h"
 #include "output/layers/records.h"
 #include "output/writers.h"
 
-typedef struct target {
-    OGRLayerH layer;
-    int *field_of;
-} target;
+typedef struct open_file {
+    GDALDatasetH dataset;
+    bool is_in_transaction;
+    v3d_dxf_faces *meshes; /* NULL unless it is a drawing */
+} open_file;
 
 typedef struct ogr_sink {
     v3d_sink base;
     GDALDriverH driver;
+    v3d_destination destination;
     bool keeps_fids;
-    bool has_solids;
-    bool may_drop_rows;  /* in silence, if they have no geometry; the first such row shows whether it does */
-    GDALDatasetH *files; /* a format without layers gets a file for each */
-    bool *in_transaction;
+    bool may_drop_rows; /* in silence, if they have no geometry; the first such row shows whether it does */
+    open_file *files;   /* a format without layers gets a file for each */
     int file_count;
     v3d_strings layer_names;
-    target *targets; /* for each layer of the input in hand: its features, then its errors */
+    v3d_target *targets; /* for each layer of the input in hand: its features, then its errors */
     size_t target_count;
 } ogr_sink;
 
@@ -46,24 +49,27 @@ static v3d_phrase sibling_path(const char *path, const char *suffix)
                    *extension ? "." : "", extension);
 }
 
-static GDALDatasetH file_for(ogr_sink *sink, const char *suffix)
+/* NULL after a CPLError. It holds until the next call. */
+static const open_file *file_for(ogr_sink *sink, const char *suffix)
 {
     if (sink->file_count > 0 && v3d_writer_has_layers(sink->driver))
-        return sink->files[0];
+        return sink->files;
     const char *staged = sink->base.staging.path;
-    v3d_phrase path =
-        staged ? v3d_watched_path(sink->driver, staged, v3d_dxf_guard(sink->driver)) : v3d_say("%s", sink->base.path);
+    v3d_phrase path = v3d_say("%s", staged ? staged : sink->base.path);
     if (sink->file_count > 0)
         path = sibling_path(path.text, suffix);
-    GDALDatasetH file = v3d_sink_open_dataset(&sink->base, sink->driver, path.text);
-    if (!file)
+    open_file file = {v3d_sink_open_dataset(
+        &sink->base, sink->driver,
+        staged ? v3d_watched_path(sink->driver, path.text, v3d_dxf_guard(sink->driver)).text : path.text)};
+    if (!file.dataset)
         return NULL;
-    size_t count = (size_t)++sink->file_count;
-    sink->files = v3d_heap_resize(sink->files, count, sizeof(GDALDatasetH));
-    sink->in_transaction = v3d_heap_resize(sink->in_transaction, count, sizeof(bool));
-    sink->in_transaction[count - 1] =
-        GDALDatasetTestCapability(file, ODsCTransactions) && GDALDatasetStartTransaction(file, FALSE) == OGRERR_NONE;
-    return sink->files[count - 1] = file;
+    file.is_in_transaction = GDALDatasetTestCapability(file.dataset, ODsCTransactions) &&
+                             GDALDatasetStartTransaction(file.dataset, FALSE) == OGRERR_NONE;
+    if (sink->destination.is_dxf && staged)
+        file.meshes = v3d_dxf_faces_new(path.text, &sink->base.job->options, &sink->base.failure);
+    sink->files = v3d_heap_resize(sink->files, (size_t)sink->file_count + 1, sizeof file);
+    sink->files[sink->file_count] = file;
+    return &sink->files[sink->file_count++];
 }
 
 /* Formats differ in whether case counts in a name, so it never does here. */
@@ -75,20 +81,23 @@ static const char *reserve_name(ogr_sink *sink, const char *wanted)
     return v3d_strings_add(&sink->layer_names, name.text);
 }
 
-static OGRLayerH create_layer(ogr_sink *sink, GDALDatasetH file, const char *name, OGRFeatureDefnH definition,
-                              const char *fid_column)
+static char **options_for(const ogr_sink *sink, OGRFeatureDefnH definition, const char *fid_column)
 {
-    char **options =
-        CSLMerge(v3d_writer_layer_options(sink->driver, definition, fid_column), sink->base.job->layer_options.items);
-    if (sink->base.job->overwrite && v3d_writer_is_database(sink->driver, sink->base.job->output))
+    const v3d_job *job = sink->base.job;
+    char **options = CSLMerge(v3d_writer_layer_options(sink->driver, definition, fid_column), job->layer_options.items);
+    if (job->overwrite && v3d_writer_is_database(sink->driver, job->output))
         options = CSLSetNameValue(options, "OVERWRITE", "YES");
+    return options;
+}
+
+static OGRLayerH create_layer(ogr_sink *sink, GDALDatasetH file, const char *name, OGRFeatureDefnH definition,
+                              char **options)
+{
     int count = OGR_FD_GetGeomFieldCount(definition);
     OGRSpatialReferenceH system = count ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : NULL;
-    OGRLayerH layer =
-        GDALDatasetCreateLayer(file, name, system, v3d_writer_geometry_type(sink->driver, definition), options);
-    CSLDestroy(options);
+    OGRLayerH layer = GDALDatasetCreateLayer(file, name, system, OGR_FD_GetGeomType(definition), options);
     for (int i = 1; i < count && layer; i++) {
-        if (!OGR_L_TestCapability(layer, OLCCreateGeomField) || EQUAL(GDALGetDriverShortName(sink->driver), "GPKG"))
+        if (!OGR_L_TestCapability(layer, OLCCreateGeomField) || v3d_writer_is(sink->driver, "GPKG"))
             v3d_fail(&sink->base.failure, V3D_WRONG_INPUT_PARAMETERS,
                      "layer '%.200s' has several geometry fields; use a format that takes them, such as SQLite", name);
         else if (OGR_L_CreateGeomField(layer, OGR_FD_GetGeomFieldDefn(definition, i), TRUE) != OGRERR_NONE)
@@ -98,7 +107,7 @@ static OGRLayerH create_layer(ogr_sink *sink, GDALDatasetH file, const char *nam
 }
 
 /* A format may rename a field, or have no place for any, as DXF has not. */
-static bool create_fields(const v3d_dataset *dataset, GDALDatasetH file, OGRFeatureDefnH definition, target *to)
+static bool create_fields(const v3d_dataset *dataset, GDALDatasetH file, OGRFeatureDefnH definition, v3d_target *to)
 {
     int count = OGR_FD_GetFieldCount(definition);
     to->field_of = v3d_heap_zeroed((size_t)count, sizeof *to->field_of);
@@ -118,24 +127,35 @@ static bool create_fields(const v3d_dataset *dataset, GDALDatasetH file, OGRFeat
     return true;
 }
 
+static bool fill_target(ogr_sink *sink, const open_file *file, const v3d_layer *from, const char *name, bool for_errors)
+{
+    v3d_target *to = &sink->targets[2 * (size_t)from->index + for_errors];
+    OGRFeatureDefnH definition = v3d_fit_definition(from, for_errors, sink->driver, file->dataset);
+    const char *fid_column = from->source && !for_errors ? OGR_L_GetFIDColumn(from->source) : "";
+    *to = (v3d_target){&sink->destination, .options = options_for(sink, definition, fid_column),
+                       .type = OGR_FD_GetGeomType(definition), .meshes = file->meshes};
+    to->layer = create_layer(sink, file->dataset, name, definition, to->options);
+    bool is_made = to->layer && create_fields(from->dataset, file->dataset, definition, to);
+    OGR_FD_Release(definition);
+    return is_made;
+}
+
 static const char *create_target(ogr_sink *sink, const v3d_layer *from, const char *wanted, bool for_errors)
 {
-    OGRFeatureDefnH definition = for_errors ? from->errors : from->tagged;
-    target *to = &sink->targets[2 * (size_t)from->index + for_errors];
     const char *name = reserve_name(sink, wanted);
-    GDALDatasetH file = file_for(sink, for_errors && sink->file_count == 1 ? "errors" : name);
-    if (file && v3d_sink_may_create(&sink->base, file, name))
-        to->layer = create_layer(sink, file, name, definition,
-                                 from->source && !for_errors ? OGR_L_GetFIDColumn(from->source) : "");
-    if (!to->layer || !create_fields(from->dataset, file, definition, to))
+    const open_file *file = file_for(sink, for_errors && sink->file_count == 1 ? "errors" : name);
+    if (!file || !v3d_sink_may_create(&sink->base, file->dataset, name) ||
+        !fill_target(sink, file, from, name, for_errors))
         fail_in_gdal(sink, v3d_say("layer '%.100s' cannot be created", name).text);
     return name;
 }
 
 static void free_targets(ogr_sink *sink)
 {
-    for (size_t i = 0; i < sink->target_count; i++)
+    for (size_t i = 0; i < sink->target_count; i++) {
         free(sink->targets[i].field_of);
+        CSLDestroy(sink->targets[i].options);
+    }
     free(sink->targets);
 }
 
@@ -155,22 +175,37 @@ static void begin_dataset(v3d_sink *base, const v3d_dataset *dataset)
     }
 }
 
-/* Destroys the feature. */
-static void write_feature(ogr_sink *sink, const target *to, OGRFeatureH feature, const v3d_record *record)
+static void create_feature(ogr_sink *sink, OGRLayerH layer, OGRFeatureH feature, const v3d_record *record)
 {
-    OGRFeatureH copy = OGR_F_Create(OGR_L_GetLayerDefn(to->layer));
-    v3d_move_feature(feature, copy, to->field_of);
-    OGR_F_SetFID(copy, sink->keeps_fids ? OGR_F_GetFID(feature) : OGRNullFID);
-    bool may_vanish = sink->may_drop_rows && !OGR_F_GetGeometryRef(copy);
-    GIntBig before = may_vanish ? OGR_L_GetFeatureCount(to->layer, FALSE) : 0;
-    if (!v3d_has_failed(&sink->base.failure) && OGR_L_CreateFeature(to->layer, copy) != OGRERR_NONE)
+    bool may_vanish = sink->may_drop_rows && !OGR_F_GetGeometryRef(feature);
+    GIntBig before = may_vanish ? OGR_L_GetFeatureCount(layer, FALSE) : 0;
+    if (!v3d_has_failed(&sink->base.failure) && OGR_L_CreateFeature(layer, feature) != OGRERR_NONE)
         fail_in_gdal(sink, v3d_say("feature '%.100s' cannot be written", record->rows.items->object->id).text);
     check_writes(sink);
-    if (may_vanish && OGR_L_GetFeatureCount(to->layer, FALSE) == before)
-        CPLError(CE_Warning, CPLE_NotSupported,
-                 "rows without geometry are left out, as this GDAL's FlatGeobuf cannot hold them");
+    if (may_vanish && OGR_L_GetFeatureCount(layer, FALSE) == before)
+        v3d_warn_of_output(sink->base.path,
+                           "rows without geometry are left out, as this GDAL's FlatGeobuf cannot hold them");
     sink->may_drop_rows &= !may_vanish;
-    OGR_F_Destroy(copy);
+}
+
+/* A dump of PostGIS ends by setting its counter to the highest FID, and is refused as a whole if that is 0. */
+static bool can_keep_fid(const ogr_sink *sink, const v3d_record *record)
+{
+    return sink->keeps_fids && !(record->fid == 0 && record->source && v3d_writer_is(sink->driver, "PGDUMP") &&
+                                 OGR_L_GetFeatureCount(record->layer->source, FALSE) == 1);
+}
+
+/* Destroys the feature. */
+static void write_feature(ogr_sink *sink, bool is_error, OGRFeatureH feature, const v3d_record *record)
+{
+    v3d_target *to = &sink->targets[2 * (size_t)record->layer->index + is_error];
+    if (v3d_target_fit(to, feature, is_error ? NULL : record)) {
+        OGRFeatureH copy = OGR_F_Create(OGR_L_GetLayerDefn(to->layer));
+        v3d_move_feature(feature, copy, to->field_of);
+        OGR_F_SetFID(copy, can_keep_fid(sink, record) ? OGR_F_GetFID(feature) : OGRNullFID);
+        create_feature(sink, to->layer, copy, record);
+        OGR_F_Destroy(copy);
+    }
     OGR_F_Destroy(feature);
 }
 
@@ -179,31 +214,31 @@ static void write_record(v3d_sink *base, v3d_record *record)
     ogr_sink *sink = (ogr_sink *)base;
     if (v3d_has_failed(&sink->base.failure))
         return;
-    const target *to = &sink->targets[2 * (size_t)record->layer->index];
-    if (!sink->has_solids && v3d_primitive_is_solid(record->rows.items->verdict.primitive)) {
-        v3d_warn_of_damage(sink->driver, base->job->layer_options.items, &base->job->options);
-        sink->has_solids = true;
-    }
     if (v3d_record_is_kept(record))
-        write_feature(sink, to, v3d_record_take_feature(record), record);
-    for (OGRFeatureH error; to[1].layer && (error = v3d_record_next_error(record));)
-        write_feature(sink, to + 1, error, record);
+        write_feature(sink, false, v3d_record_take_feature(record), record);
+    bool takes_errors = sink->targets[2 * (size_t)record->layer->index + 1].layer;
+    for (OGRFeatureH error; takes_errors && (error = v3d_record_next_error(record));)
+        write_feature(sink, true, error, record);
 }
 
 /* Many drivers write most of their file as they close, and can only report a failure as an error message. */
 static void close_files(ogr_sink *sink, bool keep)
 {
     for (int i = 0; i < sink->file_count; i++) {
+        const open_file *file = &sink->files[i];
         CPLErrorReset();
-        if (sink->in_transaction[i])
-            (keep ? GDALDatasetCommitTransaction : GDALDatasetRollbackTransaction)(sink->files[i]);
+        if (file->is_in_transaction)
+            (keep ? GDALDatasetCommitTransaction : GDALDatasetRollbackTransaction)(file->dataset);
         if (CPLGetLastErrorType() == CE_Failure && keep)
             fail_in_gdal(sink, "it cannot be completed");
-        v3d_sink_close_dataset(&sink->base, sink->files[i]);
+        v3d_sink_close_dataset(&sink->base, file->dataset);
         if (CPLGetLastErrorType() == CE_Failure && keep)
             fail_in_gdal(sink, "it cannot be completed");
         if (keep)
             check_writes(sink);
+        if (keep && file->meshes && !v3d_has_failed(&sink->base.failure))
+            v3d_dxf_faces_finish(file->meshes);
+        v3d_dxf_faces_free(file->meshes);
     }
     sink->file_count = 0;
 }
@@ -220,7 +255,6 @@ static void close_sink(v3d_sink *base)
     close_files(sink, false);
     free_targets(sink);
     v3d_strings_free(&sink->layer_names);
-    free(sink->in_transaction);
     free(sink->files);
 }
 
@@ -243,7 +277,10 @@ v3d_sink *v3d_ogr_sink(const v3d_job *job)
                              : "its extension names no format; use one such as .gpkg, add -f, or see --output-dir");
     else if (!sink->base.uses_stdout)
         v3d_sink_reserve(&sink->base, !v3d_writer_is_database(sink->driver, path));
-    sink->keeps_fids = sink->driver && v3d_writer_keeps_fids(sink->driver);
-    sink->may_drop_rows = sink->driver && EQUAL(GDALGetDriverShortName(sink->driver), "FlatGeobuf");
+    if (sink->driver) {
+        sink->destination = v3d_destination_for(path, sink->driver);
+        sink->keeps_fids = v3d_writer_keeps_fids(sink->driver);
+        sink->may_drop_rows = v3d_writer_is(sink->driver, "FlatGeobuf");
+    }
     return &sink->base;
 }

@@ -41,6 +41,9 @@ OGRFeatureH v3d_error_feature(const v3d_layer *layer, GIntBig source_fid, const 
 
 void v3d_ogr_layer_define(v3d_layer *layer);
 
+/* May read the source up to its first geometry with heights. */
+void v3d_ogr_layer_declare_heights(v3d_layer *layer);
+
 /* Reads the whole source once, to learn its attributes and count its rows. */
 void v3d_native_layer_define(v3d_layer *layer);
 void v3d_native_layer_fill(const v3d_layer *layer, const v3d_row *row, OGRFeatureH feature);

@@ -1,6 +1,7 @@
 /* An OGR layer passes through with its own fields and geometry. */
 #include "input/files/csv.h"
 #include "output/layers/fields.h"
+#include "output/layers/survey.h"
 
 static void set_system(OGRGeomFieldDefnH field, const v3d_crs *crs)
 {
@@ -27,6 +28,16 @@ static void make_room_for_faces(OGRGeomFieldDefnH field)
     OGRwkbGeometryType type = OGR_GFld_GetType(field);
     if (OGR_GT_IsSubClassOf(wkbFlatten(type), wkbCurvePolygon))
         OGR_GFld_SetType(field, OGR_GT_SetModifier(wkbUnknown, OGR_GT_HasZ(type), OGR_GT_HasM(type)));
+}
+
+/* PostGIS, FlatGeobuf and others drop the heights unless the layer's type has them, which "any type" seldom says. */
+void v3d_ogr_layer_declare_heights(v3d_layer *layer)
+{
+    for (int i = 0; i < OGR_FD_GetGeomFieldCount(layer->tagged); i++) {
+        OGRGeomFieldDefnH field = OGR_FD_GetGeomFieldDefn(layer->tagged, i);
+        if (v3d_layer_has_heights(layer, i))
+            OGR_GFld_SetType(field, OGR_GT_SetZ(OGR_GFld_GetType(field)));
+    }
 }
 
 void v3d_ogr_layer_define(v3d_layer *layer)

@@ -52,8 +52,50 @@ static void replace_geometry(OGRFeatureH feature, int field, const v3d_shape *sh
     OGR_F_SetGeomFieldDirectly(feature, field, faces);
 }
 
+/* A CSV column stays as text beside its geometry, and is what a second check of a CSV file reads. */
+static void replace_text(OGRFeatureH feature, int field)
+{
+    const char *name = OGR_GFld_GetNameRef(OGR_F_GetGeomFieldDefnRef(feature, field));
+    int column = OGR_F_GetFieldIndex(feature, STARTS_WITH(name, "geom_") ? name + strlen("geom_") : "WKT");
+    if (column < 0)
+        return;
+    const char *old = OGR_F_GetFieldAsString(feature, column);
+    char *wkt = NULL;
+    if (OGR_F_GetGeomFieldRef(feature, field))
+        OGR_G_ExportToIsoWkt(OGR_F_GetGeomFieldRef(feature, field), &wkt);
+    size_t srid = wkt && STARTS_WITH_CI(old, "SRID=") && strchr(old, ';') ? strcspn(old, ";") + 1 : 0;
+    size_t size = srid + (wkt ? strlen(wkt) : 0) + 1;
+    char *text = v3d_heap_zeroed(size, 1);
+    snprintf(text, size, "%.*s%s", (int)srid, old, wkt ? wkt : "");
+    OGR_F_SetFieldString(feature, column, text);
+    free(text);
+    CPLFree(wkt);
+}
+
+/* GDAL turns every other triangle of a strip, and makes holes of the walls of a polygon shape. */
+static bool is_rearranged_by_gdal(const v3d_record *record)
+{
+    const v3d_row *row = record->rows.items;
+    return record->layer->esri.kind != V3D_NOT_ESRI && record->rows.count == 1 && v3d_row_own_shape(row) &&
+           (row->treatment == V3D_STRIPS_STRAIGHTENED || row->treatment == V3D_RINGS_REGROUPED);
+}
+
+/* A second check must not mend the faces again, if they are written as they were judged. */
+static void fill_tags(const v3d_record *record, bool is_mended, OGRFeatureH feature)
+{
+    v3d_rows rows = record->rows;
+    v3d_row mended;
+    if (is_mended) {
+        mended = *rows.items;
+        mended.treatment = V3D_AS_DELIVERED;
+        rows.items = &mended;
+    }
+    v3d_tags_fill(record->layer, rows, record->feature->lacks_geometry && !v3d_rows_faces(rows), feature);
+}
+
 OGRFeatureH v3d_record_take_feature(v3d_record *record)
 {
+    bool is_mended = is_rearranged_by_gdal(record);
     OGRFeatureH feature = OGR_F_Create(record->layer->tagged);
     if (record->source)
         v3d_blob_unpack(record->feature->origin);
@@ -61,16 +103,19 @@ OGRFeatureH v3d_record_take_feature(v3d_record *record)
         v3d_move_feature(record->source, feature, record->layer->field_of);
     else
         v3d_native_layer_fill(record->layer, record->rows.items, feature);
-    for (size_t i = 0; record->source && i < record->rows.count; i++)
-        if (v3d_row_is_rewritten(&record->rows.items[i]) ||
-            (i == 0 && ((const v3d_ogr_feature *)record->feature->origin)->is_misread))
-            replace_geometry(feature, (int)i, v3d_row_own_shape(&record->rows.items[i]));
+    for (size_t i = 0; record->source && i < record->rows.count; i++) {
+        bool is_misread = i == 0 && ((const v3d_ogr_feature *)record->feature->origin)->is_misread;
+        if (!is_mended && !is_misread && !v3d_row_is_rewritten(&record->rows.items[i]))
+            continue;
+        replace_geometry(feature, (int)i, v3d_row_own_shape(&record->rows.items[i]));
+        if (strcmp(record->layer->dataset->format, "CSV") == 0)
+            replace_text(feature, (int)i);
+    }
     for (int i = 0; i < OGR_F_GetGeomFieldCount(feature); i++)
         if (OGR_F_GetGeomFieldRef(feature, i))
             OGR_G_AssignSpatialReference(OGR_F_GetGeomFieldRef(feature, i),
                                          OGR_GFld_GetSpatialRef(OGR_F_GetGeomFieldDefnRef(feature, i)));
-    v3d_tags_fill(record->layer, record->rows, record->feature->lacks_geometry && !v3d_rows_faces(record->rows),
-                  feature);
+    fill_tags(record, is_mended, feature);
     OGR_F_SetFID(feature, record->fid);
     record->is_taken = true;
     return feature;
