@@ -1,6 +1,8 @@
 """The Processing provider, from its zip, in a real QGIS without a screen."""
 
 import os
+import zipfile
+from pathlib import Path
 
 import pytest
 from osgeo import ogr
@@ -8,10 +10,13 @@ from pytest import approx
 from qgis import core
 from qgis.PyQt.QtCore import Qt
 
-from support import DATA, TOWN, TOWN_CODES, interfaces, make_layer, release, rows, run, write
+from support import DATA, TOWN, TOWN_CODES, interfaces, make_layer, release, rows, run, valid3d, write
 from support.examples import BLOCK, INNER
+from support.faces import faces_in, in_one_form
 from support.layers import BUILDINGS, FAN, OUTER_RING, STRIP, TERRAIN, collection, one_face_a_row, write_multipatch
-from support.models import house, inverted, moved, wkt
+from support.markup import city_model, feature as city_object, gml
+from support.models import house, inverted, moved, solid, wkt
+from support.postgis import has_postgis
 from support.qgis import running_qgis
 
 LAYERS = {name: "TEMPORARY_OUTPUT" for name in ("VALID_OUTPUT", "INVALID_OUTPUT", "ERROR_OUTPUT", "OUTPUT")}
@@ -340,3 +345,56 @@ def test_profiles_rules_and_terrains(processing):
     assert codes("checkfile", str(DATA / "errors" / "652.city.json"), PROFILE="plateau") == [652]
     layer = memory_layer({"it": wkt(moved(BLOCK, dz=1))})
     assert codes("checkvalidity", layer, TERRAIN=str(DATA / "errors" / "821.city.json")) == [821]
+
+
+def assert_as_the_command_writes(path):
+    valid3d("check", TOWN, "-o", "command.gpkg", "--overwrite")
+    written, again, expected = (
+        [row for row in rows(place) if row["v3d_type"]] for place in (path, f"VALID3D:{path}", "command.gpkg")
+    )
+    assert [in_one_form(faces_in(row["wkt"])) for row in written] == [
+        in_one_form(faces_in(row["wkt"])) for row in expected
+    ]
+    assert [row["v3d_codes"] for row in again] == [row["v3d_codes"] for row in expected]
+
+
+@pytest.mark.parametrize("extension", ["shp", "gpkg", "sqlite", "fgb", "geojson", "gml", "csv"])
+def test_an_output_holds_the_faces_that_were_judged(processing, extension):
+    log, path = Log(), f"{os.getcwd()}/a.{extension}"
+    processing.run("valid3d:checkfile", {"INPUT": str(TOWN), "OUTPUT": path}, feedback=log)
+    assert_as_the_command_writes(path)
+    assert len(log.warnings) == 1 and "were not checked" in log.warnings[0]
+
+
+def test_a_layer_is_written_as_multipatch(processing):
+    shapes = {"häuschen": wkt(house(0, 0)), "open": wkt(BLOCK[1:])}
+    result = check(processing, memory_layer(shapes), OUTPUT=f"{os.getcwd()}/a.shp", ERROR_OUTPUT=f"{os.getcwd()}/b.shp")
+    assert [Path(result[name]).read_bytes()[32] for name in ("OUTPUT", "ERROR_OUTPUT")] == [31, 11]  # the type of shapes
+    assert [(row["name"], faces_in(row["wkt"])) for row in rows("a.shp")] == [
+        (name, faces_in(text)) for name, text in shapes.items()
+    ]
+
+
+def test_the_faces_of_polygon_shapes_come_out_as_they_were_judged(processing):
+    source = make_layer("a.shp", {"house": wkt(house(0, 0))}, "ESRI Shapefile")
+    path = check(processing, source, OUTPUT=f"{os.getcwd()}/b.gpkg")["OUTPUT"]
+    assert [len(face) for face in faces_in(rows(path)[0]["wkt"])] == [1] * 7
+    assert rows(f"VALID3D:{path}")[0]["v3d_volume"] == approx(312)
+
+
+@pytest.mark.parametrize("extension, loss", [("tab", "drops heights"), ("ods", "drops the geometry"), ("csv", "formula")])
+def test_an_output_names_what_it_loses(processing, extension, loss):
+    log, layer = Log(), memory_layer({"of:=1+1": wkt(BLOCK), "=1+1": wkt(BLOCK)})
+    check(processing, layer, log, OUTPUT=f"{os.getcwd()}/a.{extension}")
+    assert len(log.warnings) == 1 and loss in log.warnings[0]
+    if extension == "ods":
+        assert b"<text:p>of:=1+1</text:p>" in zipfile.ZipFile("a.ods").read("content.xml")
+
+
+@pytest.mark.skipif(not has_postgis(), reason="needs a PostGIS server")
+def test_a_table_of_postgis_gets_heights_and_a_known_code(processing, postgis):
+    geometry = f"<bldg:lod2Solid>{gml(solid(moved(BLOCK, 513000, 5403000)))}</bldg:lod2Solid>"
+    path = write("a.gml", city_model(city_object("a", geometry), srs="urn:adv:crs:ETRS89_UTM32*DE_DHHN2016_NH"))
+    table = "postgres://dbname='city' table=\"public\".\"a\" (geom)"
+    processing.run("valid3d:checkfile", {"INPUT": path, "OUTPUT": table})
+    assert postgis("SELECT ST_SRID(geom), ST_ZMax(geom), v3d_valid FROM a") == "25832|4|t"

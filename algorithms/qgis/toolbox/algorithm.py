@@ -33,7 +33,7 @@ from qgis.core import (
 import valid3d
 from valid3d import jobs
 
-from . import convert, native
+from . import convert, formats, native
 from .styles import style_on_load
 
 Parameters = dict[str, Any]
@@ -189,6 +189,7 @@ class Results:
 
     def __init__(self, algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.formats: dict[str, formats.Format] = {}  # of the sinks
         self.sinks: dict[str, Optional[QgsFeatureSink]] = {}
         self.repairs = "REPAIR" in algorithm.fixed_options
         self.values: Parameters = dict.fromkeys([*COUNTS, "FIXED_COUNT"] if self.repairs else COUNTS, 0)
@@ -200,8 +201,10 @@ class Results:
         errors = convert.fields_of(layer.error_fields)
         for name in SINKS:
             layout = (errors, QgsWkbTypes.PointZ) if name == "ERROR_OUTPUT" else (fields, kind)
+            given = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
+            self.formats[name] = own = formats.Format(given, layout[1])
             self.sinks[name], destination = self.algorithm.parameterAsSink(
-                self.parameters, name, self.context, *layout, crs
+                self.parameters, name, self.context, *layout, own.crs(crs), layerOptions=own.layer_options()
             )
             if self.sinks[name] is not None:
                 self.values[name] = destination
@@ -214,7 +217,7 @@ class Results:
             return
         feature = QgsFeature()
         feature.setGeometry(geometry)
-        feature.setAttributes(values)
+        feature.setAttributes(self.formats[name].fitted(values))
         if not sink.addFeature(feature, QgsFeatureSink.FastInsert):
             raise QgsProcessingException(f"A feature could not be written to '{SINKS[name]}': {sink.lastError()}")
 
@@ -291,5 +294,8 @@ class Results:
                 f"{counts['UNCHECKED_COUNT']} features were not checked, and are neither in the valid nor in the "
                 "invalid output. In the tagged output, v3d_msg says why."
             )
+        for name, own in self.formats.items():
+            for loss in own.losses() if self.sinks[name] is not None else []:
+                feedback.pushWarning(f"{SINKS[name]}: {loss}")
         self.sinks.clear()
         return self.values

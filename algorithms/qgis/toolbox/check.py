@@ -25,6 +25,7 @@ from valid3d import jobs
 from . import convert, layers, native
 from .algorithm import DELIVERY, FRAME, POOLING, THRESHOLDS, TOLERANCES, Algorithm, Parameters, Results
 
+ESRI_WORDS = {"clockwise", "either-way", "undirected"}  # in v3d_layout
 COMMON_HELP = """
 <p>Rings and faces must be simple and flat. Shells must be closed, consistently oriented 2-manifolds that do not
 intersect themselves. Solids must face outward and must not overlap.</p>
@@ -148,8 +149,10 @@ class CheckValidity(Algorithm):
         return kind if convert.is_portable(kind) else QgsWkbTypes.MultiPolygonZ
 
     def geometry_of(self, feature: QgsFeature, tagged: jobs.Row, kind: Any) -> QgsGeometry:
-        """QGIS empties a polyhedron in a layer that it takes for polygons."""
+        """QGIS empties a polyhedron in a layer that it takes for polygons, and GDAL rearranges Esri's faces."""
         own = feature.geometry()
+        if ESRI_WORDS & set((tagged["v3d_layout"] or "").split()) and QgsWkbTypes.isMultiType(kind):
+            return convert.as_multipolygon(tagged.wkb)
         is_intact = convert.is_portable(kind) and feature.hasGeometry() and convert.is_portable(own.wkbType())
         return own if is_intact and not own.isEmpty() else convert.as_multipolygon(tagged.wkb)
 
