@@ -151,6 +151,12 @@ CPLStringList Check3DAlgorithm::layerOptionsFor(GDALDataset &tagged, GDALDriverH
         words.AddString("-nlt").AddString(CPLSPrintf("%sZ", OGRToOGCGeomType(v3d_writer_multipatch_type(driver))));
     char **intact =
         v3d_writer_layer_options(driver, OGRFeatureDefn::ToHandle(layer->GetLayerDefn()), layer->GetFIDColumn());
+    OGREnvelope box;
+    if (v3d_writer_is_geodatabase(driver) && layer->GetExtent(&box, true) == OGRERR_NONE) {
+        auto system = OGRSpatialReference::ToHandle(const_cast<OGRSpatialReference *>(layer->GetSpatialRef()));
+        CPLStringList grid(v3d_geodatabase_grid(system, {{{box.MinX, box.MinY, 0}}, {{box.MaxX, box.MaxY, 0}}}));
+        intact = CSLMerge(intact, grid.List());
+    }
     return CPLStringList(CSLMerge(intact, options.List()));
 }
 

@@ -44,7 +44,7 @@ static const char *damage_by_options(GDALDriverH driver, OGRwkbGeometryType type
     const char *dimensions = CSLFetchNameValueDef(options, "DIM", "");
     if (EQUAL(dimensions, "2") || EQUAL(dimensions, "XY") || EQUAL(dimensions, "XYM"))
         return DROPS_HEIGHTS " under that DIM";
-    /* A double has fifteen digits, and the grid of a geodatabase is ten million steps to the unit. */
+    /* A double has fifteen digits, and a geodatabase gets ten million steps to the unit or more. */
     if (is_below(options, "COORDINATE_PRECISION", 15) || is_below(options, "SIGNIFICANT_FIGURES", 15) ||
         is_below(options, "XYSCALE", 1e7) || is_below(options, "ZSCALE", 1e7))
         return ROUNDS;

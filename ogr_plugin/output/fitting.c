@@ -64,8 +64,42 @@ static void fit_type(const v3d_layer *layer, OGRGeomFieldDefnH field, GDALDriver
     OGR_GFld_SetType(field, v3d_writer_needs_multipatch(driver, type) ? v3d_writer_multipatch_type(driver) : type);
 }
 
+/* Signs and punctuation: of Latin-1, U+2000 to U+2FFF, of Chinese and Japanese, and from the full-width forms on. */
+static bool is_unfit_for_xml(const char *character)
+{
+    static const char *const starts[] = {"\xC2", "×", "÷", "\xE2", "\xE3\x80", "・"};
+    for (size_t i = 0; i < V3D_COUNT(starts); i++)
+        if (STARTS_WITH(character, starts[i]))
+            return true;
+    return (unsigned char)*character >= 0xEF;
+}
+
+/* GML makes an element of each name, and GDAL mends only what is wrong among its ASCII characters. */
+v3d_phrase v3d_fit_name(const char *name, GDALDriverH driver)
+{
+    if (!v3d_writer_is(driver, "GML"))
+        return v3d_say("%s", name);
+    v3d_phrase fitted = v3d_say("%s", v3d_is_digit(*name) || *name == '-' || *name == '.' ? "_" : "");
+    for (const char *end = strchr(name, '\0'); name < end;) {
+        size_t length = v3d_utf8_length(name, end);
+        bool is_fit = length > 0 && !is_unfit_for_xml(name);
+        fitted = v3d_say("%s%.*s", fitted.text, is_fit ? (int)length : 1, is_fit ? name : "_");
+        name += length ? length : 1;
+    }
+    return fitted;
+}
+
+/* GeoPackage has a CRS for "none", which claims degrees. Other formats would take it at its word. */
+static void drop_placeholder(OGRGeomFieldDefnH field)
+{
+    OGRSpatialReferenceH system = OGR_GFld_GetSpatialRef(field);
+    if (system && OSRGetName(system) && STARTS_WITH_CI(OSRGetName(system), "Undefined"))
+        OGR_GFld_SetSpatialRef(field, NULL);
+}
+
 static void fit_field(const v3d_layer *layer, OGRFieldDefnH field, GDALDriverH driver)
 {
+    OGR_Fld_SetName(field, v3d_fit_name(OGR_Fld_GetNameRef(field), driver).text);
     if (v3d_writer_is(driver, "ODS") && OGR_Fld_GetSubType(field) == OFSTBoolean) /* true would be a formula */
         OGR_Fld_SetSubType(field, OFSTNone);
     bool would_pass_for_geometry =
@@ -81,8 +115,11 @@ OGRFeatureDefnH v3d_fit_definition(const v3d_layer *layer, bool for_errors, GDAL
         OGR_FD_AddFieldDefn(fitted, OGR_FD_GetFieldDefn(given, i));
         fit_field(layer, OGR_FD_GetFieldDefn(fitted, i), driver);
     }
-    for (int i = 0; i < OGR_FD_GetGeomFieldCount(given); i++)
+    for (int i = 0; i < OGR_FD_GetGeomFieldCount(given); i++) {
         OGR_FD_AddGeomFieldDefn(fitted, OGR_FD_GetGeomFieldDefn(given, i));
+        if (!v3d_writer_is(driver, "GPKG"))
+            drop_placeholder(OGR_FD_GetGeomFieldDefn(fitted, i));
+    }
     if (!for_errors && OGR_FD_GetGeomFieldCount(fitted) > 0)
         fit_type(layer, OGR_FD_GetGeomFieldDefn(fitted, 0), driver);
     if (v3d_writes_postgis(driver))

@@ -5,10 +5,13 @@
 #include "input/dataset.h"
 
 /*
- * The definition of the layer, or of its errors, with the type and the CRS that the format needs.
+ * The definition of the layer, or of its errors, with the names, the type and the CRS that the format needs.
  * It may read the layer's source, so no pass may be under way. The caller releases it.
  */
 OGRFeatureDefnH v3d_fit_definition(const v3d_layer *layer, bool for_errors, GDALDriverH driver, GDALDatasetH file);
+
+/* The name of a layer or a field, as the format can hold it. */
+v3d_phrase v3d_fit_name(const char *name, GDALDriverH driver);
 
 /* Polyhedral surfaces and TINs become multipolygons, and triangles polygons. Takes over the geometry. */
 OGRGeometryH v3d_without_polyhedra(OGRGeometryH geometry);

@@ -1,6 +1,6 @@
 #include "output/writers.h"
 
-static bool is_geodatabase(GDALDriverH driver)
+bool v3d_writer_is_geodatabase(GDALDriverH driver)
 {
     return v3d_writer_is(driver, "OpenFileGDB") || v3d_writer_is(driver, "FileGDB");
 }
@@ -77,7 +77,7 @@ static bool has_layer_option(GDALDriverH driver, const char *name)
 /* File geodatabases refuse the FID 0 that many sources start with. */
 bool v3d_writer_keeps_fids(GDALDriverH driver)
 {
-    return v3d_writer_is(driver, "GeoJSON") || (has_layer_option(driver, "FID") && !is_geodatabase(driver));
+    return v3d_writer_is(driver, "GeoJSON") || (has_layer_option(driver, "FID") && !v3d_writer_is_geodatabase(driver));
 }
 
 /* A source may have a field of the name that the format would give its own column. */
@@ -104,7 +104,7 @@ bool v3d_writer_lacks_polyhedra(GDALDriverH driver)
 
 bool v3d_writer_is_esri(GDALDriverH driver)
 {
-    return v3d_writer_is(driver, "ESRI Shapefile") || is_geodatabase(driver);
+    return v3d_writer_is(driver, "ESRI Shapefile") || v3d_writer_is_geodatabase(driver);
 }
 
 bool v3d_writer_needs_multipatch(GDALDriverH driver, OGRwkbGeometryType type)
@@ -115,26 +115,27 @@ bool v3d_writer_needs_multipatch(GDALDriverH driver, OGRwkbGeometryType type)
 /* GDAL 3.6 has no option for a geodatabase, and goes by the type alone. */
 OGRwkbGeometryType v3d_writer_multipatch_type(GDALDriverH driver)
 {
-    return is_geodatabase(driver) ? wkbGeometryCollection25D : wkbMultiPolygon25D;
+    return v3d_writer_is_geodatabase(driver) ? wkbGeometryCollection25D : wkbMultiPolygon25D;
 }
 
 /*
- * A geodatabase stores whole numbers of steps from an origin, and by default a step is 0.1 mm. These are a thousand
- * times as fine, and still reach any place on earth within the 53 bits that ArcGIS allows.
+ * A geodatabase stores whole numbers of steps from an origin. By default a step is 0.1 mm, and the origin is so far
+ * away that adding it blurs the last digits, which parts faces that touched. This grid starts near the data, with room
+ * for later edits, and has nanometres as far as the 53 bits that ArcGIS allows will reach.
  */
-static char **with_fine_grid(char **options, OGRSpatialReferenceH system)
+char **v3d_geodatabase_grid(OGRSpatialReferenceH system, v3d_bounds extent)
 {
-    static const char *const in_degrees[] = {"XORIGIN=-400", "YORIGIN=-400", "XYSCALE=1e12", "ZSCALE=1e7", NULL};
-    static const char *const in_lengths[] = {"XORIGIN=-100000000", "YORIGIN=-100000000", "XYSCALE=1e7", "ZSCALE=1e7",
-                                             NULL};
-    return CSLMerge(options, (char **)(system && OSRIsGeographic(system) ? in_degrees : in_lengths));
-}
-
-static char **with_multipatch(char **options, GDALDriverH driver, OGRGeomFieldDefnH field)
-{
-    if (!is_geodatabase(driver))
-        return CSLSetNameValue(options, "SHPT", "MULTIPATCH");
-    return with_fine_grid(options, OGR_GFld_GetSpatialRef(field));
+    bool is_in_degrees = system && OSRIsGeographic(system) && fmax(-extent.low.c[0], extent.high.c[0]) <= 360;
+    double room = is_in_degrees ? 10 : 1e5, scale = is_in_degrees ? 1e14 : 1e9;
+    double size = fmax(extent.high.c[0] - extent.low.c[0], extent.high.c[1] - extent.low.c[1]) + 2 * room;
+    if (!isfinite(size) || extent.low.c[0] > extent.high.c[0])
+        return NULL;
+    while (size * scale > 0x1p53)
+        scale /= 10;
+    char **options = CSLSetNameValue(NULL, "XORIGIN", v3d_exact(floor(extent.low.c[0]) - room).text);
+    options = CSLSetNameValue(options, "YORIGIN", v3d_exact(floor(extent.low.c[1]) - room).text);
+    options = CSLSetNameValue(options, "XYSCALE", v3d_exact(scale).text);
+    return CSLSetNameValue(options, "ZSCALE", "1e9");
 }
 
 char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, const char *fid_column)
@@ -152,7 +153,7 @@ char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, 
         options = CSLSetNameValue(options, "SPATIAL_INDEX", "NO");
     if (v3d_writer_is(driver, "ESRI Shapefile"))
         options = CSLSetNameValue(options, "ENCODING", "UTF-8");
-    if (v3d_writer_needs_multipatch(driver, OGR_FD_GetGeomType(definition)))
-        options = with_multipatch(options, driver, OGR_FD_GetGeomFieldDefn(definition, 0));
+    if (v3d_writer_needs_multipatch(driver, OGR_FD_GetGeomType(definition)) && !v3d_writer_is_geodatabase(driver))
+        options = CSLSetNameValue(options, "SHPT", "MULTIPATCH");
     return options;
 }

@@ -20,6 +20,7 @@ GDALDatasetH v3d_writer_open(GDALDriverH driver, const char *path);
 
 /* The usual one, without its dot; NULL if it writes no files. */
 const char *v3d_writer_extension(v3d_arena *arena, GDALDriverH driver);
+bool v3d_writer_is_geodatabase(GDALDriverH driver);
 bool v3d_writer_has_layers(GDALDriverH driver);
 bool v3d_writer_keeps_fids(GDALDriverH driver);
 
@@ -33,6 +34,9 @@ OGRwkbGeometryType v3d_writer_multipatch_type(GDALDriverH driver);
 
 /* The options that keep 3D geometry intact, for CSLDestroy. */
 char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, const char *fid_column);
+
+/* Those that keep the coordinates of a geodatabase's layer as they are, likewise. NULL if the extent is empty. */
+char **v3d_geodatabase_grid(OGRSpatialReferenceH system, v3d_bounds extent);
 
 CPL_C_END
 

@@ -303,6 +303,26 @@ def test_a_flipped_triangle_stays_flipped_without_the_tags(sources, extension):
     assert tagged(f"a.{extension}")[-1]["v3d_codes"] == "307"
 
 
+@pytest.mark.parametrize("shift", [(0, 0, 0), (-8235000.123, 4975000.456, -3.789)])
+def test_a_geodatabase_keeps_what_touches_exactly(shift):
+    """The cavity's tip lies on a sloping face of the outer shell."""
+    outer = pyramid(level(rectangle(0, 0, 9.006, 9.006), 0), (4.503, 4.503, 6.002))
+    cavity = inverted(pyramid(level(rectangle(4, 4, 5, 5), 1), (4.503, 2.2515, 3.001)))
+    source = write("a.city.json", city({"a": solid(outer, cavity)}, shift))
+    valid3d("check", source, "-o", "a.gdb")
+    assert [(row["v3d_valid"], row["v3d_codes"]) for row in rows("a.gdb") + rows("VALID3D:a.gdb")] == [(1, "")] * 2
+
+
+@pytest.mark.parametrize("extension", ["gml", "gdb", "shp"])
+def test_no_crs_stays_none_and_any_name_can_be_written(extension):
+    model = city({"a": {"geometry": [solid(HOUSE)], "attributes": {"2nd": 1, "m²": 2, "高さ（m）": 3}}})
+    valid3d("check", write("3d.city.json", model), "-o", "a.gpkg")
+    valid3d("check", "a.gpkg", "-o", f"b.{extension}")
+    (row,) = rows(f"VALID3D:b.{extension}")
+    assert {2, 3} < set(row.values()) and row["v3d_volume"] == approx(312)
+    assert in_one_form(faces_in(row["wkt"])) == in_one_form(HOUSE)
+
+
 def test_the_faces_of_polygon_shapes_are_written_as_they_were_judged():
     source = make_layer("a.shp", {"house": wkt(HOUSE), "yard": wkt(YARD)}, "ESRI Shapefile")
 

@@ -5,6 +5,7 @@
 #include "output/damage.h"
 #include "output/fitting.h"
 #include "output/layers/records.h"
+#include "output/layers/survey.h"
 #include "output/writers.h"
 
 typedef struct open_file {
@@ -81,10 +82,19 @@ static const char *reserve_name(ogr_sink *sink, const char *wanted)
     return v3d_strings_add(&sink->layer_names, name.text);
 }
 
-static char **options_for(const ogr_sink *sink, OGRFeatureDefnH definition, const char *fid_column)
+static char **options_for(const ogr_sink *sink, const v3d_layer *from, OGRFeatureDefnH definition, bool for_errors)
 {
     const v3d_job *job = sink->base.job;
-    char **options = CSLMerge(v3d_writer_layer_options(sink->driver, definition, fid_column), job->layer_options.items);
+    const char *fid_column = from->source && !for_errors ? OGR_L_GetFIDColumn(from->source) : "";
+    char **options = v3d_writer_layer_options(sink->driver, definition, fid_column);
+    if (v3d_writer_is_geodatabase(sink->driver) &&
+        v3d_writer_needs_multipatch(sink->driver, OGR_FD_GetGeomType(definition))) {
+        char **grid = v3d_geodatabase_grid(OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)),
+                                           v3d_layer_extent(from));
+        options = CSLMerge(options, grid);
+        CSLDestroy(grid);
+    }
+    options = CSLMerge(options, job->layer_options.items);
     if (job->overwrite && v3d_writer_is_database(sink->driver, job->output))
         options = CSLSetNameValue(options, "OVERWRITE", "YES");
     return options;
@@ -131,10 +141,10 @@ static bool fill_target(ogr_sink *sink, const open_file *file, const v3d_layer *
 {
     v3d_target *to = &sink->targets[2 * (size_t)from->index + for_errors];
     OGRFeatureDefnH definition = v3d_fit_definition(from, for_errors, sink->driver, file->dataset);
-    const char *fid_column = from->source && !for_errors ? OGR_L_GetFIDColumn(from->source) : "";
-    *to = (v3d_target){&sink->destination, .options = options_for(sink, definition, fid_column),
+    *to = (v3d_target){&sink->destination, .options = options_for(sink, from, definition, for_errors),
                        .type = OGR_FD_GetGeomType(definition), .meshes = file->meshes};
-    to->layer = create_layer(sink, file->dataset, name, definition, to->options);
+    to->has_system = to->type != wkbNone && OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0));
+    to->layer = create_layer(sink, file->dataset, v3d_fit_name(name, sink->driver).text, definition, to->options);
     bool is_made = to->layer && create_fields(from->dataset, file->dataset, definition, to);
     OGR_FD_Release(definition);
     return is_made;

@@ -152,5 +152,7 @@ bool v3d_target_fit(v3d_target *target, OGRFeatureH feature, const v3d_record *r
     if (record && OGR_F_GetGeometryRef(feature))
         fit_geometry(target, feature, record);
     OGRGeometryH left = OGR_F_GetGeometryRef(feature);
+    if (left && !target->has_system) /* GML goes by that of the geometry */
+        OGR_G_AssignSpatialReference(left, NULL);
     return !to->is_dxf || (left && !OGR_G_IsEmpty(left));
 }

@@ -20,6 +20,7 @@ typedef struct v3d_target {
     int *field_of;
     char **options;          /* that it was made with */
     OGRwkbGeometryType type; /* likewise */
+    bool has_system;         /* likewise */
     v3d_dxf_faces *meshes;   /* NULL, or those of its drawing; not owned */
     bool has_had_faces;      /* with heights */
 } v3d_target;
