@@ -368,8 +368,9 @@ def test_an_output_holds_the_faces_that_were_judged(processing, extension):
 
 def test_a_layer_is_written_as_multipatch(processing):
     shapes = {"häuschen": wkt(house(0, 0)), "open": wkt(BLOCK[1:])}
-    result = check(processing, memory_layer(shapes), OUTPUT=f"{os.getcwd()}/a.shp", ERROR_OUTPUT=f"{os.getcwd()}/b.shp")
-    assert [Path(result[name]).read_bytes()[32] for name in ("OUTPUT", "ERROR_OUTPUT")] == [31, 11]  # the type of shapes
+    as_in_the_dialog = core.QgsProcessingOutputLayerDefinition(f"{os.getcwd()}/a.shp")
+    check(processing, memory_layer(shapes), OUTPUT=as_in_the_dialog, ERROR_OUTPUT=f"{os.getcwd()}/b.shp")
+    assert [Path(name).read_bytes()[32] for name in ("a.shp", "b.shp")] == [31, 11]  # the type of their shapes
     assert [(row["name"], faces_in(row["wkt"])) for row in rows("a.shp")] == [
         (name, faces_in(text)) for name, text in shapes.items()
     ]

@@ -180,7 +180,7 @@ def test_a_format_that_keeps_solids_keeps_their_faults(extension):
         ("a.kml -f KML", "moves coordinates to WGS 84"),
         ("a.tab", "drops heights"),
         ("a.mif", "drops heights"),
-        ("a.jml", "drops heights"),
+        ("a.mbtiles", "drops heights"),
         ("a.ods", "drops the geometry"),
         ("a.xlsx", "drops the geometry"),
         ("a.gmt", "is not known to keep solids intact"),

@@ -27,6 +27,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
+    QgsProperty,
     QgsWkbTypes,
 )
 
@@ -197,12 +198,19 @@ class Results:
         self.written: list[str] = []
         self.folder = ""  # for temporary files
 
+    def destination(self, name: str) -> str:
+        """As it was given. parameterAsOutputLayer would also have it loaded."""
+        given = self.parameters.get(name)
+        given = getattr(given, "sink", given)
+        if isinstance(given, QgsProperty):
+            given = given.valueAsString(self.context.expressionContext())[0]
+        return str(given or "")
+
     def open(self, fields: QgsFields, kind: Any, layer: jobs.Layer, crs: QgsCoordinateReferenceSystem) -> None:
         errors = convert.fields_of(layer.error_fields)
         for name in SINKS:
             layout = (errors, QgsWkbTypes.PointZ) if name == "ERROR_OUTPUT" else (fields, kind)
-            given = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-            self.formats[name] = own = formats.Format(given, layout[1])
+            self.formats[name] = own = formats.Format(self.destination(name), layout[1])
             self.sinks[name], destination = self.algorithm.parameterAsSink(
                 self.parameters, name, self.context, *layout, own.crs(crs), layerOptions=own.layer_options()
             )
