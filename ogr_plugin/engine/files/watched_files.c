@@ -75,9 +75,10 @@ static int truncate_file(void *file, vsi_l_offset size)
     return noting_status(VSIFTruncateL(file, size));
 }
 
+/* As GDAL 3.13 completes an ODS file, it closes one twice, and passes NULL the second time. */
 static int close_file(void *file)
 {
-    return noting_status(VSIFCloseL(file));
+    return file ? noting_status(VSIFCloseL(file)) : 0;
 }
 
 static int stat_path(void *data, const char *path, VSIStatBufL *status, int flags)
