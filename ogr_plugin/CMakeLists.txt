@@ -4,9 +4,9 @@ set(sources
     engine/tiles.c
     engine/files/copies.c engine/files/dxf_guard.c engine/files/staging.c engine/files/watched_files.c
     engine/job/job.c engine/job/settings.c engine/job/settling.c
-    engine/sinks/dxf_faces.c engine/sinks/embedded.c engine/sinks/lines.c engine/sinks/native.c engine/sinks/off.c
-    engine/sinks/ogr.c engine/sinks/references.c engine/sinks/sink.c engine/sinks/sinks.c engine/sinks/targets.c
-    engine/sinks/textures.c engine/sinks/topology.c
+    engine/sinks/dxf_faces.c engine/sinks/embedded.c engine/sinks/facets.c engine/sinks/lines.c engine/sinks/native.c
+    engine/sinks/off.c engine/sinks/ogr.c engine/sinks/references.c engine/sinks/sink.c engine/sinks/sinks.c
+    engine/sinks/targets.c engine/sinks/textures.c engine/sinks/topology.c
     input/blobs.c input/dataset.c input/earlier.c input/esri.c input/families.c input/groups.c input/handle.c
     input/keys.c input/ogr_source.c input/pass.c input/shapes.c input/site.c input/store.c input/systems.c input/wkt.c
     input/backing/files.c input/backing/tables.c input/backing/vrt.c

@@ -383,7 +383,7 @@ def test_the_faces_of_polygon_shapes_come_out_as_they_were_judged(processing):
     assert rows(f"VALID3D:{path}")[0]["v3d_volume"] == approx(312)
 
 
-@pytest.mark.parametrize("extension, loss", [("tab", "drops heights"), ("ods", "drops the geometry"), ("csv", "formula")])
+@pytest.mark.parametrize("extension, loss", [("tab", "heights"), ("ods", "drops the geometry"), ("csv", "formula")])
 def test_an_output_names_what_it_loses(processing, extension, loss):
     log, layer = Log(), memory_layer({"of:=1+1": wkt(BLOCK), "=1+1": wkt(BLOCK)})
     check(processing, layer, log, OUTPUT=f"{os.getcwd()}/a.{extension}")

@@ -18,7 +18,6 @@ from support.models import (
     box,
     city,
     closed,
-    flipped,
     house,
     inverted,
     level,
@@ -105,7 +104,8 @@ def strip(name, content):
 def said_to_be_flat(name, content):
     source = f"<SrcDataSource relativeToVRT='1'>{untyped(f'{name}_source', content, ['MULTIPOLYGON'])}</SrcDataSource>"
     layer = f"{source}<SrcLayer>{name}_source</SrcLayer><GeometryType>wkbMultiPolygon</GeometryType>"
-    return write(f"{name}.vrt", f"<OGRVRTDataSource><OGRVRTLayer name='{name}'>{layer}</OGRVRTLayer></OGRVRTDataSource>")
+    layer = f"<OGRVRTLayer name='{name}'>{layer}</OGRVRTLayer>"
+    return write(f"{name}.vrt", f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")
 
 
 SOURCES = {
@@ -205,10 +205,10 @@ def test_surfaces_with_heights_get_that_warning_and_flat_polygons_none():
 @needs_postgis
 def test_postgis(sources, postgis):
     """By the command, by its dump, and by ogr2ogr, each into a schema of its own."""
-    postgis("CREATE SCHEMA command; CREATE SCHEMA copied")
+    postgis("CREATE SCHEMA command; CREATE SCHEMA copied; CREATE SCHEMA dump")
     assert valid3d("check", *sources.values(), "-o", "PG:dbname=city", "--lco", "SCHEMA=command").err == ""
-    assert valid3d("check", *sources.values(), "-o", "a.sql", "--lco", "SCHEMA=dump", "--lco", "CREATE_SCHEMA=NO").err == ""
-    postgis("CREATE SCHEMA dump")
+    schema = "--lco", "SCHEMA=dump", "--lco", "CREATE_SCHEMA=NO"
+    assert valid3d("check", *sources.values(), "-o", "a.sql", *schema).err == ""
     assert "ERROR" not in run("psql", "city", input=b"".join(map(Path.read_bytes, Path().glob("*.sql")))).err
     for name in "model_gaps", "mesh", "patches_gaps", "strip", "texts_gaps", "untyped_gaps", "typed", "mistyped":
         run("ogr2ogr", "PG:dbname=city", f"VALID3D:{sources[name]}", "-lco", "SCHEMA=copied")
@@ -243,7 +243,8 @@ def test_a_compound_system_gets_a_code_that_postgis_has(postgis):
     valid3d("check", *paths, "-o", "PG:dbname=city", "--error-layer", "--lco", "SCHEMA=command")
     for path, (name, (_, srid, volume)) in zip(paths, systems.items()):
         run("ogr2ogr", "PG:dbname=city", f"VALID3D:{path}", "-lco", "SCHEMA=copied", "-oo", "ERROR_LAYER=YES")
-        assert postgis(f"SELECT srid FROM geometry_columns WHERE f_table_name LIKE '{name}%'").split() == [str(srid)] * 4
+        codes = postgis(f"SELECT srid FROM geometry_columns WHERE f_table_name LIKE '{name}%'")
+        assert codes.split() == [str(srid)] * 4
         (first,), (again,) = (rows(f"{way}PG:dbname=city tables=copied.{name}") for way in ("", "VALID3D:"))
         assert first["v3d_volume"] == approx(volume) and again["v3d_volume"] == approx(volume)
         assert again["v3d_layout"] == first["v3d_layout"]

@@ -24,7 +24,8 @@ def citygml(*images):
     member = "<app:surfaceDataMember><app:ParameterizedTexture><app:imageURI>{}</app:imageURI>"
     member += "</app:ParameterizedTexture></app:surfaceDataMember>"
     space = 'xmlns:app="http://www.opengis.net/citygml/appearance/2.0"'
-    looks = f"<app:appearance {space}><app:Appearance>{''.join(map(member.format, images))}</app:Appearance></app:appearance>"
+    members = "".join(map(member.format, images))
+    looks = f"<app:appearance {space}><app:Appearance>{members}</app:Appearance></app:appearance>"
     return city_model(feature("a", f"{looks}<bldg:lod2Solid>{gml(solid(BLOCK))}</bldg:lod2Solid>"))
 
 

@@ -1,7 +1,7 @@
 #include "engine/sinks/dxf_faces.h"
 
-#include "checks/check.h"
 #include "engine/files/staging.h"
+#include "engine/sinks/facets.h"
 #include "output/layers/geometry.h"
 
 /* A mesh counts its vertices and its facets in 16 bits. */
@@ -23,77 +23,6 @@ struct v3d_dxf_faces {
     v3d_bounds bounds;
     const char *layer;
 };
-
-/* DXF has no other face than one of three or four corners. */
-typedef struct facet {
-    uint32_t points[4], count;
-    uint32_t rim; /* bit i: the side from points[i] is an edge of the face, and is drawn */
-} facet;
-
-typedef V3D_LIST(facet) facets;
-
-/* ---- From faces to facets ---- */
-
-static bool is_convex(const v3d_point *points, const uint32_t quad[4])
-{
-    v3d_vec sides[4];
-    for (int i = 0; i < 4; i++)
-        sides[i] = v3d_vec_minus(v3d_vec_of(&points[quad[(i + 1) % 4]]), v3d_vec_of(&points[quad[i]]));
-    v3d_vec normal = v3d_vec_cross(v3d_vec_plus(sides[0], sides[1]), v3d_vec_plus(sides[1], sides[2]));
-    for (int i = 0; i < 4; i++)
-        if (v3d_vec_dot(normal, v3d_vec_cross(sides[i], sides[(i + 1) % 4])) < 0)
-            return false;
-    return true;
-}
-
-/* For a ring that fits one facet, or is too broken to be triangulated. A line keeps its last point twice. */
-static void add_ring(v3d_arena *arena, facets *all, const uint32_t *ring, uint32_t count)
-{
-    if (count == 4) {
-        V3D_PUSH(arena, *all) = (facet){{ring[0], ring[1], ring[2], ring[3]}, 4, 15};
-        return;
-    }
-    if (count > 0 && count < 3)
-        V3D_PUSH(arena, *all) = (facet){{ring[0], ring[count - 1], ring[count - 1]}, 3, V3D_ALL_THREE};
-    for (uint32_t i = 1; i + 1 < count; i++)
-        V3D_PUSH(arena, *all) = (facet){{ring[0], ring[i], ring[i + 1]}, 3, (i == 1) | 2U | (i + 2 == count) << 2U};
-}
-
-static void add_face(v3d_check *check, const v3d_raw_face *face, v3d_mesh *mesh, facets *all)
-{
-    v3d_range rings = v3d_range_at(&check->shape.face_ends, v3d_shape_face(&check->shape, face->slot));
-    if (rings.first == rings.end)
-        return;
-    uint32_t count = v3d_range_size(v3d_range_at(&check->shape.ring_ends, rings.first));
-    count -= count > 1 && face->point_of[0] == face->point_of[count - 1];
-    bool fits = v3d_range_size(rings) == 1 && (count < 4 || (count == 4 && is_convex(face->points, face->point_of)));
-    if (fits || v3d_check_face(check, face, mesh) != V3D_PASSED) {
-        add_ring(check->scratch, all, face->point_of, count);
-        return;
-    }
-    v3d_range triangles = v3d_mesh_triangles(check->context, mesh, mesh->face_count - 1);
-    for (uint32_t i = triangles.first; i < triangles.end; i++) {
-        const uint32_t *points = mesh->triangles[i].points;
-        V3D_PUSH(check->scratch, *all) = (facet){{points[0], points[1], points[2]}, 3, mesh->triangles[i].rim};
-    }
-}
-
-/* `places` gets the coordinates of each point, as the source has them. */
-static facets facets_of(v3d_check *check, v3d_range slots, v3d_vecs *places)
-{
-    const v3d_shape *shape = &check->shape;
-    v3d_snapped snapped = v3d_snap(check->context, check->lattice, shape, slots);
-    v3d_mesh mesh = v3d_mesh_new(check->scratch, &snapped, v3d_range_size(slots));
-    *places = (v3d_vecs){V3D_NEW(check->scratch, v3d_vec, snapped.point_count), snapped.point_count};
-    facets all = {0};
-    for (v3d_raw_face face = {slots.first, snapped.points, snapped.point_of}; face.slot < slots.end; face.slot++) {
-        add_face(check, &face, &mesh, &all);
-        v3d_range corners = v3d_shape_face_corners(shape, v3d_shape_face(shape, face.slot));
-        for (uint32_t corner = corners.first; corner < corners.end; corner++)
-            places->items[*face.point_of++] = v3d_shape_corner(shape, corner);
-    }
-    return all;
-}
 
 /* ---- Entities ---- */
 
@@ -131,7 +60,7 @@ static void write_vertex(v3d_dxf_faces *to, v3d_vec at)
             v3d_lossless(at.c[0]).text, v3d_lossless(at.c[1]).text, v3d_lossless(at.c[2]).text);
 }
 
-static void write_facet(v3d_dxf_faces *to, const facet *face, const uint32_t *number_of)
+static void write_facet(v3d_dxf_faces *to, const v3d_facet *face, const uint32_t *number_of)
 {
     begin_entity(to, "VERTEX");
     fputs("100\nAcDbFaceRecord\n 10\n0\n 20\n0\n 30\n0\n 70\n128\n", to->file);
@@ -140,7 +69,7 @@ static void write_facet(v3d_dxf_faces *to, const facet *face, const uint32_t *nu
 }
 
 /* Takes as many facets from `first` on as one mesh holds, and returns the next. `number_of` is all zeros. */
-static size_t write_mesh(v3d_dxf_faces *to, facets all, size_t first, v3d_vecs places, uint32_t *number_of)
+static size_t write_mesh(v3d_dxf_faces *to, v3d_facets all, size_t first, v3d_vecs places, uint32_t *number_of)
 {
     v3d_indices used = {0};
     size_t end = first;
@@ -184,13 +113,10 @@ static void write_row(void *data)
     v3d_arena *scratch = &to->context->scratch;
     const v3d_shape *shape = v3d_row_own_shape(to->row);
     v3d_lattice lattice = v3d_lattice_fit(&to->row->units, &to->bounds, &shape, 1);
-    v3d_verdict unused = v3d_verdict_empty();
-    v3d_check check = {to->context, scratch, scratch, &lattice, *shape, &unused, .solid = -1, .shell = -1};
     to->layer = layer_name(&to->arena, to->layer);
     for (size_t solid = 0; solid < shape->solid_ends.count; solid++) {
         v3d_vecs places;
-        facets all =
-            facets_of(&check, v3d_range_below(&shape->shell_ends, v3d_range_at(&shape->solid_ends, solid)), &places);
+        v3d_facets all = v3d_facets_of(to->context, &lattice, shape, solid, &places);
         move_into_layer_crs(to, places);
         uint32_t *number_of = V3D_ZEROED(scratch, uint32_t, places.count);
         for (size_t next = 0; next < all.count;)
@@ -277,10 +203,7 @@ v3d_dxf_faces *v3d_dxf_faces_new(const char *path, const v3d_options *options, v
         v3d_dxf_faces_free(faces);
         return NULL;
     }
-    v3d_options *own = &faces->context->options;
-    own->checks.snap_tol = options->checks.snap_tol;
-    own->checks.planarity_d2p_tol = INFINITY; /* a warped face has triangles too */
-    own->checks.planarity_n_tol = 180;
+    faces->context->options.checks.snap_tol = options->checks.snap_tol;
     return faces;
 }
 

@@ -68,8 +68,12 @@ static v3d_phrase without_percents(const char *path)
     char *to = plain.text;
     for (const char *at = plain.text; *at; at++) {
         bool is_escape = *at == '%' && strspn(at + 1, "0123456789abcdefABCDEF") >= 2;
-        *to++ = is_escape ? (char)strtol((char[]){at[1], at[2], '\0'}, NULL, 16) : *at;
-        at += is_escape ? 2 : 0;
+        if (is_escape) {
+            *to++ = (char)strtol((char[]){at[1], at[2], '\0'}, NULL, 16);
+            at += 2;
+        } else {
+            *to++ = *at;
+        }
     }
     *to = '\0';
     return plain;
