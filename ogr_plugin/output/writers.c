@@ -80,6 +80,14 @@ bool v3d_writer_keeps_fids(GDALDriverH driver)
     return v3d_writer_is(driver, "GeoJSON") || (has_layer_option(driver, "FID") && !v3d_writer_is_geodatabase(driver));
 }
 
+/* GML and GeoJSON name a CRS by its code. Only GeoJSON is read back with a pair of codes. */
+bool v3d_writer_keeps_system(GDALDriverH driver, OGRSpatialReferenceH system)
+{
+    if (v3d_writer_is(driver, "GML") || (v3d_writer_is(driver, "GeoJSON") && !OSRIsCompound(system)))
+        return OSRGetAuthorityCode(system, NULL) != NULL;
+    return !v3d_writer_is(driver, "CSV") && !v3d_writer_is(driver, "DXF");
+}
+
 /* A source may have a field of the name that the format would give its own column. */
 static v3d_phrase free_column(OGRFeatureDefnH definition, const char *wanted)
 {

@@ -23,6 +23,7 @@ const char *v3d_writer_extension(v3d_arena *arena, GDALDriverH driver);
 bool v3d_writer_is_geodatabase(GDALDriverH driver);
 bool v3d_writer_has_layers(GDALDriverH driver);
 bool v3d_writer_keeps_fids(GDALDriverH driver);
+bool v3d_writer_keeps_system(GDALDriverH driver, OGRSpatialReferenceH system);
 
 /* Whether it drops polyhedral surfaces and TINs, or writes them in a way that few programs read. */
 bool v3d_writer_lacks_polyhedra(GDALDriverH driver);

@@ -261,9 +261,14 @@ def test_a_dump_gets_the_horizontal_code_and_other_formats_the_whole_system():
     assert dataset.GetLayer(0).GetSpatialRef().GetAuthorityCode("VERT_CS") == "7837"
 
 
-def test_a_format_without_a_crs_warns_unless_it_is_in_metres():
-    assert "keeps no CRS" in valid3d("check", in_system("feet", "EPSG:2263"), "-o", "a.csv").err
-    assert valid3d("check", in_system("metres", "EPSG:25832"), "-o", "b.csv").err == ""
+@pytest.mark.parametrize("extension", INTACT)
+def test_heights_in_feet_keep_their_unit_or_get_a_warning(extension):
+    source = in_system("feet", "urn:ogc:def:crs,crs:EPSG::26918,crs:EPSG::6360")
+    warnings = valid3d("check", source, "-o", f"a.{extension}").err
+    if extension in ("csv", "gml"):
+        assert "cannot keep this CRS" in warnings
+    else:
+        assert warnings == "" and rows(f"VALID3D:a.{extension}")[0]["v3d_volume"] == approx(312 * 1200 / 3937)
 
 
 @pytest.mark.parametrize("extension", ["gpkg", "fgb", "shp", "gdb", "sql"])

@@ -4,6 +4,7 @@
 #include "engine/sinks/targets.h"
 #include "output/damage.h"
 #include "output/fitting.h"
+#include "output/layers/fields.h"
 #include "output/layers/records.h"
 #include "output/layers/survey.h"
 #include "output/writers.h"
@@ -89,8 +90,7 @@ static char **options_for(const ogr_sink *sink, const v3d_layer *from, OGRFeatur
     char **options = v3d_writer_layer_options(sink->driver, definition, fid_column);
     if (v3d_writer_is_geodatabase(sink->driver) &&
         v3d_writer_needs_multipatch(sink->driver, OGR_FD_GetGeomType(definition))) {
-        char **grid = v3d_geodatabase_grid(OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)),
-                                           v3d_layer_extent(from));
+        char **grid = v3d_geodatabase_grid(v3d_definition_system(definition), v3d_layer_extent(from));
         options = CSLMerge(options, grid);
         CSLDestroy(grid);
     }
@@ -104,8 +104,8 @@ static OGRLayerH create_layer(ogr_sink *sink, GDALDatasetH file, const char *nam
                               char **options)
 {
     int count = OGR_FD_GetGeomFieldCount(definition);
-    OGRSpatialReferenceH system = count ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : NULL;
-    OGRLayerH layer = GDALDatasetCreateLayer(file, name, system, OGR_FD_GetGeomType(definition), options);
+    OGRLayerH layer =
+        GDALDatasetCreateLayer(file, name, v3d_definition_system(definition), OGR_FD_GetGeomType(definition), options);
     for (int i = 1; i < count && layer; i++) {
         if (!OGR_L_TestCapability(layer, OLCCreateGeomField) || v3d_writer_is(sink->driver, "GPKG"))
             v3d_fail(&sink->base.failure, V3D_WRONG_INPUT_PARAMETERS,
@@ -143,7 +143,9 @@ static bool fill_target(ogr_sink *sink, const open_file *file, const v3d_layer *
     OGRFeatureDefnH definition = v3d_fit_definition(from, for_errors, sink->driver, file->dataset);
     *to = (v3d_target){&sink->destination, .options = options_for(sink, from, definition, for_errors),
                        .type = OGR_FD_GetGeomType(definition), .meshes = file->meshes};
-    to->has_system = to->type != wkbNone && OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0));
+    OGRSpatialReferenceH system = v3d_definition_system(definition);
+    to->has_system = system != NULL;
+    to->keeps_system = !system || v3d_writer_keeps_system(sink->driver, system);
     to->layer = create_layer(sink, file->dataset, v3d_fit_name(name, sink->driver).text, definition, to->options);
     bool is_made = to->layer && create_fields(from->dataset, file->dataset, definition, to);
     OGR_FD_Release(definition);

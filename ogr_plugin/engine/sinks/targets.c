@@ -51,10 +51,11 @@ static void tell_of_first_faces(v3d_target *target, const v3d_row *row)
                          "are cut into triangles, so a second check may judge otherwise; GeoPackage keeps all");
     tell_once(to, SOLIDS, *damage.text ? damage.text : NULL);
     bool is_in_metres = row->units.horizontal == 1 && row->units.vertical == 1 && !row->units.is_mirrored;
-    if ((to->is_csv || to->is_dxf) && row->crs && row->crs->definition && !is_in_metres)
-        tell_once(to, UNITS,
-                  "the format keeps no CRS, and the coordinates are not metres to the east, north and up; give a "
-                  "second check the CRS with --srs, or write a GeoPackage");
+    if (!target->keeps_system && row->crs && row->crs->definition && !is_in_metres)
+        tell_once(
+            to, UNITS,
+            "the format cannot keep this CRS, and the coordinates are not metres to the east, north and up; give a "
+            "second check the CRS with --srs, or write a GeoPackage");
     target->has_had_faces = true;
 }
 

@@ -21,6 +21,7 @@ typedef struct v3d_target {
     char **options;          /* that it was made with */
     OGRwkbGeometryType type; /* likewise */
     bool has_system;         /* likewise */
+    bool keeps_system;       /* so that it can be read back */
     v3d_dxf_faces *meshes;   /* NULL, or those of its drawing; not owned */
     bool has_had_faces;      /* with heights */
 } v3d_target;

@@ -79,7 +79,7 @@ void v3d_set_text(OGRFeatureH feature, int field, const char *text)
         OGR_F_SetFieldNull(feature, field);
 }
 
-static OGRSpatialReferenceH system_of(OGRFeatureDefnH definition)
+OGRSpatialReferenceH v3d_definition_system(OGRFeatureDefnH definition)
 {
     return OGR_FD_GetGeomFieldCount(definition) ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : NULL;
 }
@@ -87,7 +87,7 @@ static OGRSpatialReferenceH system_of(OGRFeatureDefnH definition)
 void v3d_set_geometry(OGRFeatureH feature, OGRGeometryH geometry)
 {
     if (geometry)
-        OGR_G_AssignSpatialReference(geometry, system_of(OGR_F_GetDefnRef(feature)));
+        OGR_G_AssignSpatialReference(geometry, v3d_definition_system(OGR_F_GetDefnRef(feature)));
     OGR_F_SetGeometryDirectly(feature, geometry);
 }
 
@@ -132,7 +132,7 @@ void v3d_tags_define(v3d_layer *layer)
     layer->errors = v3d_definition_new(layer->errors_name);
     for (size_t i = 0; i < V3D_COUNT(error_fields); i++)
         v3d_definition_add(layer->errors, &error_fields[i]);
-    v3d_definition_add_geometry(layer->errors, wkbPoint25D, system_of(layer->tagged));
+    v3d_definition_add_geometry(layer->errors, wkbPoint25D, v3d_definition_system(layer->tagged));
 }
 
 void v3d_tags_fill(const v3d_layer *layer, v3d_rows rows, bool lacks_geometry, OGRFeatureH feature)

@@ -18,6 +18,9 @@ OGRFeatureDefnH v3d_definition_new(const char *name);
 void v3d_definition_add(OGRFeatureDefnH definition, const v3d_field *field);
 void v3d_definition_add_geometry(OGRFeatureDefnH definition, OGRwkbGeometryType type, OGRSpatialReferenceH system);
 
+/* Of its first geometry field; NULL if there is none. */
+OGRSpatialReferenceH v3d_definition_system(OGRFeatureDefnH definition);
+
 /* NULL sets the field to null. */
 void v3d_set_text(OGRFeatureH feature, int field, const char *text);
 
