@@ -89,14 +89,6 @@ v3d_phrase v3d_fit_name(const char *name, GDALDriverH driver)
     return fitted;
 }
 
-/* GeoPackage has a CRS for "none", which claims degrees. Other formats would take it at its word. */
-static void drop_placeholder(OGRGeomFieldDefnH field)
-{
-    OGRSpatialReferenceH system = OGR_GFld_GetSpatialRef(field);
-    if (system && OSRGetName(system) && STARTS_WITH_CI(OSRGetName(system), "Undefined"))
-        OGR_GFld_SetSpatialRef(field, NULL);
-}
-
 static void fit_field(const v3d_layer *layer, OGRFieldDefnH field, GDALDriverH driver)
 {
     OGR_Fld_SetName(field, v3d_fit_name(OGR_Fld_GetNameRef(field), driver).text);
@@ -118,7 +110,7 @@ OGRFeatureDefnH v3d_fit_definition(const v3d_layer *layer, bool for_errors, GDAL
     for (int i = 0; i < OGR_FD_GetGeomFieldCount(given); i++) {
         OGR_FD_AddGeomFieldDefn(fitted, OGR_FD_GetGeomFieldDefn(given, i));
         if (!v3d_writer_is(driver, "GPKG"))
-            drop_placeholder(OGR_FD_GetGeomFieldDefn(fitted, i));
+            v3d_drop_undefined_system(OGR_FD_GetGeomFieldDefn(fitted, i));
     }
     if (!for_errors && OGR_FD_GetGeomFieldCount(fitted) > 0)
         fit_type(layer, OGR_FD_GetGeomFieldDefn(fitted, 0), driver);

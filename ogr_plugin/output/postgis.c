@@ -1,5 +1,7 @@
 #include "output/postgis.h"
 
+#include "output/layers/fields.h"
+
 bool v3d_writes_postgis(GDALDriverH driver)
 {
     return driver && v3d_is_listed(" PostgreSQL PGDUMP ", GDALGetDriverShortName(driver));
@@ -79,6 +81,7 @@ void v3d_define_for_postgis(OGRFeatureDefnH definition, GDALDatasetH target)
 {
     for (int i = 0; i < OGR_FD_GetGeomFieldCount(definition); i++) {
         OGRGeomFieldDefnH field = OGR_FD_GetGeomFieldDefn(definition, i);
+        v3d_drop_undefined_system(field);
         OGRSpatialReferenceH system = with_known_code(OGR_GFld_GetSpatialRef(field), target);
         if (!system)
             continue;

@@ -250,6 +250,8 @@ def test_a_compound_system_gets_a_code_that_postgis_has(postgis):
         (first,), (again,) = (rows(f"{way}PG:dbname=city tables=copied.{name}") for way in ("", "VALID3D:"))
         assert first["v3d_volume"] == approx(volume) and again["v3d_volume"] == approx(volume)
         assert again["v3d_layout"] == first["v3d_layout"]
+    valid3d("check", DATA / "wedge.obj", "-o", "without_crs.gpkg")
+    run("ogr2ogr", "PG:dbname=city", "VALID3D:without_crs.gpkg")
     assert postgis("SELECT count(*) FROM spatial_ref_sys") == before
 
 

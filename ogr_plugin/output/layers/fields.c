@@ -84,6 +84,13 @@ OGRSpatialReferenceH v3d_definition_system(OGRFeatureDefnH definition)
     return OGR_FD_GetGeomFieldCount(definition) ? OGR_GFld_GetSpatialRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : NULL;
 }
 
+void v3d_drop_undefined_system(OGRGeomFieldDefnH field)
+{
+    OGRSpatialReferenceH system = OGR_GFld_GetSpatialRef(field);
+    if (system && OSRGetName(system) && STARTS_WITH_CI(OSRGetName(system), "Undefined"))
+        OGR_GFld_SetSpatialRef(field, NULL);
+}
+
 void v3d_set_geometry(OGRFeatureH feature, OGRGeometryH geometry)
 {
     if (geometry)

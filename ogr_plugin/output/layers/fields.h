@@ -21,6 +21,9 @@ void v3d_definition_add_geometry(OGRFeatureDefnH definition, OGRwkbGeometryType 
 /* Of its first geometry field; NULL if there is none. */
 OGRSpatialReferenceH v3d_definition_system(OGRFeatureDefnH definition);
 
+/* GeoPackage has a CRS for "none", which claims degrees. Other formats would take it at its word. */
+void v3d_drop_undefined_system(OGRGeomFieldDefnH field);
+
 /* NULL sets the field to null. */
 void v3d_set_text(OGRFeatureH feature, int field, const char *text);
 
