@@ -18,15 +18,15 @@ void v3d_add_backing_of_options(v3d_backing *backing, const v3d_job *job)
             v3d_backing_add_named_in(backing, *text);
     }
     for (size_t i = 0; i < job->inner_shells.count; i++)
-        v3d_backing_add(backing, (v3d_reference){job->inner_shells.items[i]});
+        v3d_backing_add(backing, (v3d_named_dataset){job->inner_shells.items[i]});
     if (job->options.rules.terrain && !v3d_site_is_own_terrain(&job->options))
         v3d_backing_add_raster(backing, job->options.rules.terrain);
 }
 
 void v3d_add_backing_of_input(v3d_backing *backing, const v3d_job *job, const char *name)
 {
-    v3d_reference input = {name, job->options.input.layer, job->options.input.sql, job->options.input.dialect,
-                           v3d_strings_view(&job->source_options)};
+    v3d_named_dataset input = {name, job->options.input.layer, job->options.input.sql, job->options.input.dialect,
+                               v3d_strings_view(&job->source_options)};
     v3d_backing_add(backing, input);
     /* A database lists only the tables with geometry as its layers. */
     for (int table = 0; table < V3D_TABLES && job->options.topology.verb > V3D_TOPOLOGY_BUILD; table++) {

@@ -149,7 +149,7 @@ static void add_other_layers(v3d_backing *files, const v3d_tile *tile)
         v3d_phrase path = v3d_path_join(folder.text, name);
         int64_t changed = v3d_facts_of(path.text).seconds;
         if (changed >= first && changed <= last && !is_of_longer_tile(folder.text, name, length))
-            v3d_backing_add(files, (v3d_reference){path.text});
+            v3d_backing_add(files, (v3d_named_dataset){path.text});
     }
     v3d_strings_free(&names);
 }
@@ -160,7 +160,7 @@ static v3d_backing earlier_output(const v3d_tile *tile)
     if (!tile->output || !v3d_exists(tile->output) || !v3d_exists(tile->report))
         return files;
     GDALDriverH driver = tile->format && !v3d_gdal_problem() ? v3d_writer_find(tile->format, "") : NULL;
-    v3d_backing_add(&files, (v3d_reference){tile->output});
+    v3d_backing_add(&files, (v3d_named_dataset){tile->output});
     if (driver && !v3d_writer_has_layers(driver))
         add_other_layers(&files, tile);
     return files;

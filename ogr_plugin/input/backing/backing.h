@@ -11,10 +11,10 @@
 CPL_C_START
 
 /* A dataset as it is asked for. All but the name may be NULL. */
-typedef struct v3d_reference {
+typedef struct v3d_named_dataset {
     const char *name, *layer, *sql, *dialect;
     const char *const *open_options;
-} v3d_reference;
+} v3d_named_dataset;
 
 typedef struct v3d_backing_file {
     char *path;
@@ -35,7 +35,7 @@ typedef struct v3d_backing {
 /* ---- files.c ---- */
 
 /* Opens no dataset and asks no database, so it is cheap enough for every tile of a country. */
-void v3d_backing_add(v3d_backing *backing, v3d_reference reference);
+void v3d_backing_add(v3d_backing *backing, v3d_named_dataset named);
 
 /* The same for what may be a raster, which is opened for the files that GDAL reads beside it. */
 void v3d_backing_add_raster(v3d_backing *backing, const char *name);
@@ -58,7 +58,7 @@ void v3d_backing_follow_vrt(v3d_backing *backing, const char *name);
 
 /* ---- tables.c ---- */
 
-void v3d_backing_add_connection(v3d_backing *backing, v3d_reference reference);
+void v3d_backing_add_connection(v3d_backing *backing, v3d_named_dataset named);
 void v3d_backing_free_connections(v3d_backing *backing);
 
 /* Whether creating a layer of that name in the database would replace one of its tables. This asks the servers. */

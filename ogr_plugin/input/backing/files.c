@@ -104,18 +104,18 @@ static void add_path(v3d_backing *backing, const char *path, v3d_file_kind kind)
         v3d_backing_add_named_in(backing, path);
 }
 
-void v3d_backing_add(v3d_backing *backing, v3d_reference reference)
+void v3d_backing_add(v3d_backing *backing, v3d_named_dataset named)
 {
-    const char *name = reference.name;
-    if (reference.sql)
-        v3d_backing_add_named_in(backing, reference.sql);
-    for (const char *const *option = reference.open_options; option && *option; option++)
+    const char *name = named.name;
+    if (named.sql)
+        v3d_backing_add_named_in(backing, named.sql);
+    for (const char *const *option = named.open_options; option && *option; option++)
         v3d_backing_add_named_in(backing, *option);
     size_t count_before = backing->files.count;
     if (strcmp(name, "-") == 0 || STARTS_WITH(name, "/vsistdin")) {
         add_file(backing, "-");
     } else if (v3d_is_connection(name)) {
-        v3d_backing_add_connection(backing, reference);
+        v3d_backing_add_connection(backing, named);
     } else {
         if (*name != '<') /* the text of a VRT */
             add_path(backing, name, v3d_kind_of(name));
@@ -135,7 +135,7 @@ void v3d_backing_add_listed(v3d_backing *backing, GDALDatasetH dataset)
 
 void v3d_backing_add_raster(v3d_backing *backing, const char *name)
 {
-    v3d_backing_add(backing, (v3d_reference){name});
+    v3d_backing_add(backing, (v3d_named_dataset){name});
     if (v3d_is_connection(name) || v3d_kind_of(name) == V3D_DEVICE_OR_PIPE || v3d_native_format(name) ||
         v3d_gdal_problem())
         return;

@@ -7,7 +7,7 @@
 #include "input/gdal/statements.h"
 
 typedef struct v3d_connection {
-    v3d_reference reference;
+    v3d_named_dataset named;
     v3d_strings texts, open_options;
     bool is_asked;
     struct v3d_connection *next;
@@ -21,13 +21,12 @@ static const char *kept(v3d_connection *connection, const char *text)
     return text ? v3d_strings_add(&connection->texts, text) : NULL;
 }
 
-void v3d_backing_add_connection(v3d_backing *backing, v3d_reference reference)
+void v3d_backing_add_connection(v3d_backing *backing, v3d_named_dataset named)
 {
     v3d_connection *added = v3d_heap_zeroed(1, sizeof *added);
-    v3d_strings_add_all(&added->open_options, reference.open_options);
-    added->reference =
-        (v3d_reference){kept(added, reference.name), kept(added, reference.layer), kept(added, reference.sql),
-                        kept(added, reference.dialect), v3d_strings_view(&added->open_options)};
+    v3d_strings_add_all(&added->open_options, named.open_options);
+    added->named = (v3d_named_dataset){kept(added, named.name), kept(added, named.layer), kept(added, named.sql),
+                                       kept(added, named.dialect), v3d_strings_view(&added->open_options)};
     added->next = backing->connections;
     backing->connections = added;
 }
@@ -105,7 +104,7 @@ static void ask_of_statement(v3d_backing *backing, GDALDatasetH database, const 
     free(explained);
 }
 
-static void ask_of_database(v3d_backing *backing, GDALDatasetH database, v3d_reference read)
+static void ask_of_database(v3d_backing *backing, GDALDatasetH database, v3d_named_dataset read)
 {
     bool is_gdals_sql = read.dialect && (strstr(read.dialect, "SQL") || strstr(read.dialect, "sql")) &&
                         !EQUAL(read.dialect, "PostgreSQL");
@@ -130,11 +129,11 @@ static void ask_connections(v3d_backing *backing, const v3d_watch *watch)
         if (at->is_asked)
             continue;
         at->is_asked = true;
-        GDALDatasetH database = v3d_open_watched_dataset(at->reference.name, GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL,
-                                                         at->reference.open_options, watch);
+        GDALDatasetH database = v3d_open_watched_dataset(at->named.name, GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL,
+                                                         at->named.open_options, watch);
         v3d_canceller *canceller = v3d_canceller_start(database, watch);
         if (database)
-            ask_of_database(backing, database, at->reference);
+            ask_of_database(backing, database, at->named);
         v3d_canceller_stop(canceller);
         GDALClose(database);
     }

@@ -30,11 +30,11 @@ static void add_source(v3d_backing *backing, const CPLXMLNode *holder, const CPL
 {
     v3d_strings options = v3d_vrt_open_options(holder);
     v3d_phrase name = v3d_vrt_resolve(source, vrt);
-    v3d_backing_add(backing, (v3d_reference){.name = name.text,
-                                             .layer = v3d_vrt_source_layer(holder),
-                                             .sql = CPLGetXMLValue(holder, "SrcSQL", NULL),
-                                             .dialect = CPLGetXMLValue(holder, "SrcSQL.dialect", NULL),
-                                             .open_options = v3d_strings_view(&options)});
+    v3d_backing_add(backing, (v3d_named_dataset){.name = name.text,
+                                                 .layer = v3d_vrt_source_layer(holder),
+                                                 .sql = CPLGetXMLValue(holder, "SrcSQL", NULL),
+                                                 .dialect = CPLGetXMLValue(holder, "SrcSQL.dialect", NULL),
+                                                 .open_options = v3d_strings_view(&options)});
     v3d_strings_free(&options);
 }
 
