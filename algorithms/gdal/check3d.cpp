@@ -16,6 +16,7 @@ class Check3DAlgorithm final : public GDALAlgorithm
 {
 public:
     explicit Check3DAlgorithm(bool repairs);
+    bool ValidateArguments() override;
 
 private:
     /* The value of one of Valid3D's options, in the member that suits its kind. */
@@ -30,6 +31,9 @@ private:
     void addSetting(const v3d_option &option);
     void readSettings(v3d_job &job);
     void readInput(v3d_job &job);
+    Valid3DJob makeJob();
+    bool refuseOutput();
+    bool sparesLayers(GDALDataset &tagged);
     CPLStringList layerOptionsFor(GDALDataset &tagged, GDALDriverH driver, CPLStringList &words);
     CPLStringList translationArguments(GDALDataset &tagged);
     bool RunImpl(GDALProgressFunc progress, void *data) override;
@@ -121,6 +125,56 @@ void Check3DAlgorithm::readInput(v3d_job &job)
         job.table = GDALDataset::ToHandle(m_input.GetDatasetRef());
 }
 
+Valid3DJob Check3DAlgorithm::makeJob()
+{
+    Valid3DJob job = Valid3DNewJob();
+    job->options.repair.is_wanted = m_repairs;
+    readSettings(*job);
+    readInput(*job);
+    return job;
+}
+
+/* Returns false. */
+bool Check3DAlgorithm::refuseOutput()
+{
+    Valid3DRaise(m_output.GetName().c_str(), {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, V3D_IS_READ, false});
+    return false;
+}
+
+/* GDAL deletes an output that is to be overwritten while it validates the arguments. */
+bool Check3DAlgorithm::ValidateArguments()
+{
+    if (m_overwrite && v3d_engine_reads_file(makeJob().get(), m_output.GetName().c_str()))
+        return refuseOutput();
+    return GDALAlgorithm::ValidateArguments();
+}
+
+/* A file that is read may get new layers. Behind a VRT or a statement, any layer that it has may be one that is read.
+ */
+bool Check3DAlgorithm::sparesLayers(GDALDataset &tagged)
+{
+    GDALDataset *existing = m_output.GetDatasetRef();
+    if (!existing || !(m_overwriteLayer || m_append))
+        return true;
+    Valid3DJob job = makeJob();
+    const char *path = m_output.GetName().c_str();
+    bool isRead = v3d_engine_reads_file(job.get(), path);
+    bool isDirect = !job->options.input.sql && v3d_same_file(job->inputs.items[0], path);
+    CPLStringList chosen(m_inputLayers);
+    auto isChosen = [&](const char *name) {
+        return tagged.GetLayerByName(name) && (chosen.empty() || chosen.FindString(name) >= 0);
+    };
+    for (OGRLayer *layer : tagged.GetLayers()) {
+        const char *name = m_outputLayer.empty() ? layer->GetName() : m_outputLayer.c_str();
+        if (!isChosen(layer->GetName()))
+            continue;
+        if (isRead ? existing->GetLayerByName(name) && (!isDirect || isChosen(name))
+                   : v3d_engine_reads_table(job.get(), existing, name, CPLStringList(m_layerOptions).List()))
+            return refuseOutput();
+    }
+    return true;
+}
+
 /* GDAL's translation changes no geometry to suit the format, as the command does. */
 void warnOfDamage(GDALDataset &tagged, const std::string &path, GDALDriverH driver, const CPLStringList &layerOptions)
 {
@@ -189,12 +243,8 @@ CPLStringList Check3DAlgorithm::translationArguments(GDALDataset &tagged)
 
 bool Check3DAlgorithm::RunImpl(GDALProgressFunc progress, void *data)
 {
-    Valid3DJob job = Valid3DNewJob();
-    job->options.repair.is_wanted = m_repairs;
-    readSettings(*job);
-    readInput(*job);
-    std::unique_ptr<Valid3DStream> tagged = Valid3DOpen(std::move(job));
-    if (!tagged)
+    std::unique_ptr<Valid3DStream> tagged = Valid3DOpen(makeJob());
+    if (!tagged || !sparesLayers(*tagged))
         return false;
     if (m_format == "stream") {
         bool hasLayers = tagged->keepLayers(m_inputLayers);

@@ -15,6 +15,7 @@
 #define V3D_ENGINE_ENGINE_H
 
 #include "engine/job/job.h"
+#include "input/backing/backing.h"
 
 CPL_C_START
 
@@ -32,6 +33,9 @@ v3d_outcome v3d_engine_run(const v3d_job *job);
 
 /* Whether the file is behind one of its inputs or options, as far as their names show. */
 bool v3d_engine_reads_file(const v3d_job *job, const char *path);
+
+/* Likewise, whether creating a layer of that name in the database would replace a table that it reads. */
+bool v3d_engine_reads_table(const v3d_job *job, GDALDatasetH database, const char *name, CSLConstList layer_options);
 
 /* Frees what the job holds, whether it has run or not. */
 void v3d_engine_release(v3d_job *job);

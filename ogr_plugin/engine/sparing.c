@@ -35,13 +35,27 @@ void v3d_add_backing_of_input(v3d_backing *backing, const v3d_job *job, const ch
     }
 }
 
-bool v3d_engine_reads_file(const v3d_job *job, const char *path)
+static v3d_backing backing_of_job(const v3d_job *job)
 {
     v3d_backing read = {0};
     v3d_add_backing_of_options(&read, job);
     for (size_t i = 0; i < job->inputs.count; i++)
         v3d_add_backing_of_input(&read, job, job->inputs.items[i]);
+    return read;
+}
+
+bool v3d_engine_reads_file(const v3d_job *job, const char *path)
+{
+    v3d_backing read = backing_of_job(job);
     bool is_read = v3d_backing_has_file(&read, path);
+    v3d_backing_free(&read);
+    return is_read;
+}
+
+bool v3d_engine_reads_table(const v3d_job *job, GDALDatasetH database, const char *name, CSLConstList layer_options)
+{
+    v3d_backing read = backing_of_job(job);
+    bool is_read = v3d_backing_has_table(&read, database, name, layer_options, NULL);
     v3d_backing_free(&read);
     return is_read;
 }

@@ -21,13 +21,6 @@ bool v3d_writer_is_database(GDALDriverH driver, const char *path)
     return prefix && STARTS_WITH_CI(path, prefix);
 }
 
-GDALDatasetH v3d_writer_open(GDALDriverH driver, const char *path)
-{
-    if (v3d_writer_is_database(driver, path))
-        return GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
-    return GDALCreate(driver, path, 0, 0, 0, GDT_Unknown, NULL);
-}
-
 static bool has_extension(GDALDriverH driver, const char *path)
 {
     const char *all = GDALGetMetadataItem(driver, GDAL_DMD_EXTENSIONS, NULL);

@@ -15,9 +15,6 @@ static inline bool v3d_writer_is(GDALDriverH driver, const char *name)
 GDALDriverH v3d_writer_find(const char *name, const char *path);
 bool v3d_writer_is_database(GDALDriverH driver, const char *path);
 
-/* A new file, or a database to add layers to. NULL after a CPLError. */
-GDALDatasetH v3d_writer_open(GDALDriverH driver, const char *path);
-
 /* The usual one, without its dot; NULL if it writes no files. */
 const char *v3d_writer_extension(v3d_arena *arena, GDALDriverH driver);
 bool v3d_writer_is_geodatabase(GDALDriverH driver);

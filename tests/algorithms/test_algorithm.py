@@ -106,3 +106,16 @@ def test_repair_with_its_options():
 def test_profiles_and_terrains():
     check_3d(DATA / "errors" / "821.city.json", "out.gpkg", "--profile", "plateau", "--terrain", "self")
     assert codes_in("out.gpkg") == {"example": "821", "ground": ""}
+
+
+def test_the_input_is_never_replaced():
+    before = Path(make_layer("a.gpkg", BUILDINGS)).read_bytes()
+    layer = '<OGRVRTLayer name="v"><SrcDataSource>a.gpkg</SrcDataSource><SrcLayer>things</SrcLayer></OGRVRTLayer>'
+    write("a.vrt", f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")
+    for source in "a.gpkg", "a.vrt", "GPKG:a.gpkg:things":
+        for flag in "--overwrite", "--overwrite-layer", "--append":
+            assert "903" in check_3d(source, "./a.gpkg", flag, "--output-layer", "things", status=1).err
+    assert Path("a.gpkg").read_bytes() == before
+    for _ in range(2):
+        check_3d("a.gpkg", "a.gpkg", "--overwrite-layer", "--input-layer", "things", "--output-layer", "checked")
+    assert len(rows("a.gpkg", "things")) == len(rows("a.gpkg", "checked")) == len(BUILDINGS)

@@ -399,3 +399,17 @@ def test_a_table_of_postgis_gets_heights_and_a_known_code(processing, postgis):
     table = "postgres://dbname='city' table=\"public\".\"a\" (geom)"
     processing.run("valid3d:checkfile", {"INPUT": path, "OUTPUT": table})
     assert postgis("SELECT ST_SRID(geom), ST_ZMax(geom), v3d_valid FROM a") == "25832|4|t"
+
+
+@pytest.mark.parametrize("algorithm", ["checkvalidity", "repair", "checkfile", "repairfile"])
+def test_the_input_is_never_replaced(processing, algorithm):
+    path = str(Path(make_layer("a.gpkg", BUILDINGS)).resolve())
+    layer = f'<OGRVRTLayer name="things"><SrcDataSource>{path}</SrcDataSource></OGRVRTLayer>'
+    before = rows(path)
+    for source in path, write("a.vrt", f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"):
+        for output in path, f"ogr:dbname='{path}' table=\"things\" (geom)":
+            with pytest.raises(core.QgsProcessingException, match="903"):
+                processing.run(f"valid3d:{algorithm}", {"INPUT": source, "OUTPUT": output})
+    assert rows(path) == before
+    processing.run(f"valid3d:{algorithm}", {"INPUT": path, "OUTPUT": f"ogr:dbname='{path}' table=\"new\" (geom)"})
+    assert rows(path, "things") == before and len(rows(path, "new")) == len(before)

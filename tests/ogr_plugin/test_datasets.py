@@ -1,4 +1,5 @@
 """What a dataset passes on besides features, reading across its layers, and folders as datasets."""
+import re
 import shutil
 from pathlib import Path
 
@@ -88,3 +89,16 @@ def test_capabilities_are_those_of_the_source_unless_verdicts_are_needed(name):
         assert tagged.GetLayer(0).TestCapability(capability) == plain.GetLayer(0).TestCapability(capability)
         assert not kept.GetLayer(0).TestCapability(capability)
     assert kept.GetLayer(0).GetExtent() == (0, 4, 0, 4) and not tagged.GetLayer(0).TestCapability(ogr.OLCRandomWrite)
+
+
+def test_a_further_column_that_was_found_by_its_content_stays_text():
+    path = write("two.csv", f'a,b\n"{wkt(BLOCK)}","{wkt(BLOCK[1:])}"\n')
+    assert "stay text" in valid3d("check", path, "-o", "a.gpkg").err
+    assert [(row["v3d_codes"], row["b"]) for row in rows("a.gpkg")] == [("302", wkt(BLOCK[1:]))]
+
+
+def test_plain_gml_without_ids_is_written():
+    run("ogr2ogr", "a.gml", make_layer("a.gpkg", {"a": wkt(BLOCK[:1])}), "-dsco", "XSISCHEMA=OFF")
+    write("a.gml", re.sub(' gml:id="[^"]*"', "", Path("a.gml").read_text()))
+    valid3d("check", "a.gml", "-o", "b.gpkg")
+    assert len(rows("b.gpkg")) == 1

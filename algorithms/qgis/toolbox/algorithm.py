@@ -171,9 +171,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        results, is_whole = Results(self, parameters, context), False
+        results, is_whole = Results(self, parameters, context, native.Runner(feedback)), False
         try:
-            with TemporaryDirectory() as results.folder, native.Runner(feedback) as runner:
+            with TemporaryDirectory() as results.folder, results.runner as runner:
                 self.check(results, runner, feedback)
             is_whole = not feedback.isCanceled()
         except (valid3d.Failure, RuntimeError, MemoryError) as error:
@@ -188,8 +188,10 @@ class Algorithm(QgsProcessingAlgorithm):
 class Results:
     """The sinks of one run, and its counts."""
 
-    def __init__(self, algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+    def __init__(
+        self, algorithm: Algorithm, parameters: Parameters, context: QgsProcessingContext, runner: native.Runner
+    ) -> None:
+        self.algorithm, self.parameters, self.context, self.runner = algorithm, parameters, context, runner
         self.formats: dict[str, formats.Format] = {}  # of the sinks
         self.sinks: dict[str, Optional[QgsFeatureSink]] = {}
         self.repairs = "REPAIR" in algorithm.fixed_options
@@ -206,7 +208,16 @@ class Results:
             given = given.valueAsString(self.context.expressionContext())[0]
         return str(given or "")
 
+    def spare_inputs(self) -> None:
+        for name in *SINKS, "REPORT":
+            path, table = formats.file_and_table(self.destination(name))
+            if path and self.runner.reads(path, table):
+                raise QgsProcessingException(
+                    f"903 WRONG_INPUT_PARAMETERS: {path} is read as an input, which an output never replaces"
+                )
+
     def open(self, fields: QgsFields, kind: Any, layer: jobs.Layer, crs: QgsCoordinateReferenceSystem) -> None:
+        self.spare_inputs()
         errors = convert.fields_of(layer.error_fields)
         for name in SINKS:
             layout = (errors, QgsWkbTypes.PointZ) if name == "ERROR_OUTPUT" else (fields, kind)

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any, Optional
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsDataSourceUri, QgsWkbTypes
 
 PROVIDER = re.compile(r"(\w\w+):")  # and no drive of Windows
 INTACT = {"gpkg", "sqlite", "fgb", "shp", "geojson", "gml", "csv", "memory", "postgres", "postgis", "ogr"}
@@ -18,6 +18,14 @@ DAMAGE = {
 }
 FORMULA = re.compile(r"\s*([=@].|[+-](?!\d*\.?\d+$).)", re.DOTALL)
 HORIZONTAL = re.compile(r'ID\["EPSG",(\d+)\]\],\s*VERTCRS\[')
+
+
+def file_and_table(destination: str) -> tuple[str, str]:
+    """What QGIS replaces to write there. Without a table, that is all of the file."""
+    if not destination.startswith("ogr:"):
+        return destination.partition("|")[0], ""
+    address = QgsDataSourceUri(destination[len("ogr:") :])
+    return address.database(), address.table()
 
 
 class Format:

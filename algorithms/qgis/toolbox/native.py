@@ -1,9 +1,11 @@
 """Jobs of the library, with the log, the progress and the Cancel of QGIS."""
 
+import os
 import re
 from contextlib import ExitStack, closing
 from typing import Any, Iterator, Optional
 
+from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 from qgis.PyQt.QtCore import Qt
 
@@ -33,6 +35,8 @@ class Runner(ExitStack):
         super().__init__()
         self.feedback = feedback
         self.warnings: set[str] = set()
+        self.jobs: dict[str, jobs.Job] = {}  # the last for each input
+        self.layer_names: set[str] = set()  # that they read, in lower case
 
     def tell(self, level: int, message: str) -> None:
         if level == jobs.REMARK:
@@ -42,7 +46,7 @@ class Runner(ExitStack):
             self.feedback.pushWarning(re.sub(r"with READER=NATIVE.*", 'in "Check 3D file"', message))
 
     def job(self, path: str, settings: dict[str, Any], step: Optional[QgsProcessingFeedback]) -> jobs.Job:
-        job = jobs.Job([path], settings)
+        job = self.jobs[path] = jobs.Job([path], settings)
         job.on_notice = self.tell
         shown: Any = step or QgsProcessingFeedback()
         job.on_progress = lambda share: shown.setProgress(100 * share)
@@ -65,4 +69,15 @@ class Runner(ExitStack):
         layer = next(items, None)
         if layer is None:
             raise QgsProcessingException(f"There is no layer '{name}'. The layers are: {', '.join(names)}")
+        self.layer_names.add(layer.name.lower())
         return layer, items, names
+
+    def reads(self, path: str, table: str) -> bool:
+        """Whether writing a file, or only a table in it, would replace what a job reads."""
+        readers = [given for given, job in self.jobs.items() if job.reads_file(path)]
+        if not readers or not table:
+            return bool(readers)
+        if all(os.path.exists(given) and os.path.samefile(given, path) for given in readers):
+            return table.lower() in self.layer_names
+        held = gdal.OpenEx(path, gdal.OF_VECTOR)  # behind a VRT, any of its tables may be read
+        return held is not None and held.GetLayerByName(table) is not None

@@ -12,8 +12,6 @@ typedef struct v3d_staging {
 
 void v3d_staging_begin(v3d_staging *staging, const char *target, v3d_failure *failure);
 
-#define V3D_IS_READ "it is read as an input, which an output never replaces; choose another name"
-
 /* Moves nothing if one of its files would take the place of one that is `read`. */
 void v3d_staging_commit(v3d_staging *staging, bool overwrite, v3d_backing *read, v3d_failure *failure);
 

@@ -100,14 +100,27 @@ static char **options_for(const ogr_sink *sink, const v3d_layer *from, OGRFeatur
     return options;
 }
 
+/* A column of a CSV file that was found by its content stays as text. One named _WKT... is declared a geometry. */
+static bool stays_as_text(OGRFeatureDefnH definition, int field)
+{
+    const char *name = OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(definition, field));
+    int text = STARTS_WITH(name, "geom_") ? OGR_FD_GetFieldIndex(definition, name + strlen("geom_")) : -1;
+    return text >= 0 && !STARTS_WITH_CI(name, "geom__WKT");
+}
+
 static OGRLayerH create_layer(ogr_sink *sink, GDALDatasetH file, const char *name, OGRFeatureDefnH definition,
-                              char **options)
+                              char **options, bool is_from_csv)
 {
     int count = OGR_FD_GetGeomFieldCount(definition);
     OGRLayerH layer =
         GDALDatasetCreateLayer(file, name, v3d_definition_system(definition), OGR_FD_GetGeomType(definition), options);
     for (int i = 1; i < count && layer; i++) {
-        if (!OGR_L_TestCapability(layer, OLCCreateGeomField) || v3d_writer_is(sink->driver, "GPKG"))
+        bool has_room = OGR_L_TestCapability(layer, OLCCreateGeomField) && !v3d_writer_is(sink->driver, "GPKG");
+        if (!has_room && is_from_csv && stays_as_text(definition, i))
+            v3d_warn_of_output(sink->base.path,
+                               "the format has one geometry for a row, so the further columns of the CSV "
+                               "file stay text, which a second check does not read; SQLite keeps them all");
+        else if (!has_room)
             v3d_fail(&sink->base.failure, V3D_WRONG_INPUT_PARAMETERS,
                      "layer '%.200s' has several geometry fields; use a format that takes them, such as SQLite", name);
         else if (OGR_L_CreateGeomField(layer, OGR_FD_GetGeomFieldDefn(definition, i), TRUE) != OGRERR_NONE)
@@ -146,7 +159,8 @@ static bool fill_target(ogr_sink *sink, const open_file *file, const v3d_layer *
     OGRSpatialReferenceH system = v3d_definition_system(definition);
     to->has_system = system != NULL;
     to->keeps_system = !system || v3d_writer_keeps_system(sink->driver, system);
-    to->layer = create_layer(sink, file->dataset, v3d_fit_name(name, sink->driver).text, definition, to->options);
+    to->layer = create_layer(sink, file->dataset, v3d_fit_name(name, sink->driver).text, definition, to->options,
+                             strcmp(from->dataset->format, "CSV") == 0);
     bool is_made = to->layer && create_fields(from->dataset, file->dataset, definition, to);
     OGR_FD_Release(definition);
     return is_made;

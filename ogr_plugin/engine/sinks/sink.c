@@ -41,7 +41,7 @@ void v3d_sink_reserve(v3d_sink *sink, bool is_file)
 GDALDatasetH v3d_sink_open_dataset(v3d_sink *sink, GDALDriverH driver, const char *path)
 {
     if (!v3d_writer_is_database(driver, path))
-        return v3d_writer_open(driver, path);
+        return GDALCreate(driver, path, 0, 0, 0, GDT_Unknown, NULL);
     v3d_watch watch = v3d_watch_of(sink->job);
     GDALDatasetH database =
         v3d_open_watched_dataset(path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR, NULL, NULL, &watch);

@@ -32,6 +32,8 @@ typedef struct v3d_backing {
     v3d_strings tables;                 /* of those connections that have been asked */
 } v3d_backing;
 
+#define V3D_IS_READ "it is read as an input, which an output never replaces; choose another name"
+
 /* ---- files.c ---- */
 
 /* Opens no dataset and asks no database, so it is cheap enough for every tile of a country. */
