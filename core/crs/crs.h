@@ -54,6 +54,7 @@ v3d_crs *v3d_crs_unnamed(v3d_crs_table *table, v3d_arena *arena);
 
 /* Whether a name given by the user is one that PROJ knows, or NONE. */
 bool v3d_crs_is_known(const char *name);
+#define V3D_MUST_BE_A_CRS "must be a CRS that PROJ knows, such as EPSG:7415"
 
 /* NULL, unless PROJ was needed and could not be loaded. No CRS is known then. */
 const char *v3d_proj_problem(void);

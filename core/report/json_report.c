@@ -229,6 +229,20 @@ static void write_parameters(FILE *file, const v3d_options *options)
     fputc('}', file);
 }
 
+/* These stay near the end, where they are found without parsing. */
+static void write_bookkeeping(const v3d_json_report *report)
+{
+    FILE *file = report->file;
+    for (const char *const *name = report->outputs; name && *name; name++) {
+        v3d_write_json_string(file, name == report->outputs ? ",\n\"outputs\":[" : ",", *name);
+        fputs(name[1] ? "" : "]", file);
+    }
+    if (report->is_merged)
+        fputs(",\n\"merged\":true", file);
+    if (report->fingerprint)
+        v3d_write_json_string(file, ",\n\"fingerprint\":", report->fingerprint);
+}
+
 void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const v3d_options *options,
                          const char *input_file, const char *input_type)
 {
@@ -255,11 +269,7 @@ void v3d_json_report_end(v3d_json_report *report, const v3d_tally *tally, const 
     write_warnings(file, tally, false);
     write_warnings(file, tally, true);
     v3d_write_json_codes(file, ",\n\"all_errors\":", &tally->codes);
-    /* These two stay near the end, where they are found without parsing. */
-    if (report->is_merged)
-        fputs(",\n\"merged\":true", file);
-    if (report->fingerprint)
-        v3d_write_json_string(file, ",\n\"fingerprint\":", report->fingerprint);
+    write_bookkeeping(report);
     fprintf(file, ",\n\"validity\":%s}\n",
             v3d_code_set_next(&tally->codes, 0) ? "false"
             : tally->totals.incomplete          ? "null"

@@ -15,8 +15,9 @@ struct v3d_json_report {
     FILE *file;
     bool omits_valid; /* and those with nothing to check; the totals still count them */
     bool has_features;
-    bool is_merged;          /* from other reports */
-    const char *fingerprint; /* NULL, or of the input and the options of a finished tile */
+    bool is_merged;             /* from other reports */
+    const char *const *outputs; /* NULL, or the names of a tile's files, up to a NULL */
+    const char *fingerprint;    /* NULL, or of the input and the options of a finished tile */
     /* For the HTML report: */
     void (*add_keys)(v3d_json_report *report, const v3d_feature *feature, v3d_rows rows);
     void (*add_place)(v3d_json_report *report, v3d_rows rows, bool is_listed);

@@ -81,7 +81,6 @@ static void check_inputs(checking *at)
     v3d_inputs *inputs = at->inputs = v3d_inputs_new(run->job, v3d_run_find_inputs(run, NULL));
     inputs->is_read_again = v3d_sinks_read_again(run->sinks);
     run->input_count = inputs->paths.count;
-    v3d_run_spare_found(run, &inputs->paths);
     if (run->input_count > 0 && !run->is_refused && v3d_inputs_survey(inputs)) {
         run->tally.findings = inputs->comparison ? v3d_comparison_findings(inputs->comparison) : NULL;
         v3d_inputs_tell_of_uncompared(inputs, NULL);
@@ -114,6 +113,7 @@ static void finish_sinks(checking *at)
     for (v3d_sink *sink = run->sinks; sink; sink = sink->next) {
         if (is_whole)
             v3d_sink_commit(sink);
+        v3d_strings_add_all(&run->written, v3d_strings_view(&sink->staging.moved));
         bool writes_files = !sink->uses_stdout && (sink->finish || sink->staging.folder);
         run->has_output_failed |= v3d_has_failed(&sink->failure);
         if (v3d_has_failed(&sink->failure))

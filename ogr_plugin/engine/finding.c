@@ -1,15 +1,46 @@
 /* Finds the datasets, or the earlier reports, in the folders that a job names. */
 #include "engine/run.h"
+#include "topology/partition.h"
 
-/* What the job writes may lie among its inputs. Once it is interrupted, nothing more is looked into. */
+static bool has_text(const char *path, const char *text)
+{
+    enum { STEP = 1 << 20 };
+    v3d_input *input = v3d_open_input(path);
+    v3d_span part = {0};
+    bool is_found = false;
+    for (uint64_t offset = 0;
+         input && !is_found && v3d_span_size(part = v3d_input_view(input, offset, STEP + strlen(text))) > 0;
+         offset += STEP)
+        is_found = v3d_find_text(part.at, part.end, text);
+    v3d_input_close(input);
+    return is_found;
+}
+
+/* By the names of its fields or its tables. Anything else is data of the user's, and so an input. */
+static bool is_earlier_output(const v3d_job *job)
+{
+    const char *mark =
+        job->options.topology.verb == V3D_TOPOLOGY_BUILD ? v3d_table_layouts[V3D_TABLES - 1].name : "v3d_";
+    v3d_backing output = {0};
+    v3d_backing_add(&output, (v3d_named_dataset){job->output});
+    bool is_ours = output.files.count == 0; /* a pipe */
+    for (size_t i = 0; i < output.files.count && !is_ours; i++)
+        is_ours = has_text(output.files.items[i].path, mark);
+    v3d_backing_free(&output);
+    return is_ours;
+}
+
+/* What an earlier run of the job wrote may lie among its inputs. Once it is interrupted, nothing more is looked into.
+ */
 static bool is_left_out(void *data, const char *path)
 {
     const v3d_job *job = data;
-    const char *output = job->output ? job->output : job->output_folder;
     for (size_t i = 0; i < job->reports.count; i++)
         if (v3d_same_file(path, job->reports.items[i]))
-            return true;
-    return (output && v3d_same_file(path, output)) || v3d_is_interrupted(job);
+            return v3d_facts_of(path).size == 0 || (!job->merges && v3d_report_may_replace(path));
+    if (job->output && v3d_same_file(path, job->output))
+        return is_earlier_output(job);
+    return (job->output_folder && v3d_same_file(path, job->output_folder)) || v3d_is_interrupted(job);
 }
 
 /*
@@ -54,5 +85,6 @@ v3d_strings v3d_run_find_inputs(v3d_run *run, v3d_indices *roots)
     for (size_t i = 0; i < search.passed_over.count && !job->merges; i++)
         v3d_run_tell(run, search.passed_over.items[i], &(v3d_notice){V3D_WARNING, 0, V3D_PASSED_OVER});
     v3d_strings_free(&search.passed_over);
+    v3d_run_spare_found(run, &search.found);
     return search.found;
 }

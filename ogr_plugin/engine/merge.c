@@ -41,7 +41,7 @@ static void merge_reports(void *data)
     v3d_run *run = at->run;
     if (v3d_run_open_reports(run))
         at->paths = v3d_run_find_inputs(run, NULL);
-    for (size_t i = 0; i < at->paths.count && !v3d_is_interrupted(run->job); i++) {
+    for (size_t i = 0; i < at->paths.count && !run->is_refused && !v3d_is_interrupted(run->job); i++) {
         v3d_run_add_report(run, &at->merger, at->paths.items[i], true);
         v3d_run_show_progress(run, (double)(i + 1) / (double)at->paths.count, v3d_totals_features(&run->tally.totals),
                               "feature");

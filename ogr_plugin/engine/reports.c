@@ -19,6 +19,28 @@ bool v3d_report_ends_with(v3d_input *report, const char *member)
     return v3d_find_text(tail.at, tail.end, member);
 }
 
+/* Those names were made harmless, so none has a quote. One that needed an escape is left out. */
+v3d_strings v3d_report_outputs(const char *path)
+{
+    enum { TAIL = 1 << 16 };
+    static const char key[] = "\n\"outputs\":[";
+    v3d_strings names = {0};
+    v3d_input *report = v3d_open_input(path);
+    v3d_span tail = {0};
+    if (report)
+        tail = v3d_input_view(report, report->stream.size - V3D_MIN(report->stream.size, (uint64_t)TAIL), TAIL);
+    const char *at = report ? v3d_find_text(tail.at, tail.end, key) : NULL;
+    at = at ? at + strlen(key) : tail.end;
+    for (const char *end; at < tail.end && *at == '"' && (end = memchr(at + 1, '"', (size_t)(tail.end - at - 1)));
+         at = end + 2) {
+        v3d_phrase name = v3d_say("%.*s", (int)(end - at - 1), at + 1);
+        if (name.text[0] != '.' && name.text[0] && !strpbrk(name.text, "/\\"))
+            v3d_strings_add(&names, name.text);
+    }
+    v3d_input_close(report);
+    return names;
+}
+
 /* NULL, or why the report must not be written there. */
 static const char *objection_to(const v3d_report_file *report, bool is_device, const v3d_job *job, v3d_backing *read)
 {

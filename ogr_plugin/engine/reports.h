@@ -35,4 +35,7 @@ bool v3d_report_may_replace(const char *path);
 /* Whether the text is among the last members of a JSON report, which may be NULL. */
 bool v3d_report_ends_with(v3d_input *report, const char *member);
 
+/* The names that the report of a tile lists as its files. The caller frees them. */
+v3d_strings v3d_report_outputs(const char *path);
+
 #endif

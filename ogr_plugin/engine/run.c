@@ -13,6 +13,7 @@ void v3d_run_free(v3d_run *run)
     v3d_pass_stop(run->pass);
     for (size_t i = 0; i < run->reports.count; i++)
         v3d_report_file_close(&run->reports.items[i]);
+    v3d_strings_free(&run->written);
     v3d_backing_free(&run->read);
     v3d_arena_free(&run->tally.arena);
     free(run);
@@ -154,6 +155,8 @@ static void commit_report(v3d_run *run, v3d_report_file *report, const v3d_optio
 {
     if (run->tally.notice_counts[V3D_BROKEN_FILE] == 0) /* or the tile is to be checked again */
         report->json.fingerprint = run->job->fingerprint;
+    if (v3d_is_tile(run->job))
+        report->json.outputs = v3d_strings_view(&run->written);
     v3d_report_file_end(report, &run->tally, options, inputs, run->format ? run->format : "unknown");
     v3d_report_file_commit(report, &run->read);
     if (v3d_has_failed(&report->failure))

@@ -19,6 +19,7 @@ typedef struct v3d_run {
     bool is_finished;
     uint64_t gdal_warnings;
     v3d_backing read;       /* as far as it is known; empty if the job writes no file */
+    v3d_strings written;    /* the names of the files that its sinks have put in place */
     bool is_refused;        /* as an output would replace some of that */
     bool has_output_failed; /* while it was written */
 

@@ -95,6 +95,13 @@ static void compare_outputs(v3d_run *run)
         if (path && v3d_kind_of(path) != V3D_DEVICE_OR_PIPE && v3d_backing_has_file(&run->read, path))
             refuse(run, outputs[i], V3D_IS_READ);
     }
+    for (v3d_report_file *at = run->reports.items; at != run->reports.items + run->reports.count; at++) {
+        if (!at->staging.folder || !v3d_backing_has_file(&run->read, at->path))
+            continue;
+        refuse(run, at->path, V3D_IS_READ);
+        v3d_report_file_close(at);
+        *at = (v3d_report_file){0};
+    }
 }
 
 void v3d_run_spare_named(v3d_run *run)
@@ -119,7 +126,7 @@ void v3d_run_spare_found(v3d_run *run, const v3d_strings *paths)
 
 /* ---- Tagging in place ---- */
 
-/* Tiles, views and tables that GDAL does not list would all be gone. */
+/* Tiles, views and tables that GDAL does not list would be gone, and styles and other tables would get tags. */
 static bool has_only_its_layers(const v3d_dataset *dataset)
 {
     GDALDatasetH file = dataset->ogr->whole;
@@ -131,6 +138,8 @@ static bool has_only_its_layers(const v3d_dataset *dataset)
     OGRFeatureH counts = result ? OGR_L_GetNextFeature(result) : NULL;
     bool has_only = counts && OGR_F_GetFieldAsInteger64(counts, 0) == (GIntBig)dataset->layers.count &&
                     OGR_F_GetFieldAsInteger64(counts, 1) == 0;
+    for (size_t i = 0; i < dataset->layers.count; i++)
+        has_only &= OGR_L_GetGeomType(dataset->layers.items[i].source) != wkbNone;
     OGR_F_Destroy(counts);
     if (result)
         GDALDatasetReleaseResultSet(file, result);
@@ -143,13 +152,18 @@ static const char *loss_in_place(const v3d_sink *sink, const v3d_dataset *datase
     const v3d_options *options = &sink->job->options;
     if (options->output.keep != V3D_KEEP_ALL || (dataset->ogr && (options->input.sql || options->input.layer)))
         return "the features that are left out";
+    if (strcmp(dataset->place, dataset->given) != 0)
+        return "the archive that holds it";
     if (sink->rewriter)
-        return strcmp(dataset->place, dataset->given) == 0 ? NULL : "the archive that holds it";
+        return NULL;
+    /* Other formats may hold more than their layers, such as the foreign members of GeoJSON. */
     GDALDriverH driver = v3d_writer_find(sink->job->format, sink->path);
-    bool is_faithful = v3d_is_listed(" GPKG FlatGeobuf GeoJSON CSV ESRI Shapefile ", dataset->format);
-    if (!dataset->ogr || !driver || !is_faithful || !EQUAL(GDALGetDriverShortName(driver), dataset->format) ||
-        options->topology.verb)
+    bool is_only_layers = v3d_is_listed(" GPKG FlatGeobuf ", dataset->format) || v3d_has_suffix(sink->path, ".shp");
+    if (!dataset->ogr || !driver || !is_only_layers || !v3d_writer_is(driver, dataset->format) ||
+        options->topology.verb || v3d_has_suffix(sink->path, ".zip"))
         return "what a layer cannot hold";
+    if (sink->job->layer_options.count > 0)
+        return "whatever --lco changes";
     if (EQUAL(dataset->format, "GPKG") && !has_only_its_layers(dataset))
         return "its tiles, views or other tables";
     return NULL;

@@ -2,7 +2,6 @@
 #include "engine/sinks/sinks.h"
 #include "engine/tiles.h"
 #include "formats/json/text.h"
-#include "output/writers.h"
 
 #include <errno.h>
 
@@ -119,61 +118,41 @@ void v3d_tile_release(const v3d_tile *tile, bool has_report)
 
 /* ---- What an earlier run wrote must not stay beside a report that it does not belong to ---- */
 
-/* Whether a tile with a name of more than `length` characters has begun, whose files may start as this one does. */
-static bool is_of_longer_tile(const char *folder, const char *name, size_t length)
-{
-    for (const char *end = name + length + 1; (end = strpbrk(end, "._")); end++) {
-        int size = (int)(end - name);
-        if (v3d_exists(v3d_path_join(folder, v3d_say("%.*s.report.json", size, name).text).text) ||
-            v3d_exists(v3d_path_join(folder, v3d_say(".%.*s.begun", size, name).text).text))
-            return true;
-    }
-    return false;
-}
+typedef struct earlier_output {
+    v3d_strings paths;
+    v3d_file_id *ids;
+} earlier_output;
 
-/*
- * A format of one layer has the others in files beside it, such as a.gml_errors.shp. These were completed after the
- * output and before the report, which tells them from a file that someone has named so.
- */
-static void add_other_layers(v3d_backing *files, const v3d_tile *tile)
+/* Only what its report lists. That of a failure, or from release 0.2.0, lists nothing. */
+static earlier_output find_earlier_output(const v3d_tile *tile)
 {
-    v3d_phrase folder = v3d_path_folder(tile->output), stem = v3d_path_stem(tile->output);
-    size_t length = strlen(stem.text);
-    int64_t first = v3d_facts_of(tile->output).seconds, last = v3d_facts_of(tile->report).seconds;
-    v3d_strings names = v3d_list_folder(folder.text);
-    for (size_t i = 0; i < names.count; i++) {
-        const char *name = names.items[i];
-        if (!STARTS_WITH(name, stem.text) || name[length] != '_' ||
-            strcmp(v3d_path_extension(name), v3d_path_extension(tile->output)) != 0)
-            continue;
-        v3d_phrase path = v3d_path_join(folder.text, name);
-        int64_t changed = v3d_facts_of(path.text).seconds;
-        if (changed >= first && changed <= last && !is_of_longer_tile(folder.text, name, length))
-            v3d_backing_add(files, (v3d_named_dataset){path.text});
-    }
+    earlier_output found = {0};
+    if (!tile->output || !v3d_exists(tile->report))
+        return found;
+    v3d_strings names = v3d_report_outputs(tile->report);
+    v3d_strings_add(&found.paths, tile->output);
+    bool is_same_format = v3d_strings_have(&names, v3d_path_name(tile->output));
+    for (size_t i = 0; i < names.count && is_same_format; i++)
+        v3d_strings_add(&found.paths, v3d_path_join(v3d_path_folder(tile->output).text, names.items[i]).text);
     v3d_strings_free(&names);
-}
-
-static v3d_backing earlier_output(const v3d_tile *tile)
-{
-    v3d_backing files = {0};
-    if (!tile->output || !v3d_exists(tile->output) || !v3d_exists(tile->report))
-        return files;
-    GDALDriverH driver = tile->format && !v3d_gdal_problem() ? v3d_writer_find(tile->format, "") : NULL;
-    v3d_backing_add(&files, (v3d_named_dataset){tile->output});
-    if (driver && !v3d_writer_has_layers(driver))
-        add_other_layers(&files, tile);
-    return files;
+    found.ids = v3d_heap_zeroed(found.paths.count, sizeof *found.ids);
+    for (size_t i = 0; i < found.paths.count; i++)
+        found.ids[i] = v3d_file_id_of(found.paths.items[i]);
+    return found;
 }
 
 /* A file that was written anew has another id. */
-static void remove_unreplaced(const v3d_backing *earlier, const v3d_tile *tile, v3d_backing *read)
+static void remove_unreplaced(const earlier_output *earlier, v3d_backing *read)
 {
-    for (const v3d_backing_file *at = earlier->files.items; at != earlier->files.items + earlier->files.count; at++)
-        if (v3d_is_one_file(at->id, v3d_file_id_of(at->path)) && !v3d_backing_has_file(read, at->path))
-            v3d_remove(at->path);
-    if (earlier->files.count > 0 && v3d_kind_of(tile->output) == V3D_FOLDER)
-        v3d_remove(tile->output); /* if that has emptied it */
+    for (size_t i = 0; i < earlier->paths.count; i++) {
+        const char *path = earlier->paths.items[i];
+        if (!v3d_is_one_file(earlier->ids[i], v3d_file_id_of(path)) || v3d_backing_has_file(read, path))
+            continue;
+        if (v3d_has_suffix(path, ".gdb"))
+            v3d_remove_tree(path);
+        else
+            v3d_remove(path);
+    }
 }
 
 /* ---- Its job ---- */
@@ -203,7 +182,7 @@ static v3d_outcome report_failure(const v3d_job *job, const char *cause)
 bool v3d_tile_check(const v3d_tile *tile, v3d_run *all, int threads, const char *failure)
 {
     const v3d_job *job = all->job;
-    v3d_backing earlier = earlier_output(tile);
+    earlier_output earlier = find_earlier_output(tile);
     bool was_outdated = standing_of_report(tile) == OUTDATED;
     v3d_job own = *job;
     own.inputs = (v3d_strings){(char *[]){(char *)tile->input, NULL}, 1};
@@ -221,8 +200,9 @@ bool v3d_tile_check(const v3d_tile *tile, v3d_run *all, int threads, const char 
         v3d_tell_listener(job, NULL, &(v3d_notice){V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory"});
     bool is_still_right = !was_outdated && outcome.has_output_failed; /* as when the disk is full */
     if (!is_still_right && (outcome.is_finished || !v3d_is_interrupted(job)))
-        remove_unreplaced(&earlier, tile, &all->read);
-    v3d_backing_free(&earlier);
+        remove_unreplaced(&earlier, &all->read);
+    v3d_strings_free(&earlier.paths);
+    free(earlier.ids);
     v3d_tile_release(tile, outcome.reports_written > 0);
     return outcome.reports_written > 0;
 }

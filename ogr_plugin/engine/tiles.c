@@ -180,9 +180,8 @@ static void plan_tasks(tiling *all, const char *extension)
     v3d_indices roots = {0};
     v3d_names taken = {0};
     all->inputs = v3d_run_find_inputs(all->run, &roots);
-    v3d_run_spare_found(all->run, &all->inputs);
     v3d_tile_options options = v3d_tile_options_of(all->arena, job);
-    for (size_t i = 0; i < roots.count && !v3d_is_interrupted(all->run->job); i++) {
+    for (size_t i = 0; i < roots.count && !all->run->is_refused && !v3d_is_interrupted(all->run->job); i++) {
         if (job->shard_count && (int)(i % (size_t)job->shard_count) != job->shard_number - 1)
             continue;
         task added = {
@@ -199,6 +198,26 @@ static void plan_tasks(tiling *all, const char *extension)
         v3d_names_add(all->arena, &taken, name);
         V3D_PUSH(all->arena, all->tasks) = added;
     }
+}
+
+/* A slip of the pen must not cost all tiles their earlier results. */
+static bool names_what_exists(v3d_run *run)
+{
+    const char *system = run->job->options.input.srs, *terrain = run->job->options.rules.terrain;
+    v3d_backing files = {0};
+    if (terrain && !v3d_site_is_own_terrain(&run->job->options))
+        v3d_backing_add(&files, (v3d_named_dataset){terrain});
+    bool lacks_terrain =
+        terrain && files.is_unsettled && files.files.count == 0 && !strchr(terrain, ':'); /* as an address has */
+    v3d_backing_free(&files);
+    if (lacks_terrain)
+        v3d_run_fail(run, NULL, V3D_INVALID_INPUT_FILE, v3d_say("terrain %s: there is no such file", terrain).text);
+    else if (system && !v3d_crs_is_known(system))
+        v3d_run_fail(
+            run, NULL, V3D_WRONG_INPUT_PARAMETERS,
+            v3d_say("SRS is '%.200s', but %s", system, v3d_proj_problem() ? v3d_proj_problem() : V3D_MUST_BE_A_CRS)
+                .text);
+    return v3d_tally_input_errors(&run->tally) == 0;
 }
 
 /* Returns whether the folder and the format will do. */
@@ -250,7 +269,7 @@ static void check_tiles(void *data)
     tiling *all = data;
     const char *extension = NULL;
     /* The folder is made first, since a report may go into it. */
-    bool is_ready = !v3d_has_failed(&all->run->job->failure) && prepare(all, &extension);
+    bool is_ready = !v3d_has_failed(&all->run->job->failure) && names_what_exists(all->run) && prepare(all, &extension);
     if (v3d_run_open_reports(all->run) && is_ready) {
         plan_tasks(all, extension);
         check_waiting(all);

@@ -411,5 +411,10 @@ def test_the_input_is_never_replaced(processing, algorithm):
             with pytest.raises(core.QgsProcessingException, match="903"):
                 processing.run(f"valid3d:{algorithm}", {"INPUT": source, "OUTPUT": output})
     assert rows(path) == before
-    processing.run(f"valid3d:{algorithm}", {"INPUT": path, "OUTPUT": f"ogr:dbname='{path}' table=\"new\" (geom)"})
+
+
+def test_but_its_file_may_get_a_new_table(processing):
+    path = str(Path(make_layer("a.gpkg", BUILDINGS)).resolve())
+    before = rows(path)
+    processing.run("valid3d:checkfile", {"INPUT": path, "OUTPUT": f"ogr:dbname='{path}' table=\"new\" (geom)"})
     assert rows(path, "things") == before and len(rows(path, "new")) == len(before)

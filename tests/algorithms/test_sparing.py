@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from support import BUILD, TOWN, VALID3D, make_layer, plain_environment, rows, run, valid3d, wait_for, write
+from support import BUILD, DATA, TOWN, VALID3D, make_layer, plain_environment, rows, run, valid3d, wait_for, write
 from support.postgis import has_postgis
 
 ROOF = {"a": "POLYGON Z ((0 0 3,1 0 3,1 1 3,0 0 3))", "b": "POLYGON Z ((0 0 3,1 1 3,1 0 3,0 1 3,0 0 3))"}
@@ -136,7 +136,7 @@ def test_one_tile_does_not_replace_another():
     refused("check", "a.city.json", "out/a.city.json", "--output-dir", "out", "-f", "CityJSON")
 
 
-@pytest.mark.parametrize("name, driver", [("a.gpkg", "GPKG"), ("a.geojson", "GeoJSON"), ("a.fgb", "FlatGeobuf")])
+@pytest.mark.parametrize("name, driver", [("a.gpkg", "GPKG"), ("a.shp", "ESRI Shapefile"), ("a.fgb", "FlatGeobuf")])
 def test_a_check_tags_in_place(name, driver):
     make_layer(name, ROOF, driver)
     valid3d("check", name, "-o", name, "--overwrite")
@@ -145,7 +145,10 @@ def test_a_check_tags_in_place(name, driver):
     assert "v3d_valid" in Path("a.city.json").read_text()
 
 
-@pytest.mark.parametrize("statement", ["CREATE VIEW v AS SELECT 1", "UPDATE things SET geom = substr(geom, 1, 70)"])
+@pytest.mark.parametrize(
+    "statement",
+    ["CREATE VIEW v AS SELECT 1", "CREATE TABLE notes (text)", "UPDATE things SET geom = substr(geom, 1, 70)"],
+)
 def test_but_not_if_something_would_be_lost(statement):
     with sqlite3.connect(make_layer("a.gpkg", ROOF)) as database:
         for (trigger,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
@@ -159,6 +162,29 @@ def test_nor_in_another_format():
     valid3d("check", TOWN, "-o", "a.dxf", "--keep", "invalid")
     refused("check", "a.dxf", "-o", "a.dxf")
     refused("check", write("a.json", TOWN.read_bytes()), "-o", "a.json", "-f", "GeoJSON")
+    refused("check", make_layer("a.geojson", ROOF, "GeoJSON"), "-o", "a.geojson")
+    refused("check", make_layer("a.shp", ROOF, "ESRI Shapefile"), "-o", "a.shp", "--lco", "SHPT=POLYGON")
+    run("ogr2ogr", "a.shp.zip", "a.shp")
+    refused("check", "a.shp.zip", "-o", "a.shp.zip")
+
+
+def test_a_dataset_in_a_folder_is_an_input_and_an_earlier_output_is_none():
+    Path("all").mkdir()
+    make_layer("all/a.gpkg", ROOF)
+    write("all/b.city.json", TOWN.read_bytes())
+    refused("repair", "all", "-o", "all/a.gpkg")
+    refused("check", "all", "-r", "all/b.city.json")
+    for words in ["check", "-o", "all/c.gpkg"], ["topology", "build", "--skip-invalid", "-o", "all/c.gpkg"]:
+        told = [valid3d(*words, "all", "-r", "all/c.json", "--overwrite").out for _ in range(2)]
+        assert told[0] == told[1]
+        Path("all/c.gpkg").unlink()
+    refused("merge", "all", "-r", "all/c.json")
+
+
+def test_the_schema_beside_citygml_is_not_read():
+    write("a.xml", (DATA / "shed.gml").read_bytes())
+    for _ in range(2):
+        valid3d("check", "a.xml", "-o", "a.gml", "--overwrite")
 
 
 # ---- Databases ----
@@ -177,6 +203,8 @@ def test_a_table_is_known_under_any_name(postgis):
     before = postgis("SELECT * FROM v")
     write("view.vrt", vrt(layer_of(CITY, "<SrcLayer>v</SrcLayer>", "T")))
     write("query.vrt", vrt(layer_of(CITY, "<SrcSQL>SELECT * FROM v</SrcSQL>", "t")))
+    postgis("CREATE MATERIALIZED VIEW m AS SELECT * FROM v")
+    write("kept.vrt", vrt(layer_of(CITY, "<SrcLayer>m</SrcLayer>", "t")))
     write("renamed.vrt", vrt(layer_of(CITY, "<SrcLayer>t</SrcLayer>", "u")))
     for words in (
         ["repair", f"{CITY} tables=t"],
@@ -185,13 +213,16 @@ def test_a_table_is_known_under_any_name(postgis):
         ["check", "PG:", "--oo", "DBNAME=city", "--oo", "TABLES=t"],
         ["check", "view.vrt"],
         ["check", "query.vrt"],
+        ["check", "kept.vrt"],
         ["check", "renamed.vrt", "roofs.gpkg"],
         ["check", f"{CITY} active_schema=other tables=t", "--lco", "SCHEMA=other"],
     ):
         refused(*words, "-f", "PostgreSQL", "-o", CITY)
     assert postgis("SELECT * FROM v") == before and postgis("SELECT to_regclass('u')") == ""
 
-    valid3d("repair", f"{CITY} tables=t", "-o", CITY, "--lco", "SCHEMA=other", "--overwrite")
+    postgis("CREATE VIEW w AS SELECT * FROM other.t")
+    done = valid3d("repair", f"{CITY} tables=t", "-o", CITY, "--lco", "SCHEMA=other", "--overwrite")
+    assert "the view w goes with the table 't'" in done.err
     assert postgis("SELECT count(v3d_valid) FROM other.t") == "2"
     valid3d("topology", "build", TOWN, "--skip-invalid", "-o", CITY)
     faces = postgis("SELECT count(*) FROM face")

@@ -5,7 +5,6 @@ import os
 import re
 import signal
 import subprocess
-import time
 import zipfile
 from pathlib import Path
 
@@ -132,7 +131,7 @@ def test_a_database_is_checked_every_time(postgis):
     assert [counts(valid3d("check", "PG:dbname=city", "--output-dir", "out")) for _ in range(2)] == [(1, 0, 0)] * 2
 
 
-@pytest.mark.parametrize("name", ["GPKG", "ESRI Shapefile", "GeoJSON", "CityJSON"])
+@pytest.mark.parametrize("name", ["GPKG", "ESRI Shapefile", "GeoJSON", "OpenFileGDB", "CityJSON"])
 def test_a_tile_that_now_breaks_loses_its_old_output(name):
     inputs = "tiles/a.city.json", write("tiles/a.city.json_2.json", TOWN.read_bytes())  # named like a layer
     words = "check", *inputs, "--output-dir", "out", "-f", name, *["--error-layer"][: name != "CityJSON"]
@@ -147,9 +146,16 @@ def test_a_layer_that_is_no_longer_written_does_not_stay():
     words = "check", TOWN, "--output-dir", "out", "-f", "FlatGeobuf"
     valid3d(*words, "--error-layer")
     assert len(files()) == 3
-    os.utime(write("out/town.city.json_mine.fgb", "precious"), (time.time() + 5,) * 2)
+    write("out/town.city.json_mine.fgb", "precious")
     valid3d(*words)
     assert set(files()) == {"town.city.json.fgb", "town.city.json_mine.fgb", "town.city.json.report.json"}
+
+
+@pytest.mark.parametrize("slip", [("--srs", "EPSG:289922"), ("--terrain", "dem.tiff")])
+def test_a_slip_in_the_options_touches_nothing(slip):
+    valid3d("check", *TILES)
+    before = files()
+    assert slip[1] in valid3d("check", *TILES, *slip, status=2).err and files() == before
 
 
 def test_what_is_not_its_own_is_kept():

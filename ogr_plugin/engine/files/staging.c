@@ -119,6 +119,7 @@ static void move_into_place(const v3d_staging *staging, const char *name, v3d_fa
 void v3d_staging_commit(v3d_staging *staging, bool overwrite, v3d_backing *read, v3d_failure *failure)
 {
     v3d_strings names = v3d_list_folder(staging->folder), stale = {0};
+    v3d_strings_sort(&names);
     for (size_t i = 0; i < names.count; i++) {
         v3d_phrase path = final_path(staging, names.items[i]);
         refuse_if_read(read, path.text, failure);
@@ -134,6 +135,8 @@ void v3d_staging_commit(v3d_staging *staging, bool overwrite, v3d_backing *read,
     for (size_t i = 0; i < names.count && !v3d_has_failed(failure); i++)
         move_into_place(staging, names.items[i], failure);
     v3d_strings_free(&stale);
+    if (!v3d_has_failed(failure))
+        v3d_strings_add_all(&staging->moved, v3d_strings_view(&names));
     v3d_strings_free(&names);
 }
 
@@ -143,6 +146,7 @@ void v3d_staging_end(v3d_staging *staging)
         v3d_remove_tree(staging->folder);
     if (staging->lock)
         close(staging->lock - 1);
+    v3d_strings_free(&staging->moved);
     free(staging->target);
     free(staging->folder);
     free(staging->path);

@@ -6,8 +6,9 @@
 
 typedef struct v3d_staging {
     char *target, *folder;
-    char *path; /* what to write to */
-    int lock;   /* 0, or one more than the descriptor that shows the folder to be in use */
+    char *path;        /* what to write to */
+    v3d_strings moved; /* the names of the files that are in their places now */
+    int lock;          /* 0, or one more than the descriptor that shows the folder to be in use */
 } v3d_staging;
 
 void v3d_staging_begin(v3d_staging *staging, const char *target, v3d_failure *failure);

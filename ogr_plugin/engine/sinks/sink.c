@@ -56,15 +56,28 @@ void v3d_sink_close_dataset(v3d_sink *sink, GDALDatasetH dataset)
     GDALClose(dataset);
 }
 
+static void warn_of_views(const v3d_sink *sink, GDALDatasetH database, const char *name)
+{
+    v3d_strings views = v3d_views_on_table(database, name, sink->job->layer_options.items);
+    for (size_t i = 0; i < views.count; i++) {
+        v3d_phrase text =
+            v3d_say("the view %s goes with the table '%s' that is replaced; create it again", views.items[i], name);
+        v3d_tell_listener(sink->job, NULL, &(v3d_notice){V3D_WARNING, 0, text.text});
+    }
+    v3d_strings_free(&views);
+}
+
 bool v3d_sink_may_create(v3d_sink *sink, GDALDatasetH dataset, const char *name)
 {
     v3d_watch watch = v3d_watch_of(sink->job);
-    if (!sink->staging.folder && !sink->uses_stdout &&
-        v3d_backing_has_table(sink->read, dataset, name, sink->job->layer_options.items, &watch))
+    bool is_database = !sink->staging.folder && !sink->uses_stdout;
+    if (is_database && v3d_backing_has_table(sink->read, dataset, name, sink->job->layer_options.items, &watch))
         v3d_fail(&sink->failure, V3D_WRONG_INPUT_PARAMETERS,
                  "its table '%.200s' is read as an input, which an output never replaces; write to another database, "
                  "or add --lco SCHEMA=NAME",
                  name);
+    else if (is_database && sink->job->overwrite)
+        warn_of_views(sink, dataset, name);
     return !v3d_has_failed(&sink->failure) && !v3d_is_interrupted(sink->job);
 }
 

@@ -67,6 +67,9 @@ void v3d_backing_free_connections(v3d_backing *backing);
 bool v3d_backing_has_table(v3d_backing *backing, GDALDatasetH database, const char *name, CSLConstList layer_options,
                            const v3d_watch *watch);
 
+/* The names of the views that would go with the table of that layer. The caller frees them. */
+v3d_strings v3d_views_on_table(GDALDatasetH database, const char *name, CSLConstList layer_options);
+
 CPL_C_END
 
 #endif

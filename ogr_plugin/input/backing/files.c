@@ -2,14 +2,10 @@
 #include "input/backing/backing.h"
 
 /* What GDAL reads beside a file of the first extension. Its own lists leave out some of these. */
-static const char *const families[][7] = {{"shp", "dbf", "prj", "shx", "cpg"},
-                                          {"dbf", "shp", "prj", "shx", "cpg"},
-                                          {"shx", "shp", "dbf", "prj", "cpg"},
-                                          {"csv", "csvt", "prj"},
-                                          {"gml", "xsd", "gfs"},
-                                          {"xml", "xsd", "gfs"},
-                                          {"tab", "dat", "map", "id"},
-                                          {"mif", "mid"}};
+static const char *const families[][7] = {{"shp", "dbf", "prj", "shx", "cpg"}, {"dbf", "shp", "prj", "shx", "cpg"},
+                                          {"shx", "shp", "dbf", "prj", "cpg"}, {"csv", "csvt", "prj"},
+
+                                          {"tab", "dat", "map", "id"},         {"mif", "mid"}};
 
 static void add_file(v3d_backing *backing, const char *path)
 {

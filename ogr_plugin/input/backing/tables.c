@@ -159,8 +159,12 @@ static v3d_phrase laundered(const char *expression)
     return v3d_say("translate(lower(%s), '''-#', '___')::name", expression);
 }
 
-/* GDAL takes a schema from before a dot, and overwrites a table whose name matches in any case, or once laundered. */
-static void find_replaced(v3d_strings *found, GDALDatasetH database, const char *name, CSLConstList layer_options)
+/*
+ * GDAL takes a schema from before a dot, and overwrites a table whose name matches in any case, or once laundered. The
+ * views on that table go with it. `selected` is what to select of `gone(id, is_view)`, and from where.
+ */
+static void find_replaced(v3d_strings *found, GDALDatasetH database, const char *name, CSLConstList layer_options,
+                          const char *selected)
 {
     const char *dot = CPLFetchBool(layer_options, "EXTRACT_SCHEMA_FROM_LAYER_NAME", true) ? strchr(name, '.') : NULL;
     const char *table = dot ? dot + 1 : name, *chosen = CSLFetchNameValueDef(layer_options, "SCHEMA", NULL);
@@ -169,11 +173,22 @@ static void find_replaced(v3d_strings *found, GDALDatasetH database, const char 
         schema = literal(chosen, strlen(chosen));
     else if (dot)
         schema = literal(name, (size_t)(dot - name));
-    select_into(found, database,
-                v3d_say("SELECT " DATABASE_KEY "c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace "
-                        "WHERE lower(nspname) = lower(%s) AND %s = %s",
-                        schema.text, laundered("relname").text, laundered(literal(table, strlen(table)).text).text)
-                    .text);
+    v3d_phrase statement =
+        v3d_say("SELECT value FROM (WITH RECURSIVE gone(id, is_view) AS ("
+                "SELECT c.oid, false FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace "
+                "WHERE lower(nspname) = lower(%s) AND %s = %s UNION "
+                "SELECT ev_class, true FROM gone JOIN pg_depend ON refobjid = id AND classid = 'pg_rewrite'::regclass "
+                "JOIN pg_rewrite r ON r.oid = objid AND ev_class <> id) SELECT %s) AS found(value)",
+                schema.text, laundered("relname").text, laundered(literal(table, strlen(table)).text).text, selected);
+    select_into(found, database, statement.text);
+}
+
+v3d_strings v3d_views_on_table(GDALDatasetH database, const char *name, CSLConstList layer_options)
+{
+    v3d_strings views = {0};
+    if (is_postgresql(database))
+        find_replaced(&views, database, name, layer_options, "id::regclass::text FROM gone WHERE is_view");
+    return views;
 }
 
 bool v3d_backing_has_table(v3d_backing *backing, GDALDatasetH database, const char *name, CSLConstList layer_options,
@@ -185,7 +200,7 @@ bool v3d_backing_has_table(v3d_backing *backing, GDALDatasetH database, const ch
         return false;
     CPLPushErrorHandler(CPLQuietErrorHandler);
     if (is_postgresql(database))
-        find_replaced(&replaced, database, name, layer_options);
+        find_replaced(&replaced, database, name, layer_options, DATABASE_KEY "id FROM gone");
     else if (GDALDatasetGetLayerByName(database, name))
         v3d_strings_add(&replaced, v3d_say("%s %s", driver_of(database), name).text);
     if (replaced.count > 0)

@@ -262,7 +262,7 @@ static void open_dataset(void *data)
         v3d_arena_abandon(&dataset->arena, V3D_OUT_OF_MEMORY);
     if (dataset->options.input.srs && !v3d_crs_is_known(dataset->options.input.srs))
         V3D_DATASET_FAIL(dataset, V3D_WRONG_INPUT_PARAMETERS, "SRS is '%.200s', but %s", dataset->options.input.srs,
-                         v3d_proj_problem() ? v3d_proj_problem() : "must be a CRS that PROJ knows, such as EPSG:7415");
+                         v3d_proj_problem() ? v3d_proj_problem() : V3D_MUST_BE_A_CRS);
     else if (opening->for_rows && v3d_gdal_problem())
         V3D_DATASET_FAIL(dataset, V3D_FORMAT_NOT_SUPPORTED, "tagged layers need GDAL, but %s", v3d_gdal_problem());
     else if (dataset->is_borrowed || dataset->drivers.count > 0)
