@@ -44,7 +44,8 @@ def test_an_inclusion_is_reported_wherever_it_stands(text, after):
 @pytest.mark.parametrize("before", ["</LandXML>", "</Faces>"])
 def test_an_inclusion_in_landxml(before):
     points = '<Pnts><P id="1">0 0 0</P><P id="2">1 0 0</P><P id="3">0 1 0</P></Pnts>'
-    text = f'<LandXML><Surface name="s"><Definition>{points}<Faces><F>1 2 3</F></Faces></Definition></Surface></LandXML>'
+    definition = f"<Definition>{points}<Faces><F>1 2 3</F></Faces></Definition>"
+    text = f'<LandXML><Surface name="s">{definition}</Surface></LandXML>'
     assert report(write("a.xml", text))["validity"]
     assert re.match("904 .*[iI]nclude", failure(write("a.xml", text.replace(before, INCLUDE + before))))
 
@@ -80,7 +81,7 @@ def test_attributes_of_other_namespaces_mean_nothing(edit):
 def test_an_undeclared_prefix_gets_one_hint():
     street = [BUILDING.replace('"b"', f'"b{i}"') for i in range(3)]
     assert report(write("a.gml", city_model(*street)))["hints"] == []
-    for old, new in ("<bldg:lod2Solid>", "<uro:x/><bldg:lod2Solid>"), ("<gml:Solid", '<gml:Solid uro:a="1" xml:lang="ja"'):
+    for old, new in ("<bldg:lod2S", "<uro:x/><bldg:lod2S"), ("<gml:Solid", '<gml:Solid uro:a="1" xml:lang="ja"'):
         document = report(write("a.gml", city_model(street[0], *(item.replace(old, new) for item in street[1:]))))
         assert document["validity"] and len(document["hints"]) == 1 and "prefix 'uro'" in document["hints"][0]
 
