@@ -137,7 +137,8 @@ Valid3DJob Check3DAlgorithm::makeJob()
 /* Returns false. */
 bool Check3DAlgorithm::refuseOutput()
 {
-    Valid3DRaise(m_output.GetName().c_str(), {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, V3D_IS_READ, false});
+    v3d_notice notice = {V3D_BROKEN_FILE, V3D_WRONG_INPUT_PARAMETERS, V3D_IS_READ, false};
+    CPLError(CE_Failure, CPLE_IllegalArg, "%s", v3d_notice_describe(m_output.GetName().c_str(), &notice).text);
     return false;
 }
 
