@@ -7,6 +7,18 @@ enum { DEEPEST = 8 };
 
 typedef V3D_LIST(const char *) texts;
 
+/* What one layer of the VRT asks of its source. */
+typedef struct demand {
+    const CPLXMLNode *node;
+    const char *failure; /* NULL if it is met */
+} demand;
+
+/* A source with one set of open options. */
+typedef struct opening {
+    const char *path, **options;
+    V3D_LIST(demand) demands;
+} opening;
+
 typedef struct source {
     texts layers, geometry_columns, open_options;
     bool has_statement, chooses_geometry;
@@ -17,6 +29,8 @@ typedef struct listing {
     const CPLXMLNode *root;
     v3d_names paths;
     V3D_LIST(source) sources;
+    v3d_names keys; /* of the openings: the path and the options */
+    V3D_LIST(opening) openings;
 } listing;
 
 static void add_text(v3d_arena *arena, texts *list, const char *text)
@@ -53,26 +67,46 @@ static bool has_rows_for(GDALDatasetH dataset, const CPLXMLNode *node)
     return result;
 }
 
-/* A layer whose source fails is just empty. GDAL complains only once, whenever that layer is first touched. */
-static void require_source(v3d_audit *audit, const CPLXMLNode *node)
+static void try_demands(const v3d_watch *watch, opening *of)
 {
-    v3d_phrase path = v3d_vrt_source(node, audit->path);
-    v3d_strings options = v3d_vrt_open_options(node);
+    v3d_strings options = {0};
+    v3d_strings_add_all(&options, of->options);
     v3d_strings_add_all(&options, (const char *const[]){"@WRITE_GFS=NO", "@DOWNLOAD_SCHEMA=NO", NULL});
     CPLPushErrorHandler(CPLQuietErrorHandler);
-    GDALDatasetH dataset = v3d_open_watched_dataset(path.text, GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL,
-                                                    v3d_strings_view(&options), audit->watch);
-    v3d_canceller *canceller = v3d_canceller_start(dataset, audit->watch);
-    bool is_there = dataset && has_rows_for(dataset, node);
-    const char *cause = dataset ? "has no such layer, or refuses its statement" : "cannot be opened";
+    GDALDatasetH dataset =
+        v3d_open_watched_dataset(of->path, GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL, v3d_strings_view(&options), watch);
+    v3d_canceller *canceller = v3d_canceller_start(dataset, watch);
+    for (demand *at = of->demands.items; at < of->demands.items + of->demands.count; at++)
+        if (!dataset || !has_rows_for(dataset, at->node))
+            at->failure = dataset ? "has no such layer, or refuses its statement" : "cannot be opened";
     v3d_canceller_stop(canceller);
     GDALClose(dataset);
     CPLPopErrorHandler();
     CPLErrorReset();
     v3d_strings_free(&options);
-    if (!is_there)
-        v3d_audit_add(audit, v3d_say("layer '%.100s'", CPLGetXMLValue(node, "name", "")).text, "its source %s %s",
-                      v3d_without_secrets(audit->arena, path.text), cause);
+}
+
+/* A layer whose source fails is just empty. GDAL complains only once, whenever that layer is first touched. */
+static void require_source(v3d_audit *audit, opening *of)
+{
+    try_demands(audit->watch, of);
+    for (const demand *at = of->demands.items; at < of->demands.items + of->demands.count; at++)
+        if (at->failure)
+            v3d_audit_add(audit, v3d_say("layer '%.100s'", CPLGetXMLValue(at->node, "name", "")).text,
+                          "its source %s %s", v3d_without_secrets(audit->arena, of->path), at->failure);
+}
+
+/* Layers share an opening, since that takes long for a source with many. */
+static void add_demand(listing *job, const char *path, const char **options, const CPLXMLNode *node)
+{
+    v3d_arena *arena = job->audit->arena;
+    const char *key = path;
+    for (const char **option = options; *option; option++)
+        key = v3d_format(arena, "%s\n%s", key, *option);
+    uint32_t number = v3d_names_intern(arena, &job->keys, key);
+    if (number == job->openings.count)
+        V3D_PUSH(arena, job->openings) = (opening){path, options};
+    V3D_PUSH(arena, job->openings.items[number].demands) = (demand){node};
 }
 
 static void add_layer(listing *job, const CPLXMLNode *node)
@@ -87,9 +121,10 @@ static void add_layer(listing *job, const CPLXMLNode *node)
     add_text(arena, &own->layers, statement ? statement : v3d_vrt_source_layer(node));
     add_geometry_fields(arena, own, node->psChild);
     v3d_strings options = v3d_vrt_open_options(node);
-    for (const char **option = v3d_strings_keep(arena, &options); *option; option++)
+    const char **kept = v3d_strings_keep(arena, &options);
+    for (const char **option = kept; *option; option++)
         V3D_PUSH(arena, own->open_options) = *option;
-    require_source(job->audit, node);
+    add_demand(job, job->paths.list.items[number], kept, node);
 }
 
 /* Unions and warped layers hold others. One of the latter takes the name of the layer in it. */
@@ -109,7 +144,10 @@ static void add_layers(listing *job, const CPLXMLNode *node, bool is_wanted)
 
 static void list_sources(void *data)
 {
-    add_layers(data, ((listing *)data)->root, false);
+    listing *job = data;
+    add_layers(job, job->root, false);
+    for (size_t i = 0; i < job->openings.count; i++)
+        require_source(job->audit, &job->openings.items[i]);
 }
 
 void v3d_audit_vrt(v3d_audit *audit)
