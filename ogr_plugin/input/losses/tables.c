@@ -197,15 +197,34 @@ static void count_nulls(void *count, int layer, OGRFeatureH feature)
         *(uint64_t *)count += OGR_F_GetGeomFieldRef(feature, i) == NULL;
 }
 
+/* GDAL only warns of these. Plain SQLite has no such list, so nothing is selected there. */
+static void find_missing_tables(v3d_audit *audit)
+{
+    const char **names = select_texts(
+        audit, v3d_say("SELECT table_name || '' AS a FROM gpkg_contents WHERE lower(data_type) = 'features' "
+                       "AND lower(table_name) NOT IN "
+                       "(SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view'))"));
+    for (; *names; names++)
+        if (v3d_audit_wants(audit, *names))
+            v3d_audit_add(audit, v3d_format(audit->arena, "layer '%.200s'", *names),
+                          "the GeoPackage lists it, but its table is missing");
+}
+
+/* Those in which an R-tree, which is a virtual table, keeps its data. */
+#define TABLES_OF_INDEXES                              \
+    "SELECT v.name || s.suffix FROM sqlite_master v, " \
+    "(SELECT '_node' AS suffix UNION SELECT '_rowid' UNION SELECT '_parent') s WHERE v.sql LIKE 'CREATE VIRTUAL%%'"
+
 /* A statement says for itself which columns it wants. */
 void v3d_audit_tables(v3d_audit *audit)
 {
     if (audit->has_statement || !v3d_audit_handle(audit))
         return;
+    find_missing_tables(audit);
     const char **names = select_texts(
         audit, v3d_say("SELECT t.name || '' AS a, c.name || '' AS b FROM sqlite_master t, pragma_table_info(t.name) c "
-                       "WHERE t.type = 'table' AND t.sql NOT LIKE 'CREATE VIRTUAL%%' AND t.name NOT GLOB '*_node' "
-                       "AND t.name NOT GLOB '*_rowid' AND t.name NOT GLOB '*_parent' AND t.name NOT GLOB 'sqlite_*' "
+                       "WHERE t.type = 'table' AND t.sql NOT LIKE 'CREATE VIRTUAL%%' AND t.name NOT GLOB 'sqlite_*' "
+                       "AND t.name NOT IN (" TABLES_OF_INDEXES ") "
                        "AND upper(substr(c.type, 1, 4)) NOT IN ('TEXT', 'VARC', 'INTE', 'INT', 'BIGI', 'MEDI', 'SMAL', "
                        "'TINY', 'BOOL', 'REAL', 'FLOA', 'DOUB', 'NUME', 'DATE', 'TIME', 'POIN', 'LINE')"));
     for (; names[0] && names[1]; names += 2)
