@@ -7,10 +7,7 @@ static const char malformed[] = "its WKT is malformed or cut off";
 /* NULL if the column is not kept. */
 static const char *text_of(OGRFeatureH feature, int field)
 {
-    const char *name = OGR_GFld_GetNameRef(OGR_F_GetGeomFieldDefnRef(feature, field));
-    int column = OGR_F_GetFieldIndex(feature, *name ? name : "WKT");
-    if (column < 0 && STARTS_WITH(name, "geom_"))
-        column = OGR_F_GetFieldIndex(feature, name + strlen("geom_"));
+    int column = v3d_csv_text_column(OGR_F_GetDefnRef(feature), field);
     return column < 0 ? NULL : OGR_F_GetFieldAsString(feature, column);
 }
 

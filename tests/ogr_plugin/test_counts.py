@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import sqlite3
 import struct
 import zipfile
@@ -11,7 +12,7 @@ from pathlib import Path
 import pytest
 from osgeo import gdal, ogr
 
-from support import make_layer, report, rows, run, tagged, write
+from support import make_layer, report, rows, run, tagged, valid3d, write
 from support.examples import BLOCK, SQUARE
 from support.models import closed, moved, wkt
 
@@ -106,6 +107,40 @@ def test_deleted_and_rewritten_shapes_are_no_loss():
     assert report("a.shp")["totals"]["faces"] == 12
 
 
+def test_a_record_that_was_overwritten_with_zeros():
+    three("a.shp")
+    offset, length = struct.unpack_from(">II", Path("a.shx").read_bytes(), 108)
+    patch("a.shp", 2 * offset, bytes(8 + 2 * length))
+    assert_told_everywhere("a.shp", "its .shp is blank where its .shx has 1 of its 3 shapes")
+
+
+def test_an_index_that_repeats_a_shape():
+    three("a.shp")
+    patch("a.shx", 116, Path("a.shx").read_bytes()[100:108])
+    assert_told("a.shp", "its .shx gives 1 of its 3 rows the shape of another")
+
+
+def test_null_shapes_and_shapes_out_of_order_are_no_loss():
+    dataset = ogr.Open(three("a.shp"), 1)
+    row = dataset.GetLayer().GetFeature(1)
+    row.SetGeometry(None)
+    dataset.GetLayer().SetFeature(row)
+    del dataset
+    index = Path("a.shx").read_bytes()
+    patch("a.shx", 100, index[116:] + index[108:116] + index[100:108])
+    assert report("a.shp")["totals"]["faces"] == 12
+
+
+def test_a_folder_that_lacks_the_shp_of_a_shapefile():
+    Path("d").mkdir()
+    gdal.VectorTranslate("d/b.shp", three("d/a.shp"), options=["-nlt", "MULTIPOLYGONZ"])
+    write("d/font.shx", "AutoCAD-86 shapes 1.0")
+    assert report("d")["validity"]
+    Path("d/b.shp").unlink()
+    assert "b.shp" in valid3d("check", "d", status=2).err
+    assert "b.shp: it is missing" in run("ogrinfo", "-al", "-so", "VALID3D:d", status=None).err
+
+
 def test_rows_and_tables_that_a_geodatabase_has_lost():
     three("a.gdb", "-f", "OpenFileGDB")
     dataset = ogr.Open("a.gdb", 1)
@@ -185,6 +220,18 @@ def test_a_second_column_of_blobs(name, column, options):
     assert_told_everywhere(name, "table 'a', column 'b': GDAL does not deliver")
 
 
+@pytest.mark.parametrize("name", ["roof_node", "a_parent", "a_rowid"])
+def test_a_table_that_is_named_like_those_of_an_index(name):
+    path = execute(three("a.gpkg"), COPY + f"ALTER TABLE u RENAME TO {name}")
+    assert_told(path, f"table '{name}', column 'geom': GDAL does not deliver")
+
+
+def test_a_registered_table_that_is_gone():
+    path = execute(three("a.gpkg"), "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('b', 'features')")
+    assert_told(path, "layer 'b': the GeoPackage lists it, but its table is missing")
+    assert report(path, "--only-layer", "a")["validity"]
+
+
 def test_a_table_that_a_registered_view_shows():
     script = "CREATE VIEW v AS SELECT * FROM u; UPDATE gpkg_contents SET table_name = 'v'; DROP TABLE a;"
     path = execute(three("a.gpkg"), COPY + script + "UPDATE gpkg_geometry_columns SET table_name = 'v'")
@@ -255,6 +302,19 @@ def test_a_second_column_with_no_break_spaces():
     assert_told(table(["a", "b"], [SOUND, ""], [SOUND, SOUND.replace(" ", "\xa0")]), "its WKT is malformed")
 
 
+@pytest.mark.parametrize(
+    "text",
+    ['id,WKT\na,"{0}",b,"{0}"\n', 'id;WKT\nb;;"{0}"\na;"{0}"\n', 'WKT,id\n"{0}",a"{0}",b\n'],
+    ids=["joined", "shifted", "joined in a cell"],
+)
+def test_geometry_in_a_row_with_too_many_cells(text):
+    assert_told(write("a.csv", text.format(SOUND)), "row 2 of the file: it has more cells than the header")
+
+
+def test_other_cells_beyond_the_header_are_no_loss():
+    assert report(write("a.csv", f'WKT,note\n"{SOUND}",Solid (brick), Painted,\n'))["validity"]
+
+
 def test_csv_behind_a_vrt():
     field = '<GeometryField encoding="WKT" field="lod1"/>'
     table(["WKT", "lod1"], [SOUND, SOUND])
@@ -280,3 +340,15 @@ def test_a_source_that_a_vrt_cannot_read(around, source, cause):
     document = report(write("a.vrt", f"<OGRVRTDataSource>{layers}</OGRVRTDataSource>"), status=2)
     assert not document["validity"] and cause in document["dataset_errors"][0]["info"]
     assert cause in run("ogr2ogr", "out.gpkg", "VALID3D:a.vrt", status=None).err
+
+
+def test_a_vrt_opens_its_source_once_for_all_layers():
+    make_layer("a.gpkg", {"a": wkt(BLOCK)}, layer="a")
+    source = '<SrcDataSource shared="1">a.gpkg</SrcDataSource><SrcLayer>a</SrcLayer>'
+    layer = '<OGRVRTLayer name="{}">' + source + "</OGRVRTLayer>"
+
+    def openings(count):
+        write("a.vrt", f"<OGRVRTDataSource>{''.join(map(layer.format, range(count)))}</OGRVRTDataSource>")
+        return valid3d("check", "a.vrt", env=os.environ | {"CPL_DEBUG": "ON"}).err.count("GDALOpen(a.gpkg")
+
+    assert 0 < openings(2) == openings(9)

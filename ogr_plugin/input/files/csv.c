@@ -110,9 +110,13 @@ static bool says_nothing(v3d_span field)
     return v3d_says_null(field) || (v3d_span_size(field) > word && STARTS_WITH(field.end - word, " EMPTY"));
 }
 
-/* Points and lines decide nothing after the first row, as there is nothing to check in them. */
-static void classify_row(const row *data, bool is_first, columns *all)
+/*
+ * The first value of a column tells what it holds, however far down that is. Points and lines decide nothing after the
+ * first row, as there is nothing to check in them.
+ */
+static bool classify_row(const row *data, bool is_first, void *state)
 {
+    columns *all = state;
     for (size_t i = 0; i < V3D_MIN(data->count, all->count); i++) {
         if (all->kinds[i] != UNDECIDED || says_nothing(data->fields[i]))
             continue;
@@ -122,20 +126,24 @@ static void classify_row(const row *data, bool is_first, columns *all)
             all->kinds[i] = GEOMETRY;
         all->undecided -= all->kinds[i] != UNDECIDED;
     }
+    return all->undecided > 0;
 }
 
-/* The first value of a column tells what it holds, however far down that is. The row is room to work in. */
-static void classify_columns(v3d_input *input, uint64_t first, char separator, row *data, columns *all)
+/* Visits the rows from an offset on, until `visit` returns false. The row is room to work in. */
+typedef bool row_visitor(const row *data, bool is_first, void *state);
+
+static void visit_rows(v3d_input *input, uint64_t first, char separator, row *data, row_visitor *visit, void *state)
 {
     enum { CHUNK = 1 << 18 };
-    for (uint64_t offset = first; all->undecided > 0;) {
+    for (uint64_t offset = first;;) {
         v3d_span chunk = v3d_input_lines(input, offset, CHUNK), text = chunk;
         const char *done = chunk.at;
-        while (text.at < text.end && all->undecided > 0) {
+        while (text.at < text.end) {
             take_row(&text, separator, input->newline, data);
             if (text.at == text.end && done > chunk.at) /* quotes may take it on into the next chunk */
                 break;
-            classify_row(data, offset == first && done == chunk.at, all);
+            if (!visit(data, offset == first && done == chunk.at, state))
+                return;
             done = text.at;
         }
         if (done == chunk.at)
@@ -199,7 +207,7 @@ v3d_csv_layout v3d_csv_inspect(v3d_input *input)
         columns all = {.count = V3D_MAX(data->count, start ? header->count : 0)};
         all.undecided = all.count;
         bool has_header = start != NULL;
-        classify_columns(input, (uint64_t)(first - head.at), separator, data, &all);
+        visit_rows(input, (uint64_t)(first - head.at), separator, data, classify_row, &all);
         text = v3d_input_head(input); /* the window has moved */
         text.at += V3D_MIN(layout.start, v3d_span_size(text));
         take_row(&text, separator, input->newline, header);
@@ -207,6 +215,55 @@ v3d_csv_layout v3d_csv_inspect(v3d_input *input)
     }
     free(data);
     return layout;
+}
+
+/* Where a line break is lost, a row's first cell goes on from the last of the row before. */
+static bool ends_in_faces(v3d_span field)
+{
+    for (bool is_text = !is_geometry(field); is_text && field.at < field.end; field.at++)
+        if (strchr("GMPST", *field.at) && v3d_holds_faces(field))
+            return true;
+    return false;
+}
+
+typedef struct overflow {
+    size_t columns;
+    uint64_t rows;
+    bool is_found;
+} overflow;
+
+static bool search_overflow(const row *data, bool is_first, void *state)
+{
+    (void)is_first;
+    overflow *job = state;
+    if (job->columns == 0)
+        job->columns = data->filled > 0 || data->count > 1 ? data->count : 0;
+    job->rows += job->columns > 0;
+    for (size_t i = 0; data->count > job->columns && i < data->count && !job->is_found; i++)
+        job->is_found = (i >= job->columns && v3d_holds_faces(data->fields[i])) || ends_in_faces(data->fields[i]);
+    return !job->is_found;
+}
+
+/* The data may suggest one that the first line does not have. */
+static char separator_of_header(v3d_span head, char newline, row *data)
+{
+    const char candidates[] = {find_separator(head, newline, data), ',', ';', '\t', '|'};
+    for (size_t i = 0; i < V3D_COUNT(candidates); i++) {
+        v3d_span text = head;
+        take_row(&text, candidates[i], newline, data);
+        if (data->count > 1)
+            return candidates[i];
+    }
+    return candidates[0];
+}
+
+uint64_t v3d_csv_find_overflow(v3d_input *input)
+{
+    row *data = v3d_heap_zeroed(1, sizeof *data);
+    overflow job = {0};
+    visit_rows(input, 0, separator_of_header(v3d_input_head(input), input->newline, data), data, search_overflow, &job);
+    free(data);
+    return job.is_found ? job.rows : 0;
 }
 
 bool v3d_csv_is_geometry_column(OGRFeatureH feature, const char *name)
@@ -217,4 +274,29 @@ bool v3d_csv_is_geometry_column(OGRFeatureH feature, const char *name)
             return true;
     }
     return false;
+}
+
+static int first_text_column(OGRFeatureDefnH definition, int geometry_field)
+{
+    const char *name = OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(definition, geometry_field));
+    int column = OGR_FD_GetFieldIndex(definition, *name ? name : "WKT");
+    return column < 0 && STARTS_WITH(name, "geom_") ? OGR_FD_GetFieldIndex(definition, name + strlen("geom_")) : column;
+}
+
+static const char *name_of_column(OGRFeatureDefnH definition, int column)
+{
+    return OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, column));
+}
+
+/* Columns may share a name. Their geometry fields are then in the same order. */
+int v3d_csv_text_column(OGRFeatureDefnH definition, int geometry_field)
+{
+    int first = first_text_column(definition, geometry_field), place = 0;
+    const char *name = OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(definition, geometry_field));
+    for (int i = 0; i < geometry_field && first >= 0; i++)
+        place += EQUAL(OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(definition, i)), name);
+    for (int i = first + 1; place > 0 && i < OGR_FD_GetFieldCount(definition); i++)
+        if (EQUAL(name_of_column(definition, i), name_of_column(definition, first)) && --place == 0)
+            return i;
+    return first;
 }

@@ -98,12 +98,27 @@ __attribute__((noinline)) static char *path_in(const char *folder, const char *n
     return v3d_heap_text(v3d_path_join(folder, name).text);
 }
 
+static bool has_sibling(const char *path, const char *lower, const char *upper)
+{
+    return v3d_exists(v3d_path_with_extension(path, lower).text) ||
+           v3d_exists(v3d_path_with_extension(path, upper).text);
+}
+
+/* It counts as found, so that it gets its error. A .shx without a table may be a font of AutoCAD. */
+__attribute__((noinline)) static void add_missing_shapefile(v3d_search *search, const char *path)
+{
+    if (v3d_has_suffix(path, ".shx") && !has_sibling(path, "shp", "SHP") && has_sibling(path, "dbf", "DBF"))
+        v3d_strings_add(&search->found, v3d_path_with_extension(path, "shp").text);
+}
+
 static void search_folder(v3d_search *search, const char *folder, int depth)
 {
     v3d_strings names = v3d_list_folder(folder);
     v3d_strings_sort(&names);
     for (size_t i = 0; i < names.count && !search->excess; i++) {
         char *path = path_in(folder, names.items[i]);
+        if (!search->visit && names.items[i][0] != '.')
+            add_missing_shapefile(search, path);
         if (!is_sidecar(names.items[i]) && !(search->is_left_out && search->is_left_out(search->data, path))) {
             if (!v3d_is_folder(path))
                 (search->visit ? search->visit : visit_dataset)(search, path);

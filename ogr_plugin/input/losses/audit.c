@@ -51,6 +51,21 @@ bool v3d_audit_wants(const v3d_audit *audit, const char *layer)
     return !audit->layers;
 }
 
+bool v3d_has_only_numbers(v3d_span text, const char *separators)
+{
+    for (bool follows_number = false; text.at != text.end;) {
+        double number;
+        bool is_between = (unsigned char)*text.at <= ' ' || (!v3d_is_digit(*text.at) && strchr(separators, *text.at));
+        if (!is_between && follows_number)
+            return false;
+        text.at = is_between ? text.at + 1 : v3d_parse_double(text.at, text.end, &number);
+        if (!text.at)
+            return false;
+        follows_number = !is_between;
+    }
+    return true;
+}
+
 /* GDAL's complaints are left for the pass that delivers the features. */
 void v3d_audit_layer(v3d_audit *audit, int index, v3d_feature_visitor *visit, void *data)
 {

@@ -62,6 +62,11 @@ static void search_row(void *data, int layer, OGRFeatureH row)
 void v3d_audit_csv(v3d_audit *audit)
 {
     find_nul(audit);
+    uint64_t row = v3d_csv_find_overflow(audit->input);
+    if (row > 0)
+        v3d_audit_add(audit, v3d_format(audit->arena, "row %s of the file", v3d_grouped(row).text),
+                      "it has more cells than the header, and GDAL drops geometry among them; look for a lost line "
+                      "break or a separator too many");
     search job = {audit};
     if (audit->is_behind_vrt)
         v3d_audit_features(audit, search_row, &job);

@@ -16,7 +16,7 @@ typedef struct entity {
     char type[32], handle[24], block[256];
     int64_t flags;
     uint64_t last_vertex; /* the highest number that a face of a polyface names */
-    bool has_thickness, is_mirrored;
+    bool has_thickness, is_mirrored, has_no_number;
     unsigned long long line;
 } entity;
 
@@ -68,6 +68,8 @@ static const char *loss_in(v3d_arena *arena, const entity *it)
         return v3d_format(arena, "GDAL does not read a %s", it->type);
     if (strcmp(it->type, "POLYLINE") == 0 && it->flags & POLYGON_MESH)
         return "GDAL does not read a polygon mesh";
+    if (it->has_no_number && v3d_is_listed(" 3DFACE POLYLINE LWPOLYLINE HATCH SOLID TRACE INSERT ", it->type))
+        return V3D_NO_NUMBER;
     if (it->has_thickness && v3d_is_listed(" LINE ARC POLYLINE LWPOLYLINE SOLID TRACE ", it->type))
         return v3d_format(arena, "GDAL drops the faces that its thickness gives a %s", it->type);
     return NULL;
@@ -77,6 +79,8 @@ static const char *loss_in(v3d_arena *arena, const entity *it)
 static const char *loss_in_vertex(drawing *job, const entity *it)
 {
     job->vertices += (it->flags & POINT_RECORD) == POINT_RECORD;
+    if (it->has_no_number)
+        return V3D_NO_NUMBER;
     if (it->last_vertex == 0 || job->polyline.flags & POLYGON_MESH)
         return NULL;
     if (!(job->polyline.flags & POLYFACE) || it->flags != FACE_RECORD)
@@ -114,6 +118,8 @@ static void open_block(drawing *job, const entity *it)
     own->is_defined |= job->entity_sections == 0;
     if (it->flags & EXTERNAL_BLOCK)
         own->loss = "GDAL does not read an external reference";
+    else if (it->has_no_number)
+        own->loss = V3D_NO_NUMBER;
 }
 
 static void end_entity(drawing *job)
@@ -169,10 +175,27 @@ static void copy_text(char *to, size_t size, v3d_span text)
     to[kept] = 0;
 }
 
+/* Points, scales, angles and directions. */
+static bool is_code_of_coordinate(int64_t code)
+{
+    return (code >= 10 && code <= 50) || code == 210 || code == 220 || code == 230;
+}
+
+/* GDAL stops at a decimal comma, which does no harm if only zeros follow. */
+static bool is_read_whole(v3d_span value)
+{
+    double number;
+    const char *rest = v3d_parse_double(value.at, value.end, &number);
+    if (rest && rest < value.end && *rest == ',')
+        rest += 1 + strspn(rest + 1, "0");
+    return rest == value.end;
+}
+
 static void take_pair(drawing *job, int64_t code, v3d_span value, unsigned long long line)
 {
     entity *it = &job->now;
     double number = 0;
+    it->has_no_number |= is_code_of_coordinate(code) && !is_read_whole(value);
     if (code == 0) {
         end_entity(job);
         *it = (entity){.line = line};

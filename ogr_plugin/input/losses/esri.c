@@ -31,7 +31,45 @@ enum { SHAPE_HEADER = 100, LENGTH_AT = 24, TYPE_AT = 32, ENTRY = 8 };
 
 typedef struct shape_counts {
     uint64_t indexed, unindexed;
+    uint64_t blank, repeated; /* among the indexed */
 } shape_counts;
+
+typedef struct places {
+    uint32_t *items;
+    size_t count, room;
+} places;
+
+static int compare_offsets(const void *left, const void *right)
+{
+    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+/* Frees them. */
+static uint64_t count_repeated(places *all)
+{
+    uint64_t repeated = 0;
+    if (all->count > 1)
+        qsort(all->items, all->count, sizeof *all->items, compare_offsets);
+    for (size_t i = 1; i < all->count; i++)
+        repeated += all->items[i] == all->items[i - 1];
+    free(all->items);
+    return repeated;
+}
+
+/* A null shape is just its type, which is 0. So a record that was overwritten with zeros passes for one. */
+static void inspect_record(const v3d_esri_file *file, const char *entry, shape_counts *counts, places *all)
+{
+    enum { SMALLEST_FACE = 112 };
+    uint64_t offset = v3d_binary_bits(entry, 4, true);
+    char type[4];
+    if (2 * v3d_binary_bits(entry + 4, 4, true) < SMALLEST_FACE)
+        return;
+    counts->blank += read_at(file->records, 2 * offset + ENTRY, type, 4) && v3d_binary_bits(type, 4, false) == 0;
+    if (all->count == all->room)
+        all->items = v3d_heap_resize(all->items, all->room = 2 * all->room + 1024, sizeof *all->items);
+    all->items[all->count++] = (uint32_t)offset;
+}
 
 /* An editor may leave the old record of a shape behind, but that has the number of one in the index. */
 static shape_counts count_shapes(const v3d_esri_file *file)
@@ -41,9 +79,13 @@ static shape_counts count_shapes(const v3d_esri_file *file)
     if (!read_at(file->index, 0, header, sizeof header))
         return counts;
     uint64_t length = 2 * v3d_binary_bits(header + LENGTH_AT, 4, true), end = SHAPE_HEADER;
+    places all = {0};
     for (; SHAPE_HEADER + ENTRY * (counts.indexed + 1) <= length && VSIFReadL(entry, ENTRY, 1, file->index) == 1;
-         counts.indexed++)
+         counts.indexed++) {
+        inspect_record(file, entry, &counts, &all);
         end = V3D_MAX(end, ENTRY + 2 * (v3d_binary_bits(entry, 4, true) + v3d_binary_bits(entry + 4, 4, true)));
+    }
+    counts.repeated = count_repeated(&all);
     while (end < file->size && read_at(file->records, end, entry, sizeof entry)) {
         bool is_shape = memcmp(entry + ENTRY, header + TYPE_AT, 4) == 0;
         uint64_t size = 2 * v3d_binary_bits(entry + 4, 4, true);
@@ -83,6 +125,12 @@ static void audit_shapefile(v3d_audit *audit, int index, const char *path)
     v3d_esri_file_close(file);
     uint64_t rows, delivered = 0;
     const char *place = v3d_format(audit->arena, "layer '%.200s'", v3d_path_stem(path).text);
+    if (shapes.blank > 0)
+        v3d_audit_add(audit, place, "its .shp is blank where its .shx has %s of its %s shapes, and GDAL delivers null",
+                      v3d_grouped(shapes.blank).text, v3d_grouped(shapes.indexed).text);
+    if (shapes.repeated > 0)
+        v3d_audit_add(audit, place, "its .shx gives %s of its %s rows the shape of another, so their own is not read",
+                      v3d_grouped(shapes.repeated).text, v3d_grouped(shapes.indexed).text);
     if (shapes.unindexed > 0)
         v3d_audit_add(audit, place, "its .shx lists only %s of the %s shapes in its .shp, and GDAL drops the others",
                       v3d_grouped(shapes.indexed).text, v3d_grouped(shapes.indexed + shapes.unindexed).text);

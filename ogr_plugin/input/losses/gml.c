@@ -3,7 +3,7 @@
 #include "formats/xml/xml.h"
 #include "input/losses/losses.h"
 
-enum { RING = 2, SURFACE = 4, DAMAGED = 8, MEMBER = 16, POSITIONS = 32, LINE = 64 };
+enum { RING = 2, SURFACE = 4, DAMAGED = 8, MEMBER = 16, POSITIONS = 32, LINE = 64, NUMBERS = 128 };
 
 static void classify(v3d_xml_name *name)
 {
@@ -20,7 +20,8 @@ static void classify(v3d_xml_name *name)
          DAMAGED},
         {" surfaceMember polygonMember geometryMember exterior interior outerBoundaryIs innerBoundaryIs ", MEMBER},
         {" LineString Curve ", LINE},
-        {" posList ", POSITIONS}};
+        {" posList ", POSITIONS},
+        {" posList pos coordinates X Y Z ", NUMBERS}};
     for (size_t i = 0; i < V3D_COUNT(kinds); i++)
         name->traits |= v3d_is_listed(kinds[i].names, name->local) ? kinds[i].trait : 0;
     name->traits |= name->is_inclusion ? DAMAGED : 0;
@@ -54,6 +55,18 @@ static bool is_in_no_line(const v3d_xml_node *node)
     return !node;
 }
 
+static bool has_no_number(const v3d_xml_node *node)
+{
+    const v3d_xml_node *ring = node;
+    while (ring && !(ring->name->traits & RING))
+        ring = ring->parent;
+    const char *in_tuple = v3d_xml_attribute(node, "cs"), *between_tuples = v3d_xml_attribute(node, "ts");
+    char separators[8];
+    snprintf(separators, sizeof separators, ",%.1s%.1s", in_tuple ? in_tuple : "",
+             between_tuples ? between_tuples : "");
+    return ring && !v3d_has_only_numbers(node->text, separators);
+}
+
 static void take_tree(v3d_gml_skim *found, const v3d_xml_node *root)
 {
     for (const v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, false)) {
@@ -62,7 +75,9 @@ static void take_tree(v3d_gml_skim *found, const v3d_xml_node *root)
         bool is_unknown = node->parent && node->parent->name->traits & MEMBER && !(traits & (RING | SURFACE)) &&
                           strcmp(node->parent->name->local, "geometryMember") != 0;
         found->rings += (traits & RING) != 0;
-        found->is_damaged |= traits & DAMAGED || node->flags & V3D_XML_HAS_LOOSE_TEXT || is_empty || is_unknown ||
+        found->has_no_number |= traits & NUMBERS && has_no_number(node);
+        found->is_damaged |= found->has_no_number || traits & DAMAGED || node->flags & V3D_XML_HAS_LOOSE_TEXT ||
+                             is_empty || is_unknown ||
                              (traits & POSITIONS && (is_in_no_line(node) || has_unstated_triples(node)));
     }
 }
@@ -137,6 +152,8 @@ void v3d_audit_gml(v3d_audit *audit)
         v3d_audit_add(audit, "the document",
                       V3D_OGR_LOSES_GEOMETRY ": it delivers %s of the %s rings; " V3D_USE_NATIVE_READER,
                       v3d_grouped(delivered).text, v3d_grouped(found.rings).text);
+    else if (found.has_no_number)
+        v3d_audit_add(audit, "the document", V3D_NO_NUMBER);
     else if (found.is_damaged)
         v3d_notify(audit->arena, audit->notices, V3D_WARNING, 0,
                    "%s" V3D_OGR_LOSES_GEOMETRY ", such as solids, their cavities and parts; " V3D_USE_NATIVE_READER,

@@ -68,6 +68,8 @@ static const char *loss_at(const v3d_xml_node *node)
         return "GDAL keeps only one outerBoundaryIs of a polygon";
     if (is(node, "coordinates") && node->parent && is_ring_of_polygon(node->parent) && is_repeated(node))
         return "GDAL keeps only one list of coordinates of a ring";
+    if (is(node, "coordinates") && is_ring_of_polygon(node->parent) && !v3d_has_only_numbers(node->text, ","))
+        return V3D_NO_NUMBER;
     return NULL;
 }
 
@@ -96,9 +98,25 @@ static void add_line(document *job, v3d_span text, size_t loss)
         V3D_PUSH(job->audit->arena, job->loss_of) = (uint32_t)loss;
 }
 
+/* Returns whether the link leads to a document in the same KMZ file, which is audited in its own right. */
+static bool note_inner_link(const v3d_audit *audit, const v3d_xml_node *node)
+{
+    const v3d_xml_node *link = v3d_xml_child(node, "Link"), *target = link ? v3d_xml_child(link, "href") : NULL;
+    if (!audit->kmz || !target)
+        return false;
+    v3d_span name = v3d_span_trimmed(target->text);
+    v3d_phrase path = v3d_say("%s/%.*s", audit->kmz->folder, (int)v3d_span_size(name), name.at);
+    uint32_t number = v3d_names_find(&audit->kmz->paths, path.text);
+    if (number != V3D_NONE)
+        audit->kmz->links[number]++;
+    return number != V3D_NONE;
+}
+
 static void take_tree(document *job, const v3d_xml_tree *tree)
 {
     const v3d_xml_node *root = tree->root, *name = v3d_xml_child(root, "name");
+    if (is(root, "NetworkLink") && note_inner_link(job->audit, root))
+        return;
     const char *cause = NULL;
     uint64_t rings = 0;
     for (const v3d_xml_node *node = root; node; node = v3d_xml_next(node, root, false)) {
@@ -182,8 +200,8 @@ void v3d_audit_kml(v3d_audit *audit)
     else if (audit->handle && job.rings_delivered < job.rings - job.rings_told)
         v3d_audit_add(audit, "the document", "GDAL delivers only %s of its %s rings",
                       v3d_grouped(job.rings_delivered).text, v3d_grouped(job.rings).text);
-    if (audit->rings)
-        *audit->rings += job.rings;
+    if (audit->kmz)
+        audit->kmz->rings[v3d_names_find(&audit->kmz->paths, audit->path)] = job.rings;
 }
 
 bool v3d_kml_has_model_in_collection(v3d_arena *arena, v3d_input *input)

@@ -51,26 +51,28 @@ static void audit_file(v3d_audit audit, void (*work)(v3d_audit *audit), bool is_
         audit.losses->items[first++].layer = -1;
 }
 
-/* The documents in a KMZ file. GDAL reads the first, and those that it links to. */
+/* GDAL reads the first document, and some of those that it links to. The count of rings tells whether that is all. */
 static void audit_kmz(v3d_audit *audit)
 {
-    const char *folder = v3d_format(audit->arena, "/vsizip/{%s}", audit->path);
-    V3D_LIST(const char *) documents = {0};
-    for (const char **name = v3d_keep_list(audit->arena, VSIReadDirRecursive(folder)); *name; name++)
+    v3d_kmz kmz = {v3d_format(audit->arena, "/vsizip/{%s}", audit->path)};
+    for (const char **name = v3d_keep_list(audit->arena, VSIReadDirRecursive(kmz.folder)); *name; name++)
         if (v3d_has_suffix(*name, ".kml"))
-            V3D_PUSH(audit->arena, documents) = v3d_format(audit->arena, "%s/%s", folder, *name);
-    uint64_t rings = 0;
-    size_t losses_before = audit->losses->count;
-    for (size_t i = 0; i < documents.count; i++) {
-        v3d_audit document = v3d_audit_of_part(audit, documents.items[i]);
-        document.handle = documents.count == 1 ? v3d_audit_handle(audit) : NULL;
+            v3d_names_intern(audit->arena, &kmz.paths, v3d_format(audit->arena, "%s/%s", kmz.folder, *name));
+    size_t count = kmz.paths.list.count, losses_before = audit->losses->count;
+    kmz.rings = V3D_ZEROED(audit->arena, uint64_t, count + 1);
+    kmz.links = V3D_ZEROED(audit->arena, uint64_t, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        v3d_audit document = v3d_audit_of_part(audit, kmz.paths.list.items[i]);
+        document.handle = count == 1 ? v3d_audit_handle(audit) : NULL;
         document.is_indirect = !document.handle;
-        document.rings = &rings;
+        document.kmz = &kmz;
         audit_file(document, v3d_audit_kml, true);
     }
-    if (documents.count < 2 || audit->losses->count > losses_before || !v3d_audit_handle(audit))
+    if (count < 2 || audit->losses->count > losses_before || !v3d_audit_handle(audit))
         return;
-    uint64_t delivered = v3d_count_delivery(audit->handle, audit->watch).rings;
+    uint64_t rings = 0, delivered = v3d_count_delivery(audit->handle, audit->watch).rings;
+    for (size_t i = 0; i < count; i++) /* one that is read twice must not make up for one that is not read */
+        rings += kmz.rings[i] * V3D_MAX(kmz.links[i], 1);
     if (delivered < rings)
         v3d_audit_add(audit, "the archive", "GDAL delivers only %s of the %s rings in its documents; unpack it",
                       v3d_grouped(delivered).text, v3d_grouped(rings).text);

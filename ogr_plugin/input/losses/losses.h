@@ -7,6 +7,8 @@
 
 CPL_C_START
 
+#include "base/names.h"
+
 typedef struct v3d_loss {
     const char *place, *cause;
     int layer;   /* -1 if no feature that GDAL delivers is its own */
@@ -14,6 +16,13 @@ typedef struct v3d_loss {
 } v3d_loss;
 
 typedef V3D_LIST(v3d_loss) v3d_losses;
+
+/* The documents in a KMZ file, which GDAL reads as one dataset. */
+typedef struct v3d_kmz {
+    const char *folder;
+    v3d_names paths;
+    uint64_t *rings, *links; /* for each: how many it has, and how many lead to it */
+} v3d_kmz;
 
 /* The skimming of one file. It runs under v3d_arena_try on `arena`. */
 typedef struct v3d_audit {
@@ -29,7 +38,7 @@ typedef struct v3d_audit {
     const char **layers; /* NULL for all; else the names of those that are read, or statements that name them */
     bool has_statement;
     bool is_indirect; /* the features that are checked are not those of `handle`, so no loss is on a feature */
-    uint64_t *rings;  /* NULL, or where a document adds its own, which GDAL reads as one of several */
+    v3d_kmz *kmz;     /* NULL, or the archive that the document is in */
     int depth;        /* of parts in parts */
     bool is_behind_vrt;
     const char **open_options, **geometry_columns; /* that the VRT names, or NULL */
@@ -52,7 +61,8 @@ bool v3d_kml_has_model_in_collection(v3d_arena *arena, v3d_input *input);
 
 typedef struct v3d_gml_skim {
     uint64_t rings;
-    bool is_damaged; /* by GDAL's reader, whatever number of rings that delivers */
+    bool is_damaged;    /* by GDAL's reader, whatever number of rings that delivers */
+    bool has_no_number; /* among the coordinates of a ring */
 } v3d_gml_skim;
 
 v3d_gml_skim v3d_skim_gml(v3d_arena *arena, v3d_input *input, bool stops_early);
@@ -88,6 +98,11 @@ void v3d_audit_source(v3d_audit audit);
 GDALDatasetH v3d_audit_handle(v3d_audit *audit);
 
 bool v3d_audit_wants(const v3d_audit *audit, const char *layer);
+
+/* Whether the text holds only finite numbers, between white space and the separators. */
+bool v3d_has_only_numbers(v3d_span text, const char *separators);
+
+#define V3D_NO_NUMBER "a coordinate is no number, and GDAL reads another in its place"
 
 /* Returns its number. */
 size_t v3d_audit_add(v3d_audit *audit, const char *place, const char *format, ...) V3D_PRINTF(3);

@@ -10,6 +10,8 @@ static void tell_of_unread(v3d_dataset *dataset, const char *folder, const char 
 {
     v3d_loss loss = {name_in(folder, path),
                      v3d_format(&dataset->arena, "it is another dataset, and is not checked; name it as %s", path), -1};
+    if (!v3d_exists(path))
+        loss.cause = "it is missing, though the files that belong to it are there";
     V3D_PUSH(&dataset->arena, dataset->losses) = loss;
 }
 
@@ -108,6 +110,6 @@ void v3d_tell_of_folder(v3d_dataset *dataset)
     const char **members = v3d_strings_keep(&dataset->arena, &search.found);
     tell_of_passed_over(dataset, dataset->place, v3d_strings_keep(&dataset->arena, &search.passed_over));
     for (; *members; members++)
-        if (!is_layer_of(dataset, *members))
+        if (!is_layer_of(dataset, *members) || !v3d_exists(*members))
             tell_of_unread(dataset, dataset->place, *members);
 }
