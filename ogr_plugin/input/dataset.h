@@ -163,6 +163,9 @@ v3d_layout v3d_earlier_layout(const v3d_ogr_feature *origin, int number);
 bool v3d_earlier_restore(const v3d_ogr_feature *origin, v3d_decoder *decoder, v3d_arena *arena, v3d_row *row,
                          v3d_shape *shape);
 
+/* For faces that their layout no longer fits: whether they are a solid that was edited, and so still meant as one. */
+bool v3d_earlier_must_close(const v3d_ogr_feature *origin, int number, const v3d_shape *shape);
+
 /* Adds the errors that only the first source could show: what was not read of it, and the rules of its indoor model. */
 void v3d_earlier_carry_over(const v3d_ogr_feature *origin, v3d_arena *arena, v3d_row *row);
 
@@ -183,6 +186,9 @@ typedef struct v3d_ogr_reading {
     bool counts_nulls;           /* among the geometries, to compare with what their table stores */
     uint64_t nulls;
 } v3d_ogr_reading;
+
+/* Whether it is one that the driver gives on sound files too. */
+bool v3d_is_idle_warning(const char *format, const char *message);
 
 /* The reading must outlive the source, whose arena the caller frees. */
 v3d_source v3d_ogr_source(v3d_ogr_reading *reading);

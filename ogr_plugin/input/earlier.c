@@ -91,6 +91,14 @@ bool v3d_earlier_restore(const v3d_ogr_feature *origin, v3d_decoder *decoder, v3
     return fits;
 }
 
+/* A single face is what -explodecollections leaves of a solid, and a row of a pool never was one by itself. */
+bool v3d_earlier_must_close(const v3d_ogr_feature *origin, int number, const v3d_shape *shape)
+{
+    v3d_layout layout = v3d_earlier_layout(origin, number);
+    return layout.is_given && !layout.ties.is_pooled && shape->face_ends.count > 1 &&
+           v3d_primitive_is_solid(earlier_type(origin, number));
+}
+
 /* The words of the error with this code, among those in v3d_msg. */
 static const char *earlier_detail(const v3d_ogr_feature *origin, v3d_arena *arena, int code)
 {

@@ -111,10 +111,17 @@ static v3d_ogr_feature next_feature(v3d_ogr_reading *reading, double *progress)
                              reading->only_one ? OGR_L_GetFeature(from, reading->fid) : OGR_L_GetNextFeature(from)};
 }
 
+/* The DXF driver says so of each 3DFACE, just before it closes the ring itself. */
+bool v3d_is_idle_warning(const char *format, const char *message)
+{
+    return strcmp(format, "DXF") == 0 && STARTS_WITH(message, "Non closed ring detected");
+}
+
 /* What the wrapped driver said while it read one feature. Only the first of each kind is kept. */
 typedef struct complaints {
     char failure[512], warning[512];
     bool is_read_error; /* the file is at fault, not one feature */
+    const char *format;
 } complaints;
 
 static void CPL_STDCALL note_complaint(CPLErr level, CPLErrorNum number, const char *message)
@@ -124,7 +131,7 @@ static void CPL_STDCALL note_complaint(CPLErr level, CPLErrorNum number, const c
     said->is_read_error |=
         level >= CE_Failure && (number == CPLE_FileIO || strstr(message, "fread(") || strstr(message, "fseek("));
     char *kept = level >= CE_Failure ? said->failure : said->warning;
-    if (level >= CE_Warning && !*kept)
+    if (level >= CE_Warning && !*kept && !(level == CE_Warning && v3d_is_idle_warning(said->format, message)))
         snprintf(kept, sizeof said->failure, "%s", *message ? message : "GDAL failed");
 }
 
@@ -132,6 +139,7 @@ static v3d_ogr_feature read_feature(v3d_ogr_reading *reading, v3d_batch *batch, 
 {
     said->failure[0] = said->warning[0] = '\0';
     said->is_read_error = false;
+    said->format = reading->dataset->format;
     CPLErr before = CPLGetLastErrorType(); /* a driver may silence an error, and leave it as the last */
     CPLPushErrorHandlerEx(note_complaint, said);
     v3d_ogr_feature read = next_feature(reading, &batch->progress);
@@ -326,6 +334,7 @@ static void decode_row(v3d_decoder *decoder, v3d_shape_draft *draft, v3d_batch *
         *shape = delivered;
         v3d_undo_esri_reading(origin, decoder, batch, row, shape);
     }
+    shape->must_close |= !is_restored && v3d_earlier_must_close(origin, row->number, &delivered);
     if (origin->extras)
         apply_extras(origin->layer->dataset, &batch->arena, &origin->extras[row->number], row, shape);
 }

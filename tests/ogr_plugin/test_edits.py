@@ -82,6 +82,11 @@ def test_an_edited_row_is_checked_as_what_it_now_is():
     assert faults(edited(APART, ("a-1", {"faces": BLOCK[1:]}), added("a", BLOCK[:1]))) == {"a-1": "302"}
 
 
+def test_a_solid_that_has_lost_roof_and_floor_is_still_held_to_be_one():
+    walls = [face for face in BLOCK if len({z for _, _, z in face[0]}) > 1]
+    assert faults(edited(APART, ("b-0", {"faces": walls}))) == {"b-0": "302"}
+
+
 @pytest.mark.parametrize("order", ["fid DESC", "length(id), fid"])
 def test_an_added_part_in_any_order_of_rows(order):
     edited(APART, added("b", moved(BLOCK, 9)))

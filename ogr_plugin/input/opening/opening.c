@@ -60,11 +60,12 @@ static const char *open_ogr(v3d_dataset *dataset)
     CPLErrorReset();
     const char *complaint =
         dataset->ogr ? NULL : keep(dataset, messages.count ? messages.items[0] : "GDAL cannot open it");
-    for (size_t i = 0; dataset->ogr && i < messages.count; i++)
-        v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "%s", messages.items[i]);
-    v3d_strings_free(&messages);
     if (dataset->ogr && GDALGetDatasetDriver(dataset->ogr->whole))
         dataset->format = GDALGetDriverShortName(GDALGetDatasetDriver(dataset->ogr->whole));
+    for (size_t i = 0; dataset->ogr && i < messages.count; i++)
+        if (!v3d_is_idle_warning(dataset->format, messages.items[i]))
+            v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "%s", messages.items[i]);
+    v3d_strings_free(&messages);
     if (dataset->ogr && count == 0)
         v3d_notify(&dataset->arena, &dataset->notices, V3D_WARNING, 0, "GDAL finds no vector layer in it");
     for (int i = 0; i < count; i++) {
