@@ -444,3 +444,31 @@ def test_a_repaired_table_has_no_stale_text_of_its_geometry(column):
         (row,) = csv.DictReader(file)
     assert {len(faces_in(text)) for text in row.values() if text.startswith("MULTIPOLYGON")} == {7}
     assert rows("VALID3D:out.csv")[0]["v3d_codes"] == ""
+
+
+@pytest.mark.parametrize(
+    "given, written", [("WKT", "WKT"), ("shape lod2", "WKT lod2"), ("_WKTa b", "_WKTa b"), ("WKT WKT", "WKT WKT_2")]
+)
+def test_a_table_written_as_a_table_has_each_geometry_once(given, written):
+    columns = given.split()
+    text = f"SOLID Z ({wkt(HOUSE[1:]).split(' Z ')[1]})"
+    write("in.csv", ",".join(["id", *columns]) + "\na" + f',"{text}"' * len(columns) + "\n")
+    assert valid3d("check", "in.csv", "-o", "out.csv").err == ""
+    with open("out.csv", newline="") as file:
+        header, row = csv.reader(file)
+    assert [name for name, cell in zip(header, row) if "((" in cell] == written.split()
+    assert len(faces_in(rows("out.csv")[0]["wkt"])) == 6
+    (again,) = rows("VALID3D:out.csv")
+    assert (again["v3d_codes"], again["v3d_count"]) == ("302", len(columns))
+
+
+def test_a_repaired_table_with_two_columns_of_one_name():
+    write("in.csv", f'WKT,WKT\n"{wkt(HOUSE[1:])}","{wkt(HOUSE[1:])}"\n')
+    valid3d("repair", "in.csv", "-o", "out.csv")
+    assert rows("VALID3D:out.csv")[0]["v3d_codes"] == ""
+
+
+def test_a_repaired_table_whose_column_was_named_by_an_option():
+    write("in.csv", f'name,shape\nopen,"{wkt(HOUSE[1:])}"\n')
+    valid3d("repair", "in.csv", "--oo", "GEOM_POSSIBLE_NAMES=shape", "-o", "out.csv")
+    assert rows("VALID3D:out.csv")[0]["v3d_codes"] == ""

@@ -1,6 +1,7 @@
 #include "output/layers/records.h"
 
 #include "input/blobs.h"
+#include "input/files/csv.h"
 #include "output/layers/fields.h"
 #include "output/layers/geometry.h"
 
@@ -55,8 +56,7 @@ static void replace_geometry(OGRFeatureH feature, int field, const v3d_shape *sh
 /* A CSV column stays as text beside its geometry, and is what a second check of a CSV file reads. */
 static void replace_text(OGRFeatureH feature, int field)
 {
-    const char *name = OGR_GFld_GetNameRef(OGR_F_GetGeomFieldDefnRef(feature, field));
-    int column = OGR_F_GetFieldIndex(feature, STARTS_WITH(name, "geom_") ? name + strlen("geom_") : "WKT");
+    int column = v3d_csv_text_column(OGR_F_GetDefnRef(feature), field);
     if (column < 0)
         return;
     const char *old = OGR_F_GetFieldAsString(feature, column);
