@@ -3,6 +3,8 @@
 #include "crs/crs.h"
 #include "formats/reader.h"
 
+#include <string.h>
+
 /* How many times the snap tolerance a grid must be: to be blamed for errors, and to be worth a word without any. */
 enum { COARSE = 10, VERY_COARSE = 50 };
 enum { MANY_FACES = 1000 };
@@ -95,8 +97,14 @@ static bool is_boundary_surface(const v3d_object *object)
     return surface && surface->meaning < V3D_LAND;
 }
 
+/* OGR would take its faces as loose, and look for a solid in them. The native reader goes by the stated type. */
+static bool is_surface_of_plain_gml(const v3d_source *source, const v3d_row *row)
+{
+    return !row->shape->loose && !row->lod && source->format && strcmp(source->format, "GML") == 0;
+}
+
 /* Walls that are no building's, such as a fence's, are not meant as solids. */
-static void add_kind(v3d_hints *hints, const v3d_row *row, const v3d_code_set *codes)
+static void add_kind(v3d_hints *hints, const v3d_source *source, const v3d_row *row, const v3d_code_set *codes)
 {
     enum { FACES_OF_A_HOUSE = 5 };
     bool is_solid = v3d_primitive_is_solid(row->verdict.primitive);
@@ -108,7 +116,10 @@ static void add_kind(v3d_hints *hints, const v3d_row *row, const v3d_code_set *c
         (row->ties.is_skin || row->shape->loose || is_boundary_surface(row->object)))
         hints->has_walls = has_wall(row);
     bool was_guessed = row->shape->loose && row->shape->primitive == V3D_AUTO;
-    hints->unjoined += !is_solid && was_guessed && row->shape->face_ends.count >= FACES_OF_A_HOUSE && has_wall(row);
+    if (is_solid || row->shape->face_ends.count < FACES_OF_A_HOUSE)
+        return;
+    hints->unjoined += was_guessed && has_wall(row);
+    hints->surfaces_of_gml += is_surface_of_plain_gml(source, row) && has_wall(row);
 }
 
 static bool do_touch(const v3d_bounds *a, const v3d_bounds *b)
@@ -150,6 +161,11 @@ static void tell_of_kinds(const v3d_hints *hints, const v3d_options *options, v3
                    "in %s feature%s, walls and other faces share too few edges to be taken for a solid, and each was "
                    "checked by itself; AS_SOLID or --as-solid tells whether they close",
                    v3d_grouped(hints->unjoined).text, v3d_plural(hints->unjoined));
+    else if (hints->surfaces_of_gml > 0)
+        v3d_notify(arena, notices, V3D_WARNING, 0,
+                   "in %s feature%s, no solid was checked, only loose faces, among them walls, as the GML calls them "
+                   "surfaces; PRIMITIVE=Solid or -p Solid tells whether they close",
+                   v3d_grouped(hints->surfaces_of_gml).text, v3d_plural(hints->surfaces_of_gml));
 }
 
 static void tell_of_meshes(const v3d_hints *hints, v3d_arena *arena, v3d_notices *notices)
@@ -183,7 +199,7 @@ void v3d_hints_add(v3d_hints *hints, const v3d_options *options, const v3d_sourc
         add_orientation(hints, row, &codes);
         add_rounding(hints, options->checks.snap_tol, source, row);
         add_size(hints, row);
-        add_kind(hints, row, &codes);
+        add_kind(hints, source, row, &codes);
         add_mesh(hints, options, row, &codes);
         v3d_precision_add(&hints->precision, source, row);
     }

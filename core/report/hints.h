@@ -12,6 +12,7 @@ typedef struct v3d_hints {
     uint64_t solids, skins;
     bool has_walls;               /* among the surfaces; not looked for once there is a solid */
     uint64_t unjoined;            /* rows of many faces, among them walls, that were not taken for solids */
+    uint64_t surfaces_of_gml;     /* likewise, as plain GML states that they are surfaces */
     bool has_pieces, has_patches; /* a mesh falls apart; open meshes touch each other */
     uint64_t open_meshes;
     v3d_bounds open_bounds; /* of the last of those */

@@ -6,9 +6,9 @@ from struct import pack
 import pytest
 from osgeo import ogr
 
-from support import report, rows, run, tagged, write
-from support.examples import SQUARE
-from support.models import closed
+from support import failure, make_layer, report, rows, run, tagged, valid3d, write
+from support.examples import BLOCK, SQUARE
+from support.models import closed, wkt
 
 
 def pairs(*items):
@@ -170,6 +170,64 @@ def test_a_document_of_a_kmz_file_that_no_link_leads_to():
         archive.writestr("doc.kml", kml(roof()))
         archive.writestr("more.kml", kml(roof(east=6)))
     assert "only 1 of the 2 rings" in losses("a.kmz")[0]
+
+
+def linking(*targets):
+    links = "".join(f"<NetworkLink><Link><href>{target}</href></Link></NetworkLink>" for target in targets)
+    return kml().replace("</Document>", links + "</Document>")
+
+
+def linked_kmz(first, inner=kml(roof())):
+    with zipfile.ZipFile("a.kmz", "w") as archive:
+        archive.writestr("doc.kml", first)
+        archive.writestr("in/a.kml", inner)
+        archive.writestr("in/b.kml", kml(roof(east=6)))
+    return "a.kmz"
+
+
+def test_links_within_a_kmz_file_are_no_loss():
+    assert report(linked_kmz(linking("in/a.kml", "in/b.kml")))["totals"]["faces"] == 2
+    layer = '<OGRVRTLayer name="a"><SrcDataSource>a.kmz</SrcDataSource></OGRVRTLayer>'
+    assert report(write("a.vrt", f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"))["validity"]
+
+
+def test_links_of_a_kmz_file_that_gdal_does_not_follow():
+    assert losses(linked_kmz(linking("in/a.kml", "in/b.kml", "in/c.kml"))) == ["a NetworkLink is not followed"]
+    assert "GDAL delivers only" in losses(linked_kmz(linking("in/a.kml", "in/a.kml")))[0]
+    assert "only 0 of the 1 rings" in failure(linked_kmz(linking("in/a.kml"), linking("in/b.kml")))
+
+
+NO_NUMBER = "a coordinate is no number"
+
+
+def test_a_coordinate_of_kml_that_is_no_number():
+    assert losses(write("a.kml", kml(roof().replace("52.0001,9", "52.0001,x"))))[0].startswith(NO_NUMBER)
+    assert report(write("a.kml", kml(roof().replace(",9 ", ", +9e0\n\t"))))["validity"]
+
+
+@pytest.mark.parametrize("value, is_lost", [("0,5", True), ("x", True), ("0,000", False), (" 0.0E+00 ", False)])
+def test_a_coordinate_of_dxf_that_is_no_number(value, is_lost):
+    for entity in FACE, polyface((1, 2, 3)):
+        path = drawing(entity.replace(pairs(30, 0), pairs(30, value), 1))
+        assert losses(path)[0].startswith(NO_NUMBER) if is_lost else report(path)["validity"]
+
+
+def test_a_coordinate_of_plain_gml_that_is_no_number():
+    run("ogr2ogr", "a.gml", make_layer("a.gpkg", {"a": wkt([[SQUARE]])}), "-dsco", "FORMAT=GML3")
+    write("a.gml", Path("a.gml").read_text().replace(" 0</gml:posList>", " x</gml:posList>"))
+    assert report("a.gml", status=2)["all_errors"] == [901]
+    assert NO_NUMBER in failure("a.gml", "--reader", "OGR")
+
+
+def test_sound_faces_of_a_drawing_get_no_warning():
+    assert valid3d("check", drawing(FACE + insert("B"), FACE), "-o", "a.gpkg").err == ""
+
+
+def test_a_hint_where_plain_gml_calls_a_house_a_surface():
+    run("ogr2ogr", "a.gml", make_layer("a.gpkg", {"a": wkt(BLOCK[1:])}), "-dsco", "FORMAT=GML3")
+    assert report("a.gml")["all_errors"] == [302]
+    assert "only loose faces, among them walls" in valid3d("check", "a.gml", "--reader", "NATIVE").out
+    assert report("a.gml", "--reader", "NATIVE", "-p", "Solid")["all_errors"] == [302]
 
 
 def test_the_loss_is_on_its_own_feature():
