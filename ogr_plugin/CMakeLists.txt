@@ -18,7 +18,8 @@ set(sources
     input/losses/flatgeobuf.c input/losses/geojson.c input/losses/gml.c input/losses/kml.c input/losses/losses.c
     input/losses/tables.c input/losses/vrt.c
     input/opening/archives.c input/opening/opening.c input/opening/preparation.c input/opening/readers.c
-    input/site/heights.c input/site/raster.c input/site/terrain.c input/site/wholeness.c
+    input/site/heights.c input/site/lengths.c input/site/measure.c input/site/mosaic.c input/site/netcdf.c
+    input/site/raster.c input/site/terrain.c input/site/text_grids.c input/site/wholeness.c
     output/damage.c output/fitting.c output/postgis.c output/tagged.c output/writers.c
     output/between/condition.c output/between/first_pass.c
     output/layers/fields.c output/layers/geometry.c output/layers/native_layer.c output/layers/ogr_layer.c

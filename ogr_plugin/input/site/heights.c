@@ -63,6 +63,8 @@ static bool is_spelled(const char *text, const spelling *name)
 /* By its name, its short name such as "us-ft", or its code such as "EPSG:9003". Returns 0 if there is none. */
 static double look_up(const spelling *name)
 {
+    if (v3d_is_listed(" dm decimetre ", name->text)) /* the database of PROJ 9.1 has 0.01 */
+        return 0.1;
     PJ_CONTEXT *proj = v3d_bind(&v3d_proj) ? proj_context_create() : NULL;
     if (!proj)
         return 0;
@@ -79,15 +81,25 @@ static double look_up(const spelling *name)
     return metres;
 }
 
-double v3d_unit_of_heights(GDALRasterBandH band, OGRSpatialReferenceH system)
+static double vertical_unit(OGRSpatialReferenceH system, char **name)
+{
+    return system && OSRIsVertical(system) ? OSRGetTargetLinearUnits(system, "VERT_CS", name) : 0;
+}
+
+double v3d_unit_of_system(OGRSpatialReferenceH system)
+{
+    return vertical_unit(system, NULL);
+}
+
+double v3d_unit_of_band(GDALRasterBandH band, OGRSpatialReferenceH system)
 {
     const char *stated = GDALGetRasterUnitType(band);
     spelling name = known_spelling(stated ? stated : "");
+    if (!*name.text)
+        return 0;
     char *name_in_system = NULL;
-    double in_system = 1;
-    if (system && OSRIsVertical(system))
-        in_system = OSRGetTargetLinearUnits(system, "VERT_CS", &name_in_system);
-    if (!*name.text || is_spelled(name_in_system, &name)) /* a GeoTIFF repeats the name that its CRS has */
-        return in_system;
-    return strcmp(name.text, "metre") == 0 ? 1 : look_up(&name);
+    double metres = vertical_unit(system, &name_in_system);
+    if (!is_spelled(name_in_system, &name)) /* a GeoTIFF repeats the name that its CRS has */
+        metres = strcmp(name.text, "metre") == 0 ? 1 : look_up(&name);
+    return metres > 0 ? metres : NAN;
 }

@@ -4,8 +4,8 @@
 
 #include "input/gdal/bound.h"
 
-/* In metres: as the band states it, or else the CRS, or else 1. It is 0 if the band's is unknown. `system` may be NULL.
- */
-double v3d_unit_of_heights(GDALRasterBandH band, OGRSpatialReferenceH system);
+/* Both are in metres, and 0 if none is stated. The band's is NaN if it is unknown. `system` may be NULL. */
+double v3d_unit_of_band(GDALRasterBandH band, OGRSpatialReferenceH system);
+double v3d_unit_of_system(OGRSpatialReferenceH system);
 
 #endif

@@ -1,6 +1,7 @@
 #include "input/site/raster.h"
 
-#include "input/site/heights.h"
+#include "input/files/files.h"
+#include "input/site/mosaic.h"
 #include "input/site/wholeness.h"
 
 enum { WINDOW = 256, MOST_WINDOWS = 64 }; /* pixels a side; 32 MB in all */
@@ -18,12 +19,11 @@ struct v3d_raster {
     GDALDatasetH dataset;
     char *path;
     int width, height;
-    double unit; /* of its heights, in metres */
     double to_pixels[6];
     window windows[MOST_WINDOWS], *last;
     uint64_t uses;
     unsigned char mask[WINDOW * WINDOW];
-    v3d_mosaic mosaic;
+    v3d_mosaic *mosaic;
     v3d_failure failure;
 };
 
@@ -49,21 +49,20 @@ static void read_pixels(v3d_raster *raster, int left, int top, double *heights, 
 
 static void read_window(v3d_raster *raster, window *into)
 {
-    GDALRasterBandH band = GDALGetRasterBand(raster->dataset, 1);
     int left = into->column * WINDOW, top = into->row * WINDOW;
     if (!into->heights)
         into->heights = v3d_heap_zeroed((size_t)WINDOW * WINDOW, sizeof(double));
     v3d_failure failure = {0};
-    v3d_mosaic_find_cut(&raster->mosaic, left, top, WINDOW, &failure);
+    v3d_pixel_box box = {left, top, (double)left + WINDOW, (double)top + WINDOW};
+    v3d_measure measure = v3d_mosaic_try(raster->mosaic, box, &failure);
     if (!v3d_has_failed(&failure))
         read_pixels(raster, left, top, into->heights, &failure);
     CPLErrorReset();
     if (v3d_has_failed(&failure))
         v3d_fail(&raster->failure, failure.code, "terrain %.300s: %.700s", raster->path, failure.text);
-    double scale = GDALGetRasterScale(band, NULL), offset = GDALGetRasterOffset(band, NULL);
     for (int i = 0; i < WINDOW * WINDOW; i++) {
         bool has_data = raster->mask[i] && fabs(into->heights[i]) < LARGEST_HEIGHT;
-        into->heights[i] = has_data ? into->heights[i] * scale + offset : NAN;
+        into->heights[i] = has_data ? (into->heights[i] * measure.scale + measure.offset) * measure.unit : NAN;
     }
     v3d_bound_cache(raster->dataset);
 }
@@ -116,12 +115,12 @@ double v3d_raster_height(v3d_raster *raster, v3d_vec place)
         sum += weight * value;
         weights += weight;
     }
-    return weights > LEAST_WEIGHT && !v3d_raster_failure(raster) ? sum / weights * raster->unit : NAN;
+    return weights > LEAST_WEIGHT && !v3d_raster_failure(raster) ? sum / weights : NAN;
 }
 
-const char *v3d_raster_failure(const v3d_raster *raster)
+const v3d_failure *v3d_raster_failure(const v3d_raster *raster)
 {
-    return v3d_has_failed(&raster->failure) ? raster->failure.text : NULL;
+    return v3d_has_failed(&raster->failure) ? &raster->failure : NULL;
 }
 
 OGRSpatialReferenceH v3d_raster_system(const v3d_raster *raster)
@@ -134,33 +133,39 @@ OGRSpatialReferenceH v3d_raster_system(const v3d_raster *raster)
 /* A raster that is cut off or lacks a tile is refused now, wherever the buildings stand. */
 static void settle(v3d_raster *raster, v3d_failure *failure)
 {
-    GDALRasterBandH band = GDALGetRasterBand(raster->dataset, 1);
     raster->width = GDALGetRasterXSize(raster->dataset);
     raster->height = GDALGetRasterYSize(raster->dataset);
     raster->last = raster->windows;
     raster->mosaic = v3d_mosaic_of(raster->dataset, failure);
-    v3d_find_cut(raster->dataset, failure);
     double to_places[6];
     if (GDALGetGeoTransform(raster->dataset, to_places) != CE_None ||
         !GDALInvGeoTransform(to_places, raster->to_pixels))
         v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS, "the raster does not say where it lies");
-    raster->unit = v3d_unit_of_heights(band, v3d_raster_system(raster));
-    if (!(raster->unit > 0))
-        v3d_fail(failure, V3D_WRONG_INPUT_PARAMETERS,
-                 "its heights are in '%.60s', which is no known unit of length; give its band a unit such as m or ft",
-                 GDALGetRasterUnitType(band));
+}
+
+/* These may fail to open without a word. GDAL knows an SRTM tile only by its length. */
+static bool is_meant_as_raster(const char *path)
+{
+    if (v3d_has_suffix(path, ".hgt"))
+        return v3d_exists(path);
+    GDALDriverH driver = GDALIdentifyDriverEx(path, GDAL_OF_RASTER, NULL, NULL);
+    if (!driver || !v3d_is_listed(" netCDF HDF5 BAG ", GDALGetDriverShortName(driver)))
+        return false;
+    GDALDatasetH layers = GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL, NULL, NULL);
+    if (layers)
+        GDALClose(layers);
+    return !layers;
 }
 
 /* A container such as a GeoPackage may hold a TIN in place of a raster, so there a failure to open says nothing. */
 static GDALDatasetH open_dataset(const char *path, v3d_failure *failure)
 {
     v3d_failure error = {0};
-    v3d_keep_gdal_error(&error);
-    GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_RASTER | GDAL_OF_READONLY, NULL, NULL, NULL);
-    bool is_broken = !dataset && v3d_has_failed(&error) && !GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, NULL, NULL);
-    CPLPopErrorHandler();
-    if (is_broken)
+    GDALDatasetH dataset = v3d_open_whole(path, NULL, &error, failure);
+    if (!dataset && v3d_has_failed(&error) && !GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, NULL, NULL))
         v3d_fail(failure, V3D_INVALID_INPUT_FILE, "it cannot be opened, and may be cut off: %.500s", error.text);
+    else if (!dataset && is_meant_as_raster(path))
+        v3d_fail(failure, V3D_INVALID_INPUT_FILE, "it cannot be opened, and may be cut off");
     if (!dataset || GDALGetRasterCount(dataset) > 0)
         return dataset;
     GDALClose(dataset);
@@ -190,7 +195,7 @@ void v3d_raster_close(v3d_raster *raster)
         free(raster->windows[i].heights);
     if (raster->dataset)
         GDALClose(raster->dataset);
-    v3d_mosaic_free(&raster->mosaic);
+    v3d_mosaic_free(raster->mosaic);
     free(raster->path);
     free(raster);
 }

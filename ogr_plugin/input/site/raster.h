@@ -20,8 +20,8 @@ OGRSpatialReferenceH v3d_raster_system(const v3d_raster *raster);
 /* In metres, at the x and y of a place. NaN where it has no data, and everywhere once reading has failed. */
 double v3d_raster_height(v3d_raster *raster, v3d_vec place);
 
-/* NULL until reading has failed, and then a message that names the file. It lasts as long as the raster. */
-const char *v3d_raster_failure(const v3d_raster *raster);
+/* NULL until reading has failed, and then its text names the file. It lasts as long as the raster. */
+const v3d_failure *v3d_raster_failure(const v3d_raster *raster);
 
 CPL_C_END
 

@@ -175,7 +175,7 @@ v3d_notice v3d_terrain_sample(void *terrain, const v3d_row *row, v3d_vec *places
     if (v3d_arena_try(&job.terrain->soup.context->scratch, NULL, sample_places, &job) != V3D_OK)
         notice = (v3d_notice){V3D_BROKEN_FILE, V3D_LIMIT_EXCEEDED, "there is not enough memory for the terrain"};
     if (job.terrain->raster && v3d_raster_failure(job.terrain->raster))
-        notice = (v3d_notice){V3D_BROKEN_FILE, V3D_INVALID_INPUT_FILE, v3d_raster_failure(job.terrain->raster)};
+        notice = v3d_failure_notice(v3d_raster_failure(job.terrain->raster));
     pthread_mutex_unlock(&job.terrain->lock);
     while (job.count > 0)
         job.places[--job.count].c[2] = NAN;

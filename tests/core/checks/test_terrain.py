@@ -215,3 +215,145 @@ def test_a_unit_from_the_crs_and_one_that_is_unknown():
     for unit in "cubit", "degree":
         message = failure(path, "--terrain", small_raster(unit=unit))
         assert message.startswith(f"903 terrain dtm.tif: its heights are in '{unit}', which is no known unit")
+
+
+def patch(name, height=10, unit="", crs="EPSG:28992", west=EAST - 20, scale=(1, 0), driver="GTiff", options=()):
+    """It is 40 m wide and high, round the origin of the model."""
+    gdal.UseExceptions()
+    dataset = gdal.GetDriverByName("MEM").Create("", 40, 40, 1, gdal.GDT_Float32)
+    dataset.SetSpatialRef(system_of(crs))
+    dataset.SetGeoTransform([west, 1, 0, NORTH + 20, 0, -1])
+    band = dataset.GetRasterBand(1)
+    band.Fill(height)
+    band.SetUnitType(unit)
+    band.SetScale(scale[0])
+    band.SetOffset(scale[1])
+    gdal.GetDriverByName(driver).CreateCopy(name, dataset, options=list(options))
+    return name
+
+
+def mosaic(name, *tiles, band="", source="", crs="EPSG:28992"):
+    """Of patches from west to east. It states nothing of their heights but what `band` and `source` have."""
+    sources = "".join(
+        f'<ComplexSource><SourceFilename relativeToVRT="1">{tile}</SourceFilename>{source}'
+        '<SourceProperties RasterXSize="40" RasterYSize="40" DataType="Float32" BlockXSize="40" BlockYSize="40"/>'
+        f'<SrcRect xOff="0" yOff="0" xSize="40" ySize="40"/><DstRect xOff="{40 * i}" yOff="0" xSize="40" ySize="40"/>'
+        "</ComplexSource>"
+        for i, tile in enumerate(tiles)
+    )
+    return write(
+        name,
+        f'<VRTDataset rasterXSize="{40 * len(tiles)}" rasterYSize="40"><SRS>{crs}</SRS>'
+        f"<GeoTransform>{EAST - 20},1,0,{NORTH + 20},0,-1</GeoTransform>"
+        f'<VRTRasterBand dataType="Float32" band="1">{band}{sources}</VRTRasterBand></VRTDataset>',
+    )
+
+
+def wrapped(name, terrain):
+    gdal.BuildVRT(name, [terrain])
+    return name
+
+
+def warped(name, terrain):
+    gdal.Warp(name, terrain, format="VRT")
+    return name
+
+
+def height_of(terrain, east=0):
+    path = model({"it": solid(moved(HOUSE, east, dz=1000))})
+    return 1000 - report(path, "--terrain", terrain)["features"][0]["errors"][0]["value"]
+
+
+def refusal(terrain, east=0):
+    return failure(model({"it": solid(moved(HOUSE, east))}), "--terrain", terrain)
+
+
+def test_a_mosaic_has_the_measure_of_its_tiles_unless_it_states_one():
+    Path("folder").mkdir()
+    feet, scaled = patch("ft.tif", 100, "ft"), patch("scaled.tif", 100, "cm", scale=(2, 50))
+    for terrain, height in [
+        (warped("warped.vrt", wrapped("outer.vrt", wrapped("inner.vrt", feet))), 30.48),
+        (mosaic("crs.vrt", patch("us.tif", 393.7, crs="EPSG:28992+6360")), 120),
+        (mosaic("compound.vrt", feet, patch("feet.tif", 100, "Feet"), crs="EPSG:7415"), 30.48),
+        (mosaic("stated.vrt", feet, scaled, band="<UnitType>dm</UnitType><Scale>3</Scale>"), 30),
+        ("vrt://" + mosaic("folder/scaled.vrt", "../" + scaled), 2.5),
+        (mosaic("unscaled.vrt", scaled, source="<ScaleRatio>2</ScaleRatio><ScaleOffset>50</ScaleOffset>"), 2.5),
+        (mosaic("converted.vrt", feet, source="<ScaleRatio>0.3048</ScaleRatio>"), 30.48),
+    ]:
+        assert height_of(terrain) == approx(height, abs=1e-4), terrain
+
+
+def test_a_mosaic_whose_measure_is_in_doubt():
+    metres, feet = patch("m.tif"), patch("ft.tif", unit="ft")
+    for terrain, cause in [
+        (mosaic("a.vrt", metres, mosaic("inner.vrt", feet)), "units of 0.3048 m, and those of"),
+        (mosaic("b.vrt", metres, patch("scaled.tif", scale=(2, 0))), "another scale or offset"),
+        (mosaic("c.vrt", patch("us.tif", crs="EPSG:28992+6360"), crs="EPSG:7415"), "another vertical unit"),
+        (mosaic("d.vrt", feet, source="<ScaleRatio>2</ScaleRatio>"), "the VRT computes others"),
+    ]:
+        message = refusal(terrain)
+        assert message.startswith(f"903 terrain {terrain}: ") and cause in message
+
+
+def test_most_tiles_of_a_large_mosaic_are_tried_only_near_a_building():
+    tiles = [patch("m.tif")] * 400
+    tiles[110], tiles[310] = patch("ft.tif", unit="ft"), patch("cut.dat", driver="ENVI")
+    cut("cut.dat", -1)
+    terrain = warped("warped.vrt", wrapped("outer.vrt", mosaic("all.vrt", *tiles)))
+    assert height_of(terrain) == approx(10)
+    assert refusal(terrain, 40 * 110).startswith("903 ") and "cut.dat: it is cut off" in refusal(terrain, 40 * 310)
+
+
+def cut(name, length):
+    return write(name, Path(name).read_bytes()[:length])
+
+
+def is_cut_off(terrain):
+    message = refusal(terrain)
+    return message.startswith("901 ") and "cut off" in message
+
+
+def test_formats_whose_missing_end_gdal_makes_up():
+    cases = [
+        ("a.asc", "AAIGrid", ["DECIMAL_PRECISION=2"], "a.asc", -5),
+        ("a.nc", "netCDF", ["FORMAT=NC2"], "a.nc", -4000),
+        ("b.nc", "netCDF", ["FORMAT=NC4"], "b.nc", -1),
+        ("c.img", "HFA", ["USE_SPILL=YES"], "c.ige", -1),
+        ("d.pix", "PCIDSK", [], "d.pix", 38000),
+        ("e.map", "PCRaster", ["PCRASTER_VALUESCALE=VS_SCALAR"], "e.map", -1),
+    ]
+    cases = [case for case in cases if gdal.GetDriverByName(case[1])]
+    sound = [patch(name, driver=driver, options=options) for name, driver, options, _, _ in cases]
+    sound.append(patch("tiled.pix", driver="PCIDSK", options=["INTERLEAVING=TILED"]))
+    assert height_of(mosaic("sound.vrt", *sound)) == approx(10)
+    for name, _, _, data, length in cases:
+        cut(data, length)
+        assert is_cut_off(name), name
+
+
+def test_a_geotiff_that_has_lost_only_its_tags():
+    dataset = gdal.Open(patch("a.tif"), gdal.GA_Update)
+    dataset.GetRasterBand(1).SetUnitType("ft")  # which moves them to the end
+    del dataset
+    assert is_cut_off(mosaic("a.vrt", cut("a.tif", -20)))
+
+
+def test_a_raw_file_that_a_vrt_describes_and_vrts_in_a_circle():
+    text = Path(mosaic("raw.vrt", "-")).read_text().partition("<ComplexSource>")[0]
+    text = text.replace('band="1"', 'band="1" subClass="VRTRawRasterBand"')
+    write("raw.vrt", text + '<SourceFilename relativeToVRT="1">a.dat</SourceFilename></VRTRasterBand></VRTDataset>')
+    write("a.dat", struct.pack("f", 10) * 1600)
+    assert height_of("raw.vrt") == approx(10)
+    cut("a.dat", -1)
+    assert is_cut_off("raw.vrt")
+    assert refusal(mosaic("self.vrt", "self.vrt", "self.vrt")).startswith("901 ")
+
+
+def test_points_in_text_need_no_last_line_break_but_must_not_break_off():
+    lines = [f"{EAST + x}.5 {NORTH - y}.5 10" for y in range(-19, 21) for x in range(-20, 20)]
+    padded = [line + ".50" for line in lines]
+    sound = lines, lines[:50] + lines[51:-3], padded[:-1] + [lines[-1][:-2] + "-9999"]
+    tiles = [write(f"{i}.xyz", "\n".join(it)) for i, it in enumerate(sound)]
+    assert height_of(mosaic("sound.vrt", *tiles)) == approx(10)
+    assert is_cut_off(write("a.xyz", "\n".join(lines[:-3])[:-1]))
+    assert is_cut_off(write("a.xyz", "\n".join(padded)[:-4]))
