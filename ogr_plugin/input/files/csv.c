@@ -217,10 +217,15 @@ v3d_csv_layout v3d_csv_inspect(v3d_input *input)
     return layout;
 }
 
-/* Where a line break is lost, a row's first cell goes on from the last of the row before. */
+/*
+ * Where a line break is lost, a row's first cell goes on from the last of the row before. Rows that an open quote has
+ * swallowed keep their breaks, and are told of by their pass.
+ */
 static bool ends_in_faces(v3d_span field)
 {
-    for (bool is_text = !is_geometry(field); is_text && field.at < field.end; field.at++)
+    if (is_geometry(field) || memchr(field.at, '\n', v3d_span_size(field)))
+        return false;
+    for (; field.at < field.end; field.at++)
         if (strchr("GMPST", *field.at) && v3d_holds_faces(field))
             return true;
     return false;
