@@ -1,6 +1,5 @@
 #include "output/fitting.h"
 
-#include "input/files/csv.h"
 #include "output/layers/fields.h"
 #include "output/layers/survey.h"
 #include "output/postgis.h"
@@ -103,39 +102,12 @@ static void fit_field(const v3d_layer *layer, OGRFieldDefnH field, GDALDriverH d
         OGR_Fld_SetName(field, "attr_WKT");
 }
 
-/* From CSV to CSV, the text of a geometry is enough. It keeps all digits, and is there even if it is malformed. */
-static bool is_written_as_text(const v3d_layer *layer, GDALDriverH driver)
-{
-    bool has_texts = v3d_writer_is(driver, "CSV") && strcmp(layer->dataset->format, "CSV") == 0;
-    for (int i = 0; has_texts && i < OGR_FD_GetGeomFieldCount(layer->tagged); i++)
-        has_texts = v3d_csv_text_column(layer->tagged, i) >= 0;
-    return has_texts;
-}
-
-/* Other programs look for the first geometry under the name WKT, and GDAL refuses that name a second time. */
-static void name_texts(const v3d_layer *layer, OGRFeatureDefnH fitted)
-{
-    int first = OGR_FD_GetGeomFieldCount(layer->tagged) > 0 ? v3d_csv_text_column(layer->tagged, 0) : -1;
-    for (int i = 0; i < OGR_FD_GetFieldCount(fitted); i++) {
-        OGRFieldDefnH field = OGR_FD_GetFieldDefn(fitted, i);
-        const char *name = OGR_Fld_GetNameRef(field);
-        if (i == first && OGR_FD_GetFieldIndex(fitted, "WKT") < 0 && !STARTS_WITH_CI(name, "_WKT"))
-            OGR_Fld_SetName(field, "WKT");
-        else if (OGR_FD_GetFieldIndex(fitted, name) < i)
-            OGR_Fld_SetName(field, v3d_free_column(fitted, name).text);
-    }
-}
-
 OGRFeatureDefnH v3d_fit_definition(const v3d_layer *layer, bool for_errors, GDALDriverH driver, GDALDatasetH file)
 {
     OGRFeatureDefnH given = for_errors ? layer->errors : layer->tagged, fitted = v3d_definition_new(layer->name);
     for (int i = 0; i < OGR_FD_GetFieldCount(given); i++) {
         OGR_FD_AddFieldDefn(fitted, OGR_FD_GetFieldDefn(given, i));
         fit_field(layer, OGR_FD_GetFieldDefn(fitted, i), driver);
-    }
-    if (!for_errors && is_written_as_text(layer, driver)) {
-        name_texts(layer, fitted);
-        return fitted;
     }
     for (int i = 0; i < OGR_FD_GetGeomFieldCount(given); i++) {
         OGR_FD_AddGeomFieldDefn(fitted, OGR_FD_GetGeomFieldDefn(given, i));
@@ -285,33 +257,6 @@ void v3d_keep_text_as_text(OGRFeatureH feature)
         memcpy(guarded + 1, text, size);
         OGR_F_SetFieldString(feature, i, guarded);
         free(guarded);
-    }
-}
-
-/* NULL if GDAL reads the text as it is; else for free. */
-static char *as_plain_wkt(const char *text, OGRGeometryH geometry)
-{
-    text += strspn(text, " \t");
-    const char *plain = STARTS_WITH_CI(text, "SRID=") && strchr(text, ';') ? strchr(text, ';') + 1 : text;
-    plain += strspn(plain, " ");
-    if (!STARTS_WITH_CI(plain, "SOLID") && !STARTS_WITH_CI(plain, "MULTISOLID"))
-        return plain == text ? NULL : v3d_heap_text(plain);
-    char *exported = NULL;
-    OGR_G_ExportToIsoWkt(geometry, &exported);
-    char *copy = exported ? v3d_heap_text(exported) : NULL;
-    CPLFree(exported);
-    return copy;
-}
-
-void v3d_make_wkt_plain(OGRFeatureH feature)
-{
-    for (int i = 0; i < OGR_F_GetGeomFieldCount(feature); i++) {
-        int column = v3d_csv_text_column(OGR_F_GetDefnRef(feature), i);
-        OGRGeometryH geometry = OGR_F_GetGeomFieldRef(feature, i);
-        char *text = column >= 0 && geometry ? as_plain_wkt(text_in(feature, column), geometry) : NULL;
-        if (text)
-            OGR_F_SetFieldString(feature, column, text);
-        free(text);
     }
 }
 

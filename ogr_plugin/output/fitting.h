@@ -28,9 +28,6 @@ void v3d_break_false_strips(OGRGeometryH faces);
 /* Keeps GDAL's writer of ODS from taking text for a formula. */
 void v3d_keep_text_as_text(OGRFeatureH feature);
 
-/* In a row of a CSV source, EWKT and SOLID become WKT that other programs read. v3d_layout keeps the shells. */
-void v3d_make_wkt_plain(OGRFeatureH feature);
-
 /* The first field whose name, or whose text in the feature, a spreadsheet would run from a CSV file; or NULL. */
 const char *v3d_field_like_formula(OGRFeatureH feature);
 

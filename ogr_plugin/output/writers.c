@@ -82,7 +82,7 @@ bool v3d_writer_keeps_system(GDALDriverH driver, OGRSpatialReferenceH system)
 }
 
 /* A source may have a field of the name that the format would give its own column. */
-v3d_phrase v3d_free_column(OGRFeatureDefnH definition, const char *wanted)
+static v3d_phrase free_column(OGRFeatureDefnH definition, const char *wanted)
 {
     v3d_phrase name = v3d_say("%s", wanted);
     for (int number = 2; OGR_FD_GetFieldIndex(definition, name.text) >= 0; number++)
@@ -145,12 +145,11 @@ char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, 
     bool has_geometry = OGR_FD_GetGeomFieldCount(definition) > 0;
     const char *column = has_geometry ? OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(definition, 0)) : "";
     if (has_layer_option(driver, "FID") && (*fid_column || v3d_writer_is(driver, "GPKG")))
-        options = CSLSetNameValue(options, "FID", v3d_free_column(definition, *fid_column ? fid_column : "fid").text);
+        options = CSLSetNameValue(options, "FID", free_column(definition, *fid_column ? fid_column : "fid").text);
     if (v3d_writer_is(driver, "CSV"))
         options = has_geometry ? CSLSetNameValue(options, "GEOMETRY", "AS_WKT") : options;
     else if (has_layer_option(driver, "GEOMETRY_NAME") && (*column || v3d_writer_is(driver, "GPKG")))
-        options =
-            CSLSetNameValue(options, "GEOMETRY_NAME", v3d_free_column(definition, *column ? column : "geom").text);
+        options = CSLSetNameValue(options, "GEOMETRY_NAME", free_column(definition, *column ? column : "geom").text);
     if (v3d_writer_is(driver, "FlatGeobuf")) /* its index reorders features, and has no place for null geometry */
         options = CSLSetNameValue(options, "SPATIAL_INDEX", "NO");
     if (v3d_writer_is(driver, "ESRI Shapefile"))

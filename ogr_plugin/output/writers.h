@@ -36,9 +36,6 @@ char **v3d_writer_layer_options(GDALDriverH driver, OGRFeatureDefnH definition, 
 /* Those that keep the coordinates of a geodatabase's layer as they are, likewise. NULL if the extent is empty. */
 char **v3d_geodatabase_grid(OGRSpatialReferenceH system, v3d_bounds extent);
 
-/* The name, with a number after it if a field has it already. */
-v3d_phrase v3d_free_column(OGRFeatureDefnH definition, const char *wanted);
-
 CPL_C_END
 
 #endif

@@ -446,26 +446,11 @@ def test_a_repaired_table_has_no_stale_text_of_its_geometry(column):
     assert rows("VALID3D:out.csv")[0]["v3d_codes"] == ""
 
 
-@pytest.mark.parametrize(
-    "given, written", [("WKT", "WKT"), ("shape lod2", "WKT lod2"), ("_WKTa b", "_WKTa b"), ("WKT WKT", "WKT WKT_2")]
-)
-def test_a_table_written_as_a_table_has_each_geometry_once(given, written):
-    columns = given.split()
-    text = f"SOLID Z ({wkt(HOUSE[1:]).split(' Z ')[1]})"
-    write("in.csv", ",".join(["id", *columns]) + "\na" + f',"{text}"' * len(columns) + "\n")
-    assert valid3d("check", "in.csv", "-o", "out.csv").err == ""
+def test_a_table_keeps_the_name_and_the_text_of_its_geometry_column():
+    text = f"SRID=28992;{wkt(HOUSE)}"
+    valid3d("check", write("in.csv", f'name,shape\nsound,"{text}"\n'), "-o", "out.csv")
     with open("out.csv", newline="") as file:
-        header, row = csv.reader(file)
-    assert [name for name, cell in zip(header, row) if "((" in cell] == written.split()
-    assert len(faces_in(rows("out.csv")[0]["wkt"])) == 6
-    (again,) = rows("VALID3D:out.csv")
-    assert (again["v3d_codes"], again["v3d_count"]) == ("302", len(columns))
-
-
-def test_a_repaired_table_with_two_columns_of_one_name():
-    write("in.csv", f'WKT,WKT\n"{wkt(HOUSE[1:])}","{wkt(HOUSE[1:])}"\n')
-    valid3d("repair", "in.csv", "-o", "out.csv")
-    assert rows("VALID3D:out.csv")[0]["v3d_codes"] == ""
+        assert [row["shape"] for row in csv.DictReader(file)] == [text]
 
 
 def test_a_repaired_table_whose_column_was_named_by_an_option():

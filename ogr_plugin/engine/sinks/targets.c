@@ -42,12 +42,6 @@ static void tell_of_row(v3d_destination *to, loss kind, const v3d_record *record
                       .text);
 }
 
-/* The columns of a CSV source stand for its geometry. */
-static bool is_only_text(const v3d_target *target)
-{
-    return target->destination->is_csv && target->type == wkbNone;
-}
-
 static void tell_of_first_faces(v3d_target *target, const v3d_row *row)
 {
     v3d_destination *to = target->destination;
@@ -55,9 +49,9 @@ static void tell_of_first_faces(v3d_target *target, const v3d_row *row)
     if (target->meshes)
         damage = v3d_say("DXF has no place for the fields or for the type of a solid, and faces of over four corners "
                          "are cut into triangles, so a second check may judge otherwise; GeoPackage keeps all");
-    tell_once(to, SOLIDS, *damage.text && !is_only_text(target) ? damage.text : NULL);
+    tell_once(to, SOLIDS, *damage.text ? damage.text : NULL);
     bool is_in_metres = row->units.horizontal == 1 && row->units.vertical == 1 && !row->units.is_mirrored;
-    if ((!target->keeps_system || is_only_text(target)) && row->crs && row->crs->definition && !is_in_metres)
+    if (!target->keeps_system && row->crs && row->crs->definition && !is_in_metres)
         tell_once(
             to, UNITS,
             "the format cannot keep this CRS, and the coordinates are not metres to the east, north and up; give a "
@@ -121,7 +115,7 @@ static void fit_geometry(v3d_target *target, OGRFeatureH feature, const v3d_reco
     bool has_faces = has_heights && shape && shape->corners.count > 0;
     if (has_faces && !target->has_had_faces)
         tell_of_first_faces(target, record->rows.items);
-    if (has_faces && !OGR_GT_HasZ(target->type) && !is_only_text(target))
+    if (has_faces && !OGR_GT_HasZ(target->type))
         tell_of_row(to, HEIGHTS, record, "heights may be dropped, as the source declares a type without them");
     if (to->closes_rings && has_open_ring(record->rows.items))
         tell_of_row(to, OPEN_RINGS, record,
@@ -156,8 +150,6 @@ bool v3d_target_fit(v3d_target *target, OGRFeatureH feature, const v3d_record *r
         v3d_keep_text_as_text(feature);
     if (to->is_csv)
         tell_of_formula(to, feature);
-    if (record && is_only_text(target))
-        v3d_make_wkt_plain(feature);
     if (record && OGR_F_GetGeometryRef(feature))
         fit_geometry(target, feature, record);
     OGRGeometryH left = OGR_F_GetGeometryRef(feature);
