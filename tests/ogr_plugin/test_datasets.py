@@ -1,5 +1,4 @@
 """What a dataset passes on besides features, reading across its layers, and folders as datasets."""
-import re
 import shutil
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from osgeo import gdal, ogr
 from support import DATA, TOWN, as_row, failure, make_layer, rows, run, valid3d, write
 from support.examples import BLOCK
 from support.layers import BUILDINGS
+from support.markup import polygon
 from support.models import moved, wkt
 
 gdal.UseExceptions()
@@ -98,7 +98,8 @@ def test_a_further_column_that_was_found_by_its_content_stays_text():
 
 
 def test_plain_gml_without_ids_is_written():
-    run("ogr2ogr", "a.gml", make_layer("a.gpkg", {"a": wkt(BLOCK[:1])}), "-dsco", "XSISCHEMA=OFF")
-    write("a.gml", re.sub(' gml:id="[^"]*"', "", Path("a.gml").read_text()))
+    roof = polygon(BLOCK[1]).replace("<gml:posList>", '<gml:posList srsDimension="3">')
+    member = f"<gml:featureMember><Roof><geom>{roof}</geom></Roof></gml:featureMember>"
+    write("a.gml", f'<FeatureCollection xmlns:gml="http://www.opengis.net/gml/3.2">{member}</FeatureCollection>')
     valid3d("check", "a.gml", "-o", "b.gpkg")
     assert len(rows("b.gpkg")) == 1

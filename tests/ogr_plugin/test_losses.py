@@ -10,6 +10,8 @@ from support import failure, make_layer, report, rows, run, tagged, valid3d, wri
 from support.examples import BLOCK, SQUARE
 from support.models import closed, wkt
 
+needs_libkml = pytest.mark.skipif(not ogr.GetDriverByName("LIBKML"), reason="this GDAL follows no links in KML")
+
 
 def pairs(*items):
     return "".join(f"{code}\n{value}\n" for code, value in zip(items[::2], items[1::2]))
@@ -165,6 +167,7 @@ def test_two_rings_in_one_boundary():
     assert [row["v3d_codes"] for row in tagged(path, status=2)] == ["", "904"]
 
 
+@needs_libkml
 def test_a_document_of_a_kmz_file_that_no_link_leads_to():
     with zipfile.ZipFile("a.kmz", "w") as archive:
         archive.writestr("doc.kml", kml(roof()))
@@ -185,12 +188,14 @@ def linked_kmz(first, inner=kml(roof())):
     return "a.kmz"
 
 
+@needs_libkml
 def test_links_within_a_kmz_file_are_no_loss():
     assert report(linked_kmz(linking("in/a.kml", "in/b.kml")))["totals"]["faces"] == 2
     layer = '<OGRVRTLayer name="a"><SrcDataSource>a.kmz</SrcDataSource></OGRVRTLayer>'
     assert report(write("a.vrt", f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"))["validity"]
 
 
+@needs_libkml
 def test_links_of_a_kmz_file_that_gdal_does_not_follow():
     assert losses(linked_kmz(linking("in/a.kml", "in/b.kml", "in/c.kml"))) == ["a NetworkLink is not followed"]
     assert "GDAL delivers only" in losses(linked_kmz(linking("in/a.kml", "in/a.kml")))[0]

@@ -132,7 +132,8 @@ def test_the_library_binds_to_the_libraries_of_its_host(program):
 @pytest.mark.skipif(not SHARED.exists(), reason="the conformance suite is not here")
 def test_the_conformance_suite(program):
     os.chmod(write("valid3d", f'#!/bin/sh\nexec wine "{program}" "$@"\n'), 0o755)
-    options = "--exe", os.path.abspath("valid3d"), "--disputed", ROOT / "tests" / "disputed.tsv"
+    disputed = (ROOT / "tests" / "disputed.tsv").read_text() + "ordinary/gb18030.gml\t\tWine lacks code page 54936\n"
+    options = "--exe", os.path.abspath("valid3d"), "--disputed", write("disputed.tsv", disputed)
     groups = (ROOT / "tests" / "conformance_groups.txt").read_text().split()
     command = [sys.executable, SHARED / "conformance" / "run", *options, *groups]
     done = subprocess.run(command, capture_output=True, text=True)

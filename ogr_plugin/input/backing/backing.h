@@ -32,7 +32,7 @@ typedef struct v3d_backing {
     v3d_strings tables;                 /* of those connections that have been asked */
 } v3d_backing;
 
-#define V3D_IS_READ "it is read as an input, which an output never replaces; choose another name"
+#define V3D_IS_READ "it is the input or is read with it, and an output never replaces that; choose another name"
 
 /* ---- files.c ---- */
 
