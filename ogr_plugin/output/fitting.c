@@ -94,7 +94,7 @@ static void fit_field(const v3d_layer *layer, OGRFieldDefnH field, GDALDriverH d
     OGR_Fld_SetName(field, v3d_fit_name(OGR_Fld_GetNameRef(field), driver).text);
     if (v3d_writer_is(driver, "ODS") && OGR_Fld_GetSubType(field) == OFSTBoolean) /* true would be a formula */
         OGR_Fld_SetSubType(field, OFSTNone);
-    if (strcmp(layer->dataset->format, "GML") == 0) /* GDAL says that each feature has a gml_id, even where none has */
+    if (strcmp(layer->dataset->format, "GML") == 0) /* GDAL says that each feature has a gml_id, if one has */
         OGR_Fld_SetNullable(field, TRUE);
     bool would_pass_for_geometry =
         EQUAL(OGR_Fld_GetNameRef(field), "WKT") && strcmp(layer->dataset->format, "CSV") != 0;

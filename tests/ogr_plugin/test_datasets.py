@@ -97,9 +97,10 @@ def test_a_further_column_that_was_found_by_its_content_stays_text():
     assert [(row["v3d_codes"], row["b"]) for row in rows("a.gpkg")] == [("302", wkt(BLOCK[1:]))]
 
 
-def test_plain_gml_without_ids_is_written():
+def test_plain_gml_in_which_only_some_features_have_an_id_is_written():
     roof = polygon(BLOCK[1]).replace("<gml:posList>", '<gml:posList srsDimension="3">')
     member = f"<gml:featureMember><Roof><geom>{roof}</geom></Roof></gml:featureMember>"
+    member = member.replace("<Roof>", '<Roof gml:id="a">') + member
     write("a.gml", f'<FeatureCollection xmlns:gml="http://www.opengis.net/gml/3.2">{member}</FeatureCollection>')
     valid3d("check", "a.gml", "-o", "b.gpkg")
-    assert len(rows("b.gpkg")) == 1
+    assert [row["gml_id"] for row in rows("b.gpkg")] == ["a", None]
