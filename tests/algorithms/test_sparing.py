@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from support import BUILD, DATA, TOWN, VALID3D, make_layer, plain_environment, rows, run, valid3d, wait_for, write
-from support.postgis import has_postgis
+from support.postgis import PROGRAMS, has_postgis
 
 ROOF = {"a": "POLYGON Z ((0 0 3,1 0 3,1 1 3,0 0 3))", "b": "POLYGON Z ((0 0 3,1 1 3,1 0 3,0 1 3,0 0 3))"}
 needs_postgis = pytest.mark.skipif(not has_postgis(), reason="no PostGIS server is installed")
@@ -251,8 +251,8 @@ def test_an_interrupt_ends_the_wait_for_a_lock(postgis):
     fill(postgis)
     write("t.vrt", vrt(layer_of(CITY, "<SrcLayer>t</SrcLayer>")))
     waiting = "SELECT count(*) FROM pg_locks WHERE NOT granted"
-    psql = max(Path("/usr/lib/postgresql").glob("*/bin/psql"))
-    with started(psql, "city", "-c", "BEGIN; LOCK t; SELECT pg_sleep(600)"):
+    holder = PROGRAMS[-1] / "psql", "city", "-c", "BEGIN; LOCK t; SELECT pg_sleep(600)"
+    with started(*holder, env=plain_environment()):
         wait_for(lambda: postgis("SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'") == "1")
         for words in (
             ["roofs.gpkg", "-o", CITY, "--overwrite"],

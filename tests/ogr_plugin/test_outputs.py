@@ -10,7 +10,7 @@ import pytest
 from osgeo import gdal, ogr
 from pytest import approx
 
-from support import DATA, IS_SANITIZED, TOWN, as_lines, make_layer, rows, run, tagged, valid3d, write
+from support import DATA, TOWN, as_lines, make_layer, rows, run, tagged, valid3d, write
 from support.faces import faces_in, in_one_form, measures
 from support.layers import OUTER_RING, STRIP, collection, write_multipatch
 from support.markup import city_model as citygml, feature, gml
@@ -32,9 +32,7 @@ from support.models import (
 from support.postgis import has_postgis
 
 gdal.UseExceptions()
-needs_postgis = pytest.mark.skipif(
-    IS_SANITIZED or not has_postgis(), reason="needs a PostGIS server, which does not start under a sanitizer"
-)
+needs_postgis = pytest.mark.skipif(not has_postgis(), reason="needs a PostGIS server")
 
 
 def placed(faces):
