@@ -247,7 +247,9 @@ except KeyboardInterrupt:
 
 
 @needs_postgis
-def test_an_interrupt_ends_the_wait_for_a_lock(postgis):
+def test_an_interrupt_ends_the_wait_for_a_lock(postgis, monkeypatch, tmp_path_factory):
+    known = write(tmp_path_factory.mktemp("leaks") / "known", "leak:libpq.so")  # GDAL's, of a statement that fails
+    monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={known}")
     fill(postgis)
     write("t.vrt", vrt(layer_of(CITY, "<SrcLayer>t</SrcLayer>")))
     waiting = "SELECT count(*) FROM pg_locks WHERE NOT granted"

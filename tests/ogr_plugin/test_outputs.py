@@ -29,7 +29,7 @@ from support.models import (
     solid,
     wkt,
 )
-from support.postgis import has_postgis
+from support.postgis import has_postgis, postgres
 
 gdal.UseExceptions()
 needs_postgis = pytest.mark.skipif(not has_postgis(), reason="needs a PostGIS server")
@@ -209,7 +209,7 @@ def test_postgis(sources, postgis):
     assert valid3d("check", *sources.values(), "-o", "PG:dbname=city", "--lco", "SCHEMA=command").err == ""
     schema = "--lco", "SCHEMA=dump", "--lco", "CREATE_SCHEMA=NO"
     assert valid3d("check", *sources.values(), "-o", "a.sql", *schema).err == ""
-    assert "ERROR" not in run("psql", "city", input=b"".join(map(Path.read_bytes, Path().glob("*.sql")))).err
+    assert "ERROR" not in postgres("psql", "city", input=b"".join(map(Path.read_bytes, Path().glob("*.sql")))).err
     for name in "model_gaps", "mesh", "patches_gaps", "strip", "texts_gaps", "untyped_gaps", "typed", "mistyped":
         run("ogr2ogr", "PG:dbname=city", f"VALID3D:{sources[name]}", "-lco", "SCHEMA=copied")
     tables = postgis("SELECT f_table_schema, f_table_name, f_geometry_column, coord_dimension FROM geometry_columns")
