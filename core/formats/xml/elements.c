@@ -64,15 +64,24 @@ static const spelling *look_up(v3d_xml_reader *reader, const char *qualified)
     return added;
 }
 
+static bool is_spelled(const spelling *known, const char *qualified)
+{
+    return known && strcmp(known->qualified, qualified) == 0;
+}
+
+/* A name may be in either of two slots, so that two frequent ones with one hash do not drive each other out. */
 static const spelling *spelling_of(v3d_xml_reader *reader, const char *qualified)
 {
     size_t size = strlen(qualified);
     const unsigned char *bytes = (const unsigned char *)qualified;
-    const spelling **slot =
-        &reader->recent[(size * 37 + (size_t)bytes[size / 2] * 11 + (size_t)bytes[size / 3] * 3 + bytes[size - 1]) %
-                        V3D_XML_RECENT];
-    if (!*slot || strcmp((*slot)->qualified, qualified) != 0)
-        *slot = look_up(reader, qualified);
+    size_t hash = size * 37 + (size_t)bytes[size / 2] * 11 + (size_t)bytes[size / 3] * 3 + bytes[size - 1];
+    const spelling **slot = &reader->recent[hash % V3D_XML_RECENT];
+    if (!is_spelled(*slot, qualified)) {
+        const spelling **other = &reader->recent[(hash + V3D_XML_RECENT / 2) % V3D_XML_RECENT];
+        const spelling *found = is_spelled(*other, qualified) ? *other : look_up(reader, qualified);
+        *other = *slot;
+        *slot = found;
+    }
     if ((*slot)->is_undeclared && !reader->undeclared)
         reader->undeclared = *slot;
     return *slot;
@@ -243,6 +252,19 @@ void XMLCALL v3d_xml_start_element(void *data, const XML_Char *qualified, const 
     reader->text.count = 0;
 }
 
+/* XML has no control characters but its spaces. Adding 0x5F sets the top bit of each byte that is above a space. */
+static const char *after_indentation(const char *text, const char *end)
+{
+    for (uint64_t eight; end - text >= (ptrdiff_t)sizeof eight; text += sizeof eight) {
+        memcpy(&eight, text, sizeof eight);
+        if (((eight + UINT64_C(0x5F5F5F5F5F5F5F5F)) | eight) & UINT64_C(0x8080808080808080))
+            break;
+    }
+    while (text < end && (unsigned char)*text <= ' ')
+        text++;
+    return text;
+}
+
 void XMLCALL v3d_xml_add_text(void *data, const XML_Char *text, int size)
 {
     v3d_xml_reader *reader = data;
@@ -253,8 +275,7 @@ void XMLCALL v3d_xml_add_text(void *data, const XML_Char *text, int size)
         return;
     const char *end = text + size;
     if (reader->last_child || reader->text.count == 0)
-        while (text < end && (unsigned char)*text <= ' ') /* XML has no other control characters */
-            text++;
+        text = after_indentation(text, end);
     if (text == end || reader->refusal)
         return;
     if (reader->last_child) {
