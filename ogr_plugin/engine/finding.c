@@ -30,8 +30,7 @@ static bool is_earlier_output(const v3d_job *job)
     return is_ours;
 }
 
-/* What an earlier run of the job wrote may lie among its inputs. Once it is interrupted, nothing more is looked into.
- */
+/* What an earlier run wrote may lie among the inputs. Once the job is interrupted, nothing more is looked into. */
 static bool is_left_out(void *data, const char *path)
 {
     const v3d_job *job = data;

@@ -6,11 +6,12 @@ from struct import pack
 import pytest
 from osgeo import ogr
 
-from support import failure, make_layer, report, rows, run, tagged, valid3d, write
+from support import failure, report, rows, run, tagged, valid3d, write
 from support.examples import BLOCK, SQUARE
-from support.models import closed, wkt
+from support.markup import faces
+from support.models import closed
 
-needs_libkml = pytest.mark.skipif(not ogr.GetDriverByName("LIBKML"), reason="this GDAL follows no links in KML")
+needs_libkml = pytest.mark.skipif(not ogr.GetDriverByName("LIBKML"), reason="this GDAL lacks LIBKML")
 
 
 def pairs(*items):
@@ -207,6 +208,11 @@ NO_NUMBER = "a coordinate is no number"
 
 def test_a_coordinate_of_kml_that_is_no_number():
     assert losses(write("a.kml", kml(roof().replace("52.0001,9", "52.0001,x"))))[0].startswith(NO_NUMBER)
+    assert report(write("a.kml", kml(roof().replace(",9 ", ",+9e0\n\t"))))["validity"]
+
+
+@needs_libkml
+def test_a_space_before_a_height_of_kml_is_no_fault():
     assert report(write("a.kml", kml(roof().replace(",9 ", ", +9e0\n\t"))))["validity"]
 
 
@@ -217,8 +223,14 @@ def test_a_coordinate_of_dxf_that_is_no_number(value, is_lost):
         assert losses(path)[0].startswith(NO_NUMBER) if is_lost else report(path)["validity"]
 
 
+def write_plain_gml(shell):
+    geometry = faces(shell, "MultiSurface").replace("<gml:posList>", '<gml:posList srsDimension="3">')
+    member = f'<gml:featureMember><Thing gml:id="a"><geom>{geometry}</geom></Thing></gml:featureMember>'
+    write("a.gml", f'<FeatureCollection xmlns:gml="http://www.opengis.net/gml">{member}</FeatureCollection>')
+
+
 def test_a_coordinate_of_plain_gml_that_is_no_number():
-    run("ogr2ogr", "a.gml", make_layer("a.gpkg", {"a": wkt([[SQUARE]])}), "-dsco", "FORMAT=GML3")
+    write_plain_gml([[SQUARE]])
     write("a.gml", Path("a.gml").read_text().replace(" 0</gml:posList>", " x</gml:posList>"))
     assert report("a.gml", status=2)["all_errors"] == [901]
     assert NO_NUMBER in failure("a.gml", "--reader", "OGR")
@@ -229,7 +241,7 @@ def test_sound_faces_of_a_drawing_get_no_warning():
 
 
 def test_a_hint_where_plain_gml_calls_a_house_a_surface():
-    run("ogr2ogr", "a.gml", make_layer("a.gpkg", {"a": wkt(BLOCK[1:])}), "-dsco", "FORMAT=GML3")
+    write_plain_gml(BLOCK[1:])
     assert report("a.gml")["all_errors"] == [302]
     assert "only loose faces, among them walls" in valid3d("check", "a.gml", "--reader", "NATIVE").out
     assert report("a.gml", "--reader", "NATIVE", "-p", "Solid")["all_errors"] == [302]
