@@ -62,3 +62,13 @@ const char **v3d_keep_list(v3d_arena *arena, char **list)
     CSLDestroy(list);
     return v3d_strings_keep(arena, &own);
 }
+
+/* '@' marks an option that other drivers need not know. */
+void v3d_add_open_options(v3d_strings *options, const char *const *given)
+{
+    v3d_strings_add_all(options, given);
+    if (!v3d_strings_value(options, "WRITE_GFS")) /* GDAL would leave that file beside the input */
+        v3d_strings_add(options, "@WRITE_GFS=NO");
+    if (!v3d_strings_value(options, "DOWNLOAD_SCHEMA")) /* a file must not make us call out */
+        v3d_strings_add(options, "@DOWNLOAD_SCHEMA=NO");
+}

@@ -45,6 +45,9 @@ void v3d_register_drivers(void);
 
 GDALDatasetH v3d_dataset_in_memory(void);
 
+/* Adds the given options for opening a source, and those that keep GDAL from writing beside it or calling out. */
+void v3d_add_open_options(v3d_strings *options, const char *const *given);
+
 /* Copies and destroys a list of GDAL's. */
 const char **v3d_keep_list(v3d_arena *arena, char **list);
 

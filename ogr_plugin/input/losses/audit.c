@@ -32,8 +32,7 @@ GDALDatasetH v3d_audit_handle(v3d_audit *audit)
     if (audit->handle || !audit->is_indirect || !audit->driver)
         return audit->handle;
     v3d_strings options = {0};
-    v3d_strings_add_all(&options, audit->open_options);
-    v3d_strings_add_all(&options, (const char *const[]){"@WRITE_GFS=NO", "@DOWNLOAD_SCHEMA=NO", NULL});
+    v3d_add_open_options(&options, audit->open_options);
     CPLPushErrorHandler(CPLQuietErrorHandler);
     audit->handle = GDALOpenEx(audit->path, GDAL_OF_VECTOR | GDAL_OF_READONLY,
                                (const char *const[]){audit->driver, NULL}, v3d_strings_view(&options), NULL);

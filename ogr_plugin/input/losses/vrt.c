@@ -70,8 +70,7 @@ static bool has_rows_for(GDALDatasetH dataset, const CPLXMLNode *node)
 static void try_demands(const v3d_watch *watch, opening *of)
 {
     v3d_strings options = {0};
-    v3d_strings_add_all(&options, of->options);
-    v3d_strings_add_all(&options, (const char *const[]){"@WRITE_GFS=NO", "@DOWNLOAD_SCHEMA=NO", NULL});
+    v3d_add_open_options(&options, of->options);
     CPLPushErrorHandler(CPLQuietErrorHandler);
     GDALDatasetH dataset =
         v3d_open_watched_dataset(of->path, GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL, v3d_strings_view(&options), watch);

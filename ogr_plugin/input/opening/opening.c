@@ -306,16 +306,6 @@ static v3d_dataset *out_of_memory(const v3d_opening *opening)
     return NULL;
 }
 
-/* '@' marks an option that other drivers need not know. */
-static void choose_source_options(v3d_strings *options, const char *const *given)
-{
-    v3d_strings_add_all(options, given);
-    if (!v3d_strings_value(options, "WRITE_GFS")) /* GDAL would leave that file beside the input */
-        v3d_strings_add(options, "@WRITE_GFS=NO");
-    if (!v3d_strings_value(options, "DOWNLOAD_SCHEMA")) /* a file must not make us call out */
-        v3d_strings_add(options, "@DOWNLOAD_SCHEMA=NO");
-}
-
 /* Beside a gzip file, GDAL would leave one of its own. What the user has set stands. */
 #define GZIP_INDEX "CPL_VSIL_GZIP_WRITE_PROPERTIES"
 
@@ -342,7 +332,7 @@ v3d_dataset *v3d_dataset_open(const v3d_opening *opening, v3d_definer *define)
     dataset->native_only = opening->native_only || opening->options.input.reader == V3D_NATIVE_READER;
     v3d_strings_add_all(&dataset->drivers, opening->drivers);
     dataset->is_borrowed = opening->handle != NULL;
-    choose_source_options(&dataset->source_options, opening->source_options);
+    v3d_add_open_options(&dataset->source_options, opening->source_options);
     bool is_ours = false;
     v3d_gdal_scope leaves_no_index = {forbid_gzip_index, allow_gzip_index, &is_ours};
     v3d_gdal_scope_begin(&leaves_no_index);
