@@ -138,7 +138,7 @@ static void check(void *data)
 {
     checking *at = data;
     if (v3d_run_open_reports(at->run)) {
-        v3d_run_spare_found(at->run, &(v3d_strings){0});
+        v3d_run_compare_outputs(at->run);
         if (may_go_on(at))
             open_sinks(at->run);
         if (may_go_on(at))

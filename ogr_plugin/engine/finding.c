@@ -78,12 +78,14 @@ v3d_strings v3d_run_find_inputs(v3d_run *run, v3d_indices *roots)
         if (search.found.count == before)
             v3d_run_fail(run, job->inputs.items[root], V3D_INVALID_INPUT_FILE,
                          job->merges ? "the folder holds no report" : "the folder holds no dataset");
+        for (size_t i = before; i < search.found.count; i++)
+            v3d_run_spare_found(run, job->inputs.items[root], search.found.items[i]);
         while (roots && roots->count < search.found.count)
             V3D_PUSH(&run->tally.arena, *roots) = root;
     }
     for (size_t i = 0; i < search.passed_over.count && !job->merges; i++)
         v3d_run_tell(run, search.passed_over.items[i], &(v3d_notice){V3D_WARNING, 0, V3D_PASSED_OVER});
     v3d_strings_free(&search.passed_over);
-    v3d_run_spare_found(run, &search.found);
+    v3d_run_compare_outputs(run);
     return search.found;
 }

@@ -71,10 +71,12 @@ v3d_strings v3d_run_find_inputs(v3d_run *run, v3d_indices *roots);
 void v3d_add_backing_of_options(v3d_backing *backing, const v3d_job *job);
 void v3d_add_backing_of_input(v3d_backing *backing, const v3d_job *job, const char *name);
 
-/* In this order, these note what is read: the inputs as named, as found, and each as it is open. All but the first
- * refuse the run if an output would replace some of it. The last comes once all is read. */
+/* These note what is read: the inputs as they are named, and each dataset that is found in one of them. */
 void v3d_run_spare_named(v3d_run *run);
-void v3d_run_spare_found(v3d_run *run, const v3d_strings *paths);
+void v3d_run_spare_found(v3d_run *run, const char *input, const char *found);
+
+/* These refuse the run if an output would replace what is read: so far, with an open dataset, and once all is read. */
+void v3d_run_compare_outputs(v3d_run *run);
 void v3d_run_spare_open(v3d_run *run, const v3d_dataset *dataset);
 void v3d_run_spare_unread(v3d_run *run);
 

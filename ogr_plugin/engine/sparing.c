@@ -86,7 +86,7 @@ static void refuse(v3d_run *run, const char *output, const char *cause)
     run->is_refused = true;
 }
 
-static void compare_outputs(v3d_run *run)
+void v3d_run_compare_outputs(v3d_run *run)
 {
     const char *outputs[] = {run->job->output, run->job->city_report};
     for (size_t i = 0; i < V3D_COUNT(outputs); i++) {
@@ -115,13 +115,11 @@ void v3d_run_spare_named(v3d_run *run)
             v3d_add_backing_of_input(&run->read, job, job->inputs.items[i]);
 }
 
-void v3d_run_spare_found(v3d_run *run, const v3d_strings *paths)
+void v3d_run_spare_found(v3d_run *run, const char *input, const char *found)
 {
-    if (!writes_files(run->job))
-        return;
-    for (size_t i = 0; i < paths->count && !tags_in_place(run->job); i++)
-        v3d_add_backing_of_input(&run->read, run->job, paths->items[i]);
-    compare_outputs(run);
+    bool was_named = strcmp(found, input) == 0 && !v3d_is_folder(input);
+    if (writes_files(run->job) && !was_named && !tags_in_place(run->job))
+        v3d_add_backing_of_input(&run->read, run->job, found);
 }
 
 /* ---- Tagging in place ---- */
@@ -183,7 +181,7 @@ void v3d_run_spare_open(v3d_run *run, const v3d_dataset *dataset)
         if (dataset->ogr && !dataset->is_borrowed)
             v3d_backing_add_listed(&run->read, dataset->ogr->whole);
         v3d_backing_follow_vrt(&run->read, dataset->place);
-        compare_outputs(run);
+        v3d_run_compare_outputs(run);
         return;
     }
     for (const v3d_sink *sink = run->sinks; sink; sink = sink->next) {
